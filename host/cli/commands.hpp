@@ -1,0 +1,26 @@
+// The subcommands. Each returns its exit status, or throws.
+#pragma once
+
+#include <string>
+
+#include "denselp/io.hpp"
+#include "denselp/options.hpp"
+
+namespace denselp::cli {
+
+enum ExitStatus { kAnswered = 0, kUnanswered = 1, kBadInput = 2, kLacksResources = 3 };
+
+struct Arguments {
+  std::string model;
+  std::string output;
+  ReadOptions reading;
+  Options options;
+  bool json = false;
+};
+
+ExitStatus solve_command(const Arguments& arguments);
+
+/// Parses the command line, runs it, and turns an error into a message and an exit status.
+int run(int argc, const char* const* argv);
+
+}  // namespace denselp::cli

@@ -1,0 +1,78 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <map>
+
+#include "cli/commands.hpp"
+
+namespace denselp::cli {
+namespace {
+
+template <class Choice>
+void add_choice(CLI::App& command, const std::string& name, Choice& target, const std::map<std::string, Choice>& choices, const std::string& help) {
+  std::vector<std::string> names;
+  names.reserve(choices.size());
+  for (const auto& choice : choices) names.push_back(choice.first);
+  command.add_option_function<std::string>(name, [&target, choices](const std::string& word) { target = choices.at(word); }, help)
+      ->check(CLI::IsMember(names));
+}
+
+void add_reading_options(CLI::App& command, ReadOptions& reading) {
+  command.add_flag("--relax", reading.relax, "Read integer columns as continuous");
+  command.add_option("--max-bytes", reading.max_bytes, "Longest input, after decompression (64GiB)")->transform(CLI::AsSizeValue(true));
+  command.add_option("--max-line-bytes", reading.max_line_bytes, "Longest line (256MiB)")->transform(CLI::AsSizeValue(true));
+}
+
+void add_engine_options(CLI::App& command, Options& options) {
+  add_choice(command, "--backend", options.backend, {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}},
+             "auto takes a GPU if there is one and the job is large");
+  command.add_option("--threads", options.threads, "CPU threads (all cores)");
+  command.add_option("--tolerance", options.tolerance, "Of the check (1e-7)");
+  command.add_option("--time-limit", options.time_limit, "Seconds");
+  command.add_option("--iteration-limit", options.iteration_limit, "Simplex iterations");
+}
+
+CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("solve", "Solve one model");
+  command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or gzipped; - is standard input")->required();
+  add_engine_options(command, arguments.options);
+  command.add_option("--device", arguments.options.device, "Which GPU (0)");
+  add_choice(command, "--method", arguments.options.method, {{"auto", Method::kAuto}, {"primal", Method::kPrimal}, {"dual", Method::kDual}}, "(auto)");
+  add_choice(command, "--pricing", arguments.options.pricing,
+             {{"dantzig", Pricing::kDantzig}, {"bland", Pricing::kBland}, {"devex", Pricing::kDevex}, {"steepest", Pricing::kSteepestEdge}}, "(steepest)");
+  command.add_flag("--json", arguments.json, "Report as one JSON object");
+  command.add_option("-o,--output", arguments.output, "Write the report to this file; *.json implies --json");
+  add_reading_options(command, arguments.reading);
+  return command;
+}
+
+int report(const char* message, ExitStatus status) {
+  fmt::print(stderr, "{}\n", message);
+  return status;
+}
+
+}  // namespace
+
+int run(int argc, const char* const* argv) {
+  CLI::App app("denselp: a dense-tableau simplex solver for linear programs", "denselp");
+  app.set_version_flag("--version", "denselp " DENSELP_VERSION);
+  app.require_subcommand(1);
+  Arguments arguments;
+  const std::map<const CLI::App*, ExitStatus (*)(const Arguments&)> commands = {
+      {&add_solve(app, arguments), solve_command},
+  };
+  try {
+    app.parse(argc, argv);
+    return commands.at(app.get_subcommands().front())(arguments);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kAnswered : kBadInput;
+  } catch (const InputError& error) {
+    return report(error.what(), kBadInput);
+  } catch (const ResourceError& error) {
+    return report(error.what(), kLacksResources);
+  } catch (const std::bad_alloc&) {
+    return report("out of memory", kLacksResources);
+  }
+}
+
+}  // namespace denselp::cli

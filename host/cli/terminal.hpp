@@ -1,0 +1,42 @@
+#pragma once
+
+#include <csignal>
+#include <string>
+#include <vector>
+
+namespace denselp::cli {
+
+/// While one exists, the first Ctrl-C or SIGTERM asks the solve to stop, and a second ends the process.
+class InterruptGuard {
+ public:
+  InterruptGuard();
+  InterruptGuard(const InterruptGuard&) = delete;
+  InterruptGuard& operator=(const InterruptGuard&) = delete;
+  ~InterruptGuard();
+
+  static bool interrupted();
+
+ private:
+  struct sigaction old_interrupt_ = {};
+  struct sigaction old_terminate_ = {};
+};
+
+/// One line on standard error that is rewritten in place, and erased at the end.
+class StatusLine {
+ public:
+  StatusLine() = default;
+  StatusLine(const StatusLine&) = delete;
+  StatusLine& operator=(const StatusLine&) = delete;
+  ~StatusLine();
+
+  /// Whether standard error is a terminal.
+  static bool available();
+  void show(const std::string& text);
+
+ private:
+  bool shown_ = false;
+};
+
+void print_warnings(const std::vector<std::string>& warnings);
+
+}  // namespace denselp::cli

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "cpu/matrix.hpp"
+
+namespace denselp {
+
+/// Sets the matrix's scale factors, and returns the one for the costs. All are powers of two, so nothing is rounded.
+double choose_scaling(const ModelView& model, cpu::Matrix& matrix);
+
+}  // namespace denselp

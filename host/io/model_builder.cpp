@@ -1,0 +1,112 @@
+#include "io/model_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/memory.hpp"
+#include "io/text.hpp"
+
+namespace denselp::io {
+namespace {
+
+// The first chunk is small, so that a tiny model maps no memory; the others go back to the system once read.
+constexpr std::size_t kFirstChunk = 1U << 12U;
+constexpr std::size_t kChunk = 1U << 20U;
+
+std::pair<std::size_t, std::size_t> locate(std::size_t entry) {
+  if (entry < kFirstChunk) return {0, entry};
+  return {1 + (entry - kFirstChunk) / kChunk, (entry - kFirstChunk) % kChunk};
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t k = 0; k < b.size(); ++k) {
+      diagonal = std::exchange(row[k + 1], std::min({row[k] + 1, row[k + 1] + 1, diagonal + (c == b[k] ? 0 : 1)}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+int NameTable::find(std::string_view name) {
+  if (last_ + 1 < size() && names_[last_ + 1] == name) return ++last_;
+  if (last_ >= 0 && names_[last_] == name) return last_;
+  const auto found = indices_.find(name);
+  if (found == indices_.end()) return -1;
+  return last_ = found->second;
+}
+
+int NameTable::add(std::string_view name) {
+  last_ = size();
+  indices_.emplace(names_.emplace_back(name), last_);
+  return last_;
+}
+
+std::string NameTable::suggestion(std::string_view name) const {
+  constexpr std::size_t kLongestCompared = 64;
+  std::size_t best = 1 + std::min<std::size_t>(2, name.size() / 3);
+  std::string hint;
+  for (const std::string& candidate : names_) {
+    if (std::max(name.size(), candidate.size()) > kLongestCompared) continue;
+    const std::size_t distance = edit_distance(to_upper(name), to_upper(candidate));
+    if (distance >= best) continue;
+    best = distance;
+    hint = fmt::format(" (did you mean {}?)", quote(candidate));
+  }
+  return hint;
+}
+
+int ModelBuilder::add_row(std::string_view name, double lower, double upper) {
+  model.row_names.emplace_back(name);
+  model.row_lower.push_back(lower);
+  model.row_upper.push_back(upper);
+  return model.rows() - 1;
+}
+
+int ModelBuilder::add_column(std::string_view name) {
+  model.column_names.emplace_back(name);
+  model.cost.push_back(0);
+  model.column_lower.push_back(0);
+  model.column_upper.push_back(kInfinity);
+  return model.columns() - 1;
+}
+
+void ModelBuilder::add_entry(int row, int column, double value) {
+  const int line = by_columns_ ? column : row;
+  const int position = by_columns_ ? row : column;
+  if (runs_.empty() || runs_.back().line != line || runs_.back().first + runs_.back().count != position) runs_.push_back({line, position, 0});
+  ++runs_.back().count;
+  const auto [chunk, offset] = locate(entries_++);
+  if (offset == 0) chunks_.emplace_back((chunk == 0 ? kFirstChunk : kChunk) * sizeof(double));
+  chunks_[chunk].as<double>()[offset] = value;
+}
+
+void ModelBuilder::mark_integer(int column) const {
+  if (reader_.options().relax) return;
+  reader_.fail(fmt::format("column {} is integer, and denselp solves linear programs only; --relax solves the relaxation", quote(model.column_names[column])));
+}
+
+Model ModelBuilder::finish() {
+  const std::size_t size = model.row_lower.size() * model.cost.size();
+  const auto bytes = static_cast<double>(size * sizeof(double));
+  require_host_memory(std::max(bytes, 2 * bytes - static_cast<double>(entries_ * sizeof(double))),
+                      fmt::format("the {} x {} model, with its tableau,", model.rows(), model.columns()));
+  model.matrix.resize(size);
+  std::size_t entry = 0;
+  for (const Run& run : runs_) {
+    for (int position = run.first; position < run.first + run.count; ++position) {
+      const auto [chunk, offset] = locate(entry++);
+      if (offset == 0 && chunk > 0) chunks_[chunk - 1] = Buffer();
+      (by_columns_ ? model.at(position, run.line) : model.at(run.line, position)) += chunks_[chunk].as<double>()[offset];
+    }
+  }
+  return std::move(model);
+}
+
+}  // namespace denselp::io

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "denselp/model.hpp"
+#include "denselp/result.hpp"
+
+namespace denselp::io {
+
+/// The object that docs/command-line.md describes, on one line.
+std::string to_json(const Model& model, const Result& result);
+
+}  // namespace denselp::io

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace denselp::io {
+
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+std::string_view trim(std::string_view text);
+std::string_view first_word(std::string_view text);
+/// ASCII letters only, whatever the locale.
+std::string to_upper(std::string_view text);
+
+/// A whole word as a number. It accepts a leading +, a Fortran D exponent and infinities, but not NaN.
+std::optional<double> parse_number(std::string_view word);
+/// Why `word` is not a number.
+std::string number_fault(std::string_view word);
+/// In a bound or a right-hand side, 1e20 or more is infinite.
+double as_bound(double value);
+
+bool is_utf8(std::string_view text);
+void append_utf8(std::string& text, char32_t code_point);
+std::string from_windows_1252(std::string_view text);
+
+/// Text that is safe on a terminal: control characters become escapes.
+std::string printable(std::string_view text);
+/// In double quotes, printable, and cut short if long.
+std::string quote(std::string_view text);
+
+}  // namespace denselp::io

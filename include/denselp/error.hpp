@@ -1,0 +1,25 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace denselp {
+
+/// A call that failed. An infeasible or unbounded model is an answer, and never an error.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A malformed file, model or option, or a file that cannot be read or written.
+class InputError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The device or the memory that the call needs is lacking, or the device failed.
+class ResourceError : public Error {
+ public:
+  using Error::Error;
+};
+
+}  // namespace denselp

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <vector>
+
+#include "denselp/model.hpp"
+#include "denselp/result.hpp"
+
+namespace denselp {
+
+enum class Method { kAuto, kPrimal, kDual };
+
+enum class Pricing { kDantzig, kBland, kDevex, kSteepestEdge };
+
+struct Progress {
+  int phase = 1;
+  bool dual = false;  ///< Whether the dual simplex is running.
+  std::int64_t iterations = 0;
+  double objective = 0;
+  double infeasibility = 0;  ///< The sum of the bound violations.
+  double seconds = 0;
+};
+
+/// The engine's state before one iteration, or at the end of a phase. Variable j is column j of the model, and
+/// variable columns() + i is the activity of row i. The basic variables equal `tableau` times the nonbasic ones.
+struct TraceStep {
+  Progress progress;
+  std::vector<int> basic;
+  std::vector<int> nonbasic;
+  std::vector<double> values;         ///< By variable.
+  std::vector<double> costs;          ///< By variable: what this phase minimises.
+  std::vector<double> reduced_costs;  ///< By nonbasic position.
+  std::vector<double> tableau;        ///< Row after row; empty when it exceeds kLargestTracedTableau entries.
+  int pivot_row = -1;                 ///< -1 for a bound flip, and at the end of a phase.
+  int pivot_column = -1;              ///< -1 at the end of a phase.
+  bool auxiliary = false;             ///< Dual Phase I: the values belong to the auxiliary boxed problem.
+};
+
+inline constexpr int kLargestTracedTableau = 2500;
+
+struct Options {
+  Backend backend = Backend::kAuto;
+  Method method = Method::kAuto;
+  Pricing pricing = Pricing::kSteepestEdge;
+  int threads = 0;  ///< 0 allows every core.
+  int device = 0;   ///< The GPU for a single problem.
+  double tolerance = 1e-7;
+  double time_limit = kInfinity;  ///< Seconds.
+  std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();
+  bool scale = true;
+
+  /// Polled on the calling thread every few milliseconds. True ends the solve as Status::kInterrupted.
+  std::function<bool()> interrupted;
+  /// Called about ten times a second.
+  std::function<void(const Progress&)> on_progress;
+  /// Called for every iteration. It turns scaling off and slows the solve.
+  std::function<void(const TraceStep&)> on_step;
+};
+
+}  // namespace denselp

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace denselp {
+
+/// The first three are answers, each checked against the original data. The numbers are stable.
+enum class Status : std::int8_t {
+  kOptimal = 0,
+  kInfeasible = 1,  ///< `ray` holds a Farkas multiplier for each row.
+  kUnbounded = 2,   ///< `values` is feasible, and `ray` is a direction that improves it without end.
+  kIterationLimit = 3,
+  kTimeLimit = 4,
+  kInterrupted = 5,
+  kNumericalTrouble = 6,  ///< No answer passed the check.
+  kInvalidInput = 7,      ///< In a batch only: this problem holds a NaN or an infinite coefficient.
+};
+
+enum class BasisStatus : std::int8_t { kBasic = 0, kAtLower = 1, kAtUpper = 2, kFree = 3 };
+
+enum class Backend { kAuto, kCpu, kCuda };
+
+struct Basis {
+  std::vector<BasisStatus> columns;
+  std::vector<BasisStatus> rows;
+
+  bool operator==(const Basis&) const = default;
+};
+
+/// The largest relative errors of an answer in the original data. docs/answers.md defines them.
+struct Residuals {
+  double primal = 0;
+  double dual = 0;
+  double gap = 0;
+};
+
+struct Result {
+  Status status = Status::kNumericalTrouble;
+  double objective = 0;  ///< At `values`, whatever the status.
+  std::vector<double> values;
+  std::vector<double> reduced_costs;
+  std::vector<double> activities;
+  std::vector<double> duals;  ///< The change in the objective for a unit increase of the row's active bound.
+  std::vector<double> ray;
+  Basis basis;
+  Residuals residuals;
+  Backend backend = Backend::kCpu;  ///< The engine that ran.
+  std::int64_t iterations = 0;
+  double seconds = 0;
+  double transfer_seconds = 0;  ///< The part of `seconds` spent on copies to and from a GPU.
+  std::vector<std::string> warnings;
+};
+
+constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }
+
+std::string_view to_string(Status status);
+std::string_view to_string(BasisStatus status);
+std::string_view to_string(Backend backend);
+
+}  // namespace denselp

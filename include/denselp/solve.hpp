@@ -1,0 +1,39 @@
+#pragma once
+
+#include "denselp/error.hpp"
+#include "denselp/model.hpp"
+#include "denselp/options.hpp"
+#include "denselp/result.hpp"
+
+namespace denselp {
+
+/// Solves a model without copying it. Calls from several threads at once are safe.
+///
+///     Model model(0, 2);
+///     model.cost = {-1, -2};
+///     model.add_row(std::array{1.0, 1.0}, -kInfinity, 4);
+///     const Result result = solve(model);  // result.values is {0, 4}
+///
+/// Throws InputError for a malformed model, and ResourceError when the device or memory is lacking.
+Result solve(const ModelView& model, const Options& options = {});
+
+struct Verdict {
+  bool passed = false;
+  Residuals residuals;
+  std::string reason;  ///< Why it failed.
+};
+
+/// Verifies an answer or a certificate without solving. It reads `status`, `objective`, `values`, `duals` and `ray`.
+Verdict check(const ModelView& model, const Result& result, double tolerance = Options{}.tolerance);
+
+/// A bound that a Farkas ray uses: the lower one if the multiplier is positive, the upper one otherwise.
+struct ConflictMember {
+  int variable;  ///< Column j is variable j, and row i is variable columns() + i.
+  double bound;
+  double multiplier;
+};
+
+/// The rows, and then the column bounds, that cannot all hold according to the `ray` of an infeasible result.
+std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
+
+}  // namespace denselp

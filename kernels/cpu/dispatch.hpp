@@ -1,0 +1,18 @@
+#pragma once
+
+#include <vector>
+
+#include "cpu/kernels.hpp"
+
+namespace denselp::cpu {
+
+/// The kernels that this processor can run, fastest first.
+std::vector<const Kernels*> supported_kernels();
+
+/// The fastest of them, or those that the environment variable DENSELP_SIMD names.
+const Kernels& kernels();
+
+/// The threads to use when `requested` are allowed; 0 allows every core.
+int usable_threads(int requested);
+
+}  // namespace denselp::cpu

@@ -1,0 +1,76 @@
+// What the CPU engines ask of the code in simd/, which exists once for each instruction set.
+#pragma once
+
+#include <cstdint>
+
+#include "rules/tableau_view.hpp"
+
+namespace denselp::cpu {
+
+inline constexpr int kLongestDelay = 64;
+/// The sketch lies in blocks of this many lines: sum 0 of each, then sum 1 of each, and so on.
+inline constexpr int kSketchBlock = 16;
+/// The rank-k product packs this many entries of each factor at a time, which then stay in the L2 cache.
+inline constexpr int kPackedLength = 1536;
+
+/// Pivots whose elimination is delayed: the tableau is the body minus the sum of u v' over the pending pairs.
+struct Factors {
+  double* entries = nullptr;  ///< One factor after another.
+  std::int64_t stride = 0;
+};
+
+struct Workspace {
+  int iteration_threads = 1;  ///< For work in proportion to a line.
+  int product_threads = 1;    ///< For work in proportion to the body.
+  int delay = 1;
+  int pending = 0;
+  int packed_length = 0;  ///< kPackedLength, or a whole line if that is less.
+  bool row_major = true;
+  Factors factors[2];  ///< By Axis: u, then v.
+  float* sketch = nullptr;
+  double* signs = nullptr;
+  double* packed_major = nullptr;  ///< `delay` entries for each line of the body.
+  double* packed_minor = nullptr;  ///< `delay` times `packed_length` for each thread.
+  int* lines = nullptr;            ///< One for each line of the body.
+  int* positions = nullptr;        ///< One for each entry of a line.
+  double* scratch = nullptr;       ///< A line of either kind.
+};
+
+/// The caller's matrix: row after row, with no padding.
+struct DenseMatrix {
+  const double* entries;
+  int rows;
+  int columns;
+};
+
+struct Products {
+  const double* x;
+  const double* y;
+  double* ax;
+  double* ax_terms;
+  double* aty;
+  double* aty_terms;
+  double* scratch;  ///< One for each column.
+};
+
+struct BatchJob;
+
+struct Kernels {
+  const char* name;
+  /// Runs up to `count` iterations.
+  void (*iterate)(const rules::TableauView&, Workspace&, int count);
+  /// The rank-k product: folds the pending pairs into the body.
+  void (*apply_pending)(const rules::TableauView&, Workspace&);
+  /// Adds the tableau times `input` to the array that follows `axis`, as Engine::add_product does.
+  void (*add_product)(const rules::TableauView&, const Workspace&, rules::Axis axis, const double* input);
+  /// Needs nothing pending.
+  void (*reset_sketch)(const rules::TableauView&, const Workspace&);
+  /// Finds the largest size in each row and column. Returns the count of nonzeros, or -1 if an entry is not finite.
+  std::int64_t (*survey)(DenseMatrix, double* row_largest, double* column_largest);
+  /// Ax and A'y with compensated sums, and the magnitudes of their terms.
+  void (*multiply)(DenseMatrix, const Products&, int threads);
+  /// Writes the scaled matrix into the body.
+  void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&, int threads);
+};
+
+}  // namespace denselp::cpu

@@ -1,0 +1,102 @@
+// Passes over the caller's dense matrix.
+#include "cpu/simd/target.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+namespace {
+
+using Sum = rules::CompensatedSum<Real>;
+
+void multiply_rows(DenseMatrix matrix, const Products& products, int begin, int end) {
+  const int n = matrix.columns;
+  for (int i = begin; i < end; ++i) {
+    const double* const row = matrix.entries + std::int64_t{i} * n;
+    Sum lanes;
+    for (int j = 0; j < n; j += kLanes) lanes.add_product(load_up_to(row + j, n - j), load_up_to(products.x + j, n - j));
+    double sums[kLanes];
+    store(lanes.sum, sums);
+    rules::CompensatedSum<double> total;
+    for (const double sum : sums) total.add(sum);
+    products.ax[i] = total.sum + (total.error + VectorTeam::sum(lanes.error));
+    products.ax_terms[i] = VectorTeam::sum(lanes.magnitude);
+  }
+}
+
+void multiply_columns(DenseMatrix matrix, const Products& products, int begin, int end) {
+  constexpr int kRowsAtOnce = 4;
+  double* const errors = products.scratch;
+  for (int j = begin; j < end; ++j) products.aty[j] = products.aty_terms[j] = errors[j] = 0;
+  for (int i = 0; i < matrix.rows;) {
+    const double* rows[kRowsAtOnce];
+    double scales[kRowsAtOnce];
+    int count = 0;
+    for (; i < matrix.rows && count < kRowsAtOnce; ++i) {
+      rows[count] = matrix.entries + std::int64_t{i} * matrix.columns;
+      scales[count] = products.y[i];
+      count += products.y[i] != 0 ? 1 : 0;
+    }
+    for (int j = begin; j < end; j += kLanes) {
+      const int left = end - j;
+      Sum sum{load_up_to(products.aty + j, left), load_up_to(errors + j, left), load_up_to(products.aty_terms + j, left)};
+      for (int k = 0; k < count; ++k) sum.add_product(load_up_to(rows[k] + j, left), scales[k]);
+      store_up_to(sum.sum, products.aty + j, left);
+      store_up_to(sum.error, errors + j, left);
+      store_up_to(sum.magnitude, products.aty_terms + j, left);
+    }
+  }
+  for (int j = begin; j < end; ++j) products.aty[j] += errors[j];
+}
+
+}  // namespace
+
+std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest) {
+  const int n = matrix.columns;
+  std::int64_t nonzeros = 0;
+  Real poison = 0.0;  // Zero times a NaN or an infinity is NaN.
+  for (int j = 0; j < n; ++j) column_largest[j] = 0;
+  for (int i = 0; i < matrix.rows; ++i) {
+    const double* const row = matrix.entries + std::int64_t{i} * n;
+    Real largest = 0.0;
+    for (int j = 0; j < n; j += kLanes) {
+      const Real size = absolute(load_up_to(row + j, n - j));
+      poison = multiply_add(size, 0.0, poison);
+      nonzeros += count(size > 0.0);
+      largest = larger(largest, size);
+      store_up_to(larger(size, load_up_to(column_largest + j, n - j)), column_largest + j, n - j);
+    }
+    row_largest[i] = VectorTeam::max(largest);
+  }
+  return VectorTeam::sum(poison) == 0 ? nonzeros : -1;
+}
+
+void multiply(DenseMatrix matrix, const Products& products, int threads) {
+  in_parallel(threads, [&](Share share) {
+    multiply_rows(matrix, products, share.begin(matrix.rows, 8), share.end(matrix.rows, 8));
+    multiply_columns(matrix, products, share.begin(matrix.columns, 8), share.end(matrix.columns, 8));
+  });
+}
+
+void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau, int threads) {
+  constexpr int kBand = 64;  // Rows transposed together.
+  const std::int64_t n = matrix.columns;
+  in_parallel(threads, [&](Share share) {
+    const int begin = share.begin(matrix.rows, kBand);
+    const int end = share.end(matrix.rows, kBand);
+    if (tableau.columns.stride == 1) {
+      for (int i = begin; i < end; ++i) {
+        double* const row = &tableau.at(i, 0);
+#pragma omp simd
+        for (int j = 0; j < matrix.columns; ++j) row[j] = matrix.entries[i * n + j] * row_scale[i] * column_scale[j];
+      }
+      return;
+    }
+    for (int first = begin; first < end; first += kBand) {
+      const int last = first + kBand < end ? first + kBand : end;
+      for (int j = 0; j < matrix.columns; ++j) {
+        double* const column = &tableau.at(0, j);
+        for (int i = first; i < last; ++i) column[i] = matrix.entries[i * n + j] * row_scale[i] * column_scale[j];
+      }
+    }
+  });
+}
+
+}  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,99 @@
+// The steepest-edge sketch of rules/weights.hpp.
+#include "cpu/simd/target.hpp"
+#include "rules/weights.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+namespace {
+
+using rules::kSketchSize;
+using Floats = hn::CappedTag<float, kSketchBlock>;
+constexpr int kFloatLanes = static_cast<int>(hn::MaxLanes(Floats()));
+
+float& sketch_entry(const Workspace& work, int line, int bucket) {
+  return work.sketch[(line - line % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock + line % kSketchBlock];
+}
+
+/// Updates the sums of one block of lines, and gives each line's sum of squares.
+DENSELP_RULE void update_block(float* block, const float* factor, const float* sums, float* squares) {
+  const Floats floats;
+  for (int lane = 0; lane < kSketchBlock; lane += kFloatLanes) {
+    const auto scale = hn::LoadU(floats, factor + lane);
+    hn::Vec<Floats> totals[4] = {hn::Zero(floats), hn::Zero(floats), hn::Zero(floats), hn::Zero(floats)};
+#pragma GCC unroll 64
+    for (int bucket = 0; bucket < kSketchSize; ++bucket) {
+      float* const entries = block + bucket * kSketchBlock + lane;
+      const auto updated = hn::NegMulAdd(scale, hn::Set(floats, sums[bucket]), hn::LoadU(floats, entries));
+      hn::StoreU(updated, floats, entries);
+      totals[bucket % 4] = hn::MulAdd(updated, updated, totals[bucket % 4]);
+    }
+    hn::StoreU(hn::Add(hn::Add(totals[0], totals[1]), hn::Add(totals[2], totals[3])), floats, squares + lane);
+  }
+}
+
+DENSELP_RULE void update_lines(const Workspace& work, const Side& priced, int first, const float* factor, const float* sums) {
+  float squares[kSketchBlock];
+  update_block(&sketch_entry(work, first, 0), factor, sums, squares);
+  double* const weight = priced.weight + first;
+#pragma omp simd
+  for (int k = 0; k < kSketchBlock; ++k) weight[k] = rules::sketch_weight(squares[k]);
+}
+
+}  // namespace
+
+void fold(const Workspace& work, const double* line, int count, double* sums) {
+  constexpr int kVectors = kSketchSize / kLanes;
+  Real totals[kVectors];
+  for (Real& total : totals) total = 0.0;
+  for (int k = 0; k < count; k += kSketchSize) {
+#pragma GCC unroll 64
+    for (int v = 0; v < kVectors; ++v) {
+      const int at = k + v * kLanes;
+      if (at < count) totals[v] = multiply_add(load(work.signs + at), load(line + at), totals[v]);
+    }
+  }
+  for (int v = 0; v < kVectors; ++v) store(totals[v], sums + v * kLanes);
+}
+
+void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin, int end) {
+  for (int first = begin; first < end; first += kSketchBlock) {
+    Real sizes = 0.0;
+    for (int k = 0; k < kSketchBlock; k += kLanes) sizes = larger(sizes, absolute(load(factor + first + k)));
+    if (!any(sizes > 0.0)) continue;
+    float narrow[kSketchBlock];
+#pragma omp simd
+    for (int k = 0; k < kSketchBlock; ++k) narrow[k] = static_cast<float>(factor[first + k]);
+    update_lines(work, priced, first, narrow, sums);
+  }
+}
+
+void reset_sketch(const TableauView& tableau, const Workspace& work) {
+  const Axis axis = rules::priced_axis(tableau.record->mode);
+  const Side& priced = rules::side(tableau, axis);
+  const Side& summed = rules::side(tableau, other(axis));
+  in_parallel(work.product_threads, [&](Share share) {
+    const int begin = share.begin(priced.count, kSketchBlock);
+    const int end = share.end(priced.count, kSketchBlock);
+    if (axis == major_axis(work)) {
+      double sums[kSketchSize];
+      for (int line = begin; line < end; ++line) {
+        fold(work, tableau.body + line * priced.stride, summed.count, sums);
+        for (int bucket = 0; bucket < kSketchSize; ++bucket) sketch_entry(work, line, bucket) = static_cast<float>(sums[bucket]);
+      }
+    } else {
+      double* const sums = work.scratch;
+      for (int bucket = 0; bucket < kSketchSize; ++bucket) {
+        for (int k = begin; k < end; k += kLanes) store(0.0, sums + k);
+        for (int line = bucket; line < summed.count; line += kSketchSize) {
+          const double* const entries = tableau.body + line * summed.stride;
+          const Real sign = work.signs[line];
+          for (int k = begin; k < end; k += kLanes) store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
+        }
+        for (int k = begin; k < end; ++k) sketch_entry(work, k, bucket) = static_cast<float>(sums[k]);
+      }
+    }
+    const float zeros[kSketchSize] = {};
+    for (int first = begin; first < end; first += kSketchBlock) update_lines(work, priced, first, zeros, zeros);
+  });
+}
+
+}  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,12 @@
+#include "cpu/simd/target.hpp"
+
+#define DENSELP_QUOTE(name) #name
+#define DENSELP_NAME(name) DENSELP_QUOTE(name)
+
+namespace denselp::cpu::DENSELP_TARGET {
+
+extern const Kernels kKernels = {
+    DENSELP_NAME(DENSELP_TARGET), iterate, apply_pending, add_product, reset_sketch, survey, multiply, fill,
+};
+
+}  // namespace denselp::cpu::DENSELP_TARGET

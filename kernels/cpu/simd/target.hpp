@@ -1,0 +1,37 @@
+// The entries of cpu::Kernels for this instruction set.
+#pragma once
+
+#include "cpu/kernels.hpp"
+#include "cpu/simd/parallel.hpp"
+#include "cpu/simd/real.hpp"
+#include "rules/exchange.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+
+using rules::Axis;
+using rules::Side;
+using rules::TableauView;
+
+void iterate(const TableauView& tableau, Workspace& work, int count);
+void apply_pending(const TableauView& tableau, Workspace& work);
+void add_product(const TableauView& tableau, const Workspace& work, Axis axis, const double* input);
+void reset_sketch(const TableauView& tableau, const Workspace& work);
+std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest);
+void multiply(DenseMatrix matrix, const Products& products, int threads);
+void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau, int threads);
+
+/// Sums `line` into the sketch's buckets.
+void fold(const Workspace& work, const double* line, int count, double* sums);
+/// Takes factor * `sums` from the sketch of lines [begin, end), and sets their weights.
+void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin, int end);
+/// Applies the newest pair to the body at once if it is sparse, and says whether it did.
+bool apply_if_sparse(const TableauView& tableau, const Workspace& work);
+
+DENSELP_RULE Axis major_axis(const Workspace& work) { return work.row_major ? Axis::kRows : Axis::kColumns; }
+
+DENSELP_RULE double* factor(const Workspace& work, Axis axis, int pair) {
+  const Factors& factors = work.factors[static_cast<int>(axis)];
+  return factors.entries + pair * factors.stride;
+}
+
+}  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,71 @@
+// The arithmetic that the rules are written in. A rule is a template over `Real`, which is `double` in a CUDA thread
+// and a SIMD vector on the CPU; kernels/cpu/simd/real.hpp gives the vector forms of these functions.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+
+// Rules are always inlined: the CPU kernels are compiled once for each instruction set, and the linker must not be
+// left to choose among the copies.
+#ifdef __CUDACC__
+#define DENSELP_RULE __host__ __device__ __forceinline__
+#else
+#define DENSELP_RULE inline __attribute__((always_inline))
+#endif
+
+namespace denselp::rules {
+
+inline constexpr double kUnlimited = HUGE_VAL;
+
+DENSELP_RULE double where(bool condition, double if_true, double if_false) { return condition ? if_true : if_false; }
+DENSELP_RULE double absolute(double value) { return ::fabs(value); }
+DENSELP_RULE double larger(double a, double b) { return a > b ? a : b; }
+DENSELP_RULE double smaller(double a, double b) { return a < b ? a : b; }
+DENSELP_RULE double multiply_add(double a, double b, double c) { return ::fma(a, b, c); }
+
+/// What rounding took from `product`, which is a * b.
+DENSELP_RULE double product_error(double a, double b, double product) { return ::fma(a, b, -product); }
+
+/// The power of two that brings a positive, finite `value` into [1, 2).
+DENSELP_RULE double inverse_power_of_two(double value) {
+  std::uint64_t bits = 0;
+  memcpy(&bits, &value, sizeof bits);
+  bits = 0x7FE0000000000000U - (bits & 0x7FF0000000000000U);
+  memcpy(&value, &bits, sizeof bits);
+  return value;
+}
+
+/// A sum of products that carries its rounding errors, and so is as good as one in twice the precision.
+template <class Real>
+struct CompensatedSum {
+  Real sum = 0.0;
+  Real error = 0.0;
+  Real magnitude = 0.0;  ///< The sum of the terms' absolute values.
+
+  DENSELP_RULE void add(Real term) {
+    const Real total = sum + term;
+    const Real share = total - sum;
+    error = error + ((sum - (total - share)) + (term - share));
+    sum = total;
+  }
+  DENSELP_RULE void add_product(Real a, Real b) {
+    const Real product = a * b;
+    error = error + product_error(a, b, product);
+    magnitude = magnitude + absolute(product);
+    add(product);
+  }
+  DENSELP_RULE Real value() const { return sum + error; }
+};
+
+/// A repeatable draw from [0, 1).
+DENSELP_RULE double scatter(std::uint32_t index, std::uint32_t seed) {
+  std::uint64_t bits = ((std::uint64_t{seed} << 32U) + index + 1) * 0x9E3779B97F4A7C15U;
+  bits = (bits ^ (bits >> 31U)) * 0xD6E8FEB86659FD93U;
+  bits = (bits ^ (bits >> 29U)) * 0xD6E8FEB86659FD93U;
+  return static_cast<double>(bits >> 40U) * 0x1p-24;
+}
+
+DENSELP_RULE constexpr int round_up(int count, int multiple) { return (count + multiple - 1) / multiple * multiple; }
+
+}  // namespace denselp::rules

@@ -1,0 +1,102 @@
+// Pricing: which column enters in the primal simplex, and which row leaves in the dual.
+//
+// A `Team` is whatever works on one tableau together: the lanes of a SIMD vector, a warp or a block. Each member
+// visits the indices first(), first() + step(), ...; min, max, sum and best give every member the team's result.
+#pragma once
+
+#include "rules/tableau_view.hpp"
+
+namespace denselp::rules {
+
+/// The highest positive score, with ties going to the lowest index. The index is -1 if no score is positive.
+struct Choice {
+  double score = 0;
+  int index = -1;
+};
+
+/// One member's best candidate so far. Scores are fractions, compared crosswise so that a loop divides only once.
+template <class Real>
+struct BestFraction {
+  Real numerator = 0.0;
+  Real denominator = 1.0;
+  Real index = -1.0;
+
+  DENSELP_RULE void offer(Real top, Real bottom, Real position) {
+    const auto better = top * denominator > numerator * bottom && bottom > 0.0;
+    numerator = where(better, top, numerator);
+    denominator = where(better, bottom, denominator);
+    index = where(better, position, index);
+  }
+  DENSELP_RULE Real score() const { return numerator / denominator; }
+};
+
+/// How fast the objective falls as a nonbasic variable leaves its bound; 0 if it does not.
+template <class Real>
+DENSELP_RULE Real entering_gain(Real reduced_cost, Real value, Real lower, Real upper, double tolerance) {
+  const auto improves = (reduced_cost < -tolerance && value < upper) || (reduced_cost > tolerance && value > lower);
+  return where(improves, absolute(reduced_cost), Real(0.0));
+}
+
+/// How far a basic variable is out of bounds; 0 if within the tolerance.
+template <class Real>
+DENSELP_RULE Real bound_violation(Real value, Real lower, Real upper, double tolerance) {
+  const Real excess = larger(lower - value, value - upper);
+  return where(excess > tolerance, excess, Real(0.0));
+}
+
+/// The best of the candidates in [begin, end) on the priced side: gain squared over weight.
+template <Axis Priced, class Team>
+DENSELP_RULE Choice best_candidate(const Team& team, const TableauView& tableau, int begin, int end) {
+  using Real = typename Team::Real;
+  const Record& record = *tableau.record;
+  const Side& priced = side(tableau, Priced);
+  const double tolerance = Priced == Axis::kRows ? record.tolerances.primal : record.tolerances.dual;
+  const bool by_weight_alone = record.pricing == Pricing::kBland;
+  BestFraction<Real> best;
+  for (int k = begin + team.first(); k < end; k += team.step()) {
+    const Real value = team.load(priced.value + k);
+    const Real lower = team.load(priced.lower + k);
+    const Real upper = team.load(priced.upper + k);
+    Real gain = 0.0;
+    if constexpr (Priced == Axis::kRows) {
+      gain = bound_violation(value, lower, upper, tolerance);
+    } else {
+      gain = entering_gain(team.load(tableau.reduced_cost + k), value, lower, upper, tolerance);
+    }
+    if (by_weight_alone) gain = where(gain > 0.0, Real(1.0), gain);
+    best.offer(gain * gain, team.load(priced.weight + k), team.index(k));
+  }
+  return team.best(best.score(), best.index);
+}
+
+/// Pricing in any mode. A rebuild takes the first column that is still to become basic.
+template <class Team>
+DENSELP_RULE Choice price(const Team& team, const TableauView& tableau, int begin, int end) {
+  const Mode mode = tableau.record->mode;
+  if (mode == Mode::kDual) return best_candidate<Axis::kRows>(team, tableau, begin, end);
+  if (mode != Mode::kRebuild) return best_candidate<Axis::kColumns>(team, tableau, begin, end);
+  BestFraction<typename Team::Real> best;
+  for (int j = begin + team.first(); j < end; j += team.step()) {
+    best.offer(team.load(tableau.columns.weight + j), 1.0, team.index(j));
+  }
+  return team.best(best.numerator, best.index);
+}
+
+/// Opens an iteration with the priced candidate, or ends the run.
+DENSELP_RULE void open_iteration(const TableauView& tableau, int candidate) {
+  Record& record = *tableau.record;
+  record.pivot.move = Move::kNone;
+  if (record.mode == Mode::kPhaseOne && record.artificials == 0) {
+    record.event = Event::kFinished;
+  } else if (candidate < 0) {
+    record.event = record.put_aside > 0 ? Event::kOnlyRisky : Event::kFinished;
+  } else if (record.mode != Mode::kRebuild && record.iterations >= record.pause_at) {
+    record.event = Event::kPaused;
+  } else if (record.degenerate >= kStallLength && record.pricing != Pricing::kBland) {
+    record.event = Event::kStalled;
+  } else {
+    (record.mode == Mode::kDual ? record.pivot.row : record.pivot.column) = candidate;
+  }
+}
+
+}  // namespace denselp::rules

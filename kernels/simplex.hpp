@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "engine.hpp"
+
+namespace denselp {
+
+/// The simplex method above the level of one iteration: phases, perturbation, drift checks and rebuilds. It sees
+/// only the status record, so on a GPU all of it stays on the device.
+class Simplex {
+ public:
+  struct Hooks {
+    /// Polled between bursts of iterations. A status stops the run.
+    std::function<std::optional<Status>()> should_stop;
+    /// If set, called when a phase starts (with true) and after each iteration.
+    std::function<void(bool starting)> on_step;
+  };
+
+  Hooks hooks;
+
+  Simplex(Engine& engine, Tableau& tableau) : engine_(engine), record_(tableau.record()), view_(tableau.view()) {}
+
+  /// Iterates to a terminal state, which is still to be checked against the original data.
+  /// - kInfeasible: the reduced costs are the Farkas multipliers.
+  /// - kUnbounded: the record's pivot column is the ray.
+  /// `prepared` says that the host has just set up Phase I or II for the primal simplex.
+  Status run(Method method, std::int64_t iteration_limit, bool prepared);
+
+  /// Makes the variables marked in `weight` change sides, starting from the slack basis.
+  std::optional<Status> install_basis();
+  /// Recomputes the tableau from the original data, for the current basis.
+  std::optional<Status> rebuild();
+  /// Goes back to the model's bounds and costs, and recomputes what that changes.
+  void restore(bool recompute_all = false);
+  /// Recomputes the basic values, or the reduced costs, from the tableau.
+  void recompute(rules::Axis axis);
+  /// Corrects the values and reduced costs against the original data. Returns the drift that it found.
+  double refine();
+
+  rules::Tally pass(rules::Pass pass);
+  /// Whether dual Phase I is running.
+  bool auxiliary() const { return auxiliary_; }
+
+ private:
+  std::optional<Status> primal(bool prepared);
+  std::optional<Status> dual();
+  std::optional<Status> iterate(rules::Mode mode);
+  std::optional<Status> refine_or_rebuild();
+  void restore_costs();
+
+  Engine& engine_;
+  rules::Record& record_;
+  const rules::TableauView& view_;
+  std::int64_t iteration_limit_ = 0;
+  std::int64_t rebuilt_at_ = 0;
+  std::int64_t drift_interval_ = 0;
+  std::int64_t next_drift_check_ = 0;
+  bool auxiliary_ = false;
+};
+
+/// The method that suits a start with this survey.
+Method choose_method(const rules::Tally& start);
+
+}  // namespace denselp

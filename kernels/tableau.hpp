@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "buffer.hpp"
+#include "rules/tableau_view.hpp"
+
+namespace denselp {
+
+/// Every array by row or column is this many entries long, or a multiple: a whole vector of floats on any CPU.
+inline constexpr int kPadding = 16;
+
+/// How the body lies in memory: `lines` lines of `length` entries, `stride` apart.
+struct BodyLayout {
+  bool row_major = true;
+  int lines = 0;
+  int length = 0;
+  int line_capacity = 0;
+  std::int64_t stride = 0;
+
+  /// The longer side of a clearly tall tableau is contiguous, since every iteration reads one line of each kind.
+  static BodyLayout for_shape(int rows, int columns);
+  /// The layout with one more row or column. It keeps the capacity and the stride if they suffice.
+  BodyLayout grown(rules::Axis axis) const;
+
+  std::size_t entries() const { return static_cast<std::size_t>(line_capacity) * stride; }
+  bool same_storage(const BodyLayout& other) const { return entries() == other.entries() && stride == other.stride; }
+  rules::Axis major() const { return row_major ? rules::Axis::kRows : rules::Axis::kColumns; }
+  /// Sets the counts and strides of `view`.
+  void describe(rules::TableauView& view) const;
+};
+
+/// Calls `visit(count, array...)` for each array that holds a solve's state, with that array from every view.
+template <class Visit, class View, class... Views>
+void for_each_state_array(Visit visit, View& view, Views&... views) {
+  using rules::TableauView;
+  const std::size_t variables = view.rows.count + view.columns.count;
+  for (const auto on : {&TableauView::rows, &TableauView::columns}) {
+    const std::size_t count = rules::round_up((view.*on).count, kPadding);
+    visit(count, (view.*on).variable, (views.*on).variable...);
+    for (const auto array : {&rules::Side::value, &rules::Side::lower, &rules::Side::upper, &rules::Side::weight, &rules::Side::line}) {
+      visit(count, (view.*on).*array, (views.*on).*array...);
+    }
+  }
+  visit(rules::round_up(view.columns.count, kPadding), view.reduced_cost, views.reduced_cost...);
+  for (const auto array : {&TableauView::cost, &TableauView::model_cost, &TableauView::model_lower, &TableauView::model_upper}) {
+    visit(variables, view.*array, views.*array...);
+  }
+  visit(variables, view.saved, views.saved...);
+}
+
+/// Calls `allocate(array, count)` for every array of `view` but the body and the record.
+template <class Allocate>
+void allocate_arrays(rules::TableauView& view, Allocate& allocate) {
+  using rules::TableauView;
+  for_each_state_array([&](std::size_t count, auto*& array) { allocate(array, count); }, view);
+  const std::size_t variables = view.rows.count + view.columns.count;
+  allocate(view.breakpoint, rules::round_up(view.columns.count, kPadding));
+  allocate(view.flip, rules::round_up(view.columns.count, kPadding));
+  for (const auto array : {&TableauView::solution, &TableauView::product, &TableauView::magnitude}) allocate(view.*array, variables);
+}
+
+/// A tableau in host memory. The CPU engine works in it; the CUDA engine mirrors it.
+class Tableau {
+ public:
+  /// All zeros, with the logical variables basic.
+  Tableau(int rows, int columns);
+  Tableau(const Tableau&) = delete;
+  Tableau& operator=(const Tableau&) = delete;
+
+  const rules::TableauView& view() const { return view_; }
+  const BodyLayout& layout() const { return layout_; }
+  rules::Record& record() { return record_; }
+
+  /// Adds a zero row with a basic logical variable, or a zero column with a nonbasic one of the model.
+  void grow(rules::Axis axis);
+  /// Frees the body, once a device holds it.
+  void release_body();
+
+ private:
+  BodyLayout layout_;
+  rules::Record record_;
+  rules::TableauView view_;
+  Buffer arrays_;
+  Buffer body_;
+};
+
+}  // namespace denselp
