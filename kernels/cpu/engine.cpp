@@ -1,7 +1,6 @@
 #include "cpu/engine.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "rules/weights.hpp"
 
@@ -12,7 +11,6 @@ using rules::Axis;
 
 /// A longer delay passes over the body less often, but each line that an iteration reads costs more.
 int choose_delay(std::int64_t rows, std::int64_t columns) {
-  if (const char* e = std::getenv("KK")) return atoi(e);
   const std::int64_t reach = rows * columns / std::max<std::int64_t>(rows + columns, 1);
   if (reach < 16) return 4;
   if (reach < 48) return 8;

@@ -155,7 +155,7 @@ class DualRatioTest {
       team_.store(moved, columns_.value + j);
       team_.store(moved - value, tableau_.flip + j);
       change = change + (moved - value) * team_.load(columns_.line + j);
-      count = count + where(passed, Real(1.0), Real(0.0));
+      count = count + where(absolute(moved - value) > 0.0, Real(1.0), Real(0.0));
     }
     flips_ = static_cast<int>(team_.sum(count));
     return team_.sum(change);

@@ -1,0 +1,34 @@
+// Device memory, and bulk work on it. Thrust does both, behind this header, since it is slow to compile.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "cuda/runtime.cuh"
+
+namespace denselp::cuda {
+
+/// Memory on the current device. It starts unwritten.
+class DeviceBuffer {
+ public:
+  DeviceBuffer();
+  explicit DeviceBuffer(std::size_t bytes);
+  DeviceBuffer(DeviceBuffer&&) noexcept;
+  DeviceBuffer& operator=(DeviceBuffer&&) noexcept;
+  ~DeviceBuffer();
+
+  template <class T>
+  T* as() const {
+    return static_cast<T*>(data_);
+  }
+
+ private:
+  struct Storage;
+  std::unique_ptr<Storage> storage_;
+  void* data_ = nullptr;
+};
+
+/// Copies `lines` lines of `length` entries between two bodies on the device.
+void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length, cudaStream_t stream);
+
+}  // namespace denselp::cuda

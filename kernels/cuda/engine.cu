@@ -1,0 +1,226 @@
+#include <chrono>
+#include <cmath>
+
+#include "cuda/cublas.hpp"
+#include "cuda/device_buffer.cuh"
+#include "cuda/engine.hpp"
+#include "cuda/kernels.cuh"
+
+namespace denselp::cuda {
+namespace {
+
+/// One simplex iteration.
+void enqueue_iteration(const DeviceTableau& tableau, int pending, Queue queue) {
+  reduced_cost_argmin(tableau, queue);
+  ratio_test(tableau, pending, queue);
+  pivot_elimination(tableau, pending, queue);
+}
+
+constexpr int kImmediateIterationsPerReplay = 32;
+
+/// A body that fits in the L2 cache takes the immediate update.
+int choose_delay(const BodyLayout& layout) {
+  constexpr std::size_t kSmallBody = 1U << 17U;
+  return layout.entries() <= kSmallBody ? 1 : std::min(layout.lines, layout.length) < 2000 ? 32 : kLongestDelay;
+}
+
+void require_device_memory(double bytes) {
+  std::size_t available = 0;
+  std::size_t total = 0;
+  check(cudaMemGetInfo(&available, &total), "measure the device's memory");
+  if (bytes <= static_cast<double>(available)) return;
+  throw ResourceError("the tableau needs " + std::to_string(std::llround(bytes / 1e6)) + " MB of device memory, and " + std::to_string(available / 1'000'000) + " MB is available");
+}
+
+class CudaEngine final : public Engine {
+ public:
+  CudaEngine(Tableau& host, int device, int delay) : host_(host), device_(device), delay_(delay > 0 ? delay : choose_delay(host.layout())) {
+    constexpr int kBlocksPerProcessor = 4;
+    const DeviceScope scope(device_);
+    const BodyLayout& layout = host_.layout();
+    const std::size_t bytes = layout.entries() * sizeof(double);
+    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.lines + layout.length));
+    int processors = 0;
+    check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, device_), "describe the device");
+    stream_ = make_stream();
+    queue_ = {stream_.get(), std::min(processors * kBlocksPerProcessor, kMostBlocks)};
+    if (delay_ > 1 && layout.lines > 0 && layout.length > 0) cublas_ = load_cublas(stream_.get());
+    body_ = DeviceBuffer(bytes);
+    original_ = DeviceBuffer(bytes);
+    timed_transfer([&] { copy(original_.as<double>(), host_.view().body, layout.entries(), cudaMemcpyHostToDevice); });
+    host_.release_body();
+    allocate();
+    copy_body(original_, body_);
+  }
+
+  void push() override {
+    timed_transfer([&] { for_each_state_array([&](std::size_t count, auto* from, auto* to) { copy(to, from, count, cudaMemcpyHostToDevice); }, host_.view(), tableau_.view); });
+  }
+
+  void pull() override {
+    timed_transfer([&] { for_each_state_array([&](std::size_t count, auto* to, auto* from) { copy(to, from, count, cudaMemcpyDeviceToHost); }, host_.view(), tableau_.view); });
+  }
+
+  void iterate() override {
+    with_record([&] {
+      if (!replay_) replay_ = capture(stream_.get(), [&] { enqueue_replay(); });
+      check(cudaGraphLaunch(replay_.get(), stream_.get()), "replay the iterations");
+      if (!cublas_) return;
+      const BodyLayout& layout = host_.layout();
+      cublas_(layout.length, layout.lines, delay_, tableau_.factor(other(layout.major()), 0), tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
+    });
+  }
+
+  void run_pass(rules::Pass pass) override {
+    with_record([&] { cuda::run_pass(tableau_, pass, queue_); });
+  }
+
+  void reset_weights() override {
+    const DeviceScope scope(device_);
+    cuda::reset_weights(tableau_, rules::priced_axis(host_.record().mode), host_.record().pricing, queue_);
+  }
+
+  void add_product(Axis axis) override {
+    multiply_by(tableau_.view.body, axis, tableau_.side(other(axis)).line, rules::follower(tableau_.view, axis), nullptr);
+  }
+
+  void multiply_original() override {
+    const TableauView& view = tableau_.view;
+    const int n = view.columns.count;
+    multiply_by(original_.as<double>(), Axis::kRows, view.solution, view.product + n, view.magnitude + n);
+    multiply_by(original_.as<double>(), Axis::kColumns, view.solution + n, view.product, view.magnitude);
+  }
+
+  void reset_body() override {
+    const DeviceScope scope(device_);
+    copy_body(original_, body_);
+  }
+
+  std::vector<double> read_line(Axis axis, int index) override {
+    const Side along = tableau_.side(other(axis));
+    std::vector<double> line(along.count);
+    timed_transfer([&] {
+      copy_lines(tableau_.view.body + index * tableau_.side(axis).stride, along.stride, tableau_.view.product, 1, along.count, 1, stream_.get());
+      copy(line.data(), tableau_.view.product, line.size(), cudaMemcpyDeviceToHost);
+    });
+    return line;
+  }
+
+  void append(Axis axis, std::span<const double> line, std::span<const double> original) override {
+    const DeviceScope scope(device_);
+    synchronize();
+    const BodyLayout old = host_.layout();
+    host_.grow(axis);
+    const BodyLayout& layout = host_.layout();
+    if (!layout.same_storage(old)) {
+      for (DeviceBuffer* buffer : {&body_, &original_}) {
+        require_device_memory(static_cast<double>(layout.entries() * sizeof(double)));
+        DeviceBuffer larger(layout.entries() * sizeof(double));
+        copy_lines(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.lines, old.length, stream_.get());
+        *buffer = std::move(larger);
+      }
+    }
+    replay_.reset();
+    arrays_.clear();
+    allocate();
+    const Side grown = tableau_.side(axis);
+    const Side along = tableau_.side(other(axis));
+    for (const auto& [entries, buffer] : {std::pair(line, &body_), std::pair(original, &original_)}) {
+      copy(along.line, entries.data(), entries.size(), cudaMemcpyHostToDevice);
+      copy_lines(along.line, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride, along.count, 1, stream_.get());
+    }
+  }
+
+  double transfer_seconds() const override { return transfer_seconds_; }
+
+ private:
+  void enqueue_replay() const {
+    for (int k = 0; k < (delay_ == 1 ? kImmediateIterationsPerReplay : delay_); ++k) {
+      const int pending = k % delay_;
+      enqueue_iteration(tableau_, pending, queue_);
+      if (pending + 1 == delay_ && !cublas_) rank_k_update(tableau_, delay_, queue_);
+    }
+  }
+
+  void allocate() {
+    const auto take = [&]<class T>(T*& array, std::size_t count) { array = arrays_.emplace_back(count * sizeof(T)).template as<T>(); };
+    TableauView& view = tableau_.view;
+    host_.layout().describe(view);
+    view.body = body_.as<double>();
+    allocate_arrays(view, take);
+    take(view.record, 1);
+    take(tableau_.row_factors, static_cast<std::size_t>(delay_) * view.rows.count);
+    take(tableau_.column_factors, static_cast<std::size_t>(delay_) * view.columns.count);
+    take(tableau_.sketch, static_cast<std::size_t>(rules::kSketchSize) * tableau_.longest());
+    take(tableau_.flipped, view.columns.count);
+    take(tableau_.handover, 1);
+    check(cudaMemsetAsync(tableau_.handover, 0, sizeof(Handover), stream_.get()), "clear device memory");
+  }
+
+  void copy_body(const DeviceBuffer& from, const DeviceBuffer& to) const {
+    const BodyLayout& layout = host_.layout();
+    copy_lines(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.lines, layout.length, stream_.get());
+  }
+
+  void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) const {
+    const DeviceScope scope(device_);
+    const Side outputs = tableau_.side(axis);
+    const Side inputs = tableau_.side(other(axis));
+    multiply({matrix, outputs.stride, inputs.stride, outputs.count, inputs.count, input, sums, terms}, queue_);
+  }
+
+  template <class T>
+  void copy(T* to, const T* from, std::size_t count, cudaMemcpyKind kind) const {
+    if (count > 0) check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, stream_.get()), "copy between host and device");
+  }
+
+  void synchronize() const { check(cudaStreamSynchronize(stream_.get()), "finish its work"); }
+
+  /// Sends the status record, enqueues `work`, and waits for the record to come back.
+  template <class Work>
+  void with_record(Work work) {
+    const DeviceScope scope(device_);
+    copy(tableau_.view.record, &host_.record(), 1, cudaMemcpyHostToDevice);
+    work();
+    copy(&host_.record(), tableau_.view.record, 1, cudaMemcpyDeviceToHost);
+    synchronize();
+  }
+
+  template <class Copies>
+  void timed_transfer(Copies copies) {
+    const DeviceScope scope(device_);
+    synchronize();
+    const auto start = std::chrono::steady_clock::now();
+    copies();
+    synchronize();
+    transfer_seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  Tableau& host_;
+  int device_;
+  int delay_;
+  Stream stream_;
+  Queue queue_ = {};
+  SubtractProduct cublas_;
+  DeviceBuffer body_;
+  DeviceBuffer original_;  ///< The body of the slack basis.
+  std::vector<DeviceBuffer> arrays_;
+  DeviceTableau tableau_;
+  Graph replay_;
+  double transfer_seconds_ = 0;
+};
+
+}  // namespace
+
+std::string unavailable_reason(int device) {
+  int count = 0;
+  const cudaError_t error = cudaGetDeviceCount(&count);
+  released(error);
+  if (error != cudaSuccess) return std::string("no usable NVIDIA GPU and driver were found (") + cudaGetErrorString(error) + ")";
+  if (device >= 0 && device < count) return {};
+  return "there is no GPU number " + std::to_string(device) + " among the " + std::to_string(count) + " found";
+}
+
+std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay) { return std::make_unique<CudaEngine>(tableau, device, delay); }
+
+}  // namespace denselp::cuda

@@ -1,0 +1,90 @@
+// The kernels of the CUDA engine. Each function enqueues its work on the queue's stream and returns.
+#pragma once
+
+#include <algorithm>
+
+#include "cuda/block_team.cuh"
+#include "cuda/runtime.cuh"
+#include "rules/passes.hpp"
+#include "rules/weights.hpp"
+
+namespace denselp::cuda {
+
+using rules::Axis;
+using rules::Side;
+using rules::TableauView;
+
+inline constexpr int kLongestDelay = 64;
+inline constexpr int kMostBlocks = 1024;
+
+/// What one kernel of an iteration leaves for the next.
+struct Handover {
+  unsigned arrivals;
+  rules::Choice candidates[kMostBlocks];
+  double crossing_factors[kLongestDelay];  ///< The pending factors' entries for the line that elimination reads.
+  double flip_factors[kLongestDelay];      ///< Each pending v times the flips.
+  float sketch_sums[rules::kSketchSize];
+};
+
+/// A tableau on the device: the body minus the sum of u v' over the pending pairs.
+struct DeviceTableau {
+  TableauView view;
+  double* row_factors = nullptr;     ///< One u after another.
+  double* column_factors = nullptr;  ///< One v after another.
+  float* sketch = nullptr;           ///< Sum 0 of every priced line, then sum 1, and so on.
+  int* flipped = nullptr;            ///< The columns that the dual ratio test flipped.
+  Handover* handover = nullptr;
+
+  DENSELP_RULE double* factor(Axis axis, int pair) const {
+    return axis == Axis::kRows ? row_factors + std::int64_t{pair} * view.rows.count : column_factors + std::int64_t{pair} * view.columns.count;
+  }
+  /// The body's entry at position `k` of `along`, in line `index` of the other side.
+  DENSELP_RULE double& entry(Axis along, int k, int index) const { return along == Axis::kRows ? view.at(k, index) : view.at(index, k); }
+  /// A copy, since choosing between two references would move the kernel's argument to local memory.
+  DENSELP_RULE Side side(Axis axis) const {
+    if (axis == Axis::kRows) return view.rows;
+    return view.columns;
+  }
+  DENSELP_RULE int longest() const { return view.rows.count > view.columns.count ? view.rows.count : view.columns.count; }
+};
+
+struct Queue {
+  cudaStream_t stream;
+  int most_blocks;  ///< Enough to fill the device. Kernels stride over any more work.
+
+  /// Launches enough blocks for `threads` threads.
+  template <class... Parameters, class... Arguments>
+  void run(void (*kernel)(Parameters...), std::int64_t threads, Arguments... arguments) const {
+    const auto blocks = static_cast<int>(std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks));
+    check(launch(kernel, blocks, kBlockSize, sizeof(BlockScratch), stream, arguments...), "launch a kernel");
+  }
+};
+
+// The three steps of an iteration, with `pending` pairs before it. Each returns at once if the run has ended.
+// In the dual simplex the rows and columns change roles.
+void reduced_cost_argmin(const DeviceTableau& tableau, Queue queue);
+void ratio_test(const DeviceTableau& tableau, int pending, Queue queue);
+/// Always writes pair number `pending`: zeros, if there was no pivot.
+void pivot_elimination(const DeviceTableau& tableau, int pending, Queue queue);
+
+/// Folds the pairs into the body, without cuBLAS.
+void rank_k_update(const DeviceTableau& tableau, int pairs, Queue queue);
+
+/// sums[k] is the sum over l of matrix[k * output_stride + l * input_stride] * input[l].
+struct Product {
+  const double* matrix;
+  std::int64_t output_stride;
+  std::int64_t input_stride;
+  int outputs;
+  int inputs;
+  const double* input;
+  double* sums;
+  double* terms;  ///< For the terms' magnitudes. If null, the product is added to `sums`.
+};
+
+void multiply(const Product& product, Queue queue);
+void run_pass(const DeviceTableau& tableau, rules::Pass pass, Queue queue);
+/// Needs nothing pending.
+void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue queue);
+
+}  // namespace denselp::cuda

@@ -1,0 +1,101 @@
+#include "cuda/kernels.cuh"
+
+namespace denselp::cuda {
+namespace {
+
+/// Stores one entry of the new pair, and updates the basic value or the reduced cost that follows it.
+__device__ double write_factor(const DeviceTableau& tableau, int pending, Axis axis, int k, double line_entry) {
+  const rules::Record& record = *tableau.view.record;
+  const double factor = rules::factor_entry<double>(axis, record.pivot, line_entry, k, record.tolerances.drop);
+  tableau.factor(axis, pending)[k] = factor;
+  double& follower = rules::follower(tableau.view, axis)[k];
+  follower = ::fma(rules::follower_rate(record.pivot, axis), factor, follower);
+  return factor;
+}
+
+__device__ void apply_flips(const DeviceTableau& tableau, int pending, int row) {
+  double change = 0;
+  for (int k = 0; k < tableau.view.record->pivot.flips; ++k) {
+    change += tableau.view.at(row, tableau.flipped[k]) * tableau.view.flip[tableau.flipped[k]];
+  }
+  for (int pair = 0; pair < pending; ++pair) change -= tableau.factor(Axis::kRows, pair)[row] * tableau.handover->flip_factors[pair];
+  tableau.view.rows.value[row] += change;
+}
+
+/// Updates the sketch of priced line `k`, and returns its weight.
+__device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k, double factor) {
+  const rules::Pivot& pivot = tableau.view.record->pivot;
+  const rules::SketchUpdate update = rules::sketch_update(pivot, priced);
+  const bool starts_over = k == rules::pivot_index(pivot, priced);
+  const std::int64_t count = tableau.side(priced).count;
+  float squares = 0;
+  for (int bucket = 0; bucket < rules::kSketchSize; ++bucket) {
+    float& sum = tableau.sketch[bucket * count + k];
+    const float seed = bucket == update.bucket ? static_cast<float>(update.seed) : 0;
+    sum = ::fmaf(-static_cast<float>(factor), tableau.handover->sketch_sums[bucket], starts_over ? seed : sum);
+    squares = ::fmaf(sum, sum, squares);
+  }
+  return rules::sketch_weight(squares);
+}
+
+/// A thread owns entries of the pivot row and of the pivot column. It moves them from the body into the new pair.
+__global__ void __launch_bounds__(kBlockSize) pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
+  const rules::Record& record = *tableau.view.record;
+  const rules::Pivot& pivot = record.pivot;
+  if (pivot.move != rules::Move::kPivot) {
+    const Side& rows = tableau.view.rows;
+    for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size()) tableau.factor(Axis::kColumns, pending)[j] = 0;
+    for (int i = grid_rank(); i < rows.count; i += grid_size()) {
+      tableau.factor(Axis::kRows, pending)[i] = 0;
+      if (pivot.move == rules::Move::kFlip) rows.value[i] = ::fma(pivot.step, rows.line[i], rows.value[i]);
+    }
+    return;
+  }
+
+  const Axis priced = rules::priced_axis(record.mode);
+  const Axis tested = other(priced);
+  const int candidate = rules::pivot_index(pivot, priced);
+  const int crossing = rules::pivot_index(pivot, tested);
+  const Side tested_side = tableau.side(tested);
+  for (int k = grid_rank(); k < tested_side.count; k += grid_size()) {
+    write_factor(tableau, pending, tested, k, tested_side.line[k]);
+    if (k != crossing) tableau.entry(tested, k, candidate) = 0;  // The loop below owns the pivot element.
+  }
+  const Side priced_side = tableau.side(priced);
+  for (int k = grid_rank(); k < priced_side.count; k += grid_size()) {
+    if (record.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
+    double entry = tableau.entry(priced, k, crossing);
+    tableau.entry(priced, k, crossing) = 0;
+    for (int pair = 0; pair < pending; ++pair) entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
+    const double factor = write_factor(tableau, pending, priced, k, entry);
+    if (record.mode == rules::Mode::kRebuild) continue;
+    priced_side.weight[k] = record.pricing == Pricing::kSteepestEdge ? update_sketch(tableau, priced, k, factor) : rules::updated_weight(record, priced_side, k, factor);
+  }
+}
+
+/// A thread owns entries of the body, with neighbouring threads on neighbouring entries.
+__global__ void __launch_bounds__(kBlockSize) rank_k_update_kernel(const __grid_constant__ DeviceTableau tableau, int pairs) {
+  if (pairs == 1 && tableau.view.record->pivot.move != rules::Move::kPivot) return;
+  const Axis minor = tableau.view.columns.stride == 1 ? Axis::kColumns : Axis::kRows;
+  const int length = tableau.side(minor).count;
+  const std::int64_t entries = std::int64_t{tableau.view.rows.count} * tableau.view.columns.count;
+  for (std::int64_t at = grid_rank(); at < entries; at += grid_size()) {
+    const auto line = static_cast<int>(at / length);
+    const auto k = static_cast<int>(at - std::int64_t{line} * length);
+    double entry = tableau.entry(minor, k, line);
+    for (int pair = 0; pair < pairs; ++pair) entry = ::fma(-tableau.factor(other(minor), pair)[line], tableau.factor(minor, pair)[k], entry);
+    tableau.entry(minor, k, line) = entry;
+  }
+}
+
+}  // namespace
+
+void pivot_elimination(const DeviceTableau& tableau, int pending, Queue queue) {
+  queue.run(pivot_elimination_kernel, tableau.longest(), tableau, pending);
+}
+
+void rank_k_update(const DeviceTableau& tableau, int pairs, Queue queue) {
+  queue.run(rank_k_update_kernel, std::int64_t{tableau.view.rows.count} * tableau.view.columns.count, tableau, pairs);
+}
+
+}  // namespace denselp::cuda

@@ -1,0 +1,18 @@
+# The sources of kernels/cuda, compiled as C++ against the stand-in runtime.
+find_path(BOOST_INCLUDE_DIR boost/context/fiber.hpp REQUIRED)
+find_library(BOOST_CONTEXT boost_context REQUIRED)
+find_program(NVCC nvcc)
+get_filename_component(toolkit "${NVCC}/../.." ABSOLUTE)
+find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${toolkit}/include REQUIRED)
+
+file(GLOB cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
+set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
+add_library(denselp_emulator OBJECT ${cuda_sources} fibers.cpp memory.cpp runtime.cpp)
+target_include_directories(denselp_emulator BEFORE PUBLIC include)
+target_include_directories(denselp_emulator SYSTEM PUBLIC ${THRUST_INCLUDE_DIR} PRIVATE ${BOOST_INCLUDE_DIR})
+target_compile_definitions(denselp_emulator PUBLIC THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+target_link_libraries(denselp_emulator PUBLIC denselp_internal ${BOOST_CONTEXT})
+
+add_denselp_library(denselp_emulated denselp_emulator)
+add_executable(denselp-emulated)
+target_link_libraries(denselp-emulated PRIVATE denselp_cli denselp_emulated)
