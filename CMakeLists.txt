@@ -33,6 +33,18 @@ add_library(denselp_internal INTERFACE)
 target_include_directories(denselp_internal INTERFACE include host kernels)
 target_link_libraries(denselp_internal INTERFACE fmt::fmt)
 
+include(CheckLanguage)
+if(DENSELP_CUDA)
+  check_language(CUDA)
+endif()
+if(DENSELP_CUDA AND CMAKE_CUDA_COMPILER)
+  include(cmake/cuda.cmake)
+else()
+  message(STATUS "Building without the CUDA engines")
+  add_library(denselp_device OBJECT kernels/cuda/unavailable.cpp)
+  target_link_libraries(denselp_device PUBLIC denselp_internal)
+endif()
+
 add_subdirectory(kernels)
 add_subdirectory(host)
 

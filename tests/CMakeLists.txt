@@ -1,1 +1,20 @@
 add_subdirectory(emulator)
+
+find_package(Catch2 REQUIRED)
+find_library(GLPK glpk REQUIRED)
+
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
+add_executable(denselp-tests ${test_sources})
+target_compile_options(denselp-tests PRIVATE -O1)
+target_include_directories(denselp-tests PRIVATE $<TARGET_PROPERTY:denselp_emulator,INTERFACE_INCLUDE_DIRECTORIES>)
+target_include_directories(denselp-tests SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
+target_compile_definitions(denselp-tests PRIVATE $<TARGET_PROPERTY:denselp_emulator,INTERFACE_COMPILE_DEFINITIONS>)
+target_link_libraries(denselp-tests PRIVATE denselp_emulated denselp_families Catch2::Catch2 ${GLPK})
+
+# The emulator's fibers and fault handler are foreign to AddressSanitizer, so only the CPU tests run under it.
+foreach(tag cpu-kernels cpu-solve api reader cuda-kernels cuda-solve emulator)
+  add_test(NAME ${tag} COMMAND denselp-tests "[${tag}]")
+  if(NOT tag MATCHES "cuda|emulator")
+    set_tests_properties(${tag} PROPERTIES LABELS sanitize)
+  endif()
+endforeach()

@@ -145,6 +145,6 @@ std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance) {
 
 }  // namespace emulator
 
-void __syncthreads() {  // NOLINT(bugprone-reserved-identifier)
+void __syncthreads() {
   emulator::wait_at(emulator::running->barrier, static_cast<int>(blockDim.x));
 }

@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <cstring>
 
-// NOLINTBEGIN(bugprone-reserved-identifier): these are CUDA's names.
 #ifndef __host__
 #define __host__
 #endif
@@ -82,4 +81,3 @@ inline unsigned atomicInc(unsigned* counter, unsigned last) {
   *counter = old >= last ? 0 : old + 1;
   return old;
 }
-// NOLINTEND(bugprone-reserved-identifier)

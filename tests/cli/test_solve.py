@@ -1,0 +1,112 @@
+"""The built programs, as a user runs them."""
+
+import csv
+import gzip
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+BUILD = ROOT / "build"
+CASES = ROOT / "tests" / "cases"
+BAKERY = ROOT / "examples" / "bakery.lp"
+EXPECTED = list(csv.DictReader((CASES / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+ENGINES = [("denselp", "cpu"), ("denselp-emulated", "cuda")]
+
+
+def solve(*arguments, program="denselp", **options):
+    return subprocess.run([BUILD / program, "solve", *arguments], capture_output=True, check=False, **options)
+
+
+@pytest.mark.parametrize("method", ["primal", "dual"])
+@pytest.mark.parametrize(("program", "backend"), ENGINES)
+@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
+def test_case(case, program, backend, method):
+    run = solve(CASES / case["file"], "--json", "--backend", backend, "--method", method, program=program)
+    if case["status"] == "error":
+        assert (run.returncode, run.stdout) == (2, b"")
+        assert f"{case['file']}:".encode() in run.stderr
+        return
+    result = json.loads(run.stdout)
+    assert (run.returncode, result["status"], result["backend"]) == (0, case["status"], backend)
+    if case["status"] == "optimal":
+        assert result["objective"] == pytest.approx(float(case["objective"]), rel=1e-7)
+
+
+def test_relax():
+    assert json.loads(solve(CASES / "bv_and_marker.mps", "--relax", "--json").stdout)["objective"] == -12
+
+
+def test_gzip_on_standard_input():
+    packed = gzip.compress(BAKERY.read_bytes())
+    assert b"Objective   1260\n" in solve("-", input=packed).stdout
+    cut = solve("-", input=packed[:-6])
+    assert cut.returncode == 2
+    assert b"truncated" in cut.stderr
+
+
+def test_exit_statuses():
+    assert solve(BAKERY, "--iteration-limit", "1").returncode == 1
+    assert solve(BAKERY, "--pricing", "guess").returncode == 2
+    assert solve("absent.lp").returncode == 2
+    no_gpu = solve(BAKERY, "--backend", "cuda", env=os.environ | {"CUDA_VISIBLE_DEVICES": ""})
+    assert no_gpu.returncode == 3
+    assert b"the CUDA backend is unavailable: " in no_gpu.stderr
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    def limit_file_size():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
+
+    output = tmp_path / "answer.json"
+    assert solve(BAKERY, "--output", output).returncode == 0
+    before = output.read_text()
+    assert json.loads(before)["status"] == "optimal"
+    assert solve(BAKERY, "--output", output, preexec_fn=limit_file_size).returncode == 2
+    assert output.read_text() == before
+    assert list(tmp_path.iterdir()) == [output]
+
+
+def test_a_model_too_large_for_memory_is_refused():
+    text = "min\nst\n" + "".join(f"x{k} >= 1\n" for k in range(20_000)) + "end\n"
+    run = solve("-", input=text.encode(), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)))
+    assert run.returncode == 3
+    assert b"needs 6400 MB of memory" in run.stderr
+
+
+@pytest.mark.parametrize(("program", "backend"), ENGINES)
+def test_progress_line_and_ctrl_c(tmp_path, program, backend):
+    """Bland's rule takes millions of pivots on this Klee-Minty cube, so the solve is sure to be running."""
+    size = 60
+    rows = [" + ".join([f"{2 * 1.2 ** (i - j)} x{j}" for j in range(i)] + [f"x{i}"]) for i in range(size)]
+    objective = " + ".join(f"{1.2 ** (size - j)} x{j}" for j in range(size))
+    model = tmp_path / "cube.lp"
+    model.write_text(f"max {objective}\nst\n" + "".join(f"{r} <= {1.44**i}\n" for i, r in enumerate(rows)) + "end")
+    terminal, errors = pty.openpty()
+    command = [BUILD / program, "solve", model, "--json", "--backend", backend, "--pricing", "bland"]
+    with subprocess.Popen([*command, "--method", "primal"], stdout=subprocess.PIPE, stderr=errors) as process:
+        os.close(errors)
+        progress = os.read(terminal, 1000)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    os.close(terminal)
+    assert all(word in progress for word in (b"phase 2", b"pivots", b"objective", b"infeasibility"))
+    assert (process.returncode, result["status"]) == (1, "interrupted")
+    assert result["objective"] > 0
+
+
+def test_instruction_sets_share_no_code():
+    """The linker would keep one copy of a shared function, perhaps one that this processor cannot run."""
+    objects = list(BUILD.glob("kernels/CMakeFiles/denselp_simd_*/**/*.o"))
+    assert objects
+    for path in objects:
+        target = str(path).split("denselp_simd_")[1].split(".")[0]
+        symbols = subprocess.check_output(["nm", "-C", "--defined-only", "-g", path], text=True).splitlines()
+        assert [line for line in symbols if f"::{target}::" not in line] == []
