@@ -65,7 +65,8 @@ class Generator {
     for (double& cost : model_.cost) cost = normal_(random_);
     std::fill(model_.column_upper.begin(), model_.column_upper.end(), 1);
     for (int i = 0; i < model_.rows(); ++i) {
-      model_.row_lower[i] = model_.row_upper[i] = (1 - kQuantile) * std::accumulate(&model_.at(i, 0), &model_.at(i, 0) + model_.columns(), 0.0);
+      model_.row_lower[i] = model_.row_upper[i] =
+          (1 - kQuantile) * std::accumulate(&model_.at(i, 0), &model_.at(i, 0) + model_.columns(), 0.0);
     }
     return std::move(model_);
   }
@@ -91,7 +92,8 @@ Model make_problem(std::string_view family, int rows, int columns, std::uint64_t
   if (family == "equality") return generator.equality();
   if (family == "minimax") return generator.minimax();
   if (family == "quantile") return generator.quantile();
-  throw InputError("there is no family \"" + std::string(family) + "\": choose gauss, game, equality, minimax or quantile");
+  throw InputError("there is no family \"" + std::string(family) +
+                   "\": choose gauss, game, equality, minimax or quantile");
 }
 
 }  // namespace denselp::bench

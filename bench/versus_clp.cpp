@@ -65,14 +65,16 @@ bool compare(const std::string& family, int rows, int columns, bool alone) {
   const auto report = [&](std::string_view name, const Run& run) {
     const bool same = std::abs(run.objective - ours.objective) <= 1e-7 * std::max(1.0, std::abs(ours.objective));
     agree = agree && same;
-    fmt::print("  {:16}{:9.3f} s{:8.1f} x{:8} pivots  {:.10g}{}\n", name, run.seconds, run.seconds / ours.seconds, run.iterations, run.objective, same ? "" : "  DIFFERS");
+    fmt::print("  {:16}{:9.3f} s{:8.1f} x{:8} pivots  {:.10g}{}\n", name, run.seconds, run.seconds / ours.seconds,
+               run.iterations, run.objective, same ? "" : "  DIFFERS");
   };
   fmt::print("{} {} x {}\n", family, rows, columns);
   report("denselp", ours);
   if (alone) {
     rusage usage = {};
     getrusage(RUSAGE_SELF, &usage);
-    fmt::print("  peak memory {:.1f} MB, for a matrix of {:.1f} MB\n", static_cast<double>(usage.ru_maxrss) * 1024e-6, static_cast<double>(model.matrix.size()) * 8e-6);
+    fmt::print("  peak memory {:.1f} MB, for a matrix of {:.1f} MB\n", static_cast<double>(usage.ru_maxrss) * 1024e-6,
+               static_cast<double>(model.matrix.size()) * 8e-6);
     return agree;
   }
   report("denselp, Devex", run_denselp(model, Pricing::kDevex));

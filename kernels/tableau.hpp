@@ -39,12 +39,14 @@ void for_each_state_array(Visit visit, View& view, Views&... views) {
   for (const auto on : {&TableauView::rows, &TableauView::columns}) {
     const std::size_t count = rules::round_up((view.*on).count, kPadding);
     visit(count, (view.*on).variable, (views.*on).variable...);
-    for (const auto array : {&rules::Side::value, &rules::Side::lower, &rules::Side::upper, &rules::Side::weight, &rules::Side::line}) {
+    for (const auto array :
+         {&rules::Side::value, &rules::Side::lower, &rules::Side::upper, &rules::Side::weight, &rules::Side::line}) {
       visit(count, (view.*on).*array, (views.*on).*array...);
     }
   }
   visit(rules::round_up(view.columns.count, kPadding), view.reduced_cost, views.reduced_cost...);
-  for (const auto array : {&TableauView::cost, &TableauView::model_cost, &TableauView::model_lower, &TableauView::model_upper}) {
+  for (const auto array :
+       {&TableauView::cost, &TableauView::model_cost, &TableauView::model_lower, &TableauView::model_upper}) {
     visit(variables, view.*array, views.*array...);
   }
   visit(variables, view.saved, views.saved...);
@@ -58,7 +60,8 @@ void allocate_arrays(rules::TableauView& view, Allocate& allocate) {
   const std::size_t variables = view.rows.count + view.columns.count;
   allocate(view.breakpoint, rules::round_up(view.columns.count, kPadding));
   allocate(view.flip, rules::round_up(view.columns.count, kPadding));
-  for (const auto array : {&TableauView::solution, &TableauView::product, &TableauView::magnitude}) allocate(view.*array, variables);
+  for (const auto array : {&TableauView::solution, &TableauView::product, &TableauView::magnitude})
+    allocate(view.*array, variables);
 }
 
 /// A tableau in host memory. The CPU engine works in it; the CUDA engine mirrors it.

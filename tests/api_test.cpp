@@ -19,7 +19,8 @@ Model textbook_model() {
 }
 
 bool all_near(const std::vector<double>& found, const std::vector<double>& wanted) {
-  return std::equal(found.begin(), found.end(), wanted.begin(), wanted.end(), [](double a, double b) { return near(a, b, 1e-14); });
+  return std::equal(found.begin(), found.end(), wanted.begin(), wanted.end(),
+                    [](double a, double b) { return near(a, b, 1e-14); });
 }
 
 TEST_CASE("A result holds the whole answer", "[api]") {
@@ -42,8 +43,12 @@ TEST_CASE("The check refuses each kind of wrong answer", "[api]") {
   SECTION("feasible, but not optimal") { result.values = {0, 0, 0}, reason = "dual residual"; }
   SECTION("NaN") { result.values[1] = NAN, reason = "primal residual"; }
   SECTION("wrong objective") { result.objective = 6, reason = "objective"; }
-  SECTION("false Farkas ray") { result.status = Status::kInfeasible, result.ray = {-1, 0, 0}, reason = "no contradiction"; }
-  SECTION("Farkas ray on a missing bound") { result.status = Status::kInfeasible, result.ray = {1, 0, 0}, reason = "lacks"; }
+  SECTION("false Farkas ray") {
+    result.status = Status::kInfeasible, result.ray = {-1, 0, 0}, reason = "no contradiction";
+  }
+  SECTION("Farkas ray on a missing bound") {
+    result.status = Status::kInfeasible, result.ray = {1, 0, 0}, reason = "lacks";
+  }
   SECTION("blocked ray") { result.status = Status::kUnbounded, result.ray = {1, 0, 0}, reason = "runs into a bound"; }
   SECTION("idle ray") { result.status = Status::kUnbounded, result.ray = {0, 0, 0}, reason = "does not improve"; }
   const Verdict verdict = check(model, result);

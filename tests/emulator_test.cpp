@@ -46,7 +46,8 @@ TEST_CASE("Nothing may go out of bounds", "[emulator]") {
   REQUIRE_THROWS_WITH(Device().run([](double*) { shared_memory<double>()[1] = 0; }), says("out of bounds"));
   const Device device;
   double host[kEntries + 1] = {};
-  REQUIRE(cudaMemcpyAsync(device.buffer.as<double>(), host, sizeof host, cudaMemcpyHostToDevice, device.stream.get()) == cudaErrorInvalidValue);
+  REQUIRE(cudaMemcpyAsync(device.buffer.as<double>(), host, sizeof host, cudaMemcpyHostToDevice, device.stream.get()) ==
+          cudaErrorInvalidValue);
 }
 
 TEST_CASE("A launch must be within the device's limits", "[emulator]") {
@@ -70,14 +71,17 @@ TEST_CASE("Every named thread must reach a barrier or a shuffle", "[emulator]") 
 TEST_CASE("A capture forbids synchronising and allocating", "[emulator]") {
   const Device device;
   cudaStream_t stream = device.stream.get();
-  REQUIRE_THROWS_WITH(capture(stream, [&] { check(cudaStreamSynchronize(stream), "wait"); }), says("forbidden during stream capture"));
+  REQUIRE_THROWS_WITH(capture(stream, [&] { check(cudaStreamSynchronize(stream), "wait"); }),
+                      says("forbidden during stream capture"));
   REQUIRE_THROWS_WITH(capture(stream, [] { const DeviceBuffer buffer(8); }), says("forbidden during stream capture"));
 }
 
 TEST_CASE("A result may not depend on the order of threads or blocks", "[emulator]") {
   const Device device;
-  REQUIRE_FALSE(emulator::same_in_every_order([&] { return device.run([](double* entries) { entries[0] = threadIdx.x; }); }));
-  REQUIRE_FALSE(emulator::same_in_every_order([&] { return device.run([](double* entries) { entries[0] = blockIdx.x; }, 9); }));
+  REQUIRE_FALSE(
+      emulator::same_in_every_order([&] { return device.run([](double* entries) { entries[0] = threadIdx.x; }); }));
+  REQUIRE_FALSE(
+      emulator::same_in_every_order([&] { return device.run([](double* entries) { entries[0] = blockIdx.x; }, 9); }));
 }
 
 TEST_CASE("Unwritten memory is NaN", "[emulator]") {

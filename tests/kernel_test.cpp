@@ -1,6 +1,7 @@
 // Each engine's kernels against plain loops, at sizes on both sides of the vector, warp and block widths.
 #include <functional>
-#include <random>
+#include <map>
+#include <numeric>
 
 #include "core/scaled_problem.hpp"
 #include "cpu/engine.hpp"
@@ -18,8 +19,9 @@ using rules::Axis;
 using Rows = std::vector<std::vector<double>>;
 using MakeEngine = std::function<std::unique_ptr<Engine>(ScaledProblem&)>;
 
-const std::vector<std::pair<int, int>> kShapes = {{1, 1},   {3, 5},   {7, 9},   {8, 8},   {9, 7},   {17, 25}, {31, 33}, {32, 32},
-                                                  {33, 31}, {65, 63}, {255, 9}, {257, 8}, {9, 256}, {7, 257}, {5, 1601}, {1100, 5}};
+const std::vector<std::pair<int, int>> kShapes = {{1, 1},   {3, 5},   {7, 9},    {8, 8},   {9, 7},   {17, 25},
+                                                  {31, 33}, {32, 32}, {33, 31},  {65, 63}, {255, 9}, {257, 8},
+                                                  {9, 256}, {7, 257}, {5, 1601}, {1100, 5}};
 
 /// The textbook's iteration for x >= 0 and Ax <= b, with Dantzig's rule and the immediate update.
 struct Reference {
@@ -27,9 +29,14 @@ struct Reference {
   std::vector<double> basic, basic_lower, basic_upper, nonbasic, nonbasic_lower, nonbasic_upper, reduced_cost;
 
   explicit Reference(const Model& model)
-      : basic(model.rows()), basic_lower(model.row_lower), basic_upper(model.row_upper), nonbasic(model.columns()),
-        nonbasic_lower(model.column_lower), nonbasic_upper(model.column_upper) {
-    for (int i = 0; i < model.rows(); ++i) body.emplace_back(ModelView(model).row(i).begin(), ModelView(model).row(i).end());
+      : basic(model.rows()),
+        basic_lower(model.row_lower),
+        basic_upper(model.row_upper),
+        nonbasic(model.columns()),
+        nonbasic_lower(model.column_lower),
+        nonbasic_upper(model.column_upper) {
+    for (int i = 0; i < model.rows(); ++i)
+      body.emplace_back(ModelView(model).row(i).begin(), ModelView(model).row(i).end());
     for (const double cost : model.cost) reduced_cost.push_back(-cost);
   }
 
@@ -43,7 +50,9 @@ struct Reference {
   }
 
   /// The change of the entering variable at which row i reaches a bound.
-  double step_to_bound(int i, int q) const { return ((body[i][q] * reduced_cost[q] < 0 ? basic_upper[i] : basic_lower[i]) - basic[i]) / body[i][q]; }
+  double step_to_bound(int i, int q) const {
+    return ((body[i][q] * reduced_cost[q] < 0 ? basic_upper[i] : basic_lower[i]) - basic[i]) / body[i][q];
+  }
 
   int leaving_row(int q) const {
     int best = 0;
@@ -139,7 +148,8 @@ void test_iterations(Fixture& fixture) {
   fixture.engine->pull();
   require_near(fixture.view.rows.value, reference.basic);
   require_near(fixture.view.reduced_cost, reference.reduced_cost);
-  for (int i = 0; i < fixture.model.rows(); ++i) require_near(fixture.engine->read_line(Axis::kRows, i).data(), reference.body[i]);
+  for (int i = 0; i < fixture.model.rows(); ++i)
+    require_near(fixture.engine->read_line(Axis::kRows, i).data(), reference.body[i]);
   REQUIRE(fixture.simplex.refine() < 1e-10);
 
   const auto before = fixture.entries();
@@ -187,7 +197,8 @@ TEST_CASE("The CPU kernels match the reference for each instruction set", "[cpu-
   for (const cpu::Kernels* simd : cpu::supported_kernels()) {
     for (const int delay : {1, 4, 32}) {
       CAPTURE(simd->name, delay);
-      test_kernels(*simd, [&](ScaledProblem& problem) { return cpu::make_engine(problem.tableau, problem.matrix, delay); });
+      test_kernels(*simd,
+                   [&](ScaledProblem& problem) { return cpu::make_engine(problem.tableau, problem.matrix, delay); });
     }
   }
 }

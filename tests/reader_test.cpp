@@ -12,7 +12,8 @@ Model parse(const std::string& text, const ReadOptions& options = {}) {
 std::string replaced(const std::string& text, const std::string& from, const std::string& to) {
   std::string result;
   std::size_t start = 0;
-  for (std::size_t at = 0; (at = text.find(from, start)) != std::string::npos; start = at + from.size()) result += text.substr(start, at - start) + to;
+  for (std::size_t at = 0; (at = text.find(from, start)) != std::string::npos; start = at + from.size())
+    result += text.substr(start, at - start) + to;
   return result + text.substr(start);
 }
 
@@ -29,8 +30,9 @@ TEST_CASE("Both formats give the same model, however they are saved", "[reader]"
   for (const std::string& text : {kMps, kLp}) {
     std::string utf16 = "\xFF\xFE";
     for (const char c : text) utf16 += {c, '\0'};
-    for (const std::string& variant : {text, utf16, "\xEF\xBB\xBF" + text, replaced(text, "\n", "\r\n"), replaced(text, "\n", "\r"),
-                                       replaced(text, " ", "\t"), replaced(text, "\n", "  \n\n"), text.substr(0, text.size() - 1)}) {
+    for (const std::string& variant :
+         {text, utf16, "\xEF\xBB\xBF" + text, replaced(text, "\n", "\r\n"), replaced(text, "\n", "\r"),
+          replaced(text, " ", "\t"), replaced(text, "\n", "  \n\n"), text.substr(0, text.size() - 1)}) {
       REQUIRE(parse(variant) == wanted);
     }
     REQUIRE(parse(replaced(text, "CAPACITY", "caf\xE9")).row_names[0] == "café");
@@ -39,13 +41,15 @@ TEST_CASE("Both formats give the same model, however they are saved", "[reader]"
 
 TEST_CASE("A truncated file is never taken for a whole one", "[reader]") {
   for (const std::string& text : {kMps, kLp}) {
-    for (std::size_t size = 0; size + 1 < text.size(); ++size) REQUIRE_THROWS_AS(parse(text.substr(0, size)), InputError);
+    for (std::size_t size = 0; size + 1 < text.size(); ++size)
+      REQUIRE_THROWS_AS(parse(text.substr(0, size)), InputError);
   }
 }
 
 TEST_CASE("A fault has its line and its cause", "[reader]") {
   const std::vector<std::pair<std::string, std::string>> faults = {
-      {replaced(kMps, "y CAPACITY", "y CAPACTY"), R"(model:7: column "y" uses row "CAPACTY", which ROWS does not declare (did you mean "CAPACITY"?))"},
+      {replaced(kMps, "y CAPACITY", "y CAPACTY"),
+       R"(model:7: column "y" uses row "CAPACTY", which ROWS does not declare (did you mean "CAPACITY"?))"},
       {replaced(kMps, "1.5", "1,5"), "model:6: \"-1,5\" has a comma"},
       {replaced(kMps, " y CAPACITY", " x CAPACITY"), "model:7: column \"x\" has a duplicate entry"},
       {replaced(kMps, "FR b y", "BV b y"), "model:12: column \"y\" is integer"},
@@ -65,7 +69,8 @@ TEST_CASE("A fault has its line and its cause", "[reader]") {
 }
 
 TEST_CASE("LP keywords can be names, and rows can be ranged", "[reader]") {
-  const Model model = parse("max\n obj: end + 2 bounds\nst\n st: 1 <= end + bounds + 1 <= 5\nbounds\n end <= 2\n bounds >= -1\nend\n");
+  const Model model =
+      parse("max\n obj: end + 2 bounds\nst\n st: 1 <= end + bounds + 1 <= 5\nbounds\n end <= 2\n bounds >= -1\nend\n");
   REQUIRE(model.column_names == std::vector<std::string>{"end", "bounds"});
   REQUIRE(model.row_lower == std::vector{0.0});
   REQUIRE(model.row_upper == std::vector{4.0});

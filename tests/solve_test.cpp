@@ -40,7 +40,8 @@ TEST_CASE("Every instruction set solves", "[cpu-solve]") {
 }
 
 TEST_CASE("Threads do not change the result", "[cpu-solve]") {
-  for (const Model& model : {bench::make_problem("gauss", 500, 600, 1), bench::make_problem("minimax", 6000, 50, 1), bench::make_problem("quantile", 50, 6000, 1)}) {
+  for (const Model& model : {bench::make_problem("gauss", 500, 600, 1), bench::make_problem("minimax", 6000, 50, 1),
+                             bench::make_problem("quantile", 50, 6000, 1)}) {
     Options options = options_for(3, Backend::kCpu);
     options.threads = 1;
     const Result alone = solve(model, options);
@@ -54,13 +55,15 @@ TEST_CASE("Random LPs have GLPK's answer on the emulated GPU", "[cuda-solve]") {
   emulator::reset();
   for (int seed = 0; seed < 420; ++seed) {
     CAPTURE(seed);
-    REQUIRE(require_answer(random_lp(seed, seed % 20 == 0 ? 45 : 10), options_for(seed, Backend::kCuda)).backend == Backend::kCuda);
+    REQUIRE(require_answer(random_lp(seed, seed % 20 == 0 ? 45 : 10), options_for(seed, Backend::kCuda)).backend ==
+            Backend::kCuda);
   }
   REQUIRE(emulator::counters().live_resources == 0);
 }
 
 TEST_CASE("A solve does not depend on the order of threads and blocks", "[cuda-solve]") {
-  for (const Model& model : {bench::make_problem("equality", 20, 40, 1), bench::make_problem("minimax", 1200, 6, 1), bench::make_problem("quantile", 6, 1200, 1)}) {
+  for (const Model& model : {bench::make_problem("equality", 20, 40, 1), bench::make_problem("minimax", 1200, 6, 1),
+                             bench::make_problem("quantile", 6, 1200, 1)}) {
     REQUIRE(near(solve(model, on_gpu()).objective, solve(model).objective));
     REQUIRE(emulator::same_in_every_order([&] { return solve(model, on_gpu()).values; }));
   }
@@ -86,7 +89,8 @@ TEST_CASE("The loop takes at most four launches a pivot, and sends the host only
     REQUIRE(pivots <= result.iterations);
     REQUIRE(last.launches - first.launches == (size < 100 ? 4 : 3) * pivots);
     REQUIRE(last.products == (size < 100 ? 0 : last.replays));
-    REQUIRE(static_cast<long>(last.copies_to_host.size() - first.copies_to_host.size()) == last.replays - first.replays);
+    REQUIRE(static_cast<long>(last.copies_to_host.size() - first.copies_to_host.size()) ==
+            last.replays - first.replays);
     for (const std::size_t bytes : last.copies_to_host) REQUIRE(bytes == sizeof(rules::Record));
   }
 }
@@ -101,7 +105,8 @@ TEST_CASE("Each failing CUDA call ends in a clear error and leaks nothing", "[cu
     CAPTURE(call);
     emulator::reset({.failing_call = call});
     try {
-      REQUIRE(solve(model, on_gpu()).objective == objective);  // The call only gave something back.
+      const Result result = solve(model, on_gpu());
+      REQUIRE(result.objective == objective);  // The call only gave something back.
     } catch (const ResourceError& error) {
       REQUIRE_THAT(error.what(), says("injected fault"));
       ++errors;

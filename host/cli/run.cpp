@@ -9,22 +9,28 @@ namespace denselp::cli {
 namespace {
 
 template <class Choice>
-void add_choice(CLI::App& command, const std::string& name, Choice& target, const std::map<std::string, Choice>& choices, const std::string& help) {
+void add_choice(CLI::App& command, const std::string& name, Choice& target,
+                const std::map<std::string, Choice>& choices, const std::string& help) {
   std::vector<std::string> names;
   names.reserve(choices.size());
   for (const auto& choice : choices) names.push_back(choice.first);
-  command.add_option_function<std::string>(name, [&target, choices](const std::string& word) { target = choices.at(word); }, help)
+  command
+      .add_option_function<std::string>(
+          name, [&target, choices](const std::string& word) { target = choices.at(word); }, help)
       ->check(CLI::IsMember(names));
 }
 
 void add_reading_options(CLI::App& command, ReadOptions& reading) {
   command.add_flag("--relax", reading.relax, "Read integer columns as continuous");
-  command.add_option("--max-bytes", reading.max_bytes, "Longest input, after decompression (64GiB)")->transform(CLI::AsSizeValue(true));
-  command.add_option("--max-line-bytes", reading.max_line_bytes, "Longest line (256MiB)")->transform(CLI::AsSizeValue(true));
+  command.add_option("--max-bytes", reading.max_bytes, "Longest input, after decompression (64GiB)")
+      ->transform(CLI::AsSizeValue(true));
+  command.add_option("--max-line-bytes", reading.max_line_bytes, "Longest line (256MiB)")
+      ->transform(CLI::AsSizeValue(true));
 }
 
 void add_engine_options(CLI::App& command, Options& options) {
-  add_choice(command, "--backend", options.backend, {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}},
+  add_choice(command, "--backend", options.backend,
+             {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}},
              "auto takes a GPU if there is one and the job is large");
   command.add_option("--threads", options.threads, "CPU threads (all cores)");
   command.add_option("--tolerance", options.tolerance, "Of the check (1e-7)");
@@ -37,9 +43,14 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or gzipped; - is standard input")->required();
   add_engine_options(command, arguments.options);
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
-  add_choice(command, "--method", arguments.options.method, {{"auto", Method::kAuto}, {"primal", Method::kPrimal}, {"dual", Method::kDual}}, "(auto)");
+  add_choice(command, "--method", arguments.options.method,
+             {{"auto", Method::kAuto}, {"primal", Method::kPrimal}, {"dual", Method::kDual}}, "(auto)");
   add_choice(command, "--pricing", arguments.options.pricing,
-             {{"dantzig", Pricing::kDantzig}, {"bland", Pricing::kBland}, {"devex", Pricing::kDevex}, {"steepest", Pricing::kSteepestEdge}}, "(steepest)");
+             {{"dantzig", Pricing::kDantzig},
+              {"bland", Pricing::kBland},
+              {"devex", Pricing::kDevex},
+              {"steepest", Pricing::kSteepestEdge}},
+             "(steepest)");
   command.add_flag("--json", arguments.json, "Report as one JSON object");
   command.add_option("-o,--output", arguments.output, "Write the report to this file; *.json implies --json");
   add_reading_options(command, arguments.reading);

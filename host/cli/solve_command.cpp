@@ -16,8 +16,9 @@ Result solve_with_progress(const Model& model, Options options) {
   options.interrupted = InterruptGuard::interrupted;
   if (StatusLine::available()) {
     options.on_progress = [&](const Progress& now) {
-      line.show(fmt::format("{}phase {}  {} pivots  objective {:.8g}  infeasibility {:.2g}  {:.1f} s", now.dual ? "dual " : "", now.phase,
-                            now.iterations, now.objective, now.infeasibility, now.seconds));
+      line.show(fmt::format("{}phase {}  {} pivots  objective {:.8g}  infeasibility {:.2g}  {:.1f} s",
+                            now.dual ? "dual " : "", now.phase, now.iterations, now.objective, now.infeasibility,
+                            now.seconds));
     };
   }
   return solve(model, options);

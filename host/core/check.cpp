@@ -21,10 +21,12 @@ Residuals complete(const ModelView& model, const cpu::Matrix& matrix, Result& re
   for (int j = 0; j < n; ++j) {
     result.reduced_costs[j] = model.cost[j] - products.sums[j];
     objective.add_product(model.cost[j], result.values[j]);
-    check.add({result.values[j], 0}, model.column_lower[j], model.column_upper[j], {sign * result.reduced_costs[j], products.terms[j]}, model.cost[j], tolerance);
+    check.add({result.values[j], 0}, model.column_lower[j], model.column_upper[j],
+              {sign * result.reduced_costs[j], products.terms[j]}, model.cost[j], tolerance);
   }
   for (int i = 0; i < model.rows(); ++i) {
-    check.add({result.activities[i], products.terms[n + i]}, model.row_lower[i], model.row_upper[i], {sign * result.duals[i], 0}, 0, tolerance);
+    check.add({result.activities[i], products.terms[n + i]}, model.row_lower[i], model.row_upper[i],
+              {sign * result.duals[i], 0}, 0, tolerance);
   }
   const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value());
   objective.add(model.offset);
@@ -38,23 +40,29 @@ std::string ray_fault(const rules::RayCheck<double>& check, std::string_view esc
   return std::string(check.escapes != 0 ? escape : no_margin);
 }
 
-std::string farkas_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray, double tolerance) {
+std::string farkas_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray,
+                         double tolerance) {
   if (has_empty_range(model)) return {};
   const cpu::MatrixProducts products = matrix.multiply(std::vector<double>(model.columns()), ray);
   rules::RayCheck<double> check;
   for (int j = 0; j < model.columns(); ++j) {
-    check.add_multiplier({-products.sums[j], products.terms[j]}, model.column_lower[j], model.column_upper[j], tolerance);
+    check.add_multiplier({-products.sums[j], products.terms[j]}, model.column_lower[j], model.column_upper[j],
+                         tolerance);
   }
-  for (int i = 0; i < model.rows(); ++i) check.add_multiplier({ray[i], 0}, model.row_lower[i], model.row_upper[i], tolerance);
-  return ray_fault(check, "the Farkas ray relies on a bound that the model lacks", "the Farkas ray shows no contradiction");
+  for (int i = 0; i < model.rows(); ++i)
+    check.add_multiplier({ray[i], 0}, model.row_lower[i], model.row_upper[i], tolerance);
+  return ray_fault(check, "the Farkas ray relies on a bound that the model lacks",
+                   "the Farkas ray shows no contradiction");
 }
 
-std::string direction_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray, double tolerance) {
+std::string direction_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray,
+                            double tolerance) {
   const cpu::MatrixProducts products = matrix.multiply(ray, std::vector<double>(model.rows()));
   const Variables variables{model};
   rules::RayCheck<double> check;
   for (int k = 0; k < variables.count(); ++k) {
-    const auto direction = variables.is_row(k) ? rules::Computed<double>{products.sums[k], products.terms[k]} : rules::Computed<double>{ray[k], 0};
+    const auto direction = variables.is_row(k) ? rules::Computed<double>{products.sums[k], products.terms[k]}
+                                               : rules::Computed<double>{ray[k], 0};
     check.add_direction(direction, variables.lower(k), variables.upper(k), variables.cost(k), tolerance);
   }
   return ray_fault(check, "the ray runs into a bound", "the ray does not improve the objective");
@@ -76,7 +84,8 @@ Verdict complete_and_check(const ModelView& model, const cpu::Matrix& matrix, Re
     verdict.reason = farkas_fault(model, matrix, result.ray, tolerance);
   } else {
     if (has_empty_range(model)) verdict.reason = "the model has crossed bounds";
-    if (result.status == Status::kUnbounded && verdict.reason.empty()) verdict.reason = direction_fault(model, matrix, result.ray, tolerance);
+    if (result.status == Status::kUnbounded && verdict.reason.empty())
+      verdict.reason = direction_fault(model, matrix, result.ray, tolerance);
     require("primal residual", verdict.residuals.primal);
     if (result.status == Status::kOptimal) {
       require("dual residual", verdict.residuals.dual);
@@ -104,18 +113,22 @@ Verdict check(const ModelView& model, const Result& result, double tolerance) {
   derived.status = result.status;
   derived.values = sized(result.values, model.columns(), optimal || unbounded, "values");
   derived.duals = sized(result.duals, model.rows(), optimal, "duals");
-  derived.ray = sized(result.ray, unbounded ? model.columns() : model.rows(), is_answer(result.status) && !optimal, "ray entries");
+  derived.ray = sized(result.ray, unbounded ? model.columns() : model.rows(), is_answer(result.status) && !optimal,
+                      "ray entries");
   Verdict verdict = complete_and_check(model, matrix, derived, tolerance);
-  if (verdict.passed && optimal && !(std::abs(result.objective - derived.objective) <= tolerance * std::max(1.0, std::abs(derived.objective)))) {
+  if (verdict.passed && optimal &&
+      !(std::abs(result.objective - derived.objective) <= tolerance * std::max(1.0, std::abs(derived.objective)))) {
     verdict.passed = false;
-    verdict.reason = fmt::format("the objective is given as {}, but the values make it {}", result.objective, derived.objective);
+    verdict.reason =
+        fmt::format("the objective is given as {}, but the values make it {}", result.objective, derived.objective);
   }
   return verdict;
 }
 
 std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray) {
   validate(model);
-  if (ray.size() != model.row_lower.size()) throw InputError(fmt::format("the ray has {} entries, but the model has {} rows", ray.size(), model.rows()));
+  if (ray.size() != model.row_lower.size())
+    throw InputError(fmt::format("the ray has {} entries, but the model has {} rows", ray.size(), model.rows()));
   const cpu::MatrixProducts products = cpu::Matrix(model, 0).multiply(std::vector<double>(model.columns()), ray);
   const Variables variables{model};
   std::vector<ConflictMember> members;
@@ -124,7 +137,8 @@ std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<cons
     if (std::abs(multiplier) > noise && std::isfinite(bound)) members.push_back({k, bound, multiplier});
   };
   for (int i = 0; i < model.rows(); ++i) add(model.columns() + i, ray[i], 0);
-  for (int j = 0; j < model.columns(); ++j) add(j, -products.sums[j], products.terms[j] * rules::kRayShare * Options{}.tolerance);
+  for (int j = 0; j < model.columns(); ++j)
+    add(j, -products.sums[j], products.terms[j] * rules::kRayShare * Options{}.tolerance);
   return members;
 }
 

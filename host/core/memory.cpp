@@ -37,7 +37,8 @@ double left_in_control_group() {
     if (!line.starts_with("0::")) continue;
     for (std::string path = line.substr(3) + "/"; !path.empty(); path.resize(path.rfind('/', path.size() - 2) + 1)) {
       const std::string folder = "/sys/fs/cgroup" + path;
-      left = std::min(left, read_number(folder + "memory.max", "", kInfinity) - read_number(folder + "memory.stat", "anon", 0));
+      left = std::min(
+          left, read_number(folder + "memory.max", "", kInfinity) - read_number(folder + "memory.stat", "anon", 0));
       if (path.size() == 1) break;
     }
   }
@@ -49,11 +50,13 @@ double left_in_control_group() {
 void require_host_memory(double bytes, std::string_view purpose) {
   constexpr double kWorthAsking = 32e6;
   if (bytes < kWorthAsking) return;
-  const double available = std::min({1024 * read_number("/proc/meminfo", "MemAvailable:", kInfinity), left_in_control_group(),
-                                     left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:")});
+  const double available =
+      std::min({1024 * read_number("/proc/meminfo", "MemAvailable:", kInfinity), left_in_control_group(),
+                left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:")});
   if (bytes <= available) return;
-  throw ResourceError(fmt::format("{} needs {:.0f} MB of memory, and {:.0f} MB is available; if the model is sparse, use a sparse solver",
-                                  purpose, bytes / 1e6, std::max(available, 0.0) / 1e6));
+  throw ResourceError(fmt::format(
+      "{} needs {:.0f} MB of memory, and {:.0f} MB is available; if the model is sparse, use a sparse solver", purpose,
+      bytes / 1e6, std::max(available, 0.0) / 1e6));
 }
 
 }  // namespace denselp

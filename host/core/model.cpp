@@ -47,7 +47,8 @@ std::string Model::row_name(int row) const { return name_or_number(row_names, ro
 
 int Model::add_row(std::span<const double> coefficients, double lower, double upper, const std::string& label) {
   if (coefficients.size() != cost.size()) {
-    throw InputError(fmt::format("the new row has {} coefficients, but the model has {} columns", coefficients.size(), columns()));
+    throw InputError(
+        fmt::format("the new row has {} coefficients, but the model has {} columns", coefficients.size(), columns()));
   }
   const std::vector<double> row(coefficients.begin(), coefficients.end());  // They may be one of our own rows.
   matrix.insert(matrix.end(), row.begin(), row.end());
@@ -57,9 +58,11 @@ int Model::add_row(std::span<const double> coefficients, double lower, double up
   return rows() - 1;
 }
 
-int Model::add_column(std::span<const double> coefficients, double column_cost, double lower, double upper, const std::string& label) {
+int Model::add_column(std::span<const double> coefficients, double column_cost, double lower, double upper,
+                      const std::string& label) {
   if (coefficients.size() != row_lower.size()) {
-    throw InputError(fmt::format("the new column has {} coefficients, but the model has {} rows", coefficients.size(), rows()));
+    throw InputError(
+        fmt::format("the new column has {} coefficients, but the model has {} rows", coefficients.size(), rows()));
   }
   const std::vector<double> column(coefficients.begin(), coefficients.end());
   const std::size_t n = cost.size();

@@ -7,7 +7,8 @@ std::optional<Status> Monitor::should_stop() {
   if (options_.interrupted && options_.interrupted()) return Status::kInterrupted;
   const double now = clock_.seconds();
   if (now >= options_.time_limit) return Status::kTimeLimit;
-  if (options_.on_progress && now - last_report_ >= kReportInterval && problem_.tableau.record().mode != rules::Mode::kRebuild) {
+  if (options_.on_progress && now - last_report_ >= kReportInterval &&
+      problem_.tableau.record().mode != rules::Mode::kRebuild) {
     last_report_ = now;
     options_.on_progress(progress());
   }

@@ -19,7 +19,12 @@ class Stopwatch {
 class Monitor {
  public:
   Monitor(const Options& options, const Stopwatch& clock, ScaledProblem& problem, Engine& engine, Simplex& simplex)
-      : options_(options), clock_(clock), problem_(problem), engine_(engine), simplex_(simplex), first_iteration_(problem.tableau.record().iterations) {}
+      : options_(options),
+        clock_(clock),
+        problem_(problem),
+        engine_(engine),
+        simplex_(simplex),
+        first_iteration_(problem.tableau.record().iterations) {}
 
   std::optional<Status> should_stop();
   void on_step(bool starting);

@@ -5,7 +5,8 @@
 namespace denselp {
 
 std::string_view to_string(Status status) {
-  constexpr std::array kNames = {"optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "interrupted", "numerical_trouble", "invalid_input"};
+  constexpr std::array kNames = {"optimal",    "infeasible",  "unbounded",         "iteration_limit",
+                                 "time_limit", "interrupted", "numerical_trouble", "invalid_input"};
   return kNames.at(static_cast<std::size_t>(status));
 }
 

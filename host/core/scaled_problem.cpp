@@ -28,7 +28,10 @@ double scale(const ModelView& model, cpu::Matrix& matrix, const Options& options
 }  // namespace
 
 ScaledProblem::ScaledProblem(const ModelView& source, const Options& options, const cpu::Kernels& simd)
-    : model(admitted(source)), matrix(model, options.threads, simd), cost_scale(scale(model, matrix, options)), tableau(model.rows(), model.columns()) {
+    : model(admitted(source)),
+      matrix(model, options.threads, simd),
+      cost_scale(scale(model, matrix, options)),
+      tableau(model.rows(), model.columns()) {
   const rules::TableauView& view = tableau.view();
   const int n = model.columns();
   matrix.fill(view, true);

@@ -13,14 +13,18 @@ namespace {
 constexpr double kWidestExponent = 300;
 
 /// log2 of a size, to within 0.09.
-double rough_log(double value) { return static_cast<double>(std::bit_cast<std::int64_t>(std::abs(value))) * 0x1p-52 - 1023; }
+double rough_log(double value) {
+  return static_cast<double>(std::bit_cast<std::int64_t>(std::abs(value))) * 0x1p-52 - 1023;
+}
 
 double power_of_two(double exponent) {
   return std::ldexp(1.0, static_cast<int>(std::lround(std::clamp(exponent, -kWidestExponent, kWidestExponent))));
 }
 
 bool well_scaled(std::span<const double> largest) {
-  return std::all_of(largest.begin(), largest.end(), [](double size) { return size == 0 || (size >= 1 / rules::kWellScaled && size <= rules::kWellScaled); });
+  return std::all_of(largest.begin(), largest.end(), [](double size) {
+    return size == 0 || (size >= 1 / rules::kWellScaled && size <= rules::kWellScaled);
+  });
 }
 
 /// Brings the geometric mean of each row and column to 1, by turns, and then the largest entry of each column.
@@ -56,9 +60,11 @@ void balance(cpu::Matrix& matrix) {
   std::vector<double> largest(n);
   for (int i = 0; i < matrix.rows(); ++i) {
     double row_largest = -kInfinity;
-    matrix.for_each_nonzero(i, [&](int j, double entry) { row_largest = std::max(row_largest, rough_log(entry) + column_log[j]); });
+    matrix.for_each_nonzero(
+        i, [&](int j, double entry) { row_largest = std::max(row_largest, rough_log(entry) + column_log[j]); });
     if (row_largest > -kInfinity) matrix.row_scale[i] = power_of_two(-row_largest);
-    matrix.for_each_nonzero(i, [&](int j, double entry) { largest[j] = std::max(largest[j], std::abs(entry) * matrix.row_scale[i]); });
+    matrix.for_each_nonzero(
+        i, [&](int j, double entry) { largest[j] = std::max(largest[j], std::abs(entry) * matrix.row_scale[i]); });
   }
   for (int j = 0; j < n; ++j) matrix.column_scale[j] = largest[j] > 0 ? power_of_two(-rough_log(largest[j])) : 1;
 }

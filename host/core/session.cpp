@@ -24,8 +24,15 @@ struct Attempt {
   double pivot;
 };
 constexpr std::array<Attempt, 9> kAttempts = {{
-    {1, 1, 1}, {1e-2, 1e-2, 1e-2}, {1e-4, 1e-4, 1e-4}, {1, 1e-6, 1e-6}, {1e-7, 1, 1e-4},
-    {1e-9, 1e-9, 1e-8}, {30, 1e-2, 1}, {1e3, 1e-4, 1e-2}, {1e3, 1e3, 1},
+    {1, 1, 1},
+    {1e-2, 1e-2, 1e-2},
+    {1e-4, 1e-4, 1e-4},
+    {1, 1e-6, 1e-6},
+    {1e-7, 1, 1e-4},
+    {1e-9, 1e-9, 1e-8},
+    {30, 1e-2, 1},
+    {1e3, 1e-4, 1e-2},
+    {1e3, 1e3, 1},
 }};
 
 rules::Tolerances tolerances_for(const Attempt& attempt, double tolerance) {
@@ -40,9 +47,12 @@ void mark_basis(const rules::TableauView& view, const Basis& basis) {
     const rules::Side& side = rules::side(view, axis);
     const std::vector<BasisStatus>& statuses = axis == Axis::kRows ? basis.rows : basis.columns;
     for (int k = 0; k < side.count; ++k) {
-      const BasisStatus status = static_cast<std::size_t>(k) < statuses.size() ? statuses[k] : axis == Axis::kRows ? BasisStatus::kBasic : BasisStatus::kFree;
+      const BasisStatus status = static_cast<std::size_t>(k) < statuses.size() ? statuses[k]
+                                 : axis == Axis::kRows                         ? BasisStatus::kBasic
+                                                                               : BasisStatus::kFree;
       const double bound = status == BasisStatus::kAtUpper ? side.upper[k] : side.lower[k];
-      const bool on_bound = (status == BasisStatus::kAtLower || status == BasisStatus::kAtUpper) && std::isfinite(bound);
+      const bool on_bound =
+          (status == BasisStatus::kAtLower || status == BasisStatus::kAtUpper) && std::isfinite(bound);
       const double value = on_bound ? bound : rules::resting_value(0.0, side.lower[k], side.upper[k]);
       view.saved[side.variable[k]] = {value, side.lower[k], side.upper[k], status == BasisStatus::kBasic};
     }
@@ -52,12 +62,14 @@ void mark_basis(const rules::TableauView& view, const Basis& basis) {
 
 }  // namespace
 
-Session::Session(const ModelView& model, const Options& options, Backend backend, const Basis* start, const cpu::Kernels& simd)
+Session::Session(const ModelView& model, const Options& options, Backend backend, const Basis* start,
+                 const cpu::Kernels& simd)
     : problem_(model, options, simd), backend_(backend), start_(start) {}
 
 void Session::start_engine(const Options& options) {
   Tableau& tableau = problem_.tableau;
-  engine_ = backend_ == Backend::kCuda ? cuda::make_engine(tableau, options.device) : cpu::make_engine(tableau, problem_.matrix);
+  engine_ = backend_ == Backend::kCuda ? cuda::make_engine(tableau, options.device)
+                                       : cpu::make_engine(tableau, problem_.matrix);
   engine_->push();
   simplex_ = std::make_unique<Simplex>(*engine_, tableau);
 }
@@ -89,19 +101,24 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   simplex_->hooks.should_stop = [this] { return monitor_->should_stop(); };
   simplex_->hooks.on_step = nullptr;
   if (options.on_step) simplex_->hooks.on_step = [this](bool starting) { monitor_->on_step(starting); };
-  const std::int64_t limit = record.iterations + std::min(options.iteration_limit, Options{}.iteration_limit - record.iterations);
+  const std::int64_t limit =
+      record.iterations + std::min(options.iteration_limit, Options{}.iteration_limit - record.iterations);
 
   std::optional<Status> stop;
   if (!fresh) {
     simplex_->restore();
   } else if (start_ != nullptr) {
     stop = simplex_->install_basis();
-    const auto basic = [](const std::vector<BasisStatus>& statuses) { return std::count(statuses.begin(), statuses.end(), BasisStatus::kBasic); };
-    if (start_->rows.size() != problem_.model.row_lower.size() || start_->columns.size() != problem_.model.cost.size() ||
+    const auto basic = [](const std::vector<BasisStatus>& statuses) {
+      return std::count(statuses.begin(), statuses.end(), BasisStatus::kBasic);
+    };
+    if (start_->rows.size() != problem_.model.row_lower.size() ||
+        start_->columns.size() != problem_.model.cost.size() ||
         basic(start_->rows) + basic(start_->columns) != view.rows.count) {
       result.warnings.emplace_back("the starting basis does not match the model, and was repaired");
     } else if (record.dependent > 0) {
-      result.warnings.push_back(fmt::format("the starting basis is singular, and was repaired: {} of its columns gave way to rows", record.dependent));
+      result.warnings.push_back(fmt::format(
+          "the starting basis is singular, and was repaired: {} of its columns gave way to rows", record.dependent));
     }
   }
   if (crossed) stop = Status::kInfeasible;
@@ -143,7 +160,8 @@ bool Session::certify(Result& result, double tolerance) {
   result.ray.clear();
   if (result.status == Status::kInfeasible) return certify_ray(result, scaled_ray, model.columns(), tolerance);
   if (is_answer(result.status)) {
-    for (int j = 0; j < model.columns(); ++j) result.values[j] = std::clamp(result.values[j], model.column_lower[j], model.column_upper[j]);
+    for (int j = 0; j < model.columns(); ++j)
+      result.values[j] = std::clamp(result.values[j], model.column_lower[j], model.column_upper[j]);
   }
   if (result.status == Status::kUnbounded) return certify_ray(result, scaled_direction(), 0, tolerance);
   const bool passed = complete_and_check(model, problem_.matrix, result, tolerance).passed;
@@ -205,7 +223,9 @@ Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const
       throw;
     }
   };
-  const Backend backend = session ? session->backend() : choose_backend(options.backend, options.device, static_cast<double>(model.matrix.size()));
+  const Backend backend =
+      session ? session->backend()
+              : choose_backend(options.backend, options.device, static_cast<double>(model.matrix.size()));
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
 
   std::string fault = "it found no answer that passed the check";

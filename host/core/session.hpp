@@ -38,6 +38,7 @@ class Session {
 
 /// Solves in `session`, which it makes if there is none. Under Backend::kAuto, a GPU that fails or finds no checked
 /// answer gives way to the CPU, with a warning.
-Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const Options& options, const Basis* start = nullptr);
+Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const Options& options,
+                const Basis* start = nullptr);
 
 }  // namespace denselp

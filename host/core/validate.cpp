@@ -11,7 +11,8 @@ namespace {
 
 void require_size(std::span<const double> values, std::size_t size, std::string_view name, const ModelView& model) {
   if (values.size() == size) return;
-  throw InputError(fmt::format("{} has {} entries, but a {} x {} model needs {}", name, values.size(), model.rows(), model.columns(), size));
+  throw InputError(fmt::format("{} has {} entries, but a {} x {} model needs {}", name, values.size(), model.rows(),
+                               model.columns(), size));
 }
 
 }  // namespace
@@ -20,8 +21,10 @@ void validate(const Options& options) {
   if (!(options.tolerance >= 1e-12 && options.tolerance <= 1e-2)) {
     throw InputError(fmt::format("the tolerance is {}, but must lie between 1e-12 and 0.01", options.tolerance));
   }
-  if (!(options.time_limit >= 0)) throw InputError(fmt::format("the time limit is {}, but must be 0 or more", options.time_limit));
-  if (options.iteration_limit < 0) throw InputError(fmt::format("the iteration limit is {}, but must be 0 or more", options.iteration_limit));
+  if (!(options.time_limit >= 0))
+    throw InputError(fmt::format("the time limit is {}, but must be 0 or more", options.time_limit));
+  if (options.iteration_limit < 0)
+    throw InputError(fmt::format("the iteration limit is {}, but must be 0 or more", options.iteration_limit));
   if (options.threads < 0) throw InputError(fmt::format("threads is {}, but must be 0 (all) or more", options.threads));
 }
 
@@ -38,7 +41,8 @@ void validate(const ModelView& model) {
 
 void require_finite(std::span<const double> values, std::string_view name) {
   for (std::size_t k = 0; k < values.size(); ++k) {
-    if (!std::isfinite(values[k])) throw InputError(fmt::format("{}[{}] is {}, but must be finite", name, k, values[k]));
+    if (!std::isfinite(values[k]))
+      throw InputError(fmt::format("{}[{}] is {}, but must be finite", name, k, values[k]));
   }
 }
 
@@ -48,7 +52,8 @@ void require_finite_matrix(const ModelView& model) {
 
 void require_bounds(double lower, double upper, std::string_view kind, int index) {
   if (!std::isnan(lower) && !std::isnan(upper)) return;
-  throw InputError(fmt::format("{}_{}[{}] is NaN; use infinity for a missing bound", kind, std::isnan(lower) ? "lower" : "upper", index));
+  throw InputError(fmt::format("{}_{}[{}] is NaN; use infinity for a missing bound", kind,
+                               std::isnan(lower) ? "lower" : "upper", index));
 }
 
 bool has_empty_range(const ModelView& model) {

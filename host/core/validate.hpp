@@ -17,7 +17,9 @@ void require_finite_matrix(const ModelView& model);
 void require_bounds(double lower, double upper, std::string_view kind, int index);
 
 /// Bounds that no value satisfies: crossed, or both infinite on the same side.
-inline bool is_empty_range(double lower, double upper) { return lower > upper || lower == kInfinity || upper == -kInfinity; }
+inline bool is_empty_range(double lower, double upper) {
+  return lower > upper || lower == kInfinity || upper == -kInfinity;
+}
 bool has_empty_range(const ModelView& model);
 
 inline double sense_sign(Sense sense) { return sense == Sense::kMaximize ? -1 : 1; }

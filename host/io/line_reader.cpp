@@ -16,14 +16,17 @@ namespace denselp::io {
 
 ByteSource open_file(const std::string& path) {
   gzFile opened = path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb");
-  if (opened == nullptr) throw InputError(fmt::format("{}: cannot open it: {}", printable(path), std::generic_category().message(errno)));
+  if (opened == nullptr)
+    throw InputError(fmt::format("{}: cannot open it: {}", printable(path), std::generic_category().message(errno)));
   return [file = std::shared_ptr<gzFile_s>(opened, gzclose), path](char* buffer, std::size_t size) {
     const int count = gzread(file.get(), buffer, static_cast<unsigned>(size));
     const std::string system_fault = std::generic_category().message(errno);
     int code = Z_OK;
     gzerror(file.get(), &code);
     if (count >= 0 && code == Z_OK) return static_cast<std::size_t>(count);
-    const std::string cause = code == Z_ERRNO ? system_fault : code == Z_BUF_ERROR ? "the gzip data is truncated" : "the gzip data is damaged";
+    const std::string cause = code == Z_ERRNO       ? system_fault
+                              : code == Z_BUF_ERROR ? "the gzip data is truncated"
+                                                    : "the gzip data is damaged";
     throw InputError(fmt::format("{}: cannot read it: {}", printable(path), cause));
   };
 }
@@ -36,8 +39,12 @@ ByteSource open_text(std::string_view text) {
   };
 }
 
-LineReader::LineReader(ByteSource source, const std::string& name, const ReadOptions& options, std::vector<std::string>* warnings)
-    : source_(std::move(source)), name_(name == "-" ? "<stdin>" : printable(name)), options_(options), warnings_(warnings) {}
+LineReader::LineReader(ByteSource source, const std::string& name, const ReadOptions& options,
+                       std::vector<std::string>* warnings)
+    : source_(std::move(source)),
+      name_(name == "-" ? "<stdin>" : printable(name)),
+      options_(options),
+      warnings_(warnings) {}
 
 bool LineReader::next(std::string_view& line) {
   if (!std::exchange(repeat_, false)) {
@@ -68,7 +75,8 @@ void LineReader::refill() {
   std::string_view bytes(chunk_.data(), source_(chunk_.data(), kChunk));
   exhausted_ = bytes.size() < kChunk;
   bytes_read_ += bytes.size();
-  if (bytes_read_ > options_.max_bytes) fail(fmt::format("the text is over the limit of {} bytes; --max-bytes raises it", options_.max_bytes));
+  if (bytes_read_ > options_.max_bytes)
+    fail(fmt::format("the text is over the limit of {} bytes; --max-bytes raises it", options_.max_bytes));
   if (encoding_ == Encoding::kUnknown) detect_encoding(bytes);
   const std::size_t start = text_.size();
   if (encoding_ == Encoding::kBytes) {
@@ -93,14 +101,17 @@ void LineReader::refill() {
 void LineReader::detect_encoding(std::string_view& bytes) {
   const bool long_enough = bytes.size() >= 4;
   encoding_ = Encoding::kBytes;
-  if (bytes.starts_with("\xFF\xFE") || (long_enough && bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0)) encoding_ = Encoding::kUtf16Little;
-  if (bytes.starts_with("\xFE\xFF") || (long_enough && bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0)) encoding_ = Encoding::kUtf16Big;
+  if (bytes.starts_with("\xFF\xFE") || (long_enough && bytes[0] != 0 && bytes[1] == 0 && bytes[3] == 0))
+    encoding_ = Encoding::kUtf16Little;
+  if (bytes.starts_with("\xFE\xFF") || (long_enough && bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0))
+    encoding_ = Encoding::kUtf16Big;
 }
 
 void LineReader::append_utf16(std::string_view bytes) {
   const std::size_t high = encoding_ == Encoding::kUtf16Big ? 0 : 1;
   for (std::size_t k = 0; k + 1 < bytes.size(); k += 2) {
-    const char32_t unit = static_cast<unsigned char>(bytes[k + high]) * 256U + static_cast<unsigned char>(bytes[k + 1 - high]);
+    const char32_t unit =
+        static_cast<unsigned char>(bytes[k + high]) * 256U + static_cast<unsigned char>(bytes[k + 1 - high]);
     const char32_t before = std::exchange(high_surrogate_, unit >= 0xD800 && unit < 0xDC00 ? unit : 0);
     if (unit < 0xD800 || unit >= 0xE000) {
       append_utf8(text_, unit);
@@ -132,7 +143,8 @@ void LineReader::fail_at(std::int64_t line, std::string_view cause) const {
 void LineReader::warn(std::int64_t line, std::string_view cause) {
   constexpr std::size_t kMostWarnings = 20;
   if (warnings_ == nullptr || warnings_->size() > kMostWarnings) return;
-  warnings_->push_back(fmt::format("{}:{}: {}", name_, line, warnings_->size() < kMostWarnings ? cause : "further warnings are left out"));
+  warnings_->push_back(fmt::format("{}:{}: {}", name_, line,
+                                   warnings_->size() < kMostWarnings ? cause : "further warnings are left out"));
 }
 
 }  // namespace denselp::io

@@ -20,7 +20,8 @@ ByteSource open_text(std::string_view text);
 /// Streams a text as UTF-8 lines, whatever its encoding and line ends, and words messages about the current line.
 class LineReader {
  public:
-  LineReader(ByteSource source, const std::string& name, const ReadOptions& options, std::vector<std::string>* warnings);
+  LineReader(ByteSource source, const std::string& name, const ReadOptions& options,
+             std::vector<std::string>* warnings);
 
   /// The next line, which lasts until the next call. False at the end.
   bool next(std::string_view& line);

@@ -14,19 +14,44 @@ using Kind = LpToken::Kind;
 constexpr std::string_view kOperators = "+-:<>=";
 
 /// Brackets may stand inside a name, as in x[1], but open a quadratic term elsewhere.
-std::size_t name_length(std::string_view text) { return std::min(text.find_first_of(" \t\f\v+-:<>=\\*^"), text.size()); }
+std::size_t name_length(std::string_view text) {
+  return std::min(text.find_first_of(" \t\f\v+-:<>=\\*^"), text.size());
+}
 
 std::optional<LpSection> section_named(const std::string& words) {
   using enum LpSection;
-  static const std::map<std::string, LpSection> kSections = {
-      {"MIN", kMinimize}, {"MINIMIZE", kMinimize}, {"MINIMISE", kMinimize}, {"MINIMUM", kMinimize},
-      {"MAX", kMaximize}, {"MAXIMIZE", kMaximize}, {"MAXIMISE", kMaximize}, {"MAXIMUM", kMaximize},
-      {"SUBJECT TO", kConstraints}, {"SUCH THAT", kConstraints}, {"ST", kConstraints}, {"S.T.", kConstraints}, {"ST.", kConstraints},
-      {"BOUND", kBounds}, {"BOUNDS", kBounds}, {"GEN", kGeneral}, {"GENERAL", kGeneral}, {"GENERALS", kGeneral},
-      {"INTEGER", kGeneral}, {"INTEGERS", kGeneral}, {"BIN", kBinary}, {"BINARY", kBinary}, {"BINARIES", kBinary},
-      {"SEMI", kSemiContinuous}, {"SEMIS", kSemiContinuous}, {"SEMI-CONTINUOUS", kSemiContinuous},
-      {"SOS", kUnsupported}, {"PWLOBJ", kUnsupported}, {"LAZY CONSTRAINTS", kUnsupported}, {"USER CUTS", kUnsupported},
-      {"GENERAL CONSTRAINTS", kUnsupported}, {"END", kEnd}};
+  static const std::map<std::string, LpSection> kSections = {{"MIN", kMinimize},
+                                                             {"MINIMIZE", kMinimize},
+                                                             {"MINIMISE", kMinimize},
+                                                             {"MINIMUM", kMinimize},
+                                                             {"MAX", kMaximize},
+                                                             {"MAXIMIZE", kMaximize},
+                                                             {"MAXIMISE", kMaximize},
+                                                             {"MAXIMUM", kMaximize},
+                                                             {"SUBJECT TO", kConstraints},
+                                                             {"SUCH THAT", kConstraints},
+                                                             {"ST", kConstraints},
+                                                             {"S.T.", kConstraints},
+                                                             {"ST.", kConstraints},
+                                                             {"BOUND", kBounds},
+                                                             {"BOUNDS", kBounds},
+                                                             {"GEN", kGeneral},
+                                                             {"GENERAL", kGeneral},
+                                                             {"GENERALS", kGeneral},
+                                                             {"INTEGER", kGeneral},
+                                                             {"INTEGERS", kGeneral},
+                                                             {"BIN", kBinary},
+                                                             {"BINARY", kBinary},
+                                                             {"BINARIES", kBinary},
+                                                             {"SEMI", kSemiContinuous},
+                                                             {"SEMIS", kSemiContinuous},
+                                                             {"SEMI-CONTINUOUS", kSemiContinuous},
+                                                             {"SOS", kUnsupported},
+                                                             {"PWLOBJ", kUnsupported},
+                                                             {"LAZY CONSTRAINTS", kUnsupported},
+                                                             {"USER CUTS", kUnsupported},
+                                                             {"GENERAL CONSTRAINTS", kUnsupported},
+                                                             {"END", kEnd}};
   const auto found = kSections.find(words);
   return found == kSections.end() ? std::nullopt : std::optional(found->second);
 }
@@ -46,7 +71,9 @@ LpToken LpLexer::take() {
 }
 
 bool LpLexer::scan_section(LpToken& token) {
-  const auto word_at = [](std::string_view text) { return text.substr(0, std::min(first_word(text).size(), text.find(':'))); };
+  const auto word_at = [](std::string_view text) {
+    return text.substr(0, std::min(first_word(text).size(), text.find(':')));
+  };
   const std::string_view first = word_at(rest_);
   const std::string_view second = word_at(trim(rest_.substr(first.size())));
   std::size_t length = second.empty() ? first.size() : second.data() + second.size() - rest_.data();
@@ -61,8 +88,12 @@ bool LpLexer::scan_section(LpToken& token) {
   const bool opens_objective = section <= LpSection::kMaximize;
   if (!after.empty()) {
     const bool bare_colon = after == ":" && section == LpSection::kConstraints;
-    const std::string_view refused = opens_objective ? "<>=" : section == LpSection::kConstraints || section == LpSection::kBounds ? ":<>=" : kOperators;
-    if (!bare_colon && (refused.find(after[0]) != std::string_view::npos || to_upper(after) == "FREE" || section == LpSection::kEnd)) return false;
+    const std::string_view refused = opens_objective                                                       ? "<>="
+                                     : section == LpSection::kConstraints || section == LpSection::kBounds ? ":<>="
+                                                                                                           : kOperators;
+    if (!bare_colon &&
+        (refused.find(after[0]) != std::string_view::npos || to_upper(after) == "FREE" || section == LpSection::kEnd))
+      return false;
     if (opens_objective && seen_objective_) return false;
     if (after[0] == ':') length = after.data() + 1 - rest_.data();
   }
@@ -96,9 +127,11 @@ LpToken LpLexer::scan() {
 
   const char c = rest_[0];
   std::size_t length = 1;
-  if (rest_.starts_with("->") || rest_.starts_with("<->")) reader_.fail("indicator constraints are not supported: denselp solves linear programs only");
+  if (rest_.starts_with("->") || rest_.starts_with("<->"))
+    reader_.fail("indicator constraints are not supported: denselp solves linear programs only");
   if (c == '[' || c == '^' || c == '*') {
-    reader_.fail(fmt::format("\"{}\" belongs to a quadratic term, and denselp solves linear programs only; write a linear one as 2 x", c));
+    reader_.fail(fmt::format(
+        "\"{}\" belongs to a quadratic term, and denselp solves linear programs only; write a linear one as 2 x", c));
   }
   if (c == '+' || c == '-' || c == ':') {
     token.kind = c == ':' ? Kind::kColon : Kind::kSign;
@@ -119,7 +152,8 @@ LpToken LpLexer::scan() {
     length = name_length(rest_);
     const std::string upper = length == 3 || length == 8 ? to_upper(rest_.substr(0, length)) : "";
     if (upper == "NAN") reader_.fail(number_fault(rest_.substr(0, length)));
-    if (rest_.starts_with("\u2212") || rest_.starts_with("\u2013") || rest_.starts_with("\u2264") || rest_.starts_with("\u2265")) {
+    if (rest_.starts_with("\u2212") || rest_.starts_with("\u2013") || rest_.starts_with("\u2264") ||
+        rest_.starts_with("\u2265")) {
       reader_.fail(fmt::format("{} is a typographic sign; write -, <= or >=", quote(rest_.substr(0, 3))));
     }
     token.kind = upper == "INF" || upper == "INFINITY" ? Kind::kNumber : Kind::kName;

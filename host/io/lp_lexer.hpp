@@ -7,14 +7,24 @@
 
 namespace denselp::io {
 
-enum class LpSection { kMinimize, kMaximize, kConstraints, kBounds, kGeneral, kBinary, kSemiContinuous, kUnsupported, kEnd };
+enum class LpSection {
+  kMinimize,
+  kMaximize,
+  kConstraints,
+  kBounds,
+  kGeneral,
+  kBinary,
+  kSemiContinuous,
+  kUnsupported,
+  kEnd
+};
 
 struct LpToken {
   enum class Kind { kName, kNumber, kSign, kColon, kComparison, kSection, kEndOfFile };
 
   Kind kind = Kind::kEndOfFile;
   std::string text;
-  double value = 0;  ///< A number's; 1 or -1 for a sign; -1, 0 or 1 for <=, = or >=.
+  double value = 0;                     ///< A number's; 1 or -1 for a sign; -1, 0 or 1 for <=, = or >=.
   LpSection section = LpSection::kEnd;  ///< For kSection, which is a keyword at the start of a line.
   std::int64_t line = 0;
 };

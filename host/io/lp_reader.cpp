@@ -20,7 +20,8 @@ void constrain(double comparison, double value, double& lower, double& upper) {
 
 class LpReader {
  public:
-  explicit LpReader(LineReader& reader) : reader_(reader), lexer_(reader), builder_(reader, false), model_(builder_.model) {}
+  explicit LpReader(LineReader& reader)
+      : reader_(reader), lexer_(reader), builder_(reader, false), model_(builder_.model) {}
 
   Model read() {
     const LpToken sense = lexer_.take();
@@ -30,7 +31,8 @@ class LpReader {
     model_.offset = read_terms([&](int column, double value) { model_.cost[column] += value; });
     for (;;) {
       const LpToken header = lexer_.take();
-      if (header.kind != Kind::kSection || header.section <= LpSection::kMaximize) unexpected(header, "+, - or a section such as Subject To");
+      if (header.kind != Kind::kSection || header.section <= LpSection::kMaximize)
+        unexpected(header, "+, - or a section such as Subject To");
       if (header.section == LpSection::kEnd) break;
       while (lexer_.peek().kind != Kind::kSection) read_statement(header);
     }
@@ -43,7 +45,8 @@ class LpReader {
     if (header.section == LpSection::kConstraints) return read_constraint();
     if (header.section == LpSection::kBounds) return read_bound();
     if (header.section != LpSection::kGeneral && header.section != LpSection::kBinary) {
-      reader_.fail_at(header.line, fmt::format("the section {} is not supported: denselp solves linear programs only", quote(header.text)));
+      reader_.fail_at(header.line, fmt::format("the section {} is not supported: denselp solves linear programs only",
+                                               quote(header.text)));
     }
     const int j = column(expect(Kind::kName, "a column").text);
     builder_.mark_integer(j);
@@ -54,7 +57,8 @@ class LpReader {
   }
 
   [[noreturn]] void unexpected(const LpToken& token, std::string_view wanted) const {
-    if (token.kind == Kind::kEndOfFile) reader_.fail_at(token.line, "the file ends without End, so it may be truncated");
+    if (token.kind == Kind::kEndOfFile)
+      reader_.fail_at(token.line, "the file ends without End, so it may be truncated");
     reader_.fail_at(token.line, fmt::format("expected {}, but found {}", wanted, quote(token.text)));
   }
 
@@ -93,7 +97,8 @@ class LpReader {
   /// Whether a keyword stands where no section can begin, and so names a column.
   bool keyword_is_column(bool in_row) {
     if (lexer_.peek().kind != Kind::kSection) return false;
-    return in_row || (columns_.find(lexer_.peek().text) >= 0 && lexer_.peek().section > LpSection::kConstraints && lexer_.peek().section != LpSection::kEnd);
+    return in_row || (columns_.find(lexer_.peek().text) >= 0 && lexer_.peek().section > LpSection::kConstraints &&
+                      lexer_.peek().section != LpSection::kEnd);
   }
 
   /// Reads a sum, hands each term to `add`, and returns the constant.
@@ -102,12 +107,15 @@ class LpReader {
     double constant = 0;
     for (bool first = true;; first = false) {
       const Kind kind = lexer_.peek().kind;
-      if (kind != Kind::kSign && (!first || (kind != Kind::kName && kind != Kind::kNumber && !keyword_is_column(in_row)))) return constant;
+      if (kind != Kind::kSign &&
+          (!first || (kind != Kind::kName && kind != Kind::kNumber && !keyword_is_column(in_row))))
+        return constant;
       double value = read_signs();
       const bool numbered = lexer_.peek().kind == Kind::kNumber;
       if (numbered) {
         const LpToken number = lexer_.take();
-        if (std::isinf(number.value)) reader_.fail_at(number.line, fmt::format("the coefficient {} is infinite", quote(number.text)));
+        if (std::isinf(number.value))
+          reader_.fail_at(number.line, fmt::format("the coefficient {} is infinite", quote(number.text)));
         value *= number.value;
       }
       if (numbered && lexer_.peek().kind != Kind::kName && !keyword_is_column(in_row)) {
@@ -143,11 +151,13 @@ class LpReader {
     const double constant = read_terms([&](int j, double value) { builder_.add_entry(row, j, value); }, !left);
     if (!left || lexer_.peek().kind == Kind::kComparison) {
       const LpToken comparison = expect(Kind::kComparison, "+, -, <=, >= or =");
-      if (left && (*left != comparison.value || *left == 0)) reader_.fail_at(comparison.line, "a ranged row needs two <= or two >=");
+      if (left && (*left != comparison.value || *left == 0))
+        reader_.fail_at(comparison.line, "a ranged row needs two <= or two >=");
       constrain(comparison.value, read_bound_value(), lower, upper);
       const LpToken& next = lexer_.peek();
       if (next.line == comparison.line && next.kind != Kind::kEndOfFile && lexer_.peek(1).kind != Kind::kColon) {
-        reader_.fail_at(next.line, fmt::format("{} follows the right-hand side, which must be one number", quote(next.text)));
+        reader_.fail_at(next.line,
+                        fmt::format("{} follows the right-hand side, which must be one number", quote(next.text)));
       }
     }
     lower -= constant;

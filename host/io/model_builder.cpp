@@ -80,7 +80,8 @@ int ModelBuilder::add_column(std::string_view name) {
 void ModelBuilder::add_entry(int row, int column, double value) {
   const int line = by_columns_ ? column : row;
   const int position = by_columns_ ? row : column;
-  if (runs_.empty() || runs_.back().line != line || runs_.back().first + runs_.back().count != position) runs_.push_back({line, position, 0});
+  if (runs_.empty() || runs_.back().line != line || runs_.back().first + runs_.back().count != position)
+    runs_.push_back({line, position, 0});
   ++runs_.back().count;
   const auto [chunk, offset] = locate(entries_++);
   if (offset == 0) chunks_.emplace_back((chunk == 0 ? kFirstChunk : kChunk) * sizeof(double));
@@ -89,7 +90,9 @@ void ModelBuilder::add_entry(int row, int column, double value) {
 
 void ModelBuilder::mark_integer(int column) const {
   if (reader_.options().relax) return;
-  reader_.fail(fmt::format("column {} is integer, and denselp solves linear programs only; --relax solves the relaxation", quote(model.column_names[column])));
+  reader_.fail(
+      fmt::format("column {} is integer, and denselp solves linear programs only; --relax solves the relaxation",
+                  quote(model.column_names[column])));
 }
 
 Model ModelBuilder::finish() {
@@ -103,7 +106,8 @@ Model ModelBuilder::finish() {
     for (int position = run.first; position < run.first + run.count; ++position) {
       const auto [chunk, offset] = locate(entry++);
       if (offset == 0 && chunk > 0) chunks_[chunk - 1] = Buffer();
-      (by_columns_ ? model.at(position, run.line) : model.at(run.line, position)) += chunks_[chunk].as<double>()[offset];
+      (by_columns_ ? model.at(position, run.line) : model.at(run.line, position)) +=
+          chunks_[chunk].as<double>()[offset];
     }
   }
   return std::move(model);

@@ -35,7 +35,8 @@ inline Fields free_fields(std::string_view line) {
 
 /// Splits by the columns of the fixed form, where a name may hold blanks. Nothing if text stands between them.
 inline std::optional<Fields> fixed_fields(std::string_view line) {
-  constexpr std::array<std::array<std::size_t, 2>, 6> kColumns = {{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
+  constexpr std::array<std::array<std::size_t, 2>, 6> kColumns = {
+      {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
   std::size_t byte = 0;
   std::size_t column = 0;
   const auto advance_to = [&](std::size_t goal) {  // A character of several bytes fills one column.

@@ -14,18 +14,34 @@ enum class Section { kName, kSense, kObjectiveName, kRows, kColumns, kRhs, kRang
 
 std::optional<Section> section_named(std::string_view word) {
   using enum Section;
-  static const std::map<std::string, Section> kSections = {
-      {"NAME", kName}, {"OBJSENSE", kSense}, {"OBJNAME", kObjectiveName}, {"ROWS", kRows}, {"COLUMNS", kColumns},
-      {"RHS", kRhs}, {"RANGES", kRanges}, {"BOUNDS", kBounds}, {"ENDATA", kEnd}, {"QUADOBJ", kUnsupported},
-      {"QMATRIX", kUnsupported}, {"QSECTION", kUnsupported}, {"QCMATRIX", kUnsupported}, {"CSECTION", kUnsupported},
-      {"SOS", kUnsupported}, {"SETS", kUnsupported}, {"INDICATORS", kUnsupported}, {"GENCONS", kUnsupported}, {"PWLOBJ", kUnsupported}};
+  static const std::map<std::string, Section> kSections = {{"NAME", kName},
+                                                           {"OBJSENSE", kSense},
+                                                           {"OBJNAME", kObjectiveName},
+                                                           {"ROWS", kRows},
+                                                           {"COLUMNS", kColumns},
+                                                           {"RHS", kRhs},
+                                                           {"RANGES", kRanges},
+                                                           {"BOUNDS", kBounds},
+                                                           {"ENDATA", kEnd},
+                                                           {"QUADOBJ", kUnsupported},
+                                                           {"QMATRIX", kUnsupported},
+                                                           {"QSECTION", kUnsupported},
+                                                           {"QCMATRIX", kUnsupported},
+                                                           {"CSECTION", kUnsupported},
+                                                           {"SOS", kUnsupported},
+                                                           {"SETS", kUnsupported},
+                                                           {"INDICATORS", kUnsupported},
+                                                           {"GENCONS", kUnsupported},
+                                                           {"PWLOBJ", kUnsupported}};
   const auto found = kSections.find(to_upper(word));
   return found == kSections.end() ? std::nullopt : std::optional(found->second);
 }
 
 class MpsReader {
  public:
-  MpsReader(LineReader& reader, Sense sense) : reader_(reader), builder_(reader, true), model_(builder_.model) { model_.sense = sense; }
+  MpsReader(LineReader& reader, Sense sense) : reader_(reader), builder_(reader, true), model_(builder_.model) {
+    model_.sense = sense;
+  }
 
   Model read() {
     for (std::string_view line; section_ != Section::kEnd;) {
@@ -77,7 +93,8 @@ class MpsReader {
     }
     const bool takes_value = section < Section::kRows;
     if (fields.count > 1 && (!takes_value || (fields.count > 2 && section_ >= Section::kRows))) return false;
-    if (section > Section::kRows && rows_.empty() && section_ < Section::kRows) reader_.fail(fmt::format("{} comes before any ROWS section", fields[0]));
+    if (section > Section::kRows && rows_.empty() && section_ < Section::kRows)
+      reader_.fail(fmt::format("{} comes before any ROWS section", fields[0]));
     if (section == Section::kObjectiveName && !rows_.empty()) reader_.fail("OBJNAME must come before ROWS");
     section_ = *section;
     const std::string_view rest = trim(trim(line).substr(fields[0].size()));
@@ -110,14 +127,16 @@ class MpsReader {
   std::string read_sense(const Fields& fields) {
     const std::string word = to_upper(fields[0]);
     const bool maximize = word == "MAX" || word == "MAXIMIZE";
-    if (!maximize && word != "MIN" && word != "MINIMIZE") return fmt::format("OBJSENSE is {}, but must be MAX or MIN", quote(fields[0]));
+    if (!maximize && word != "MIN" && word != "MINIMIZE")
+      return fmt::format("OBJSENSE is {}, but must be MAX or MIN", quote(fields[0]));
     model_.sense = maximize ? Sense::kMaximize : Sense::kMinimize;
     return {};
   }
 
   std::string read_row(const Fields& fields) {
     const std::string type = to_upper(fields[0]);
-    if (type != "N" && type != "L" && type != "G" && type != "E") return fmt::format("the row type is {}, but must be N, L, G or E", quote(fields[0]));
+    if (type != "N" && type != "L" && type != "G" && type != "E")
+      return fmt::format("the row type is {}, but must be N, L, G or E", quote(fields[0]));
     if (fields.count != 2) return "a line of ROWS has a type and one name";
     if (row_names_.find(fields[1]) >= 0) reader_.fail(fmt::format("row {} is declared twice", quote(fields[1])));
     const int row = row_names_.add(fields[1]);
@@ -128,12 +147,14 @@ class MpsReader {
 
   /// The one or two pairs of a row and a value from field `first` on.
   std::string read_pairs(const Fields& fields, int first, Pairs& pairs) {
-    if (fields.count != first + 2 && fields.count != first + 4) return "expected a name, then one or two pairs of a row and a value";
+    if (fields.count != first + 2 && fields.count != first + 4)
+      return "expected a name, then one or two pairs of a row and a value";
     for (int k = first; k < fields.count; k += 2) {
       const int row = row_names_.find(fields[k]);
       if (row < 0) {
         const std::string user = section_ == Section::kColumns ? "column " + quote(fields[0]) : "this line";
-        return fmt::format("{} uses row {}, which ROWS does not declare{}", user, quote(fields[k]), hint(row_names_, fields[k]));
+        return fmt::format("{} uses row {}, which ROWS does not declare{}", user, quote(fields[k]),
+                           hint(row_names_, fields[k]));
       }
       const std::optional<double> value = parse_number(fields[k + 1]);
       if (!value) return number_fault(fields[k + 1]);
@@ -146,14 +167,17 @@ class MpsReader {
   std::string read_column(const Fields& fields) {
     if (fields.count == 3 && fields[1].size() == 8 && to_upper(fields[1]) == "'MARKER'") {
       const std::string kind = to_upper(fields[2]);
-      if (kind != "'INTORG'" && kind != "'INTEND'") return fmt::format("the marker {} is not supported", printable(fields[2]));
+      if (kind != "'INTORG'" && kind != "'INTEND'")
+        return fmt::format("the marker {} is not supported", printable(fields[2]));
       in_marker_ = kind == "'INTORG'";
       return {};
     }
     Pairs pairs;
     if (std::string fault = read_pairs(fields, 1, pairs); !fault.empty()) return fault;
     if (columns_.empty() || model_.column_names.back() != fields[0]) {
-      if (column_names_.find(fields[0]) >= 0) reader_.fail(fmt::format("column {} appears again after other columns; keep its lines together", quote(fields[0])));
+      if (column_names_.find(fields[0]) >= 0)
+        reader_.fail(
+            fmt::format("column {} appears again after other columns; keep its lines together", quote(fields[0])));
       column_names_.add(fields[0]);
       columns_.push_back({in_marker_});
       builder_.add_column(fields[0]);
@@ -164,7 +188,8 @@ class MpsReader {
       Row& row = rows_[pairs.rows[k]];
       const bool repeated = std::exchange(row.last_column, column) == column;
       if (repeated || std::isinf(pairs.values[k])) {
-        reader_.fail(fmt::format("column {} has {} entry in row {}", quote(fields[0]), repeated ? "a duplicate" : "an infinite", quote(row_names_[pairs.rows[k]])));
+        reader_.fail(fmt::format("column {} has {} entry in row {}", quote(fields[0]),
+                                 repeated ? "a duplicate" : "an infinite", quote(row_names_[pairs.rows[k]])));
       }
       if (pairs.rows[k] == objective_) model_.cost[column] = pairs.values[k];
       if (row.index >= 0) builder_.add_entry(row.index, column, pairs.values[k]);
@@ -178,8 +203,11 @@ class MpsReader {
     if (fields.count % 2 == 1 && !is_first_set(fields[0])) return {};
     for (int k = 0; k < pairs.count; ++k) {
       std::optional<double>& value = section_ == Section::kRhs ? rows_[pairs.rows[k]].rhs : rows_[pairs.rows[k]].range;
-      if (value) reader_.fail(fmt::format("row {} has a duplicate {} entry", quote(row_names_[pairs.rows[k]]), section_ == Section::kRhs ? "RHS" : "RANGES"));
-      if (pairs.rows[k] == objective_ && std::isinf(pairs.values[k])) reader_.fail("the objective's constant is infinite");
+      if (value)
+        reader_.fail(fmt::format("row {} has a duplicate {} entry", quote(row_names_[pairs.rows[k]]),
+                                 section_ == Section::kRhs ? "RHS" : "RANGES"));
+      if (pairs.rows[k] == objective_ && std::isinf(pairs.values[k]))
+        reader_.fail("the objective's constant is infinite");
       value = pairs.values[k];
     }
     return {};
@@ -191,12 +219,17 @@ class MpsReader {
     const bool sets_lower = type == "LO" || type == "LI" || type == "FX";
     const bool valued = sets_upper || sets_lower;
     if (type == "SC") return "semi-continuous columns are not supported: denselp solves linear programs only";
-    if (!valued && type != "FR" && type != "MI" && type != "PL" && type != "BV") return fmt::format("{} is not a bound type", quote(fields[0]));
-    if (fields.count > 4 || (valued && fields.count < 3)) return "expected a bound type, a set name, a column and a value";
-    const bool has_set = fields.count == 4 || (!valued && fields.count == 3 && (column_names_.find(fields[2]) >= 0 || !parse_number(fields[2])));
+    if (!valued && type != "FR" && type != "MI" && type != "PL" && type != "BV")
+      return fmt::format("{} is not a bound type", quote(fields[0]));
+    if (fields.count > 4 || (valued && fields.count < 3))
+      return "expected a bound type, a set name, a column and a value";
+    const bool has_set = fields.count == 4 || (!valued && fields.count == 3 &&
+                                               (column_names_.find(fields[2]) >= 0 || !parse_number(fields[2])));
     const std::string_view name = fields[has_set ? 2 : 1];
     const int j = column_names_.find(name);
-    if (j < 0) return fmt::format("the bound is for column {}, which COLUMNS does not declare{}", quote(name), hint(column_names_, name));
+    if (j < 0)
+      return fmt::format("the bound is for column {}, which COLUMNS does not declare{}", quote(name),
+                         hint(column_names_, name));
     const std::optional<double> value = valued || fields.count == 4 ? parse_number(fields[fields.count - 1]) : 0;
     if (!value) return number_fault(fields[fields.count - 1]);
     if (has_set && !is_first_set(fields[1])) return {};
@@ -216,21 +249,27 @@ class MpsReader {
   }
 
   /// A fixed-form file fails the free form on many lines, so only a file's first few faults search the names.
-  std::string hint(const NameTable& names, std::string_view name) { return ++hints_ <= 4 ? names.suggestion(name) : ""; }
+  std::string hint(const NameTable& names, std::string_view name) {
+    return ++hints_ <= 4 ? names.suggestion(name) : "";
+  }
 
   /// A section may hold several named sets, of which the first counts.
   bool is_first_set(std::string_view name) {
     std::vector<std::string>& sets = set_names_[section_];
     if (!sets.empty() && sets.front() == name) return true;
     if (sets.empty() || sets.back() != name) {
-      if (!sets.empty()) reader_.warn(reader_.line_number(), fmt::format("set {} is ignored: only the first, {}, counts", quote(name), quote(sets.front())));
+      if (!sets.empty())
+        reader_.warn(reader_.line_number(),
+                     fmt::format("set {} is ignored: only the first, {}, counts", quote(name), quote(sets.front())));
       sets.emplace_back(name);
     }
     return sets.size() == 1;
   }
 
   void finish_rows() {
-    if (objective_ < 0 && !objective_name_.empty()) reader_.fail_at(objective_line_, fmt::format("OBJNAME is {}, but ROWS has no such N row", quote(objective_name_)));
+    if (objective_ < 0 && !objective_name_.empty())
+      reader_.fail_at(objective_line_,
+                      fmt::format("OBJNAME is {}, but ROWS has no such N row", quote(objective_name_)));
     if (objective_ >= 0) model_.offset = 0 - rows_[objective_].rhs.value_or(0);
     for (const Row& row : rows_) {
       if (row.index < 0) continue;
@@ -249,7 +288,9 @@ class MpsReader {
       if (columns_[j].marked_integer && !columns_[j].has_bound) model_.column_upper[j] = 1;
       if (model_.column_upper[j] >= 0 || columns_[j].has_lower) continue;
       model_.column_lower[j] = -kInfinity;
-      reader_.warn(columns_[j].upper_line, fmt::format("column {} has a negative upper bound and no lower one, so it is unbounded below", quote(model_.column_names[j])));
+      reader_.warn(columns_[j].upper_line,
+                   fmt::format("column {} has a negative upper bound and no lower one, so it is unbounded below",
+                               quote(model_.column_names[j])));
     }
   }
 

@@ -46,7 +46,9 @@ void Output::write(std::string_view bytes) {
 void Output::commit() {
   if (std::fflush(file_) != 0) fail();
   if (temporary_.empty()) return;
-  if (fsync(fileno(file_)) != 0 || std::fclose(std::exchange(file_, nullptr)) != 0 || std::rename(temporary_.c_str(), target_.c_str()) != 0) fail();
+  if (fsync(fileno(file_)) != 0 || std::fclose(std::exchange(file_, nullptr)) != 0 ||
+      std::rename(temporary_.c_str(), target_.c_str()) != 0)
+    fail();
   temporary_.clear();
 }
 

@@ -16,8 +16,10 @@ Model io::read_model(LineReader& reader) {
     if (word == "NAME" || word == "ROWS" || word == "OBJSENSE" || word == "OBJNAME") {
       return read_mps(reader, maximize ? Sense::kMaximize : Sense::kMinimize);
     }
-    reader.fail(fmt::format("no model starts with {}: MPS starts with NAME or ROWS, and LP with Minimize or Maximize; "
-                            "make a title a comment with * (MPS) or \\ (LP)", quote(trim(line))));
+    reader.fail(
+        fmt::format("no model starts with {}: MPS starts with NAME or ROWS, and LP with Minimize or Maximize; "
+                    "make a title a comment with * (MPS) or \\ (LP)",
+                    quote(trim(line))));
   }
   reader.fail("the file holds no model");
 }

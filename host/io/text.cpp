@@ -54,7 +54,8 @@ std::optional<double> parse_number(std::string_view word) {
   }
   if (error == std::errc::result_out_of_range) {
     const std::size_t exponent = word.find_first_of("eE");
-    const bool tiny = exponent != std::string_view::npos ? word[exponent + 1] == '-' : word.find('.') < word.find_first_of("123456789");
+    const bool tiny = exponent != std::string_view::npos ? word[exponent + 1] == '-'
+                                                         : word.find('.') < word.find_first_of("123456789");
     return tiny ? 0 : word[0] == '-' ? -HUGE_VAL : HUGE_VAL;
   }
   return value;
@@ -100,7 +101,8 @@ std::string printable(std::string_view text) {
   while (!text.empty()) {
     const auto byte = static_cast<unsigned char>(text[0]);
     const std::size_t length = sequence_length(text);
-    const bool control = byte < 0x20 || byte == 0x7F || (length == 2 && byte == 0xC2 && static_cast<unsigned char>(text[1]) < 0xA0);
+    const bool control =
+        byte < 0x20 || byte == 0x7F || (length == 2 && byte == 0xC2 && static_cast<unsigned char>(text[1]) < 0xA0);
     const bool escaped = length == 0 || control;
     safe += escaped ? fmt::format("\\x{:02x}", byte) : text.substr(0, length);
     text.remove_prefix(escaped ? 1 : length);

@@ -11,12 +11,13 @@ namespace denselp {
 
 struct ReadOptions {
   bool relax = false;  ///< Read integer columns as continuous, where they would be refused.
-  std::uint64_t max_bytes = std::uint64_t{64} << 30U;       ///< Of a file, after decompression.
+  std::uint64_t max_bytes = std::uint64_t{64} << 30U;  ///< Of a file, after decompression.
   std::uint64_t max_line_bytes = std::uint64_t{256} << 20U;
 };
 
 /// Reads an MPS or CPLEX LP file, plain or gzipped; the content decides which. The path "-" is standard input.
 /// Throws an InputError that names the file, the line and the cause.
-Model read_model(const std::string& path, const ReadOptions& options = {}, std::vector<std::string>* warnings = nullptr);
+Model read_model(const std::string& path, const ReadOptions& options = {},
+                 std::vector<std::string>* warnings = nullptr);
 
 }  // namespace denselp

@@ -70,7 +70,9 @@ class CpuEngine final : public Engine {
   }
 
  private:
-  double& entry(Axis axis, int index, int k) const { return axis == Axis::kRows ? view_.at(index, k) : view_.at(k, index); }
+  double& entry(Axis axis, int index, int k) const {
+    return axis == Axis::kRows ? view_.at(index, k) : view_.at(k, index);
+  }
 
   void allocate() {
     constexpr int kLineEntriesPerThread = 1000;
@@ -79,7 +81,8 @@ class CpuEngine final : public Engine {
     work_.row_major = layout.row_major;
     work_.delay = delay_ > 0 ? delay_ : choose_delay(layout.lines, layout.length);
     work_.product_threads = original_.threads();
-    work_.iteration_threads = std::clamp((layout.lines + layout.length) / kLineEntriesPerThread, 1, original_.threads());
+    work_.iteration_threads =
+        std::clamp((layout.lines + layout.length) / kLineEntriesPerThread, 1, original_.threads());
     // An odd number of cache lines keeps the factors out of each other's cache sets.
     const auto padded = [](int count) { return static_cast<std::size_t>(rules::round_up(count, kPadding)) + 8; };
     memory_ = carve([&](Carver& take) {

@@ -70,7 +70,8 @@ struct Kernels {
   /// Ax and A'y with compensated sums, and the magnitudes of their terms.
   void (*multiply)(DenseMatrix, const Products&, int threads);
   /// Writes the scaled matrix into the body.
-  void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&, int threads);
+  void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&,
+               int threads);
 };
 
 }  // namespace denselp::cpu

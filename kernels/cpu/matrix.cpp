@@ -95,7 +95,8 @@ void Matrix::multiply_scaled(const rules::TableauView& tableau) const {
 
 void Matrix::fill(const rules::TableauView& tableau, bool blank) const {
   if (starts_.empty()) return simd_->fill(dense_, row_scale.data(), column_scale.data(), tableau, threads_);
-  if (!blank) std::fill_n(tableau.body, std::max(rows() * tableau.rows.stride, columns() * tableau.columns.stride), 0.0);
+  if (!blank)
+    std::fill_n(tableau.body, std::max(rows() * tableau.rows.stride, columns() * tableau.columns.stride), 0.0);
   for (int i = 0; i < rows(); ++i) {
     for_each_nonzero(i, [&](int j, double entry) { tableau.at(i, j) = entry * row_scale[i] * column_scale[j]; });
   }

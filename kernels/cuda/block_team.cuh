@@ -38,23 +38,32 @@ struct BlockTeam {
   static __device__ double load(const double* from) { return *from; }
   static __device__ void store(double value, double* to) { *to = value; }
   static __device__ double index(int position) { return position; }
-  static __device__ double min(double value) { return reduce(value, [](double a, double b) { return ::fmin(a, b); }); }
-  static __device__ double max(double value) { return reduce(value, [](double a, double b) { return ::fmax(a, b); }); }
-  static __device__ double sum(double value) { return reduce(value, [](double a, double b) { return a + b; }); }
+  static __device__ double min(double value) {
+    return reduce(value, [](double a, double b) { return ::fmin(a, b); });
+  }
+  static __device__ double max(double value) {
+    return reduce(value, [](double a, double b) { return ::fmax(a, b); });
+  }
+  static __device__ double sum(double value) {
+    return reduce(value, [](double a, double b) { return a + b; });
+  }
 
   static __device__ rules::Choice best(double score, double index) {
     rules::Choice choice;
     if (score > 0) choice = {score, static_cast<int>(index)};
     for (int distance = kWarpSize / 2; distance > 0; distance /= 2) {
-      choice = better(choice, {__shfl_xor_sync(kWholeWarp, choice.score, distance), __shfl_xor_sync(kWholeWarp, choice.index, distance)});
+      choice = better(choice, {__shfl_xor_sync(kWholeWarp, choice.score, distance),
+                               __shfl_xor_sync(kWholeWarp, choice.index, distance)});
     }
-    return across_warps(choice, shared_memory<BlockScratch>()->choices, [](rules::Choice a, rules::Choice b) { return better(a, b); });
+    return across_warps(choice, shared_memory<BlockScratch>()->choices,
+                        [](rules::Choice a, rules::Choice b) { return better(a, b); });
   }
 
  private:
   template <class Combine>
   static __device__ double reduce(double value, Combine combine) {
-    for (int distance = kWarpSize / 2; distance > 0; distance /= 2) value = combine(value, __shfl_xor_sync(kWholeWarp, value, distance));
+    for (int distance = kWarpSize / 2; distance > 0; distance /= 2)
+      value = combine(value, __shfl_xor_sync(kWholeWarp, value, distance));
     return across_warps(value, shared_memory<BlockScratch>()->sums, combine);
   }
 

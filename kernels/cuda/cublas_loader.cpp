@@ -24,7 +24,8 @@ Function* find(void* library, const char* name) {
 }
 
 void check(cublasStatus_t status, const char* action) {
-  if (status != CUBLAS_STATUS_SUCCESS) throw ResourceError(std::string("cuBLAS failed to ") + action + ", with status " + std::to_string(status));
+  if (status != CUBLAS_STATUS_SUCCESS)
+    throw ResourceError(std::string("cuBLAS failed to ") + action + ", with status " + std::to_string(status));
 }
 
 }  // namespace
@@ -41,7 +42,9 @@ SubtractProduct load_cublas(cudaStream_t stream) {
   return [handle, gemm](int rows, int columns, int depth, const double* a, const double* b, double* c, int c_stride) {
     const double minus_one = -1;
     const double one = 1;
-    check(gemm(handle.get(), CUBLAS_OP_N, CUBLAS_OP_T, rows, columns, depth, &minus_one, a, rows, b, columns, &one, c, c_stride), "multiply");
+    check(gemm(handle.get(), CUBLAS_OP_N, CUBLAS_OP_T, rows, columns, depth, &minus_one, a, rows, b, columns, &one, c,
+               c_stride),
+          "multiply");
   };
 }
 

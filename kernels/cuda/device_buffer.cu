@@ -28,7 +28,9 @@ struct CopyEntry {
   std::int64_t to_stride;
   int length;
 
-  __host__ __device__ void operator()(std::int64_t k) const { to[k / length * to_stride + k % length] = from[k / length * from_stride + k % length]; }
+  __host__ __device__ void operator()(std::int64_t k) const {
+    to[k / length * to_stride + k % length] = from[k / length * from_stride + k % length];
+  }
 };
 
 template <class Work>
@@ -58,9 +60,11 @@ DeviceBuffer::DeviceBuffer(std::size_t bytes) {
   data_ = thrust::raw_pointer_cast(storage_->entries.data());
 }
 
-void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length, cudaStream_t stream) {
+void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length,
+                cudaStream_t stream) {
   run_thrust([&] {
-    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{lines} * length, CopyEntry{from, from_stride, to, to_stride, length});
+    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{lines} * length,
+                       CopyEntry{from, from_stride, to, to_stride, length});
   });
 }
 

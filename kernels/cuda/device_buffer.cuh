@@ -29,6 +29,7 @@ class DeviceBuffer {
 };
 
 /// Copies `lines` lines of `length` entries between two bodies on the device.
-void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length, cudaStream_t stream);
+void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length,
+                cudaStream_t stream);
 
 }  // namespace denselp::cuda

@@ -29,12 +29,14 @@ void require_device_memory(double bytes) {
   std::size_t total = 0;
   check(cudaMemGetInfo(&available, &total), "measure the device's memory");
   if (bytes <= static_cast<double>(available)) return;
-  throw ResourceError("the tableau needs " + std::to_string(std::llround(bytes / 1e6)) + " MB of device memory, and " + std::to_string(available / 1'000'000) + " MB is available");
+  throw ResourceError("the tableau needs " + std::to_string(std::llround(bytes / 1e6)) + " MB of device memory, and " +
+                      std::to_string(available / 1'000'000) + " MB is available");
 }
 
 class CudaEngine final : public Engine {
  public:
-  CudaEngine(Tableau& host, int device, int delay) : host_(host), device_(device), delay_(delay > 0 ? delay : choose_delay(host.layout())) {
+  CudaEngine(Tableau& host, int device, int delay)
+      : host_(host), device_(device), delay_(delay > 0 ? delay : choose_delay(host.layout())) {
     constexpr int kBlocksPerProcessor = 4;
     const DeviceScope scope(device_);
     const BodyLayout& layout = host_.layout();
@@ -54,11 +56,19 @@ class CudaEngine final : public Engine {
   }
 
   void push() override {
-    timed_transfer([&] { for_each_state_array([&](std::size_t count, auto* from, auto* to) { copy(to, from, count, cudaMemcpyHostToDevice); }, host_.view(), tableau_.view); });
+    timed_transfer([&] {
+      for_each_state_array(
+          [&](std::size_t count, auto* from, auto* to) { copy(to, from, count, cudaMemcpyHostToDevice); }, host_.view(),
+          tableau_.view);
+    });
   }
 
   void pull() override {
-    timed_transfer([&] { for_each_state_array([&](std::size_t count, auto* to, auto* from) { copy(to, from, count, cudaMemcpyDeviceToHost); }, host_.view(), tableau_.view); });
+    timed_transfer([&] {
+      for_each_state_array(
+          [&](std::size_t count, auto* to, auto* from) { copy(to, from, count, cudaMemcpyDeviceToHost); }, host_.view(),
+          tableau_.view);
+    });
   }
 
   void iterate() override {
@@ -67,7 +77,8 @@ class CudaEngine final : public Engine {
       check(cudaGraphLaunch(replay_.get(), stream_.get()), "replay the iterations");
       if (!cublas_) return;
       const BodyLayout& layout = host_.layout();
-      cublas_(layout.length, layout.lines, delay_, tableau_.factor(other(layout.major()), 0), tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
+      cublas_(layout.length, layout.lines, delay_, tableau_.factor(other(layout.major()), 0),
+              tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
     });
   }
 
@@ -81,7 +92,8 @@ class CudaEngine final : public Engine {
   }
 
   void add_product(Axis axis) override {
-    multiply_by(tableau_.view.body, axis, tableau_.side(other(axis)).line, rules::follower(tableau_.view, axis), nullptr);
+    multiply_by(tableau_.view.body, axis, tableau_.side(other(axis)).line, rules::follower(tableau_.view, axis),
+                nullptr);
   }
 
   void multiply_original() override {
@@ -100,7 +112,8 @@ class CudaEngine final : public Engine {
     const Side along = tableau_.side(other(axis));
     std::vector<double> line(along.count);
     timed_transfer([&] {
-      copy_lines(tableau_.view.body + index * tableau_.side(axis).stride, along.stride, tableau_.view.product, 1, along.count, 1, stream_.get());
+      copy_lines(tableau_.view.body + index * tableau_.side(axis).stride, along.stride, tableau_.view.product, 1,
+                 along.count, 1, stream_.get());
       copy(line.data(), tableau_.view.product, line.size(), cudaMemcpyDeviceToHost);
     });
     return line;
@@ -116,7 +129,8 @@ class CudaEngine final : public Engine {
       for (DeviceBuffer* buffer : {&body_, &original_}) {
         require_device_memory(static_cast<double>(layout.entries() * sizeof(double)));
         DeviceBuffer larger(layout.entries() * sizeof(double));
-        copy_lines(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.lines, old.length, stream_.get());
+        copy_lines(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.lines, old.length,
+                   stream_.get());
         *buffer = std::move(larger);
       }
     }
@@ -127,7 +141,8 @@ class CudaEngine final : public Engine {
     const Side along = tableau_.side(other(axis));
     for (const auto& [entries, buffer] : {std::pair(line, &body_), std::pair(original, &original_)}) {
       copy(along.line, entries.data(), entries.size(), cudaMemcpyHostToDevice);
-      copy_lines(along.line, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride, along.count, 1, stream_.get());
+      copy_lines(along.line, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride, along.count, 1,
+                 stream_.get());
     }
   }
 
@@ -143,7 +158,9 @@ class CudaEngine final : public Engine {
   }
 
   void allocate() {
-    const auto take = [&]<class T>(T*& array, std::size_t count) { array = arrays_.emplace_back(count * sizeof(T)).template as<T>(); };
+    const auto take = [&]<class T>(T*& array, std::size_t count) {
+      array = arrays_.emplace_back(count * sizeof(T)).template as<T>();
+    };
     TableauView& view = tableau_.view;
     host_.layout().describe(view);
     view.body = body_.as<double>();
@@ -159,7 +176,8 @@ class CudaEngine final : public Engine {
 
   void copy_body(const DeviceBuffer& from, const DeviceBuffer& to) const {
     const BodyLayout& layout = host_.layout();
-    copy_lines(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.lines, layout.length, stream_.get());
+    copy_lines(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.lines, layout.length,
+               stream_.get());
   }
 
   void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) const {
@@ -171,7 +189,8 @@ class CudaEngine final : public Engine {
 
   template <class T>
   void copy(T* to, const T* from, std::size_t count, cudaMemcpyKind kind) const {
-    if (count > 0) check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, stream_.get()), "copy between host and device");
+    if (count > 0)
+      check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, stream_.get()), "copy between host and device");
   }
 
   void synchronize() const { check(cudaStreamSynchronize(stream_.get()), "finish its work"); }
@@ -216,11 +235,14 @@ std::string unavailable_reason(int device) {
   int count = 0;
   const cudaError_t error = cudaGetDeviceCount(&count);
   released(error);
-  if (error != cudaSuccess) return std::string("no usable NVIDIA GPU and driver were found (") + cudaGetErrorString(error) + ")";
+  if (error != cudaSuccess)
+    return std::string("no usable NVIDIA GPU and driver were found (") + cudaGetErrorString(error) + ")";
   if (device >= 0 && device < count) return {};
   return "there is no GPU number " + std::to_string(device) + " among the " + std::to_string(count) + " found";
 }
 
-std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay) { return std::make_unique<CudaEngine>(tableau, device, delay); }
+std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay) {
+  return std::make_unique<CudaEngine>(tableau, device, delay);
+}
 
 }  // namespace denselp::cuda

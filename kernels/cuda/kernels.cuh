@@ -36,16 +36,21 @@ struct DeviceTableau {
   Handover* handover = nullptr;
 
   DENSELP_RULE double* factor(Axis axis, int pair) const {
-    return axis == Axis::kRows ? row_factors + std::int64_t{pair} * view.rows.count : column_factors + std::int64_t{pair} * view.columns.count;
+    return axis == Axis::kRows ? row_factors + std::int64_t{pair} * view.rows.count
+                               : column_factors + std::int64_t{pair} * view.columns.count;
   }
   /// The body's entry at position `k` of `along`, in line `index` of the other side.
-  DENSELP_RULE double& entry(Axis along, int k, int index) const { return along == Axis::kRows ? view.at(k, index) : view.at(index, k); }
+  DENSELP_RULE double& entry(Axis along, int k, int index) const {
+    return along == Axis::kRows ? view.at(k, index) : view.at(index, k);
+  }
   /// A copy, since choosing between two references would move the kernel's argument to local memory.
   DENSELP_RULE Side side(Axis axis) const {
     if (axis == Axis::kRows) return view.rows;
     return view.columns;
   }
-  DENSELP_RULE int longest() const { return view.rows.count > view.columns.count ? view.rows.count : view.columns.count; }
+  DENSELP_RULE int longest() const {
+    return view.rows.count > view.columns.count ? view.rows.count : view.columns.count;
+  }
 };
 
 struct Queue {
@@ -55,7 +60,8 @@ struct Queue {
   /// Launches enough blocks for `threads` threads.
   template <class... Parameters, class... Arguments>
   void run(void (*kernel)(Parameters...), std::int64_t threads, Arguments... arguments) const {
-    const auto blocks = static_cast<int>(std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks));
+    const auto blocks =
+        static_cast<int>(std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks));
     check(launch(kernel, blocks, kBlockSize, sizeof(BlockScratch), stream, arguments...), "launch a kernel");
   }
 };

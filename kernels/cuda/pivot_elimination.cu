@@ -18,7 +18,8 @@ __device__ void apply_flips(const DeviceTableau& tableau, int pending, int row) 
   for (int k = 0; k < tableau.view.record->pivot.flips; ++k) {
     change += tableau.view.at(row, tableau.flipped[k]) * tableau.view.flip[tableau.flipped[k]];
   }
-  for (int pair = 0; pair < pending; ++pair) change -= tableau.factor(Axis::kRows, pair)[row] * tableau.handover->flip_factors[pair];
+  for (int pair = 0; pair < pending; ++pair)
+    change -= tableau.factor(Axis::kRows, pair)[row] * tableau.handover->flip_factors[pair];
   tableau.view.rows.value[row] += change;
 }
 
@@ -39,12 +40,14 @@ __device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k
 }
 
 /// A thread owns entries of the pivot row and of the pivot column. It moves them from the body into the new pair.
-__global__ void __launch_bounds__(kBlockSize) pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
+__global__ void __launch_bounds__(kBlockSize)
+    pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
   const rules::Record& record = *tableau.view.record;
   const rules::Pivot& pivot = record.pivot;
   if (pivot.move != rules::Move::kPivot) {
     const Side& rows = tableau.view.rows;
-    for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size()) tableau.factor(Axis::kColumns, pending)[j] = 0;
+    for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size())
+      tableau.factor(Axis::kColumns, pending)[j] = 0;
     for (int i = grid_rank(); i < rows.count; i += grid_size()) {
       tableau.factor(Axis::kRows, pending)[i] = 0;
       if (pivot.move == rules::Move::kFlip) rows.value[i] = ::fma(pivot.step, rows.line[i], rows.value[i]);
@@ -66,15 +69,19 @@ __global__ void __launch_bounds__(kBlockSize) pivot_elimination_kernel(const __g
     if (record.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
     double entry = tableau.entry(priced, k, crossing);
     tableau.entry(priced, k, crossing) = 0;
-    for (int pair = 0; pair < pending; ++pair) entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
+    for (int pair = 0; pair < pending; ++pair)
+      entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
     const double factor = write_factor(tableau, pending, priced, k, entry);
     if (record.mode == rules::Mode::kRebuild) continue;
-    priced_side.weight[k] = record.pricing == Pricing::kSteepestEdge ? update_sketch(tableau, priced, k, factor) : rules::updated_weight(record, priced_side, k, factor);
+    priced_side.weight[k] = record.pricing == Pricing::kSteepestEdge
+                                ? update_sketch(tableau, priced, k, factor)
+                                : rules::updated_weight(record, priced_side, k, factor);
   }
 }
 
 /// A thread owns entries of the body, with neighbouring threads on neighbouring entries.
-__global__ void __launch_bounds__(kBlockSize) rank_k_update_kernel(const __grid_constant__ DeviceTableau tableau, int pairs) {
+__global__ void __launch_bounds__(kBlockSize)
+    rank_k_update_kernel(const __grid_constant__ DeviceTableau tableau, int pairs) {
   if (pairs == 1 && tableau.view.record->pivot.move != rules::Move::kPivot) return;
   const Axis minor = tableau.view.columns.stride == 1 ? Axis::kColumns : Axis::kRows;
   const int length = tableau.side(minor).count;
@@ -83,7 +90,8 @@ __global__ void __launch_bounds__(kBlockSize) rank_k_update_kernel(const __grid_
     const auto line = static_cast<int>(at / length);
     const auto k = static_cast<int>(at - std::int64_t{line} * length);
     double entry = tableau.entry(minor, k, line);
-    for (int pair = 0; pair < pairs; ++pair) entry = ::fma(-tableau.factor(other(minor), pair)[line], tableau.factor(minor, pair)[k], entry);
+    for (int pair = 0; pair < pairs; ++pair)
+      entry = ::fma(-tableau.factor(other(minor), pair)[line], tableau.factor(minor, pair)[k], entry);
     tableau.entry(minor, k, line) = entry;
   }
 }

@@ -38,7 +38,8 @@ __device__ void fold_factor(const DeviceTableau& tableau, Axis tested) {
   const int thread = BlockTeam::rank();
   double sum = 0;
   for (int k = thread; k < side.count; k += kBlockSize) {
-    sum += rules::sketch_sign(k) * rules::factor_entry<double>(tested, record.pivot, side.line[k], k, record.tolerances.drop);
+    sum += rules::sketch_sign(k) *
+           rules::factor_entry<double>(tested, record.pivot, side.line[k], k, record.tolerances.drop);
   }
   double* const sums = shared_memory<BlockScratch>()->sums;
   sums[thread] = sum;
@@ -51,7 +52,8 @@ __device__ void fold_factor(const DeviceTableau& tableau, Axis tested) {
 
 /// A thread owns entries of the priced candidate's line, which it rebuilds from the body and the pending pairs. The
 /// last block to finish reduces the ratios, and prepares what every thread of the elimination will need.
-__global__ void __launch_bounds__(kBlockSize) ratio_test_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
+__global__ void __launch_bounds__(kBlockSize)
+    ratio_test_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
   const rules::Record& record = *tableau.view.record;
   if (record.event != rules::Event::kRunning) return;
   const Axis priced = rules::priced_axis(record.mode);
@@ -60,7 +62,8 @@ __global__ void __launch_bounds__(kBlockSize) ratio_test_kernel(const __grid_con
   const int candidate = rules::pivot_index(record.pivot, priced);
   for (int k = grid_rank(); k < side.count; k += grid_size()) {
     double entry = tableau.entry(tested, k, candidate);
-    for (int pair = 0; pair < pending; ++pair) entry = ::fma(-tableau.factor(priced, pair)[candidate], tableau.factor(tested, pair)[k], entry);
+    for (int pair = 0; pair < pending; ++pair)
+      entry = ::fma(-tableau.factor(priced, pair)[candidate], tableau.factor(tested, pair)[k], entry);
     side.line[k] = entry;
   }
   if (!is_last_block(&tableau.handover->arrivals)) return;
@@ -80,6 +83,8 @@ __global__ void __launch_bounds__(kBlockSize) ratio_test_kernel(const __grid_con
 
 }  // namespace
 
-void ratio_test(const DeviceTableau& tableau, int pending, Queue queue) { queue.run(ratio_test_kernel, tableau.longest(), tableau, pending); }
+void ratio_test(const DeviceTableau& tableau, int pending, Queue queue) {
+  queue.run(ratio_test_kernel, tableau.longest(), tableau, pending);
+}
 
 }  // namespace denselp::cuda

@@ -5,7 +5,8 @@ namespace {
 
 /// A block owns a slice of the candidates, and a thread every kBlockSize-th of those. The last block to finish
 /// picks among the blocks' choices.
-__global__ void __launch_bounds__(kBlockSize) reduced_cost_argmin_kernel(const __grid_constant__ DeviceTableau tableau) {
+__global__ void __launch_bounds__(kBlockSize)
+    reduced_cost_argmin_kernel(const __grid_constant__ DeviceTableau tableau) {
   const rules::Record& record = *tableau.view.record;
   if (record.event != rules::Event::kRunning) return;
   const BlockTeam team;
@@ -19,7 +20,8 @@ __global__ void __launch_bounds__(kBlockSize) reduced_cost_argmin_kernel(const _
     Handover& handover = *tableau.handover;
     if (threadIdx.x == 0) handover.candidates[blockIdx.x] = choice;
     if (!is_last_block(&handover.arrivals)) return;
-    for (int block = BlockTeam::rank(); block < blocks; block += kBlockSize) choice = better(choice, handover.candidates[block]);
+    for (int block = BlockTeam::rank(); block < blocks; block += kBlockSize)
+      choice = better(choice, handover.candidates[block]);
     choice = BlockTeam::best(choice.score, choice.index);
   }
   if (threadIdx.x == 0) rules::open_iteration(tableau.view, choice.index);

@@ -41,7 +41,8 @@ struct OptimalityCheck {
   Real gap = 0.0;
   Real gap_terms = 0.0;
 
-  DENSELP_RULE void add(Computed<Real> value, Real lower, Real upper, Computed<Real> multiplier, Real cost, double tolerance) {
+  DENSELP_RULE void add(Computed<Real> value, Real lower, Real upper, Computed<Real> multiplier, Real cost,
+                        double tolerance) {
     const Real x = value.value;
     const Real z = multiplier.value;
     const Real scale = error_scale(smaller(larger(x, lower), upper), value.terms);

@@ -121,7 +121,8 @@ class DualRatioTest {
     }
     Choice entering = team_.best(best_size, best_column);
     if (record_.pricing == Pricing::kBland && entering.index >= 0) {
-      entering.index = lowest_variable(team_, columns_, entering.score, [&](int j) { return tableau_.breakpoint[j] <= limit; });
+      entering.index =
+          lowest_variable(team_, columns_, entering.score, [&](int j) { return tableau_.breakpoint[j] <= limit; });
       entering.score = absolute(columns_.line[entering.index]);
     }
     return entering;

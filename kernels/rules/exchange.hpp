@@ -20,8 +20,10 @@ DENSELP_RULE Real without_noise(Real entry, double drop) {
 /// The entries of u, or of v, from those of the pivot column or row. `position` is the entry's index.
 template <class Real>
 DENSELP_RULE Real factor_entry(Axis axis, const Pivot& pivot, Real entry, Real position, double drop) {
-  if (axis == Axis::kRows) return where(position == static_cast<double>(pivot.row), Real(1.0), without_noise(entry, drop));
-  return where(position == static_cast<double>(pivot.column), Real(-1.0), without_noise(entry, drop)) * (1 / pivot.element);
+  if (axis == Axis::kRows)
+    return where(position == static_cast<double>(pivot.row), Real(1.0), without_noise(entry, drop));
+  return where(position == static_cast<double>(pivot.column), Real(-1.0), without_noise(entry, drop)) *
+         (1 / pivot.element);
 }
 
 /// The array that follows a side's factor, and the multiple of the factor that it gains.

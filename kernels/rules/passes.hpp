@@ -7,8 +7,8 @@
 namespace denselp::rules {
 
 enum class Pass : int {
-  kSurvey,           ///< Tally the infeasibilities and the objective.
-  kRestore,          ///< Go back to the model's bounds and costs, and tally the values and costs that change.
+  kSurvey,   ///< Tally the infeasibilities and the objective.
+  kRestore,  ///< Go back to the model's bounds and costs, and tally the values and costs that change.
   kRestoreCosts,
   kMarkArtificials,  ///< Begin Phase I.
   kDropArtificials,  ///< End Phase I, and tally the artificials that are not zero.
@@ -23,7 +23,7 @@ enum class Pass : int {
   kLoadResiduals,  ///< Prepare both products to correct the values and the reduced costs, and tally the drift.
   kSave,
   kLoadSlackBasis,  ///< Put the saved variables where they began, marking those that must change sides.
-  kSettle,  ///< Put a variable that a rebuild left nonbasic on a bound.
+  kSettle,          ///< Put a variable that a rebuild left nonbasic on a bound.
 };
 
 /// A row or a column of the tableau, with its variable.
@@ -139,7 +139,8 @@ DENSELP_RULE void make_dual_feasible(const Slot& slot, Tally& tally) {
 DENSELP_RULE void perturb(const Slot& slot) {
   const Record& record = *slot.tableau.record;
   if (slot.lower == slot.upper || slot.basic == (record.mode == Mode::kDual)) return;
-  const double amount = record.perturbation * (1 + scatter(slot.variable, static_cast<std::uint32_t>(record.iterations)));
+  const double amount =
+      record.perturbation * (1 + scatter(slot.variable, static_cast<std::uint32_t>(record.iterations)));
   if (slot.basic) {
     if (record.mode == Mode::kPhaseOne && slot.cost() != 0) return;
     const double width = amount * (1 + 1e-3 * absolute(slot.value));
@@ -156,7 +157,8 @@ DENSELP_RULE void perturb(const Slot& slot) {
 /// A column's reduced cost is c - A'y, and a logical variable's is its cost plus y.
 DENSELP_RULE void load_solution(const Slot& slot) {
   const double reduced_cost = slot.basic ? 0 : slot.reduced_cost();
-  slot.tableau.solution[slot.variable] = slot.tableau.is_logical(slot.variable) ? reduced_cost - slot.cost() : slot.value;
+  slot.tableau.solution[slot.variable] =
+      slot.tableau.is_logical(slot.variable) ? reduced_cost - slot.cost() : slot.value;
 }
 
 /// Iterative refinement. The tableau's logical columns and structural rows are the basis inverse that it needs.
@@ -190,9 +192,7 @@ DENSELP_RULE void apply(Pass pass, const Slot& slot, Tally& tally) {
   switch (pass) {
     case Pass::kSurvey: return survey(slot, tally);
     case Pass::kRestore: return restore(slot, tally);
-    case Pass::kRestoreCosts:
-      slot.cost() = slot.tableau.model_cost[slot.variable];
-      return;
+    case Pass::kRestoreCosts: slot.cost() = slot.tableau.model_cost[slot.variable]; return;
     case Pass::kMarkArtificials: return mark_artificial(slot, tally);
     case Pass::kDropArtificials: return drop_artificial(slot, tally);
     case Pass::kMarkConflict:
@@ -206,20 +206,15 @@ DENSELP_RULE void apply(Pass pass, const Slot& slot, Tally& tally) {
       return;
     case Pass::kMakeDualFeasible: return make_dual_feasible(slot, tally);
     case Pass::kPerturb: return perturb(slot);
-    case Pass::kLoadValues:
-      (slot.basic ? slot.value : slot.line) = slot.basic ? 0 : slot.value;
-      return;
-    case Pass::kLoadCosts:
-      (slot.basic ? slot.line : slot.reduced_cost()) = slot.cost();
-      return;
+    case Pass::kLoadValues: (slot.basic ? slot.value : slot.line) = slot.basic ? 0 : slot.value; return;
+    case Pass::kLoadCosts: (slot.basic ? slot.line : slot.reduced_cost()) = slot.cost(); return;
     case Pass::kLoadSolution: return load_solution(slot);
     case Pass::kLoadResiduals: return load_residual(slot, tally);
-    case Pass::kSave:
-      slot.tableau.saved[slot.variable] = {slot.value, slot.lower, slot.upper, slot.basic};
-      return;
+    case Pass::kSave: slot.tableau.saved[slot.variable] = {slot.value, slot.lower, slot.upper, slot.basic}; return;
     case Pass::kLoadSlackBasis: return load_slack_basis(slot);
     case Pass::kSettle:
-      if (!slot.basic && slot.tableau.saved[slot.variable].basic) slot.value = resting_value(0.0, slot.lower, slot.upper);
+      if (!slot.basic && slot.tableau.saved[slot.variable].basic)
+        slot.value = resting_value(0.0, slot.lower, slot.upper);
       return;
   }
 }
@@ -228,7 +223,8 @@ DENSELP_RULE void apply(Pass pass, const Slot& slot, Tally& tally) {
 DENSELP_RULE Tally apply(Pass pass, const TableauView& tableau, int first = 0, int step = 1) {
   Tally tally;
   for (int i = first; i < tableau.rows.count; i += step) apply(pass, Slot(tableau, tableau.rows, true, i), tally);
-  for (int j = first; j < tableau.columns.count; j += step) apply(pass, Slot(tableau, tableau.columns, false, j), tally);
+  for (int j = first; j < tableau.columns.count; j += step)
+    apply(pass, Slot(tableau, tableau.columns, false, j), tally);
   return tally;
 }
 

@@ -128,7 +128,8 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
   if (team.rank() == 0) {
     if (leaving.index >= 0) {
       const double entry = rows.line[leaving.index];
-      if (!put_aside(record, columns.weight[q], entry, largest)) leave_primal(tableau, leaving.index, entry * direction);
+      if (!put_aside(record, columns.weight[q], entry, largest))
+        leave_primal(tableau, leaving.index, entry * direction);
     } else if (own_room < kUnlimited) {
       record.pivot.move = Move::kFlip;
       record.pivot.step = direction * own_room;

@@ -19,11 +19,11 @@ enum class Mode : int { kPhaseOne, kPhaseTwo, kDual, kRebuild };
 /// Why the iterations stopped.
 enum class Event : int {
   kRunning,
-  kFinished,    ///< No candidate is left: the phase, or the rebuild, is complete.
-  kUnblocked,   ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
-  kStalled,     ///< kStallLength degenerate iterations in a row.
-  kOnlyRisky,   ///< Every candidate was put aside for its small pivot.
-  kPaused,      ///< `pause_at` iterations are done.
+  kFinished,   ///< No candidate is left: the phase, or the rebuild, is complete.
+  kUnblocked,  ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
+  kStalled,    ///< kStallLength degenerate iterations in a row.
+  kOnlyRisky,  ///< Every candidate was put aside for its small pivot.
+  kPaused,     ///< `pause_at` iterations are done.
 };
 
 enum class Move : int { kNone, kFlip, kPivot };
@@ -33,11 +33,11 @@ struct Pivot {
   Move move = Move::kNone;
   int row = -1;
   int column = -1;
-  int flips = 0;             ///< Columns that the dual ratio test moved to their other bound.
-  double element = 0;        ///< T[row][column]
-  double step = 0;           ///< The entering variable's change.
-  double reduced_cost = 0;   ///< The entering variable's.
-  double weight = 0;         ///< The priced candidate's.
+  int flips = 0;            ///< Columns that the dual ratio test moved to their other bound.
+  double element = 0;       ///< T[row][column]
+  double step = 0;          ///< The entering variable's change.
+  double reduced_cost = 0;  ///< The entering variable's.
+  double weight = 0;        ///< The priced candidate's.
 };
 
 /// What a pass over the variables adds up.

@@ -51,7 +51,9 @@ struct Block {
 
 Block* running = nullptr;
 
-void leave_fiber(bool finished) { running->scheduler = context::jump_fcontext(running->scheduler, finished ? nullptr : running).fctx; }
+void leave_fiber(bool finished) {
+  running->scheduler = context::jump_fcontext(running->scheduler, finished ? nullptr : running).fctx;
+}
 
 void fiber_main(context::transfer_t from) {
   running->scheduler = from.fctx;
@@ -92,7 +94,8 @@ void run_block(Block& block, const std::vector<int>& threads) {
     bool progressed = false;
     for (const int thread : threads) {
       Fiber& fiber = block.fibers[thread];
-      if (fiber.resume == nullptr || (fiber.waiting_at != nullptr && fiber.waiting_at->generation == fiber.generation)) continue;
+      if (fiber.resume == nullptr || (fiber.waiting_at != nullptr && fiber.waiting_at->generation == fiber.generation))
+        continue;
       threadIdx.x = thread;
       running = &block;
       const context::transfer_t back = context::jump_fcontext(fiber.resume, nullptr);
@@ -117,7 +120,8 @@ void run_grid(const std::function<void()>& kernel, int blocks, int threads, std:
   const std::vector<int> thread_order = in_order(threads, order);
   for (const int index : in_order(blocks, order)) {
     blockIdx.x = index;
-    Block block{kernel, new_shared_block(shared_bytes), std::vector<Fiber>(threads), std::vector<Warp>((threads + kWarpSize - 1) / kWarpSize)};
+    Block block{kernel, new_shared_block(shared_bytes), std::vector<Fiber>(threads),
+                std::vector<Warp>((threads + kWarpSize - 1) / kWarpSize)};
     run_block(block, thread_order);
     if (block.aborted) return;
   }
@@ -135,7 +139,8 @@ void* shared_block() { return running->shared; }
 std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance) {
   const unsigned lane = threadIdx.x % kWarpSize;
   const unsigned source = lane ^ static_cast<unsigned>(distance);
-  if (source >= kWarpSize || (mask >> lane & mask >> source & 1U) == 0) abort_kernel("a shuffle used a thread outside its mask");
+  if (source >= kWarpSize || (mask >> lane & mask >> source & 1U) == 0)
+    abort_kernel("a shuffle used a thread outside its mask");
   Warp& warp = running->warps[threadIdx.x / kWarpSize];
   std::uint64_t* const offered = warp.offered[warp.barrier.generation % 2];
   offered[lane] = bits;
@@ -145,6 +150,4 @@ std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance) {
 
 }  // namespace emulator
 
-void __syncthreads() {
-  emulator::wait_at(emulator::running->barrier, static_cast<int>(blockDim.x));
-}
+void __syncthreads() { emulator::wait_at(emulator::running->barrier, static_cast<int>(blockDim.x)); }

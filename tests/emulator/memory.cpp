@@ -62,7 +62,8 @@ void watch_for_faults() {
 void check_front(const Region& region) {
   constexpr std::size_t kWatched = 64;
   const char* const data = region.data();
-  if (std::any_of(data - std::min(kWatched, region.size - region.bytes), data, [](char c) { return c != kUnwritten; })) {
+  if (std::any_of(data - std::min(kWatched, region.size - region.bytes), data,
+                  [](char c) { return c != kUnwritten; })) {
     report_fault("a kernel went out of bounds, before the start of an allocation");
   }
 }
@@ -86,7 +87,8 @@ bool release(void* memory) {
 
 bool is_device_range(const void* memory, std::size_t bytes) {
   const Region* const region = region_at(memory);
-  return region != nullptr && memory >= region->data() && static_cast<const char*>(memory) + bytes <= region->data() + region->bytes;
+  return region != nullptr && memory >= region->data() &&
+         static_cast<const char*>(memory) + bytes <= region->data() + region->bytes;
 }
 
 std::size_t bytes_allocated() {

@@ -1,20 +1,23 @@
 // The runtime calls. Work waits in its stream until the host synchronises, so a missing synchronisation shows.
+#include "cuda/runtime.cuh"
+
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <utility>
 
 #include "cuda/cublas.hpp"
-#include "cuda/runtime.cuh"
 #include "device.hpp"
 
-struct EmulatedGraph {
+struct CUgraph_st {
   std::vector<std::function<void()>> steps;
 };
 
-struct EmulatedStream {
+struct CUgraphExec_st : CUgraph_st {};
+
+struct CUstream_st {
   std::vector<std::function<void()>> waiting;
-  std::unique_ptr<EmulatedGraph> capture;
+  std::unique_ptr<CUgraph_st> capture;
 };
 
 namespace emulator {
@@ -41,7 +44,8 @@ enum class InCapture { kAllowed, kForbidden };
 template <class Body>
 cudaError_t call(InCapture in_capture, Body body) {
   if (tally.calls++ == settings.failing_call) return fail(cudaErrorUnknown, "injected fault");
-  if (in_capture == InCapture::kForbidden && std::any_of(streams.begin(), streams.end(), [](cudaStream_t s) { return s->capture != nullptr; })) {
+  if (in_capture == InCapture::kForbidden &&
+      std::any_of(streams.begin(), streams.end(), [](cudaStream_t s) { return s->capture != nullptr; })) {
     return fail(cudaErrorStreamCaptureUnsupported, "the call is forbidden during stream capture");
   }
   if (fault == nullptr) body();
@@ -54,7 +58,9 @@ cudaError_t release_call(InCapture in_capture) {
   return call(in_capture, [] {});
 }
 
-void enqueue(cudaStream_t stream, std::function<void()> step) { (stream->capture ? stream->capture->steps : stream->waiting).push_back(std::move(step)); }
+void enqueue(cudaStream_t stream, std::function<void()> step) {
+  (stream->capture ? stream->capture->steps : stream->waiting).push_back(std::move(step));
+}
 
 void drain(cudaStream_t stream) {
   if (stream->waiting.empty()) return;
@@ -80,7 +86,8 @@ void report_fault(const char* cause) {
   if (fault == nullptr) fault = cause;
 }
 
-cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes, cudaStream_t stream) {
+cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
+                   cudaStream_t stream) {
   if (blocks < 1 || threads < 1 || threads > kMostThreads || shared_bytes > kMostSharedBytes) {
     return fail(cudaErrorInvalidConfiguration, "the launch is outside the device's limits");
   }
@@ -121,15 +128,21 @@ denselp::cuda::SubtractProduct denselp::cuda::load_cublas(cudaStream_t stream) {
 const char* cudaGetErrorString(cudaError_t error) { return error == cudaSuccess ? "no error" : last_cause; }
 cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
 
-cudaError_t cudaGetDeviceCount(int* count) { return call(InCapture::kAllowed, [&] { *count = settings.devices; }); }
-cudaError_t cudaGetDevice(int* device) { return call(InCapture::kAllowed, [&] { *device = current_device; }); }
+cudaError_t cudaGetDeviceCount(int* count) {
+  return call(InCapture::kAllowed, [&] { *count = settings.devices; });
+}
+cudaError_t cudaGetDevice(int* device) {
+  return call(InCapture::kAllowed, [&] { *device = current_device; });
+}
 
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= settings.devices) return fail(cudaErrorInvalidValue, "there is no such device");
   return call(InCapture::kAllowed, [&] { current_device = device; });
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) { return call(InCapture::kAllowed, [&] { *value = 1; }); }
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
+  return call(InCapture::kAllowed, [&] { *value = 1; });
+}
 
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total) {
   return call(InCapture::kAllowed, [&] {
@@ -148,7 +161,8 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
 
 cudaError_t cudaFree(void* memory) {
   for (cudaStream_t stream : streams) drain(stream);
-  return release(memory) ? release_call(InCapture::kForbidden) : fail(cudaErrorInvalidValue, "this is not a device allocation");
+  return release(memory) ? release_call(InCapture::kForbidden)
+                         : fail(cudaErrorInvalidValue, "this is not a device allocation");
 }
 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
@@ -160,7 +174,9 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   return call(InCapture::kForbidden, [&] {
     if (upload) {
       tally.bytes_to_device += bytes;
-      enqueue(stream, [to, staged = std::string(static_cast<const char*>(from), bytes)] { std::memcpy(to, staged.data(), staged.size()); });
+      enqueue(stream, [to, staged = std::string(static_cast<const char*>(from), bytes)] {
+        std::memcpy(to, staged.data(), staged.size());
+      });
     } else {
       tally.copies_to_host.push_back(bytes);
       enqueue(stream, [=] { std::memcpy(to, from, bytes); });
@@ -176,7 +192,7 @@ cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
   return call(InCapture::kAllowed, [&] {
-    streams.insert(*stream = new EmulatedStream);
+    streams.insert(*stream = new CUstream_st);
     ++tally.live_resources;
   });
 }
@@ -194,11 +210,11 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
-  return call(InCapture::kForbidden, [&] { stream->capture = std::make_unique<EmulatedGraph>(); });
+  return call(InCapture::kForbidden, [&] { stream->capture = std::make_unique<CUgraph_st>(); });
 }
 
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
-  std::unique_ptr<EmulatedGraph> captured = std::move(stream->capture);
+  std::unique_ptr<CUgraph_st> captured = std::move(stream->capture);
   if (!captured) return fail(cudaErrorInvalidValue, "the stream is not capturing");
   return call(InCapture::kAllowed, [&] {
     *graph = captured.release();
@@ -206,9 +222,10 @@ cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
   });
 }
 
-cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph_t graph, unsigned long long /*flags*/) {
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph_t graph,
+                                          unsigned long long /*flags*/) {
   return call(InCapture::kAllowed, [&] {
-    *executable = new EmulatedGraph(*graph);
+    *executable = new CUgraphExec_st{*graph};
     ++tally.live_resources;
   });
 }
@@ -225,4 +242,7 @@ cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
   return release_call(InCapture::kAllowed);
 }
 
-cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) { return cudaGraphDestroy(graph); }
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) {
+  delete graph;
+  return release_call(InCapture::kAllowed);
+}

@@ -27,7 +27,8 @@ Answer solve_with_glpk(const Model& model) {
   glp_add_rows(lp, model.rows() + 1);
   for (int j = 0; j < n; ++j) {
     glp_set_obj_coef(lp, j + 1, model.cost[j]);
-    glp_set_col_bnds(lp, j + 1, glpk_bound_type(model.column_lower[j], model.column_upper[j]), model.column_lower[j], model.column_upper[j]);
+    glp_set_col_bnds(lp, j + 1, glpk_bound_type(model.column_lower[j], model.column_upper[j]), model.column_lower[j],
+                     model.column_upper[j]);
   }
   std::vector<int> indices(n + 1);
   std::iota(indices.begin(), indices.end(), 0);
@@ -35,18 +36,23 @@ Answer solve_with_glpk(const Model& model) {
     std::vector<double> entries(n + 1);
     for (int j = 0; j < n; ++j) entries[j + 1] = model.at(i, j);
     glp_set_mat_row(lp, i + 1, n, indices.data(), entries.data());
-    glp_set_row_bnds(lp, i + 1, glpk_bound_type(model.row_lower[i], model.row_upper[i]), model.row_lower[i], model.row_upper[i]);
+    glp_set_row_bnds(lp, i + 1, glpk_bound_type(model.row_lower[i], model.row_upper[i]), model.row_lower[i],
+                     model.row_upper[i]);
   }
   glp_term_out(GLP_OFF);
   glp_simplex(lp, nullptr);
   REQUIRE(glp_exact(lp, nullptr) == 0);
   const int status = glp_get_status(lp);
-  return {status == GLP_OPT ? Status::kOptimal : status == GLP_UNBND ? Status::kUnbounded : Status::kInfeasible, glp_get_obj_val(lp) + model.offset};
+  return {status == GLP_OPT     ? Status::kOptimal
+          : status == GLP_UNBND ? Status::kUnbounded
+                                : Status::kInfeasible,
+          glp_get_obj_val(lp) + model.offset};
 }
 
 class Builder {
  public:
-  Builder(int seed, int largest_side) : random_(seed), kind_(seed % kKinds), model_(0, draw(0, largest_side)), rows_(draw(0, largest_side)) {}
+  Builder(int seed, int largest_side)
+      : random_(seed), kind_(seed % kKinds), model_(0, draw(0, largest_side)), rows_(draw(0, largest_side)) {}
 
   RandomLp build() {
     const int n = model_.columns();
@@ -108,7 +114,8 @@ class Builder {
       const int second = draw(0, earlier - 1);
       for (int j = 0; j < model_.columns(); ++j) row[j] = model_.at(first, j) - model_.at(second, j);
     }
-    const double activity = std::inner_product(row.begin(), row.end(), point.begin(), kind_ == kArbitrary ? draw(-9, 9) : 0.0);
+    const double activity =
+        std::inner_product(row.begin(), row.end(), point.begin(), kind_ == kArbitrary ? draw(-9, 9) : 0.0);
     double lower = 0;
     double upper = 0;
     const double multiplier = surround(activity, lower, upper);
@@ -146,7 +153,8 @@ RandomLp random_lp(int seed, int largest_side) { return Builder(seed, largest_si
 
 Result require_answer(const RandomLp& problem, const Options& options) {
   Result result = solve(problem.model, options);
-  CAPTURE(problem.model.rows(), problem.model.columns(), options.method, options.pricing, result.objective, problem.answer.objective);
+  CAPTURE(problem.model.rows(), problem.model.columns(), options.method, options.pricing, result.objective,
+          problem.answer.objective);
   CHECK(to_string(result.status) == to_string(problem.answer.status));
   if (result.status == Status::kOptimal) CHECK(near(result.objective, problem.answer.objective, 1e-7));
   CHECK(check(problem.model, result).reason == "");

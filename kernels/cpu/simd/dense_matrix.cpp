@@ -11,7 +11,8 @@ void multiply_rows(DenseMatrix matrix, const Products& products, int begin, int 
   for (int i = begin; i < end; ++i) {
     const double* const row = matrix.entries + std::int64_t{i} * n;
     Sum lanes;
-    for (int j = 0; j < n; j += kLanes) lanes.add_product(load_up_to(row + j, n - j), load_up_to(products.x + j, n - j));
+    for (int j = 0; j < n; j += kLanes)
+      lanes.add_product(load_up_to(row + j, n - j), load_up_to(products.x + j, n - j));
     double sums[kLanes];
     store(lanes.sum, sums);
     rules::CompensatedSum<double> total;
@@ -36,7 +37,8 @@ void multiply_columns(DenseMatrix matrix, const Products& products, int begin, i
     }
     for (int j = begin; j < end; j += kLanes) {
       const int left = end - j;
-      Sum sum{load_up_to(products.aty + j, left), load_up_to(errors + j, left), load_up_to(products.aty_terms + j, left)};
+      Sum sum{load_up_to(products.aty + j, left), load_up_to(errors + j, left),
+              load_up_to(products.aty_terms + j, left)};
       for (int k = 0; k < count; ++k) sum.add_product(load_up_to(rows[k] + j, left), scales[k]);
       store_up_to(sum.sum, products.aty + j, left);
       store_up_to(sum.error, errors + j, left);
@@ -75,7 +77,8 @@ void multiply(DenseMatrix matrix, const Products& products, int threads) {
   });
 }
 
-void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau, int threads) {
+void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
+          int threads) {
   constexpr int kBand = 64;  // Rows transposed together.
   const std::int64_t n = matrix.columns;
   in_parallel(threads, [&](Share share) {

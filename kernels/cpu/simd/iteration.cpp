@@ -53,7 +53,8 @@ class LineReader {
     for (int term = 0; term < terms_; ++term) {
       const Real coefficient = coefficients_[term];
 #pragma GCC unroll 8
-      for (int v = 0; v < Vectors; ++v) sums[v] = multiply_subtract(coefficient, load(factors_[term] + k + v * kLanes), sums[v]);
+      for (int v = 0; v < Vectors; ++v)
+        sums[v] = multiply_subtract(coefficient, load(factors_[term] + k + v * kLanes), sums[v]);
     }
 #pragma GCC unroll 8
     for (int v = 0; v < Vectors; ++v) store(sums[v], side_.line + k + v * kLanes);
@@ -89,7 +90,8 @@ void begin_sketch_update(const TableauView& tableau, const Workspace& work, Axis
   fold(work, factor(work, other(priced), work.pending), rules::side(tableau, other(priced)).count, folded);
   folded[update.bucket] += update.extra;
   const int own = rules::pivot_index(pivot, priced);
-  float* const own_sums = work.sketch + (own - own % kSketchBlock) * std::int64_t{rules::kSketchSize} + own % kSketchBlock;
+  float* const own_sums =
+      work.sketch + (own - own % kSketchBlock) * std::int64_t{rules::kSketchSize} + own % kSketchBlock;
   for (int bucket = 0; bucket < rules::kSketchSize; ++bucket) {
     sums[bucket] = static_cast<float>(folded[bucket]);
     own_sums[bucket * kSketchBlock] = bucket == update.bucket ? static_cast<float>(update.seed) : 0;
@@ -133,7 +135,8 @@ void eliminate(const TableauView& tableau, Workspace& work, const LineReader& te
     if (sketched) {
       update_sketch(work, priced_side, new_factor, sums, begin, end);
     } else if (weighted) {
-      for (int k = begin; k < end; ++k) priced_side.weight[k] = rules::updated_weight(record, priced_side, k, new_factor[k]);
+      for (int k = begin; k < end; ++k)
+        priced_side.weight[k] = rules::updated_weight(record, priced_side, k, new_factor[k]);
     }
   });
 
@@ -147,7 +150,8 @@ void eliminate(const TableauView& tableau, Workspace& work, const LineReader& te
 void flip_bound(const TableauView& tableau) {
   const Side& rows = tableau.rows;
   const Real step = tableau.record->pivot.step;
-  for (int i = 0; i < rows.count; i += kLanes) store(multiply_add(step, load(rows.line + i), load(rows.value + i)), rows.value + i);
+  for (int i = 0; i < rows.count; i += kLanes)
+    store(multiply_add(step, load(rows.line + i), load(rows.value + i)), rows.value + i);
 }
 
 }  // namespace

@@ -64,7 +64,8 @@ class Product {
     int count = 0;
     for (int first = begin; first < end; first += kLanes) {
       Real sizes = 0.0;
-      for (int pair = 0; pair < pairs_; ++pair) sizes = larger(sizes, absolute(load(factor(work_, major_, pair) + first)));
+      for (int pair = 0; pair < pairs_; ++pair)
+        sizes = larger(sizes, absolute(load(factor(work_, major_, pair) + first)));
       double lanes[kLanes];
       store(sizes, lanes);
       for (int lane = 0; lane < kLanes; ++lane) {
@@ -92,7 +93,8 @@ class Product {
     if (count == 0) return;
     const int blocks = (end - begin + kPackedLength - 1) / kPackedLength;
     const int length = blocks > 0 ? rules::round_up((end - begin + blocks - 1) / blocks, kPanel) : 0;
-    for (; begin < end; begin += length) update_block(listed_at, count, begin, begin + length < end ? begin + length : end, packed);
+    for (; begin < end; begin += length)
+      update_block(listed_at, count, begin, begin + length < end ? begin + length : end, packed);
   }
 
  private:
@@ -188,7 +190,8 @@ bool apply_if_sparse(const TableauView& tableau, const Workspace& work) {
   const double* const across = factor(work, other(major), work.pending);
   int changed = 0;
   for (int first = 0; first < lines.count; first += kLanes) changed += count(absolute(load(down + first)) > 0.0);
-  const std::int64_t affordable = std::int64_t{lines.count} * length / (std::int64_t{kLanes} * kScatterCost * (changed + 1));
+  const std::int64_t affordable =
+      std::int64_t{lines.count} * length / (std::int64_t{kLanes} * kScatterCost * (changed + 1));
   int vectors = 0;
   for (int k = 0; k < length; k += kLanes) {
     work.positions[vectors] = k;

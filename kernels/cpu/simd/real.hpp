@@ -46,7 +46,9 @@ DENSELP_RULE Mask operator!(Mask a) { return {hn::Not(a.raw)}; }
 DENSELP_RULE bool any(Mask mask) { return !hn::AllFalse(Tag(), mask.raw); }
 DENSELP_RULE int count(Mask mask) { return static_cast<int>(hn::CountTrue(Tag(), mask.raw)); }
 
-DENSELP_RULE Real where(Mask mask, Real if_true, Real if_false) { return hn::IfThenElse(mask.raw, if_true.raw, if_false.raw); }
+DENSELP_RULE Real where(Mask mask, Real if_true, Real if_false) {
+  return hn::IfThenElse(mask.raw, if_true.raw, if_false.raw);
+}
 DENSELP_RULE Real absolute(Real a) { return hn::Abs(a.raw); }
 DENSELP_RULE Real larger(Real a, Real b) { return hn::Max(a.raw, b.raw); }
 DENSELP_RULE Real smaller(Real a, Real b) { return hn::Min(a.raw, b.raw); }

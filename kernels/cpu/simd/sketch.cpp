@@ -10,7 +10,8 @@ using Floats = hn::CappedTag<float, kSketchBlock>;
 constexpr int kFloatLanes = static_cast<int>(hn::MaxLanes(Floats()));
 
 float& sketch_entry(const Workspace& work, int line, int bucket) {
-  return work.sketch[(line - line % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock + line % kSketchBlock];
+  return work
+      .sketch[(line - line % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock + line % kSketchBlock];
 }
 
 /// Updates the sums of one block of lines, and gives each line's sum of squares.
@@ -30,7 +31,8 @@ DENSELP_RULE void update_block(float* block, const float* factor, const float* s
   }
 }
 
-DENSELP_RULE void update_lines(const Workspace& work, const Side& priced, int first, const float* factor, const float* sums) {
+DENSELP_RULE void update_lines(const Workspace& work, const Side& priced, int first, const float* factor,
+                               const float* sums) {
   float squares[kSketchBlock];
   update_block(&sketch_entry(work, first, 0), factor, sums, squares);
   double* const weight = priced.weight + first;
@@ -54,7 +56,8 @@ void fold(const Workspace& work, const double* line, int count, double* sums) {
   for (int v = 0; v < kVectors; ++v) store(totals[v], sums + v * kLanes);
 }
 
-void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin, int end) {
+void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin,
+                   int end) {
   for (int first = begin; first < end; first += kSketchBlock) {
     Real sizes = 0.0;
     for (int k = 0; k < kSketchBlock; k += kLanes) sizes = larger(sizes, absolute(load(factor + first + k)));
@@ -77,7 +80,8 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
       double sums[kSketchSize];
       for (int line = begin; line < end; ++line) {
         fold(work, tableau.body + line * priced.stride, summed.count, sums);
-        for (int bucket = 0; bucket < kSketchSize; ++bucket) sketch_entry(work, line, bucket) = static_cast<float>(sums[bucket]);
+        for (int bucket = 0; bucket < kSketchSize; ++bucket)
+          sketch_entry(work, line, bucket) = static_cast<float>(sums[bucket]);
       }
     } else {
       double* const sums = work.scratch;
@@ -86,7 +90,8 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
         for (int line = bucket; line < summed.count; line += kSketchSize) {
           const double* const entries = tableau.body + line * summed.stride;
           const Real sign = work.signs[line];
-          for (int k = begin; k < end; k += kLanes) store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
+          for (int k = begin; k < end; k += kLanes)
+            store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
         }
         for (int k = begin; k < end; ++k) sketch_entry(work, k, bucket) = static_cast<float>(sums[k]);
       }

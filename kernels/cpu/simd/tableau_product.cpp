@@ -58,7 +58,8 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
         add_multiple(input[line], tableau.body + line * inputs.stride, output, begin, end);
       }
     }
-    for (int pair = 0; pair < work.pending; ++pair) add_multiple(coefficients[pair], factor(work, axis, pair), output, begin, end);
+    for (int pair = 0; pair < work.pending; ++pair)
+      add_multiple(coefficients[pair], factor(work, axis, pair), output, begin, end);
   });
 }
 

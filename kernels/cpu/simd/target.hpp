@@ -18,12 +18,14 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
 void reset_sketch(const TableauView& tableau, const Workspace& work);
 std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest);
 void multiply(DenseMatrix matrix, const Products& products, int threads);
-void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau, int threads);
+void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
+          int threads);
 
 /// Sums `line` into the sketch's buckets.
 void fold(const Workspace& work, const double* line, int count, double* sums);
 /// Takes factor * `sums` from the sketch of lines [begin, end), and sets their weights.
-void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin, int end);
+void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin,
+                   int end);
 /// Applies the newest pair to the body at once if it is sparse, and says whether it did.
 bool apply_if_sparse(const TableauView& tableau, const Workspace& work);
 

@@ -5,16 +5,10 @@
 #include <cstdint>
 #include <cstring>
 
-#ifndef __host__
-#define __host__
-#endif
-#ifndef __device__
-#define __device__
-#endif
-#define __global__
-#define __grid_constant__
-#define __launch_bounds__(threads)
-
+// Where the toolkit's declarations are in reach Thrust includes them, so the emulator implements those.
+#if __has_include(<cuda_runtime_api.h>)
+#include <cuda_runtime_api.h>
+#else
 enum cudaError_t {
   cudaSuccess,
   cudaErrorInvalidValue,
@@ -29,9 +23,9 @@ enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 
-using cudaStream_t = struct EmulatedStream*;
-using cudaGraph_t = struct EmulatedGraph*;
-using cudaGraphExec_t = struct EmulatedGraph*;
+using cudaStream_t = struct CUstream_st*;
+using cudaGraph_t = struct CUgraph_st*;
+using cudaGraphExec_t = struct CUgraphExec_st*;
 
 const char* cudaGetErrorString(cudaError_t error);
 cudaError_t cudaGetLastError();
@@ -53,6 +47,18 @@ cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph
 cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream);
 cudaError_t cudaGraphDestroy(cudaGraph_t graph);
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph);
+#endif
+
+#undef __host__
+#define __host__
+#undef __device__
+#define __device__
+#undef __global__
+#define __global__
+#undef __grid_constant__
+#define __grid_constant__
+#undef __launch_bounds__
+#define __launch_bounds__(threads)
 
 struct EmulatedIndex {
   unsigned x;

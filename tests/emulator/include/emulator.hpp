@@ -48,7 +48,8 @@ bool same_in_every_order(Run run, Settings settings = {}) {
 }
 
 // For launch.cuh.
-cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes, cudaStream_t stream);
+cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
+                   cudaStream_t stream);
 void* shared_block();
 std::shared_ptr<void> open_for_thrust(cudaStream_t stream);
 
