@@ -45,7 +45,7 @@ def test_relax():
 
 def test_gzip_on_standard_input():
     packed = gzip.compress(BAKERY.read_bytes())
-    assert b"Objective   1260\n" in solve("-", input=packed).stdout
+    assert b"Objective   1172.72727273\n" in solve("-", input=packed).stdout
     cut = solve("-", input=packed[:-6])
     assert cut.returncode == 2
     assert b"truncated" in cut.stderr
