@@ -49,6 +49,9 @@ Run run_clp(const Model& model, bool dual) {
   }
   ClpSimplex clp;
   clp.setLogLevel(0);
+  // With its default of 1e-7, Clp misses the optimum of a large game in the seventh digit.
+  clp.setPrimalTolerance(rules::Tolerances{}.primal);
+  clp.setDualTolerance(rules::Tolerances{}.dual);
   clp.loadProblem(model.columns(), model.rows(), starts.data(), rows.data(), entries.data(), model.column_lower.data(),
                   model.column_upper.data(), model.cost.data(), model.row_lower.data(), model.row_upper.data());
   clp.setOptimizationDirection(sense_sign(model.sense));

@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import pty
+import random
 import resource
 import signal
 import subprocess
@@ -83,12 +84,12 @@ def test_a_model_too_large_for_memory_is_refused():
 
 @pytest.mark.parametrize(("program", "backend"), ENGINES)
 def test_progress_line_and_ctrl_c(tmp_path, program, backend):
-    """Bland's rule takes millions of pivots on this Klee-Minty cube, so the solve is sure to be running."""
-    size = 60
-    rows = [" + ".join([f"{2 * 1.2 ** (i - j)} x{j}" for j in range(i)] + [f"x{i}"]) for i in range(size)]
-    objective = " + ".join(f"{1.2 ** (size - j)} x{j}" for j in range(size))
-    model = tmp_path / "cube.lp"
-    model.write_text(f"max {objective}\nst\n" + "".join(f"{r} <= {1.44**i}\n" for i, r in enumerate(rows)) + "end")
+    """Bland's rule takes many seconds on this game, so the solve is still running when the signal comes."""
+    draw = random.Random(1)
+    columns = [f"x{j}" for j in range(900)]
+    rows = [" + ".join(f"{draw.randint(1000, 2000)} {x}" for x in columns) + " <= 1000" for _ in columns]
+    model = tmp_path / "game.lp"
+    model.write_text("\n".join(["max", " + ".join(columns), "st", *rows, "end"]))
     terminal, errors = pty.openpty()
     command = [BUILD / program, "solve", model, "--json", "--backend", backend, "--pricing", "bland"]
     with subprocess.Popen([*command, "--method", "primal"], stdout=subprocess.PIPE, stderr=errors) as process:
