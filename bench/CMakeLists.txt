@@ -1,3 +1,4 @@
+find_library(GLPK glpk REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(CLP REQUIRED IMPORTED_TARGET clp)
 
@@ -7,3 +8,6 @@ target_link_libraries(denselp_families PUBLIC denselp_internal)
 
 add_executable(denselp-bench versus_clp.cpp)
 target_link_libraries(denselp-bench PRIVATE denselp denselp_families PkgConfig::CLP)
+
+add_executable(denselp-bench-batch versus_glpk.cpp)
+target_link_libraries(denselp-bench-batch PRIVATE denselp denselp_families ${GLPK})

@@ -1,6 +1,6 @@
 file(GLOB host_sources CONFIGURE_DEPENDS core/*.cpp io/*.cpp)
 add_library(denselp_host OBJECT ${host_sources})
-target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB ${LIBZIP} PRIVATE nlohmann_json::nlohmann_json)
 
 # The library, on a given device layer: the CUDA engines, their stand-in, or the same sources on the emulator.
 function(add_denselp_library name device)

@@ -1,7 +1,7 @@
 add_subdirectory(emulator)
 
 find_package(Catch2 REQUIRED)
-find_library(GLPK glpk REQUIRED)
+
 
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
 add_executable(denselp-tests ${test_sources})
@@ -12,7 +12,7 @@ target_compile_definitions(denselp-tests PRIVATE $<TARGET_PROPERTY:denselp_emula
 target_link_libraries(denselp-tests PRIVATE denselp_emulated denselp_families Catch2::Catch2 ${GLPK})
 
 # The emulator's fibers and fault handler are foreign to AddressSanitizer, so only the CPU tests run under it.
-foreach(tag cpu-kernels cpu-solve api reader cuda-kernels cuda-solve emulator)
+foreach(tag cpu-kernels cpu-solve cpu-batch api reader cuda-kernels cuda-solve cuda-batch emulator)
   add_test(NAME ${tag} COMMAND denselp-tests "[${tag}]")
   if(NOT tag MATCHES "cuda|emulator")
     set_tests_properties(${tag} PROPERTIES LABELS sanitize)

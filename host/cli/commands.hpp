@@ -12,6 +12,8 @@ enum ExitStatus { kAnswered = 0, kUnanswered = 1, kBadInput = 2, kLacksResources
 
 struct Arguments {
   std::string model;
+  std::vector<std::string> inputs;
+  std::vector<int> devices;
   std::string output;
   ReadOptions reading;
   Options options;
@@ -19,6 +21,7 @@ struct Arguments {
 };
 
 ExitStatus solve_command(const Arguments& arguments);
+ExitStatus batch_command(const Arguments& arguments);
 
 /// Parses the command line, runs it, and turns an error into a message and an exit status.
 int run(int argc, const char* const* argv);

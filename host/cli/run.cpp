@@ -57,6 +57,20 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+CLI::App& add_batch(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("batch", "Solve many small models");
+  command.add_option("INPUT", arguments.inputs, "One .npz file of stacked arrays, or model files and folders")
+      ->required();
+  add_engine_options(command, arguments.options);
+  command.add_option("--devices", arguments.devices, "Which GPUs, such as 0,1 (all)")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command.add_flag("--json", arguments.json, "Report as JSON Lines");
+  command.add_option("-o,--output", arguments.output, "Write to this .csv, .jsonl or .npz file");
+  add_reading_options(command, arguments.reading);
+  return command;
+}
+
 int report(const char* message, ExitStatus status) {
   fmt::print(stderr, "{}\n", message);
   return status;
@@ -71,6 +85,7 @@ int run(int argc, const char* const* argv) {
   Arguments arguments;
   const std::map<const CLI::App*, ExitStatus (*)(const Arguments&)> commands = {
       {&add_solve(app, arguments), solve_command},
+      {&add_batch(app, arguments), batch_command},
   };
   try {
     app.parse(argc, argv);

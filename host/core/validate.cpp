@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "denselp/error.hpp"
@@ -47,6 +48,7 @@ void require_finite(std::span<const double> values, std::string_view name) {
 }
 
 void require_finite_matrix(const ModelView& model) {
+  if (std::all_of(model.matrix.begin(), model.matrix.end(), [](double entry) { return std::isfinite(entry); })) return;
   for (int i = 0; i < model.rows(); ++i) require_finite(model.row(i), fmt::format("matrix[{}]", i));
 }
 

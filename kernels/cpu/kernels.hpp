@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "rules/tableau_view.hpp"
+#include "rules/small_tableau.hpp"
 
 namespace denselp::cpu {
 
@@ -53,10 +53,12 @@ struct Products {
   double* scratch;  ///< One for each column.
 };
 
-struct BatchJob;
+/// The most rows or columns of a problem that is solved in one lane.
+inline constexpr int kLargestAcrossProblems = 16;
 
 struct Kernels {
   const char* name;
+  int lanes;
   /// Runs up to `count` iterations.
   void (*iterate)(const rules::TableauView&, Workspace&, int count);
   /// The rank-k product: folds the pending pairs into the body.
@@ -72,6 +74,10 @@ struct Kernels {
   /// Writes the scaled matrix into the body.
   void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&,
                int threads);
+  // Batches. `memory` is that of a rules::SmallTableau, zeroed before its first use.
+  void (*start_batch)(const rules::BatchJob&, double* memory);
+  void (*solve_along_rows)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);
+  void (*solve_across_problems)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);
 };
 
 }  // namespace denselp::cpu

@@ -26,15 +26,16 @@ __device__ inline rules::Choice better(rules::Choice a, rules::Choice b) {
   return b.score > a.score || (b.score == a.score && b.index < a.index) ? b : a;
 }
 
-/// A block as a team (see rules/pricing.hpp). A reduction costs five shuffles and two barriers.
-struct BlockTeam {
+/// A warp or a block as a team (see rules/pricing.hpp). A reduction costs five shuffles, and two barriers in a block.
+template <int Threads>
+struct ThreadTeam {
   using Real = double;
 
-  static __device__ int rank() { return static_cast<int>(threadIdx.x); }
-  static __device__ int size() { return kBlockSize; }
+  static __device__ int rank() { return static_cast<int>(threadIdx.x % Threads); }
+  static __device__ int size() { return Threads; }
   static __device__ int first() { return rank(); }
   static __device__ int step() { return size(); }
-  static __device__ void sync() { __syncthreads(); }
+  static __device__ void sync() { Threads == kWarpSize ? __syncwarp() : __syncthreads(); }
   static __device__ double load(const double* from) { return *from; }
   static __device__ void store(double value, double* to) { *to = value; }
   static __device__ double index(int position) { return position; }
@@ -69,6 +70,7 @@ struct BlockTeam {
 
   template <class T, class Combine>
   static __device__ T across_warps(T value, T* partials, Combine combine) {
+    if (Threads == kWarpSize) return value;
     if (rank() % kWarpSize == 0) partials[rank() / kWarpSize] = value;
     sync();
     value = partials[0];
@@ -77,6 +79,9 @@ struct BlockTeam {
     return value;
   }
 };
+
+using WarpTeam = ThreadTeam<kWarpSize>;
+using BlockTeam = ThreadTeam<kBlockSize>;
 
 /// True in the block that gets here last, which then sees what all the others wrote. It resets `arrivals`.
 __device__ inline bool is_last_block(unsigned* arrivals) {

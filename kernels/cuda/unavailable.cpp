@@ -1,4 +1,5 @@
 // Takes the place of the CUDA engines in a build without the CUDA Toolkit.
+#include "cuda/batch.hpp"
 #include "cuda/engine.hpp"
 #include "denselp/error.hpp"
 
@@ -8,6 +9,16 @@ std::string unavailable_reason(int /*device*/) { return "this denselp was built 
 
 std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int device, int /*delay*/) {
   throw ResourceError(unavailable_reason(device));
+}
+
+std::int64_t solve_batch(const rules::BatchJob&, std::span<const int>, std::int64_t,
+                         const std::function<bool(std::int64_t, std::int64_t)>&) {
+  throw ResourceError(unavailable_reason(0));
+}
+
+void solve_resident_batch(const rules::BatchJob&, void*,
+                          const std::function<void(const BatchView&, const BatchOutput&)>&) {
+  throw ResourceError(unavailable_reason(0));
 }
 
 }  // namespace denselp::cuda

@@ -130,11 +130,17 @@ DENSELP_RULE Real resting_value(Real value, Real lower, Real upper) {
   return where(absolute(nearer - inside) <= kDistantBound, nearer, inside);
 }
 
-/// A fixed variable is at the bound that its reduced cost presses on.
+/// A BasisStatus as a number. A fixed variable is at the bound that its reduced cost presses on.
+template <class Real>
+DENSELP_RULE Real nonbasic_code(Real value, Real lower, Real upper, Real reduced_cost) {
+  const auto at_upper = value >= upper && (value > lower || reduced_cost < 0.0);
+  const Real otherwise = where(value <= lower, Real(static_cast<double>(BasisStatus::kAtLower)),
+                               Real(static_cast<double>(BasisStatus::kFree)));
+  return where(at_upper, Real(static_cast<double>(BasisStatus::kAtUpper)), otherwise);
+}
+
 DENSELP_RULE BasisStatus nonbasic_status(double value, double lower, double upper, double reduced_cost) {
-  if (lower == upper && reduced_cost < 0) return BasisStatus::kAtUpper;
-  if (value <= lower) return BasisStatus::kAtLower;
-  return value >= upper ? BasisStatus::kAtUpper : BasisStatus::kFree;
+  return static_cast<BasisStatus>(static_cast<int>(nonbasic_code(value, lower, upper, reduced_cost)));
 }
 
 }  // namespace denselp::rules

@@ -8,7 +8,8 @@
 namespace emulator {
 
 inline constexpr int kMostThreads = 1024;
-inline constexpr std::size_t kMostSharedBytes = 48U << 10U;
+inline constexpr std::size_t kDefaultSharedBytes = 48U << 10U;
+inline constexpr std::size_t kMostSharedBytes = 64U << 10U;  ///< For a kernel that opts in.
 
 /// Records the first failed check. Safe in a signal handler.
 void report_fault(const char* cause);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -18,6 +19,7 @@ struct CUgraphExec_st : CUgraph_st {};
 struct CUstream_st {
   std::vector<std::function<void()>> waiting;
   std::unique_ptr<CUgraph_st> capture;
+  int device = 0;
 };
 
 namespace emulator {
@@ -26,6 +28,8 @@ namespace {
 Settings settings;
 Counters tally;
 std::set<cudaStream_t> streams;
+std::map<const void*, std::size_t> pinned;
+std::map<std::pair<int, const void*>, std::size_t> opted_in;  // Shared bytes, by device and kernel.
 const char* volatile fault = nullptr;
 const char* last_cause = "";
 cudaError_t last_error = cudaSuccess;
@@ -50,6 +54,12 @@ cudaError_t call(InCapture in_capture, Body body) {
   }
   if (fault == nullptr) body();
   return pending_fault();
+}
+
+bool is_pinned(const void* memory) {
+  const auto after = pinned.upper_bound(memory);
+  return after != pinned.begin() &&
+         memory < static_cast<const char*>(std::prev(after)->first) + std::prev(after)->second;
 }
 
 /// A call that gives something back. It always does, and only then reports a failure.
@@ -86,9 +96,12 @@ void report_fault(const char* cause) {
   if (fault == nullptr) fault = cause;
 }
 
-cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
+cudaError_t launch(const void* entry, std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
                    cudaStream_t stream) {
-  if (blocks < 1 || threads < 1 || threads > kMostThreads || shared_bytes > kMostSharedBytes) {
+  if (stream->device != current_device) return fail(cudaErrorInvalidValue, "the stream belongs to another device");
+  tally.devices_used.insert(current_device);
+  if (blocks < 1 || threads < 1 || threads > kMostThreads ||
+      shared_bytes > std::max(kDefaultSharedBytes, opted_in[{current_device, entry}])) {
     return fail(cudaErrorInvalidConfiguration, "the launch is outside the device's limits");
   }
   return call(InCapture::kAllowed, [&] {
@@ -140,8 +153,9 @@ cudaError_t cudaSetDevice(int device) {
   return call(InCapture::kAllowed, [&] { current_device = device; });
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
-  return call(InCapture::kAllowed, [&] { *value = 1; });
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  return call(InCapture::kAllowed,
+              [&] { *value = attribute == cudaDevAttrMultiProcessorCount ? 1 : kMostSharedBytes; });
 }
 
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total) {
@@ -159,6 +173,26 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
   });
 }
 
+cudaError_t cudaFuncSetAttribute(const void* kernel, cudaFuncAttribute /*attribute*/, int value) {
+  if (value > static_cast<int>(kMostSharedBytes))
+    return fail(cudaErrorInvalidValue, "that is outside the device's limits");
+  return call(InCapture::kAllowed, [&] { opted_in[{current_device, kernel}] = value; });
+}
+
+cudaError_t cudaMallocHost(void** memory, std::size_t bytes) {
+  return call(InCapture::kForbidden, [&] {
+    pinned[*memory = std::memset(new char[bytes], -1, bytes)] = bytes;
+    ++tally.live_resources;
+  });
+}
+
+cudaError_t cudaFreeHost(void* memory) {
+  for (cudaStream_t stream : streams) drain(stream);
+  pinned.erase(memory);
+  delete[] static_cast<char*>(memory);
+  return release_call(InCapture::kForbidden);
+}
+
 cudaError_t cudaFree(void* memory) {
   for (cudaStream_t stream : streams) drain(stream);
   return release(memory) ? release_call(InCapture::kForbidden)
@@ -170,17 +204,17 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   if (!is_device_range(upload ? to : from, bytes) || is_device_range(upload ? from : to, 1)) {
     return fail(cudaErrorInvalidValue, "the copy is out of bounds, or in the wrong direction");
   }
-  // The host's memory is pageable: CUDA reads it before the call returns, and has written it by then.
+  const bool deferred = is_pinned(upload ? from : to);
+  // If the host's memory is pageable, CUDA reads it before the call returns, and has written it by then.
   return call(InCapture::kForbidden, [&] {
-    if (upload) {
-      tally.bytes_to_device += bytes;
+    if (upload && !deferred) {
       enqueue(stream, [to, staged = std::string(static_cast<const char*>(from), bytes)] {
         std::memcpy(to, staged.data(), staged.size());
       });
     } else {
-      tally.copies_to_host.push_back(bytes);
+      if (!upload) tally.copies_to_host.push_back(bytes);
       enqueue(stream, [=] { std::memcpy(to, from, bytes); });
-      drain(stream);
+      if (!deferred) drain(stream);
     }
   });
 }
@@ -192,7 +226,7 @@ cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
   return call(InCapture::kAllowed, [&] {
-    streams.insert(*stream = new CUstream_st);
+    streams.insert(*stream = new CUstream_st{{}, {}, current_device});
     ++tally.live_resources;
   });
 }

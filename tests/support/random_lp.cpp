@@ -6,6 +6,7 @@
 #include <random>
 
 #include "catch.hpp"
+#include "rules/lanes.hpp"
 
 namespace denselp::test {
 namespace {
@@ -51,10 +52,35 @@ Answer solve_with_glpk(const Model& model) {
 
 class Builder {
  public:
-  Builder(int seed, int largest_side)
-      : random_(seed), kind_(seed % kKinds), model_(0, draw(0, largest_side)), rows_(draw(0, largest_side)) {}
+  /// The shape is the final one, if it has room for what the kind adds.
+  Builder(int seed, int rows, int columns)
+      : random_(seed),
+        kind_((seed % kKinds == kInfeasible && rows < 2) || (seed % kKinds == kUnbounded && columns < 2)
+                  ? kArbitrary
+                  : seed % kKinds),
+        model_(0, columns - (kind_ == kUnbounded ? 1 : 0)),
+        rows_(rows - (kind_ == kInfeasible ? 2 : 0)) {}
 
-  RandomLp build() {
+  RandomLp with_answer() {
+    build();
+    model_.offset = draw(-9, 9);
+    if (draw(0, 1) == 1) {
+      model_.sense = Sense::kMaximize;
+      for (double& cost : model_.cost) cost = -cost;
+    }
+    const Answer answer = solve_with_glpk(model_);
+    if (kind_ == kBadlyScaled) rescale();
+    return {model_, answer};
+  }
+
+  Model alone() {
+    build();
+    if (kind_ == kBadlyScaled) rescale();
+    return model_;
+  }
+
+ private:
+  void build() {
     const int n = model_.columns();
     std::vector<double> point(n);
     for (int j = 0; j < n; ++j) {
@@ -67,24 +93,15 @@ class Builder {
       model_.add_row(row, 3, kInfinity);
       model_.add_row(row, -kInfinity, 2);
     }
-    if (kind_ == kUnbounded && n > 0) {  // The opposite of a free column, at a slightly better price.
+    if (kind_ == kUnbounded) {  // The opposite of a free column, at a slightly better price.
       std::vector<double> opposite(rows_);
       for (int i = 0; i < rows_; ++i) opposite[i] = -model_.at(i, 0);
       model_.column_upper[0] = kInfinity;
       model_.add_column(opposite, -model_.cost[0] - 1);
     }
     if (kind_ == kArbitrary) model_.cost = draw_row();
-    model_.offset = draw(-9, 9);
-    if (draw(0, 1) == 1) {
-      model_.sense = Sense::kMaximize;
-      for (double& cost : model_.cost) cost = -cost;
-    }
-    const Answer answer = solve_with_glpk(model_);
-    if (kind_ == kBadlyScaled) rescale();
-    return {model_, answer};
   }
 
- private:
   int draw(int lowest, int highest) { return std::uniform_int_distribution<int>(lowest, highest)(random_); }
 
   std::vector<double> draw_row() {
@@ -149,7 +166,12 @@ class Builder {
 
 }  // namespace
 
-RandomLp random_lp(int seed, int largest_side) { return Builder(seed, largest_side).build(); }
+RandomLp random_lp(int seed, int largest_side) {
+  const auto side = [&](int which) { return static_cast<int>(rules::scatter(seed, which) * (largest_side + 1)); };
+  return Builder(seed, side(1), side(2)).with_answer();
+}
+
+Model random_model(int seed, int rows, int columns) { return Builder(seed, rows, columns).alone(); }
 
 Result require_answer(const RandomLp& problem, const Options& options) {
   Result result = solve(problem.model, options);

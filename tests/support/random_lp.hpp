@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "denselp/solve.hpp"
 
 namespace denselp::test {
@@ -19,6 +17,9 @@ struct RandomLp {
 /// A seeded LP with every kind of row and column. By turns it has a planted optimum, and is also degenerate,
 /// rank-deficient, badly scaled, infeasible or unbounded, or has nothing planted at all.
 RandomLp random_lp(int seed, int largest_side);
+
+/// One of the same kinds with a given shape, minimised and without an offset.
+Model random_model(int seed, int rows, int columns);
 
 /// Solves, and requires the known answer and a result that passes the public check.
 Result require_answer(const RandomLp& problem, const Options& options);

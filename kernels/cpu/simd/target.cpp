@@ -6,7 +6,18 @@
 namespace denselp::cpu::DENSELP_TARGET {
 
 extern const Kernels kKernels = {
-    DENSELP_NAME(DENSELP_TARGET), iterate, apply_pending, add_product, reset_sketch, survey, multiply, fill,
+    DENSELP_NAME(DENSELP_TARGET),
+    kLanes,
+    iterate,
+    apply_pending,
+    add_product,
+    reset_sketch,
+    survey,
+    multiply,
+    fill,
+    start_batch,
+    solve_along_rows,
+    solve_across_problems,
 };
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -20,6 +20,9 @@ std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_larg
 void multiply(DenseMatrix matrix, const Products& products, int threads);
 void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
           int threads);
+void start_batch(const rules::BatchJob& job, double* memory);
+void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
+void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
 
 /// Sums `line` into the sketch's buckets.
 void fold(const Workspace& work, const double* line, int count, double* sums);

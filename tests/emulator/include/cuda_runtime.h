@@ -19,7 +19,8 @@ enum cudaError_t {
   cudaErrorUnknown,
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
-enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount };
+enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount, cudaDevAttrMaxSharedMemoryPerBlockOptin };
+enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize };
 enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 
@@ -35,6 +36,9 @@ cudaError_t cudaSetDevice(int device);
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device);
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total);
 cudaError_t cudaMalloc(void** memory, std::size_t bytes);
+cudaError_t cudaMallocHost(void** memory, std::size_t bytes);
+cudaError_t cudaFreeHost(void* memory);
+cudaError_t cudaFuncSetAttribute(const void* kernel, cudaFuncAttribute attribute, int value);
 cudaError_t cudaFree(void* memory);
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream);
 cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t stream);
@@ -58,7 +62,7 @@ cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph);
 #undef __grid_constant__
 #define __grid_constant__
 #undef __launch_bounds__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 
 struct EmulatedIndex {
   unsigned x;
@@ -70,6 +74,7 @@ std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance);
 }
 
 void __syncthreads();
+inline void __syncwarp() { emulator::shuffle_xor(~0U, 0, 0); }
 inline void __threadfence() {}
 
 template <class T>
@@ -82,6 +87,10 @@ T __shfl_xor_sync(unsigned mask, T value, int distance) {
 }
 
 /// Threads change only at barriers and shuffles, so a plain update is atomic.
+inline unsigned long long atomicAdd(unsigned long long* counter, unsigned long long step) {
+  return (*counter += step) - step;
+}
+
 inline unsigned atomicInc(unsigned* counter, unsigned last) {
   const unsigned old = *counter;
   *counter = old >= last ? 0 : old + 1;

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <memory>
+#include <set>
 #include <vector>
 
 namespace emulator {
@@ -27,7 +28,7 @@ struct Counters {
   long replays = 0;
   long synchronisations = 0;
   long live_resources = 0;  ///< Allocations, streams and graphs.
-  std::size_t bytes_to_device = 0;
+  std::set<int> devices_used;
   std::vector<std::size_t> copies_to_host;  ///< The size of each.
 };
 
@@ -48,7 +49,7 @@ bool same_in_every_order(Run run, Settings settings = {}) {
 }
 
 // For launch.cuh.
-cudaError_t launch(std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
+cudaError_t launch(const void* entry, std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
                    cudaStream_t stream);
 void* shared_block();
 std::shared_ptr<void> open_for_thrust(cudaStream_t stream);

@@ -11,7 +11,8 @@ namespace denselp::cuda {
 template <class... Parameters, class... Arguments>
 cudaError_t launch(void (*kernel)(Parameters...), int blocks, int threads, std::size_t shared_bytes,
                    cudaStream_t stream, Arguments... arguments) {
-  return emulator::launch([=] { kernel(arguments...); }, blocks, threads, shared_bytes, stream);
+  return emulator::launch(
+      reinterpret_cast<const void*>(kernel), [=] { kernel(arguments...); }, blocks, threads, shared_bytes, stream);
 }
 
 template <class T>

@@ -1,0 +1,209 @@
+#include "denselp/batch.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <mutex>
+
+#include "batch_arrays.hpp"
+#include "core/backend.hpp"
+#include "core/batch_job.hpp"
+#include "core/memory.hpp"
+#include "core/monitor.hpp"
+#include "cpu/batch.hpp"
+#include "cuda/batch.hpp"
+
+namespace denselp {
+namespace {
+
+/// One batch: watches the limits, and solves again what an engine hands back.
+class BatchRun {
+ public:
+  BatchRun(const BatchView& batch, const BatchOutput& output, const BatchOptions& options)
+      : options_(options), job_(make_batch_job(batch, output, options.solve)) {
+    if (options.chunk < 0)
+      throw InputError(fmt::format("chunk is {}, but must be 0 (automatic) or more", options.chunk));
+  }
+
+  BatchSummary on_host() {
+    // From this size the delayed update of the single-problem engine wins, and one problem would hold up a chunk.
+    constexpr std::int64_t kLargestSmallProblem = 100'000;
+    const BatchView& batch = job_.batch;
+    const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
+    BatchSummary summary;
+    summary.backend = choose_backend(options_.solve.backend, options_.devices.empty() ? 0 : options_.devices[0],
+                                     static_cast<double>(entries) * static_cast<double>(batch.count) / kBatchDiscount);
+    std::int64_t taken = 0;
+    if (batch.count == 0 || !keep_going(true)) {
+      taken = 0;
+    } else if (entries > kLargestSmallProblem) {
+      for (; taken < batch.count && keep_going(true); ++taken, ++finished_)
+        solve_alone(batch, job_.output, taken, true, summary.backend);
+    } else {
+      if (summary.backend == Backend::kCuda) taken = on_gpus(summary);
+      if (summary.backend == Backend::kCpu) {
+        taken = cpu::solve_batch(
+            job_, options_.solve.threads, options_.chunk,
+            [this](std::int64_t begin, std::int64_t end, bool calling) { return finish(begin, end, calling); });
+      }
+    }
+    if (failure_) std::rethrow_exception(failure_);
+    for (; taken < batch.count; ++taken) write_blank(job_.output, taken, stop_);
+    summary.solved_again = solved_again_;
+    return summary;
+  }
+
+  BatchSummary on_device(void* stream) {
+    choose_backend(Backend::kCuda, 0, 0);
+    if (job_.batch.count > 0) {
+      cuda::solve_resident_batch(job_, stream, [this](const BatchView& batch, const BatchOutput& output) {
+        solve_alone(batch, output, 0, true);
+      });
+    }
+    return {Backend::kCuda, solved_again_, {}};
+  }
+
+ private:
+  /// An entry of a small problem costs about this much less time than one of a large problem.
+  static constexpr double kBatchDiscount = 50;
+
+  std::int64_t on_gpus(BatchSummary& summary) {
+    try {
+      return cuda::solve_batch(job_, options_.devices, options_.chunk,
+                               [this](std::int64_t begin, std::int64_t end) { return finish(begin, end, true); });
+    } catch (const ResourceError& error) {
+      if (options_.solve.backend == Backend::kCuda) throw;
+      summary.warnings.push_back(fmt::format("the GPU failed ({}), so the CPU solved the batch", error.what()));
+      summary.backend = Backend::kCpu;
+      finished_ = solved_again_ = 0;
+      return 0;
+    }
+  }
+
+  bool keep_going(bool calling_thread) {
+    if (calling_thread && stop_ == Status::kOptimal) {
+      if (options_.on_progress) options_.on_progress(finished_);
+      if (options_.solve.interrupted && options_.solve.interrupted()) stop_ = Status::kInterrupted;
+      if (clock_.seconds() >= options_.solve.time_limit) stop_ = Status::kTimeLimit;
+    }
+    return stop_ == Status::kOptimal;
+  }
+
+  bool finish(std::int64_t begin, std::int64_t end, bool calling_thread) {
+    try {
+      for (std::int64_t problem = begin; problem < end; ++problem) {
+        if (job_.output.status[problem] == rules::kHandedBack)
+          solve_alone(job_.batch, job_.output, problem, calling_thread);
+      }
+      finished_ += end - begin;
+      return keep_going(calling_thread);
+    } catch (...) {
+      const std::lock_guard lock(mutex_);
+      failure_ = std::current_exception();
+      return false;
+    }
+  }
+
+  /// `whole_engine` is given for a problem too large for a batch engine, which may use every thread.
+  void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, bool calling_thread,
+                   std::optional<Backend> whole_engine = {}) {
+    Model model(batch.rows, batch.columns);
+    model.sense = batch.sense;
+    const std::array targets = {&model.matrix,       &model.cost,      &model.column_lower,
+                                &model.column_upper, &model.row_lower, &model.row_upper};
+    std::size_t next = 0;
+    for_each_input([&](const char*, int lines, int length,
+                       const BatchArray& array) { pack(array, problem, lines, length, targets[next++]->data()); },
+                   batch);
+    Options options;
+    options.backend = whole_engine == Backend::kCuda ? options_.solve.backend : Backend::kCpu;
+    options.device = options_.devices.empty() ? 0 : options_.devices[0];
+    options.threads = whole_engine ? options_.solve.threads : 1;
+    options.tolerance = options_.solve.tolerance;
+    options.iteration_limit = options_.solve.iteration_limit;
+    options.interrupted = [&] { return !keep_going(calling_thread); };
+    ++solved_again_;
+    try {
+      const Result result = solve(model, options);
+      output.status[problem] = result.status == Status::kInterrupted ? stop_.load() : result.status;
+      output.objective[problem] = result.objective;
+      output.iterations[problem] = result.iterations;
+      std::copy(result.values.begin(), result.values.end(), output.values + problem * batch.columns);
+      std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * batch.rows);
+      std::copy(result.basis.columns.begin(), result.basis.columns.end(),
+                output.column_basis + problem * batch.columns);
+      std::copy(result.basis.rows.begin(), result.basis.rows.end(), output.row_basis + problem * batch.rows);
+    } catch (const InputError&) {
+      write_blank(output, problem, Status::kInvalidInput);
+    }
+  }
+
+  void write_blank(const BatchOutput& output, std::int64_t problem, Status status) const {
+    const int m = job_.batch.rows;
+    const int n = job_.batch.columns;
+    output.status[problem] = status;
+    output.objective[problem] = NAN;
+    output.iterations[problem] = 0;
+    std::fill_n(output.values + problem * n, n, NAN);
+    std::fill_n(output.duals + problem * m, m, NAN);
+    std::fill_n(output.column_basis + problem * n, n, BasisStatus::kFree);
+    std::fill_n(output.row_basis + problem * m, m, BasisStatus::kBasic);
+  }
+
+  const BatchOptions& options_;
+  rules::BatchJob job_;
+  Stopwatch clock_;
+  std::atomic<Status> stop_{Status::kOptimal};  ///< Any other status is the reason to stop.
+  std::atomic<std::int64_t> finished_{0};
+  std::atomic<std::int64_t> solved_again_{0};
+  std::mutex mutex_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options) {
+  validate(options);
+  if (batch.count < 0 || batch.rows < 0 || batch.columns < 0) {
+    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", batch.count, batch.rows, batch.columns));
+  }
+  const auto require = [&](const char* name, std::int64_t entries, const void* array) {
+    if (array == nullptr && entries > 0 && batch.count > 0)
+      throw InputError(fmt::format("the batch's {} is null", name));
+  };
+  for_each_input([&](const char* name, std::int64_t lines, int length,
+                     const BatchArray& array) { require(name, lines * length, array.data); },
+                 batch);
+  for_each_output(require, batch.rows, batch.columns, output);
+  if (batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0)
+    throw InputError("the batch's matrix needs a row_stride");
+  rules::Tolerances tolerances;
+  tolerances.primal = tolerances.dual = options.tolerance * rules::kEngineShare;
+  return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit, nullptr};
+}
+
+BatchResult::BatchResult(std::int64_t count, int rows, int columns) {
+  if (count < 0 || rows < 0 || columns < 0)
+    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", count, rows, columns));
+  require_host_memory(static_cast<double>(count) * (17 + 9.0 * rows + 9.0 * columns), "the batch's result");
+  for_each_output([&](const char*, std::int64_t entries, auto& array) { array.resize(count * entries); }, rows, columns,
+                  *this);
+}
+
+BatchOutput BatchResult::output() {
+  BatchOutput pointers;
+  for_each_output([](const char*, std::int64_t, auto& array, auto*& pointer) { pointer = array.data(); }, 0, 0, *this,
+                  pointers);
+  return pointers;
+}
+
+BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options) {
+  return BatchRun(batch, output, options).on_host();
+}
+
+BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& output, void* stream,
+                                   const BatchOptions& options) {
+  return BatchRun(batch, output, options).on_device(stream);
+}
+
+}  // namespace denselp

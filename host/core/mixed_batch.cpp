@@ -1,0 +1,100 @@
+// Batches of models with different shapes.
+#include <map>
+
+#include "batch_arrays.hpp"
+#include "core/batch_job.hpp"
+#include "core/check.hpp"
+#include "core/monitor.hpp"
+
+namespace denselp {
+namespace {
+
+/// The whole Result of one problem of a batch. A batch keeps no rays, so a problem that needs one is solved again.
+Result expand(const ModelView& model, const BatchResult& batch, std::int64_t k, Options options) {
+  const auto part = [&](const auto& all, int length) {
+    return std::vector(all.begin() + k * length, all.begin() + (k + 1) * length);
+  };
+  if (batch.status[k] == Status::kInfeasible || batch.status[k] == Status::kUnbounded) {
+    options.backend = Backend::kCpu;
+    return solve(model, options);
+  }
+  Result result;
+  result.backend = options.backend;
+  result.status = batch.status[k];
+  result.iterations = batch.iterations[k];
+  result.values = part(batch.values, model.columns());
+  result.duals = part(batch.duals, model.rows());
+  result.basis = {part(batch.column_basis, model.columns()), part(batch.row_basis, model.rows())};
+  complete_and_check(model, cpu::Matrix(model, 1), result, options.tolerance);
+  return result;
+}
+
+}  // namespace
+
+void StackedModels::add(const ModelView& model) {
+  shape_.rows = model.rows();
+  shape_.columns = model.columns();
+  shape_.sense = model.sense;
+  ++shape_.count;
+  for (const auto array :
+       {model.matrix, model.cost, model.column_lower, model.column_upper, model.row_lower, model.row_upper}) {
+    entries_.insert(entries_.end(), array.begin(), array.end());
+  }
+}
+
+BatchView StackedModels::view() const {
+  BatchView batch = shape_;
+  const double* next = entries_.data();
+  const std::int64_t stride = std::ssize(entries_) / std::max<std::int64_t>(batch.count, 1);
+  for_each_input(
+      [&](const char*, std::int64_t lines, int length, BatchArray& array) {
+        array = {std::exchange(next, next + lines * length), stride, 1, length};
+      },
+      batch);
+  return batch;
+}
+
+std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options) {
+  constexpr std::size_t kEntriesAtOnce = 1U << 24U;
+  validate(options.solve);
+  std::vector<Result> results(models.size());
+  std::map<std::tuple<int, int, Sense>, std::vector<std::size_t>> shapes;
+  for (std::size_t k = 0; k < models.size(); ++k) {
+    try {
+      validate(models[k]);
+      require_finite_matrix(models[k]);
+      shapes[{models[k].rows(), models[k].columns(), models[k].sense}].push_back(k);
+    } catch (const InputError& error) {
+      results[k].status = Status::kInvalidInput;
+      results[k].objective = NAN;
+      results[k].warnings = {error.what()};
+    }
+  }
+
+  const Stopwatch clock;
+  std::int64_t finished = 0;
+  BatchOptions part_options = options;
+  if (options.on_progress) part_options.on_progress = [&](std::int64_t done) { options.on_progress(finished + done); };
+  for (const auto& shape : shapes) {
+    for (std::span<const std::size_t> left = shape.second; !left.empty();) {
+      const ModelView& first = models[left[0]];
+      const auto members = left.first(std::min(left.size(), 1 + kEntriesAtOnce / (first.matrix.size() + 1)));
+      left = left.subspan(members.size());
+      StackedModels stacked;
+      for (const std::size_t k : members) stacked.add(models[k]);
+      BatchResult batch(std::ssize(members), first.rows(), first.columns());
+      part_options.solve.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+      const BatchSummary summary = solve_batch(stacked.view(), batch.output(), part_options);
+      Options single;
+      single.backend = summary.backend;
+      single.tolerance = options.solve.tolerance;
+      for (std::int64_t k = 0; k < std::ssize(members); ++k)
+        results[members[k]] = expand(models[members[k]], batch, k, single);
+      results[members[0]].warnings = summary.warnings;
+      finished += std::ssize(members);
+    }
+  }
+  return results;
+}
+
+}  // namespace denselp

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "denselp/solve.hpp"
+
+namespace denselp {
+
+/// One of a batch's arrays, in the caller's memory. Strides count entries, and may be zero or negative.
+struct BatchArray {
+  const double* data = nullptr;
+  std::int64_t problem_stride = 0;  ///< 0 if the whole batch shares the array.
+  std::int64_t entry_stride = 1;
+  std::int64_t row_stride = 0;  ///< For the matrix.
+};
+
+/// Problems of one shape, with the fields of ModelView.
+struct BatchView {
+  std::int64_t count = 0;
+  int rows = 0;
+  int columns = 0;
+  Sense sense = Sense::kMinimize;
+  BatchArray matrix;
+  BatchArray cost;
+  BatchArray column_lower;
+  BatchArray column_upper;
+  BatchArray row_lower;
+  BatchArray row_upper;
+};
+
+/// Where the results go, problem after problem. The fields are those of Result. A problem without a point of its
+/// own (invalid, or never started) gets NaN.
+struct BatchOutput {
+  Status* status = nullptr;
+  double* objective = nullptr;
+  std::int64_t* iterations = nullptr;
+  double* values = nullptr;
+  double* duals = nullptr;
+  BasisStatus* column_basis = nullptr;
+  BasisStatus* row_basis = nullptr;
+};
+
+/// Owns the arrays of a BatchOutput.
+struct BatchResult {
+  std::vector<Status> status;
+  std::vector<double> objective;
+  std::vector<std::int64_t> iterations;
+  std::vector<double> values;
+  std::vector<double> duals;
+  std::vector<BasisStatus> column_basis;
+  std::vector<BasisStatus> row_basis;
+
+  BatchResult(std::int64_t count, int rows, int columns);
+  BatchOutput output();
+  bool operator==(const BatchResult&) const = default;
+};
+
+struct BatchOptions {
+  /// The backend, threads, tolerance, limits and `interrupted` apply. The time limit is for the whole batch, and the
+  /// iteration limit for each problem.
+  Options solve;
+  std::vector<int> devices;  ///< The GPUs to use; empty means all.
+  std::int64_t chunk = 0;    ///< Problems handed out at a time; 0 chooses by size.
+  /// Called on the calling thread with the number of problems done.
+  std::function<void(std::int64_t)> on_progress;
+};
+
+struct BatchSummary {
+  Backend backend = Backend::kCpu;
+  std::int64_t solved_again = 0;  ///< By the single-problem engine.
+  std::vector<std::string> warnings;
+};
+
+/// Solves every problem, each under the same check as solve(). One problem's fate never affects another's.
+BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options = {});
+
+/// The same for arrays and outputs that are on the current GPU. The work goes on `stream`, a cudaStream_t, and is
+/// finished when the call returns.
+BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& output, void* stream,
+                                   const BatchOptions& options = {});
+
+/// Problems of any shapes, which run as one batch for each shape. A malformed one gets Status::kInvalidInput, with
+/// the cause in its `warnings`.
+std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options = {});
+
+}  // namespace denselp

@@ -1,0 +1,46 @@
+// The arrays of a batch, for code that treats them all alike.
+#pragma once
+
+#include <algorithm>
+
+#include "denselp/batch.hpp"
+
+namespace denselp {
+
+/// Calls `visit(name, lines, length, array...)` for each input, with that array from every view.
+template <class Visit, class View, class... Views>
+void for_each_input(Visit visit, View& view, Views&... views) {
+  visit("matrix", view.rows, view.columns, view.matrix, views.matrix...);
+  visit("cost", 1, view.columns, view.cost, views.cost...);
+  visit("column_lower", 1, view.columns, view.column_lower, views.column_lower...);
+  visit("column_upper", 1, view.columns, view.column_upper, views.column_upper...);
+  visit("row_lower", 1, view.rows, view.row_lower, views.row_lower...);
+  visit("row_upper", 1, view.rows, view.row_upper, views.row_upper...);
+}
+
+/// Calls `visit(name, entries for each problem, array...)` for each output.
+template <class Visit, class... Outputs>
+void for_each_output(Visit visit, std::int64_t rows, std::int64_t columns, Outputs&... outputs) {
+  constexpr std::int64_t kOne = 1;
+  visit("status", kOne, outputs.status...);
+  visit("objective", kOne, outputs.objective...);
+  visit("iterations", kOne, outputs.iterations...);
+  visit("values", columns, outputs.values...);
+  visit("duals", rows, outputs.duals...);
+  visit("column_basis", columns, outputs.column_basis...);
+  visit("row_basis", rows, outputs.row_basis...);
+}
+
+inline const double* line_of(const BatchArray& array, std::int64_t problem, int line) {
+  return array.data + problem * array.problem_stride + line * array.row_stride;
+}
+
+/// Copies one problem's part of an array, without gaps.
+inline void pack(const BatchArray& array, std::int64_t problem, int lines, int length, double* to) {
+  for (int line = 0; line < lines && length > 0; ++line) {
+    const double* const from = line_of(array, problem, line);
+    for (int k = 0; k < length; ++k) *to++ = from[k * array.entry_stride];
+  }
+}
+
+}  // namespace denselp

@@ -1,0 +1,351 @@
+// A batch with SIMD across problems: each lane solves its own, so nothing is reduced and no branch depends on one
+// problem. It finds optima only, and hands everything else back.
+#include "cpu/simd/target.hpp"
+#include "rules/small_simplex.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+namespace {
+
+constexpr int kMost = kLargestAcrossProblems;
+using Indices = hn::RebindToSigned<Tag>;
+
+/// For each lane, its own element of an array of vectors.
+struct Selector {
+  hn::Vec<Indices> offsets;
+
+  DENSELP_RULE explicit Selector(Real index)
+      : offsets(hn::ConvertTo(Indices(), multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw)) {}
+  DENSELP_RULE Real from(const Real* array) const {
+    return hn::GatherIndex(Tag(), reinterpret_cast<const double*>(array), offsets);
+  }
+  DENSELP_RULE void put(Real value, Real* array) const {
+    hn::ScatterIndex(value.raw, Tag(), reinterpret_cast<double*>(array), offsets);
+  }
+};
+
+class LaneSimplex {
+ public:
+  explicit LaneSimplex(const rules::BatchJob& job)
+      : job_(job), m_(job.batch.rows), n_(job.batch.columns), sign_(job.batch.sense == Sense::kMaximize ? -1 : 1) {}
+
+  /// Spare lanes repeat the last problem.
+  void solve(std::int64_t first, int problems) {
+    first_ = first;
+    problems_ = problems;
+    load_problems();
+    scale();
+    start();
+    if (any(artificials_ > 0.0)) run_phase_one();
+    load_costs();
+    iterate(false);
+    report();
+  }
+
+ private:
+  void read(const BatchArray& array, int row, int count, Real* to) const {
+    const double* const from = array.data + first_ * array.problem_stride + row * array.row_stride;
+    const Real lanes = smaller(lane_numbers(), problems_ - 1.0) * static_cast<double>(array.problem_stride);
+    const auto offsets = hn::ConvertTo(Indices(), lanes.raw);
+    for (int k = 0; k < count; ++k) {
+      to[k] = array.problem_stride == 0 ? Real(from[k * array.entry_stride])
+                                        : Real(hn::GatherIndex(Tag(), from + k * array.entry_stride, offsets));
+    }
+  }
+
+  void load_problems() {
+    for (int i = 0; i < m_; ++i) read(job_.batch.matrix, i, n_, matrix_ + i * n_);
+    read(job_.batch.cost, 0, n_, given_cost_);
+    read(job_.batch.column_lower, 0, n_, given_lower_);
+    read(job_.batch.column_upper, 0, n_, given_upper_);
+    read(job_.batch.row_lower, 0, m_, given_lower_ + n_);
+    read(job_.batch.row_upper, 0, m_, given_upper_ + n_);
+  }
+
+  void scale() {
+    const int n = n_;
+    Real largest[kMost];
+    sound_ = Real(0.0) == 0.0;
+    for (int j = 0; j < n; ++j) largest[j] = 0.0;
+    for (int i = 0; i < m_; ++i) {
+      const Real* const row = matrix_ + i * n;
+      Real size = 0.0;
+      for (int j = 0; j < n; ++j) size = larger(size, absolute(row[j]));
+      const Real factor = scale_[n + i] = rules::equilibrating_scale(size);
+      for (int j = 0; j < n; ++j) largest[j] = larger(largest[j], absolute(row[j]) * factor);
+    }
+    for (int j = 0; j < n; ++j) scale_[j] = rules::equilibrating_scale(largest[j]);
+    for (int k = 0; k < n + m_; ++k) {
+      const Real factor = k < n ? inverse_power_of_two(scale_[k]) : scale_[k];
+      model_lower_[k] = lower_[k] = given_lower_[k] * factor;
+      model_upper_[k] = upper_[k] = given_upper_[k] * factor;
+      sound_ = sound_ && rules::is_moderate(factor) && lower_[k] <= upper_[k];
+      variable_[k] = static_cast<double>(k);
+    }
+  }
+
+  void start() {
+    const int n = n_;
+    artificials_ = iterations_ = 0.0;
+    for (int j = 0; j < n; ++j) {
+      value_[j] = rules::resting_value(Real(0.0), lower_[j], upper_[j]);
+      weight_[j] = 1.0;
+      cost_[j] = 0.0;
+    }
+    for (int i = 0; i < m_; ++i) {
+      Real sum = 0.0;
+      for (int j = 0; j < n; ++j) {
+        const Real entry = body_[i * n + j] = matrix_[i * n + j] * scale_[n + i] * scale_[j];
+        weight_[j] = multiply_add(entry, entry, weight_[j]);
+        sum = multiply_add(entry, value_[j], sum);
+      }
+      value_[n + i] = sum;
+      cost_[n + i] = rules::make_artificial(sum, lower_[n + i], upper_[n + i], job_.tolerances.primal);
+      artificials_ = artificials_ + absolute(cost_[n + i]);
+    }
+  }
+
+  /// Adds the basic variables' share, from `cost_` by slot, to the reduced costs in its first entries.
+  void price_out() {
+    for (int i = 0; i < m_; ++i) {
+      const Real cost = cost_[n_ + i];
+      if (!any(absolute(cost) > 0.0)) continue;
+      for (int j = 0; j < n_; ++j) cost_[j] = multiply_add(cost, body_[i * n_ + j], cost_[j]);
+    }
+  }
+
+  void run_phase_one() {
+    price_out();
+    iterate(true);
+    for (int k = n_; k < n_ + m_; ++k) {
+      const Selector variable(variable_[k]);
+      lower_[k] = variable.from(model_lower_);
+      upper_[k] = variable.from(model_upper_);
+      sound_ = sound_ && rules::bound_violation(value_[k], lower_[k], upper_[k], job_.tolerances.primal) == 0.0;
+    }
+  }
+
+  void load_costs() {
+    Real largest = 0.0;
+    for (int j = 0; j < n_; ++j) largest = larger(largest, absolute(given_cost_[j] * scale_[j]));
+    cost_scale_ = rules::equilibrating_scale(largest);
+    sound_ = sound_ && rules::is_moderate(cost_scale_);
+    const bool pivoted = any(iterations_ > 0.0);
+    Real* const by_variable = pivoted ? answer_ : cost_;
+    for (int k = 0; k < n_ + m_; ++k) by_variable[k] = k < n_ ? given_cost_[k] * scale_[k] * cost_scale_ * sign_ : 0.0;
+    if (!pivoted) return;
+    for (int k = 0; k < n_ + m_; ++k) cost_[k] = Selector(variable_[k]).from(by_variable);
+    price_out();
+  }
+
+  /// The iterations of rules/primal_ratio_test.hpp, with masks for its branches. An idle lane changes nothing.
+  DENSELP_RULE void iterate(bool phase_one) {
+    const int m = m_;
+    const int n = n_;
+    const rules::Tolerances tolerances = job_.tolerances;
+    const auto limit = static_cast<double>(rules::small_iteration_limit(job_));
+    for (;;) {
+      rules::BestFraction<Real> entering;
+      for (int j = 0; j < n; ++j) {
+        const Real gain = rules::entering_gain(cost_[j], value_[j], lower_[j], upper_[j], tolerances.dual);
+        entering.offer(gain * gain, weight_[j], kNumbers[j]);
+      }
+      Mask active = sound_ && entering.index >= 0.0;
+      if (phase_one) active = active && artificials_ > 0.0;
+      if (!any(active)) return;
+      const Real q = larger(entering.index, 0.0);
+      const Selector column(q);
+      const Real reduced_cost = column.from(cost_);
+      const Real direction = where(reduced_cost < 0.0, 1.0, -1.0);
+      const Real own_value = column.from(value_);
+      const Real own_lower = column.from(lower_);
+      const Real own_upper = column.from(upper_);
+
+      Real u[kMost];
+      Real slack[kMost];
+      rules::HarrisLimit<Real> harris;
+      for (int i = 0; i < m; ++i) {
+        u[i] = column.from(body_ + i * n);
+        slack[i] = rules::room(u[i] * direction, value_[n + i], lower_[n + i], upper_[n + i]);
+        harris.offer(slack[i], rules::without_noise(absolute(u[i]), tolerances.pivot), tolerances.primal);
+      }
+      Real element = 0.0;
+      Real r = 0.0;
+      for (int i = 0; i < m; ++i) {
+        const Mask better =
+            absolute(u[i]) > absolute(element) && slack[i] * harris.size <= absolute(u[i]) * harris.slack;
+        element = where(better, u[i], element);
+        r = where(better, kNumbers[i], r);
+      }
+      const Real own_room = rules::room(direction, own_value, own_lower, own_upper);
+      const Mask flips = active && own_room * harris.size <= harris.slack;
+      const Mask pivots = active && !flips && harris.size > 0.0 && absolute(element) >= rules::kRiskyPivot;
+      sound_ = sound_ && (!active || ((flips || pivots) && iterations_ < limit));
+      iterations_ = iterations_ + where(active, 1.0, 0.0);
+
+      const Selector row(r + static_cast<double>(n));
+      const Real inverse = 1.0 / where(pivots, element, 1.0);
+      const Real row_lower = row.from(lower_);
+      const Real row_upper = row.from(upper_);
+      const Real row_value = row.from(value_);
+      const Real target = where(element * direction > 0.0, row_upper, row_lower);
+      const Real step = where(pivots, (target - row_value) * inverse, where(flips, direction * own_room, 0.0));
+      const Real leaving = row.from(variable_);
+      const Real own_variable = column.from(variable_);
+      Real new_lower = row_lower;
+      Real new_upper = row_upper;
+      Real leaving_cost = 0.0;
+      if (phase_one) {
+        leaving_cost = where(pivots, row.from(cost_), 0.0);
+        artificials_ = artificials_ - absolute(leaving_cost);
+        new_lower = Selector(leaving).from(model_lower_);
+        new_upper = Selector(leaving).from(model_upper_);
+      }
+
+      for (int i = 0; i < m; ++i) {
+        const Mask here = pivots && r == kNumbers[i];
+        value_[n + i] = where(here, own_value + step, multiply_add(step, u[i], value_[n + i]));
+        lower_[n + i] = where(here, own_lower, lower_[n + i]);
+        upper_[n + i] = where(here, own_upper, upper_[n + i]);
+        variable_[n + i] = where(here, own_variable, variable_[n + i]);
+        if (phase_one) cost_[n + i] = where(here, 0.0, cost_[n + i]);
+        u[i] = where(here, u[i] + 1.0, u[i]);
+      }
+      const Selector pivot_row(r * static_cast<double>(n));
+      const Real rest = where(pivots, target, where(direction > 0.0, own_upper, own_lower));
+      for (int j = 0; j < n; ++j) {
+        const Mask here = pivots && q == kNumbers[j];
+        value_[j] = where(here || (flips && q == kNumbers[j]), rest, value_[j]);
+        lower_[j] = where(here, new_lower, lower_[j]);
+        upper_[j] = where(here, new_upper, upper_[j]);
+        variable_[j] = where(here, leaving, variable_[j]);
+        const Real v = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
+        cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v, cost_[j]));
+        Real squares = 1.0;
+        Real* entry = body_ + j;
+#pragma GCC unroll 4
+        for (int i = 0; i < m; ++i, entry += n) {
+          *entry = multiply_subtract(u[i], v, *entry);
+          squares = multiply_add(*entry, *entry, squares);
+        }
+        weight_[j] = squares;
+      }
+    }
+  }
+
+  /// Puts x and y, unscaled, in `answer_`, and each variable's BasisStatus in `basis`.
+  void unscale(Real* basis) {
+    const int n = n_;
+    for (int k = 0; k < n + m_; ++k) basis[k] = static_cast<double>(BasisStatus::kBasic);
+    for (int k = 0; k < n + m_; ++k) {
+      const Selector variable(variable_[k]);
+      variable.put(where(variable_[k] < static_cast<double>(n), value_[k], k < n ? cost_[k] : Real(0.0)), answer_);
+      if (k < n) variable.put(rules::nonbasic_code(value_[k], lower_[k], upper_[k], cost_[k]), basis);
+    }
+    for (int j = 0; j < n; ++j) answer_[j] = smaller(larger(answer_[j] * scale_[j], given_lower_[j]), given_upper_[j]);
+    for (int k = n; k < n + m_; ++k) answer_[k] = answer_[k] * scale_[k] * inverse_power_of_two(cost_scale_);
+  }
+
+  /// The lanes that pass the check.
+  Mask check(Real& objective) const {
+    const int n = n_;
+    rules::OptimalityCheck<Real> optimality;
+    for (int i = 0; i < m_; ++i) {
+      const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
+      optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0}, 0.0, job_.tolerance);
+    }
+    objective = 0.0;
+    for (int j = 0; j < n; ++j) {
+      const rules::Computed<Real> priced = dot(matrix_ + j, n, answer_ + n, m_);
+      const Real cost = given_cost_[j] * sign_;
+      objective = multiply_add(given_cost_[j], answer_[j], objective);
+      optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j], {cost - priced.value, priced.terms}, cost,
+                     job_.tolerance);
+    }
+    return sound_ && optimality.primal.relative() <= job_.tolerance && optimality.dual.relative() <= job_.tolerance &&
+           rules::relative_gap(optimality.gap, optimality.gap_terms, objective) <= job_.tolerance;
+  }
+
+  static DENSELP_RULE rules::Computed<Real> dot(const Real* entries, int stride, const Real* vector, int count) {
+    rules::Computed<Real> sum = {0.0, 0.0};
+    for (int k = 0; k < count; ++k) {
+      const Real term = entries[k * stride] * vector[k];
+      sum = {sum.value + term, sum.terms + absolute(term)};
+    }
+    return sum;
+  }
+
+  void report() {
+    const int m = m_;
+    const int n = n_;
+    Real basis[2 * kMost];
+    unscale(basis);
+    Real objective = 0.0;
+    const Real passed = where(check(objective), 1.0, 0.0);
+    for (int k = n; k < n + m; ++k) answer_[k] = answer_[k] * sign_ + 0.0;
+    const BatchOutput output = job_.output;
+    for (int lane = 0; lane < problems_; ++lane) {
+      const auto own = [lane](const Real& vector) {
+        double entry = 0;
+        memcpy(&entry, reinterpret_cast<const char*>(&vector) + lane * sizeof entry, sizeof entry);
+        return entry;
+      };
+      const std::int64_t problem = first_ + lane;
+      output.status[problem] = own(passed) != 0 ? Status::kOptimal : rules::kHandedBack;
+      output.objective[problem] = own(objective);
+      output.iterations[problem] = static_cast<std::int64_t>(own(iterations_));
+      for (int j = 0; j < n; ++j) {
+        output.values[problem * n + j] = own(answer_[j]);
+        output.column_basis[problem * n + j] = static_cast<BasisStatus>(static_cast<int>(own(basis[j])));
+      }
+      for (int i = 0; i < m; ++i) {
+        output.duals[problem * m + i] = own(answer_[n + i]);
+        output.row_basis[problem * m + i] = static_cast<BasisStatus>(static_cast<int>(own(basis[n + i])));
+      }
+    }
+  }
+
+  static constexpr double kNumbers[kMost] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+  const rules::BatchJob& job_;
+  int m_;
+  int n_;
+  double sign_;
+  std::int64_t first_ = 0;
+  int problems_ = 0;
+  Mask sound_;  ///< The lanes that have not been given up.
+  Real artificials_;
+  Real iterations_;
+  Real cost_scale_;
+  Real matrix_[kMost * kMost];
+  Real body_[kMost * kMost];
+  Real weight_[kMost];
+  Real given_cost_[kMost];
+  // By variable.
+  Real given_lower_[2 * kMost];
+  Real given_upper_[2 * kMost];
+  Real model_lower_[2 * kMost];
+  Real model_upper_[2 * kMost];
+  Real scale_[2 * kMost];
+  Real answer_[2 * kMost];
+  // By slot: the tableau's columns, then its rows.
+  Real variable_[2 * kMost];
+  Real value_[2 * kMost];
+  Real lower_[2 * kMost];
+  Real upper_[2 * kMost];
+  Real cost_[2 * kMost];  ///< A column's reduced cost; a row's cost.
+};
+
+}  // namespace
+
+void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
+  LaneSimplex simplex(job);
+  for (std::int64_t first = begin; first < end; first += kLanes) {
+    const auto problems = static_cast<int>(end - first < kLanes ? end - first : kLanes);
+    simplex.solve(first, problems);
+    for (std::int64_t problem = first; problem < first + problems; ++problem) {
+      if (job.output.status[problem] == rules::kHandedBack) solve_along_rows(job, problem, problem + 1, memory);
+    }
+  }
+}
+
+}  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,188 @@
+// Moves batches to and from the devices.
+#include <deque>
+#include <numeric>
+
+#include "batch_arrays.hpp"
+#include "buffer.hpp"
+#include "cuda/batch.hpp"
+#include "cuda/batch_kernel.cuh"
+
+namespace denselp::cuda {
+namespace {
+
+/// Up to `capacity` problems of a batch without gaps in one block: the inputs, then the outputs.
+struct Packed {
+  BatchView batch;
+  BatchOutput output;
+  std::size_t input_bytes;
+  std::size_t bytes;
+
+  Packed(const BatchView& source, std::int64_t capacity, char* block) : batch(source) {
+    Carver take(block);
+    for_each_input(
+        [&](const char*, int lines, int length, BatchArray& array) {
+          const std::int64_t size = std::int64_t{lines} * length;
+          const bool shared = array.problem_stride == 0;
+          array = {nullptr, shared ? 0 : std::max<std::int64_t>(size, 1), 1, length};
+          take(array.data, shared ? size : capacity * array.problem_stride);
+        },
+        batch);
+    input_bytes = take.bytes();
+    for_each_output([&](const char*, std::int64_t entries, auto*& array) { take(array, capacity * entries); },
+                    batch.rows, batch.columns, output);
+    bytes = take.bytes();
+  }
+};
+
+/// One chunk on its way through a device, with its own stream and pinned memory.
+class Pipeline {
+ public:
+  Pipeline(const rules::BatchJob& job, int device, std::int64_t capacity)
+      : job_(job),
+        device_(device),
+        host_(job.batch, capacity, nullptr),
+        resident_(host_),
+        launcher_(job.batch.rows, job.batch.columns),
+        memory_(host_.bytes) {
+    void* pinned = nullptr;
+    check(cudaMallocHost(&pinned, host_.bytes), "allocate pinned memory");
+    pinned_.reset(static_cast<char*>(pinned));
+    host_ = Packed(job.batch, capacity, pinned_.get());
+    resident_ = Packed(job.batch, capacity, memory_.as<char>());
+  }
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  ~Pipeline() { released(cudaStreamSynchronize(stream_.get())); }  // After a failure, a copy may still be running.
+
+  void submit(std::int64_t begin, std::int64_t end) {
+    const DeviceScope scope(device_);
+    begin_ = begin;
+    end_ = end;
+    for_each_input(
+        [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
+          for (std::int64_t k = 0; k < (to.problem_stride == 0 ? 1 : end - begin); ++k)
+            pack(from, begin + k, lines, length, const_cast<double*>(line_of(to, k, 0)));
+        },
+        job_.batch, host_.batch);
+    rules::BatchJob job = job_;
+    job.batch = resident_.batch;
+    job.batch.count = end - begin;
+    job.output = resident_.output;
+    const std::size_t inputs = host_.input_bytes;
+    check(cudaMemcpyAsync(memory_.as<char>(), pinned_.get(), inputs, cudaMemcpyHostToDevice, stream_.get()),
+          "upload a chunk");
+    launcher_.enqueue(job, stream_.get());
+    check(cudaMemcpyAsync(pinned_.get() + inputs, memory_.as<char>() + inputs, host_.bytes - inputs,
+                          cudaMemcpyDeviceToHost, stream_.get()),
+          "download a chunk");
+  }
+
+  /// Waits for the chunk, and gives its results to the caller. Returns its range.
+  std::pair<std::int64_t, std::int64_t> collect() {
+    check(cudaStreamSynchronize(stream_.get()), "solve a chunk");
+    for_each_output([&](const char*, std::int64_t entries, const auto* from,
+                        auto* to) { std::copy_n(from, (end_ - begin_) * entries, to + begin_ * entries); },
+                    job_.batch.rows, job_.batch.columns, host_.output, job_.output);
+    return {begin_, end_};
+  }
+
+ private:
+  const rules::BatchJob& job_;
+  int device_;
+  Packed host_;
+  Packed resident_;
+  Stream stream_ = make_stream();
+  BatchLauncher launcher_;
+  DeviceBuffer memory_;
+  Owner<char*, cudaFreeHost> pinned_;
+  std::int64_t begin_ = 0;
+  std::int64_t end_ = 0;
+};
+
+void copy_and_wait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+  if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, stream), "copy between host and device");
+  check(cudaStreamSynchronize(stream), "finish its work");
+}
+
+void solve_on_host(const rules::BatchJob& job, std::int64_t problem, cudaStream_t stream,
+                   const std::function<void(const BatchView&, const BatchOutput&)>& solve) {
+  const Packed sizes(job.batch, 1, nullptr);
+  const DeviceBuffer gathered(sizes.bytes);
+  const Buffer memory(sizes.bytes);
+  const Packed resident(job.batch, 1, gathered.as<char>());
+  const Packed host(job.batch, 1, memory.as<char>());
+  for_each_input(
+      [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
+        for (int line = 0; line < lines; ++line)
+          copy_lines(line_of(from, problem, line), from.entry_stride, const_cast<double*>(line_of(to, 0, line)), 1,
+                     length, 1, stream);
+      },
+      job.batch, resident.batch);
+  copy_and_wait(memory.as<char>(), gathered.as<char>(), sizes.input_bytes, cudaMemcpyDeviceToHost, stream);
+  solve(host.batch, host.output);
+  for_each_output(
+      [&](const char*, std::int64_t entries, const auto* from, auto* to) {
+        copy_and_wait(to + problem * entries, from, entries * sizeof *from, cudaMemcpyHostToDevice, stream);
+      },
+      job.batch.rows, job.batch.columns, host.output, job.output);
+}
+
+}  // namespace
+
+std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> devices, std::int64_t chunk,
+                         const std::function<bool(std::int64_t, std::int64_t)>& done) {
+  constexpr std::int64_t kChunkBytes = 32 << 20;
+  constexpr int kPipelinesPerDevice = 3;  // One is filled, one runs and one is emptied.
+  std::vector<int> chosen(devices.begin(), devices.end());
+  if (chosen.empty()) {
+    int count = 0;
+    check(cudaGetDeviceCount(&count), "count the devices");
+    chosen.resize(count);
+    std::iota(chosen.begin(), chosen.end(), 0);
+  }
+  const std::int64_t count = job.batch.count;
+  if (chunk == 0) chunk = kChunkBytes / (8 * (job.batch.rows + std::int64_t{4}) * (job.batch.columns + 4)) + 1;
+  chunk = std::min(chunk, count);
+
+  std::deque<Pipeline> pipelines;
+  std::deque<Pipeline*> running;
+  std::int64_t next = 0;
+  bool wanted = true;
+  while ((wanted && next < count) || !running.empty()) {
+    Pipeline* pipeline = nullptr;
+    if (wanted && next < count && pipelines.size() < kPipelinesPerDevice * chosen.size()) {
+      const int device = chosen[pipelines.size() % chosen.size()];
+      const DeviceScope scope(device);
+      pipeline = &pipelines.emplace_back(job, device, chunk);
+    } else {
+      pipeline = running.front();
+      running.pop_front();
+      const auto [begin, end] = pipeline->collect();
+      wanted = done(begin, end) && wanted;
+    }
+    if (!wanted || next == count) continue;
+    const std::int64_t end = std::min(next + chunk, count);
+    pipeline->submit(std::exchange(next, end), end);
+    running.push_back(pipeline);
+  }
+  return next;
+}
+
+void solve_resident_batch(const rules::BatchJob& job, void* caller_stream,
+                          const std::function<void(const BatchView&, const BatchOutput&)>& solve_again) {
+  constexpr std::int64_t kStatusesAtOnce = 1 << 20;
+  auto* const stream = static_cast<cudaStream_t>(caller_stream);
+  BatchLauncher launcher(job.batch.rows, job.batch.columns);
+  launcher.enqueue(job, stream);
+  for (std::int64_t first = 0; first < job.batch.count; first += kStatusesAtOnce) {
+    std::vector<Status> statuses(std::min(kStatusesAtOnce, job.batch.count - first));
+    copy_and_wait(statuses.data(), job.output.status + first, statuses.size() * sizeof(Status), cudaMemcpyDeviceToHost,
+                  stream);
+    for (std::size_t k = 0; k < statuses.size(); ++k) {
+      if (statuses[k] == rules::kHandedBack)
+        solve_on_host(job, first + static_cast<std::int64_t>(k), stream, solve_again);
+    }
+  }
+}
+
+}  // namespace denselp::cuda

@@ -1,0 +1,109 @@
+#include <algorithm>
+
+#include "cuda/batch_kernel.cuh"
+#include "cuda/block_team.cuh"
+#include "rules/small_simplex.hpp"
+
+namespace denselp::cuda {
+namespace {
+
+/// What rules::SmallSimplex needs beyond a warp's or a block's usual members.
+template <class Base>
+struct BatchTeam : Base {
+  static __device__ double gather(const double* from, std::int64_t /*stride*/, int /*available*/) { return *from; }
+
+  static __device__ void copy(const double* from, double* to, std::int64_t count) {
+    for (std::int64_t k = Base::rank(); k < count; k += Base::size()) memcpy(to + k, from + k, sizeof(double));
+  }
+
+  /// A thread owns entries of the body for the update, and then whole columns for their weights.
+  static __device__ void eliminate(const rules::TableauView& tableau) {
+    const int m = tableau.rows.count;
+    const int n = tableau.columns.count;
+    for (int k = Base::rank(); k < m * n; k += Base::size()) {
+      double& entry = tableau.at(k / n, k % n);
+      entry = ::fma(-tableau.rows.line[k / n], tableau.columns.line[k % n], entry);
+    }
+    Base::sync();
+    for (int j = Base::rank(); j < n; j += Base::size()) {
+      double weight = 1;
+      for (int i = 0; i < m; ++i) weight = ::fma(tableau.at(i, j), tableau.at(i, j), weight);
+      tableau.columns.weight[j] = weight;
+    }
+  }
+};
+
+/// A team, which is a warp or a block, owns one problem at a time and takes the next from `queue`. Its tableau is in
+/// shared memory, or in `tableaux` if there are any.
+template <class Team>
+__global__ void __launch_bounds__(kBlockSize, 1)
+    batch_kernel(const __grid_constant__ rules::BatchJob job, unsigned long long* queue, double* tableaux,
+                 std::int64_t size) {
+  const Team team;
+  const int index = static_cast<int>(threadIdx.x) / Team::size();
+  double* const memory = tableaux != nullptr
+                             ? tableaux + blockIdx.x * size
+                             : reinterpret_cast<double*>(shared_memory<BlockScratch>() + 1) + index * size;
+  const rules::SmallSimplex<Team> simplex(team, job, memory, 1);
+  for (;;) {
+    const auto problem =
+        static_cast<std::int64_t>(Team::max(Team::rank() == 0 ? static_cast<double>(atomicAdd(queue, 1ULL)) : 0));
+    if (problem >= job.batch.count) return;
+    simplex.solve(problem);
+  }
+}
+
+/// One block runs the Phase I that a whole batch shares.
+__global__ void __launch_bounds__(kBlockSize, 1) start_kernel(const __grid_constant__ rules::BatchJob job) {
+  const BatchTeam<BlockTeam> team;
+  rules::SmallSimplex<BatchTeam<BlockTeam>>(team, job, job.start, 1).start(0);
+}
+
+int attribute(cudaDeviceAttr which) {
+  int device = 0;
+  int value = 0;
+  check(cudaGetDevice(&device), "find the current device");
+  check(cudaDeviceGetAttribute(&value, which, device), "describe the device");
+  return value;
+}
+
+}  // namespace
+
+BatchLauncher::BatchLauncher(int rows, int columns)
+    : size_(rules::SmallTableau(nullptr, rows, columns, 1).size), queue_(sizeof(unsigned long long)) {
+  constexpr int kBlocksPerProcessor = 2;
+  const std::size_t bytes = size_ * sizeof(double);
+  const int most_shared = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin);
+  const std::size_t room = most_shared - sizeof(BlockScratch);
+  blocks_ = kBlocksPerProcessor * attribute(cudaDevAttrMultiProcessorCount);
+  shared_bytes_ = sizeof(BlockScratch);
+  if (bytes > room) {
+    tableaux_ = DeviceBuffer(blocks_ * bytes);
+    return;
+  }
+  const bool by_warps = bytes * kWarpsPerBlock <= room;
+  placement_ = by_warps ? Placement::kWarpInShared : Placement::kBlockInShared;
+  shared_bytes_ += by_warps ? bytes * kWarpsPerBlock : bytes;
+  const auto kernel = by_warps ? batch_kernel<BatchTeam<WarpTeam>> : batch_kernel<BatchTeam<BlockTeam>>;
+  check(cudaFuncSetAttribute(reinterpret_cast<const void*>(kernel), cudaFuncAttributeMaxDynamicSharedMemorySize,
+                             most_shared),
+        "reserve shared memory");
+}
+
+void BatchLauncher::enqueue(rules::BatchJob job, cudaStream_t stream) {
+  if (rules::only_costs_differ(job.batch)) {
+    if (!started_) start_ = DeviceBuffer(size_ * sizeof(double));
+    job.start = start_.as<double>();
+    if (!started_) check(launch(start_kernel, 1, kBlockSize, sizeof(BlockScratch), stream, job), "launch Phase I");
+    started_ = true;
+  }
+  check(cudaMemsetAsync(queue_.as<void>(), 0, sizeof(unsigned long long), stream), "reset the work queue");
+  const auto kernel =
+      placement_ == Placement::kWarpInShared ? batch_kernel<BatchTeam<WarpTeam>> : batch_kernel<BatchTeam<BlockTeam>>;
+  const auto blocks = static_cast<int>(std::clamp<std::int64_t>(job.batch.count, 1, blocks_));
+  check(launch(kernel, blocks, kBlockSize, shared_bytes_, stream, job, queue_.as<unsigned long long>(),
+               tableaux_.as<double>(), size_),
+        "launch the batch");
+}
+
+}  // namespace denselp::cuda

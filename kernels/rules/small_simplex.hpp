@@ -1,0 +1,253 @@
+// The whole solve of one small problem by one team: scaling, both phases and the check.
+//
+// It is the primal simplex with exact steepest edge and the immediate update. Whatever needs more (a stall, a risky
+// pivot, a failed check) is handed back. Beyond a team's usual members, it needs gather() and eliminate().
+#pragma once
+
+#include "rules/passes.hpp"
+#include "rules/primal_ratio_test.hpp"
+#include "rules/small_answer.hpp"
+
+namespace denselp::rules {
+
+/// More iterations than this are a sign of cycling.
+DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
+  const std::int64_t plenty = 100 + 20 * (std::int64_t{job.batch.rows} + job.batch.columns);
+  return plenty < job.iteration_limit ? plenty : job.iteration_limit;
+}
+
+template <class Team>
+class SmallSimplex {
+  using Real = typename Team::Real;
+
+ public:
+  DENSELP_RULE SmallSimplex(const Team& team, const BatchJob& job, double* memory, int lanes)
+      : team_(team),
+        job_(job),
+        memory_(memory),
+        small_(memory, job.batch.rows, job.batch.columns, lanes),
+        m_(job.batch.rows),
+        n_(job.batch.columns) {}
+
+  /// Loads a problem and runs Phase I. The record's event is then kFinished, unless the problem is to be handed back.
+  DENSELP_RULE void start(std::int64_t problem) const {
+    team_.sync();
+    const bool moderate = load_matrix(problem);
+    const bool sound = load_bounds(problem);
+    const int artificials = mark_artificials();
+    if (team_.rank() == 0) {
+      Record fresh;
+      fresh.event = moderate && sound ? Event::kFinished : Event::kPaused;
+      fresh.artificials = artificials;
+      fresh.pause_at = small_iteration_limit(job_);
+      fresh.tolerances = job_.tolerances;
+      record() = fresh;
+    }
+    team_.sync();
+    if (!moderate || !sound) return;
+    team_.eliminate(view());  // The pivot column is zero, so this only computes the weights.
+    if (artificials > 0) run_phase(Mode::kPhaseOne);
+  }
+
+  DENSELP_RULE void solve(std::int64_t problem) const {
+    if (job_.start == nullptr) {
+      start(problem);
+    } else {
+      team_.sync();
+      team_.copy(job_.start, memory_, small_.state_size);
+    }
+    team_.sync();
+    Status status = Status::kInfeasible;
+    double cost_scale = 1;
+    if (record().event == Event::kFinished && is_feasible()) {
+      cost_scale = load_costs(problem);
+      run_phase(Mode::kPhaseTwo);
+      status = record().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
+    }
+    if ((record().event == Event::kFinished || status == Status::kUnbounded) && is_moderate(cost_scale)) {
+      SmallAnswer<Team>(team_, job_, small_, problem).report(status, cost_scale);
+    } else if (team_.rank() == 0) {
+      job_.output.status[problem] = kHandedBack;
+    }
+  }
+
+ private:
+  DENSELP_RULE const TableauView& view() const { return small_.view; }
+  DENSELP_RULE Record& record() const { return *small_.view.record; }
+  DENSELP_RULE double* body_row(int i) const { return view().body + i * view().rows.stride; }
+
+  /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate.
+  DENSELP_RULE bool load_matrix(std::int64_t problem) const {
+    bool moderate = true;
+    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(0.0, small_.column_scale + j);
+    for (int i = 0; i < m_; ++i) {
+      Real largest = 0.0;
+      for (int j = team_.first(); j < n_; j += team_.step())
+        largest = larger(largest, absolute(read(team_, job_.batch.matrix, problem, j, n_, i)));
+      const double scale = equilibrating_scale(team_.max(largest));
+      moderate = moderate && is_moderate(scale);
+      if (team_.rank() == 0) small_.row_scale[i] = scale;
+      for (int j = team_.first(); j < n_; j += team_.step()) {
+        const Real entry = read(team_, job_.batch.matrix, problem, j, n_, i) * scale;
+        team_.store(entry, body_row(i) + j);
+        team_.store(larger(team_.load(small_.column_scale + j), absolute(entry)), small_.column_scale + j);
+      }
+    }
+    Real widest = 1.0;  // No entry is above kWellScaled now, so columns are only ever scaled up.
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real scale = equilibrating_scale(team_.load(small_.column_scale + j));
+      team_.store(scale, small_.column_scale + j);
+      widest = larger(widest, scale);
+    }
+    const double widest_scale = team_.max(widest);
+    for (int i = 0; i < m_ && widest_scale > 1; ++i) {
+      for (int j = team_.first(); j < n_; j += team_.step())
+        team_.store(team_.load(body_row(i) + j) * team_.load(small_.column_scale + j), body_row(i) + j);
+    }
+    team_.sync();
+    return moderate && is_moderate(widest_scale);
+  }
+
+  /// Sets the bounds and the starting point. Returns whether each pair of bounds admits a value.
+  DENSELP_RULE bool load_bounds(std::int64_t problem) const {
+    const Side& rows = view().rows;
+    const Side& columns = view().columns;
+    Real faults = 0.0;
+    const auto set_bounds = [&](const Side& side, int k, int variable, Real lower, Real upper) {
+      faults = faults + where(lower <= upper && lower < kUnlimited && upper > -kUnlimited, Real(0.0), Real(1.0));
+      team_.store(lower, side.lower + k);
+      team_.store(upper, side.upper + k);
+      team_.store(0.0, side.line + k);
+      team_.store(lower, view().model_lower + variable);
+      team_.store(upper, view().model_upper + variable);
+      team_.store(0.0, view().cost + variable);
+    };
+    Real sizes = 0.0;
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real inverse = inverse_power_of_two(team_.load(small_.column_scale + j));
+      const Real lower = read(team_, job_.batch.column_lower, problem, j, n_) * inverse;
+      const Real upper = read(team_, job_.batch.column_upper, problem, j, n_) * inverse;
+      set_bounds(columns, j, j, lower, upper);
+      const Real value = resting_value(Real(0.0), lower, upper);
+      team_.store(value, columns.value + j);
+      sizes = larger(sizes, absolute(value));
+    }
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      const Real scale = team_.load(small_.row_scale + i);
+      set_bounds(rows, i, n_ + i, read(team_, job_.batch.row_lower, problem, i, m_) * scale,
+                 read(team_, job_.batch.row_upper, problem, i, m_) * scale);
+      team_.store(0.0, rows.value + i);
+    }
+    for (int j = team_.rank(); j < n_; j += team_.size()) columns.variable[j] = j;
+    for (int i = team_.rank(); i < m_; i += team_.size()) rows.variable[i] = n_ + i;
+    const bool at_origin = team_.max(sizes) == 0;
+    team_.sync();
+    for (int i = team_.rank(); i < m_ && !at_origin; i += team_.size()) {
+      double sum = 0;
+      for (int j = 0; j < n_; ++j) sum += body_row(i)[j] * columns.value[j];
+      rows.value[i] = sum;
+    }
+    return team_.sum(faults) == 0;
+  }
+
+  DENSELP_RULE int mark_artificials() const {
+    const Side& rows = view().rows;
+    Real count = 0.0;
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      Real lower = team_.load(rows.lower + i);
+      Real upper = team_.load(rows.upper + i);
+      const Real cost = make_artificial(team_.load(rows.value + i), lower, upper, job_.tolerances.primal);
+      team_.store(lower, rows.lower + i);
+      team_.store(upper, rows.upper + i);
+      team_.store(cost, view().cost + n_ + i);
+      count = count + absolute(cost);
+    }
+    return static_cast<int>(team_.sum(count));
+  }
+
+  /// Ends Phase I.
+  DENSELP_RULE bool is_feasible() const {
+    if (record().artificials == 0) return true;
+    Tally tally;
+    for (int i = team_.rank(); i < m_; i += team_.size()) drop_artificial(Slot(view(), view().rows, true, i), tally);
+    return team_.max(tally.primal_infeasible) == 0;
+  }
+
+  /// Returns the costs' scale factor.
+  DENSELP_RULE double load_costs(std::int64_t problem) const {
+    const auto scaled = [&](int j) {
+      return read(team_, job_.batch.cost, problem, j, n_) * team_.load(small_.column_scale + j);
+    };
+    Real largest = 0.0;
+    for (int j = team_.first(); j < n_; j += team_.step()) largest = larger(largest, absolute(scaled(j)));
+    const double scale = equilibrating_scale(team_.max(largest));
+    const double factor = job_.batch.sense == Sense::kMaximize ? -scale : scale;
+    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(scaled(j) * factor, view().cost + j);
+    for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().cost + n_ + i);
+    return scale;
+  }
+
+  DENSELP_RULE void run_phase(Mode mode) const {
+    double* const reduced_cost = view().reduced_cost;
+    team_.sync();
+    for (int j = team_.rank(); j < n_; j += team_.size()) reduced_cost[j] = view().cost[view().columns.variable[j]];
+    for (int i = 0; i < m_; ++i) {
+      const double cost = view().cost[view().rows.variable[i]];
+      for (int j = team_.first(); j < n_ && cost != 0; j += team_.step()) {
+        team_.store(multiply_add(Real(cost), team_.load(body_row(i) + j), team_.load(reduced_cost + j)),
+                    reduced_cost + j);
+      }
+    }
+    if (team_.rank() == 0) {
+      record().mode = mode;
+      record().event = Event::kRunning;
+      record().degenerate = 0;
+    }
+    for (;;) {
+      team_.sync();
+      const int entering = best_candidate<Axis::kColumns>(team_, view(), 0, n_).index;
+      team_.sync();
+      if (team_.rank() == 0) open_iteration(view(), entering);
+      for (int i = team_.rank(); i < m_ && entering >= 0; i += team_.size())
+        view().rows.line[i] = body_row(i)[entering];
+      team_.sync();
+      if (record().event != Event::kRunning) return;
+      primal_ratio_test(team_, view());
+      if (record().event != Event::kRunning) return;
+      if (record().pivot.move != Move::kNone) apply_move();
+    }
+  }
+
+  /// With T in cache, a plain rank-1 update is quicker than clearing the pivot's column first: v[column] carries an
+  /// extra 1 in its place. That loses digits if the pivot is huge, which the check then finds.
+  DENSELP_RULE void apply_move() const {
+    const Pivot pivot = record().pivot;
+    const Side& rows = view().rows;
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      Real u = team_.load(rows.line + i);
+      if (pivot.move == Move::kPivot) u = where(team_.index(i) == static_cast<double>(pivot.row), Real(1.0), u);
+      team_.store(u, rows.line + i);
+      team_.store(multiply_add(Real(pivot.step), u, team_.load(rows.value + i)), rows.value + i);
+    }
+    if (pivot.move != Move::kPivot) return;
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real v = factor_entry(Axis::kColumns, pivot, team_.load(body_row(pivot.row) + j), team_.index(j), 0);
+      const Real unit = where(team_.index(j) == static_cast<double>(pivot.column), Real(1.0), Real(0.0));
+      team_.store(multiply_add(Real(-pivot.reduced_cost), v, team_.load(view().reduced_cost + j)),
+                  view().reduced_cost + j);
+      team_.store(v + unit, view().columns.line + j);
+      team_.store(unit, body_row(pivot.row) + j);
+    }
+    team_.sync();
+    team_.eliminate(view());
+  }
+
+  const Team& team_;
+  const BatchJob& job_;
+  double* memory_;
+  SmallTableau small_;
+  int m_;
+  int n_;
+};
+
+}  // namespace denselp::rules

@@ -1,0 +1,232 @@
+#include "cpu/batch.hpp"
+
+#include "batch_arrays.hpp"
+#include "core/batch_job.hpp"
+#include "cuda/batch_kernel.cuh"
+#include "emulator.hpp"
+#include "support/catch.hpp"
+#include "support/random_lp.hpp"
+
+namespace denselp::test {
+namespace {
+
+BatchOptions options_on(Backend backend, int threads = 0, std::int64_t chunk = 0) {
+  BatchOptions options;
+  options.solve.backend = backend;
+  options.solve.threads = threads;
+  options.chunk = chunk;
+  return options;
+}
+
+/// Problems of one shape and of every kind, all minimised.
+struct Problems {
+  std::vector<Model> models;
+  StackedModels stacked;
+  BatchView view;
+
+  Problems(int count, int rows, int columns) {
+    for (int seed = 0; seed < count; ++seed) models.push_back(random_model(seed, rows, columns));
+    stack();
+  }
+  void stack() {
+    stacked = {};
+    for (const Model& model : models) stacked.add(model);
+    view = stacked.view();
+  }
+  BatchResult solved(const BatchOptions& options, BatchSummary* summary = nullptr) const {
+    BatchResult result(view.count, view.rows, view.columns);
+    const BatchSummary own = solve_batch(view, result.output(), options);
+    if (summary != nullptr) *summary = own;
+    return result;
+  }
+  /// Each status and objective must be that of solve(), and each optimum must pass the check.
+  void require_right(const BatchResult& batch) const {
+    for (std::int64_t k = 0; k < view.count; ++k) {
+      Result result = solve(models[k]);
+      bool right = is_answer(result.status) && result.status == batch.status[k];
+      if (right && result.status == Status::kOptimal) {
+        std::copy_n(batch.values.begin() + k * view.columns, view.columns, result.values.begin());
+        std::copy_n(batch.duals.begin() + k * view.rows, view.rows, result.duals.begin());
+        const auto basic = [&](const auto& statuses, int length) {
+          return std::count(statuses.begin() + k * length, statuses.begin() + (k + 1) * length, BasisStatus::kBasic);
+        };
+        right = near(batch.objective[k], result.objective, 1e-7) && check(models[k], result).passed &&
+                basic(batch.column_basis, view.columns) + basic(batch.row_basis, view.rows) == view.rows;
+      }
+      if (!right)
+        FAIL("problem " << k << " of " << view.rows << " x " << view.columns << ": " << to_string(batch.status[k])
+                        << " " << batch.objective[k] << ", alone " << to_string(result.status) << " "
+                        << result.objective);
+    }
+    SUCCEED();
+  }
+  /// Gives every problem the constraints of one.
+  void share_constraints(int source) {
+    for (Model& model : models) {
+      const std::vector<double> cost = model.cost;
+      model = models[source];
+      model.cost = cost;
+    }
+    stack();
+    for (BatchArray* array : {&view.matrix, &view.column_lower, &view.column_upper, &view.row_lower, &view.row_upper})
+      array->problem_stride = 0;
+  }
+};
+
+TEST_CASE("A batch of 100,000 mixed problems agrees with solve", "[cpu-batch]") {
+  for (const auto& [count, rows, columns] : {std::tuple(50000, 4, 5),
+                                             {30000, 8, 8},
+                                             {12000, 16, 9},
+                                             {7000, 11, 19},
+                                             {1000, 33, 31},
+                                             {50, 0, 3},
+                                             {50, 3, 0}}) {
+    const Problems problems(count, rows, columns);
+    BatchSummary summary;
+    problems.require_right(problems.solved(options_on(Backend::kCpu), &summary));
+    REQUIRE(summary.solved_again <= count / 6);  // One in seven is badly scaled on purpose.
+  }
+}
+
+TEST_CASE("Both layouts work for each instruction set", "[cpu-batch]") {
+  const Problems problems(203, 7, 9);
+  const BatchResult wanted = problems.solved(options_on(Backend::kCpu));
+  for (const cpu::Kernels* simd : cpu::supported_kernels()) {
+    for (const auto layout : {cpu::BatchLayout::kAlongRows, cpu::BatchLayout::kAcrossProblems}) {
+      BatchResult result(203, 7, 9);
+      cpu::solve_batch(
+          make_batch_job(problems.view, result.output(), {}), 1, 0, [](auto...) { return true; }, layout, *simd);
+      REQUIRE(std::count(result.status.begin(), result.status.end(), rules::kHandedBack) <= 203 / 6);
+      for (int k = 0; k < 203; ++k) {
+        if (result.status[k] != rules::kHandedBack) REQUIRE(result.status[k] == wanted.status[k]);
+        if (result.status[k] == Status::kOptimal) REQUIRE(near(result.objective[k], wanted.objective[k], 1e-7));
+      }
+    }
+  }
+}
+
+TEST_CASE("Models of different shapes get GLPK's answers", "[cpu-batch]") {
+  std::vector<RandomLp> problems(700);
+  std::vector<ModelView> models;
+  for (int seed = 0; seed < 700; ++seed) models.push_back((problems[seed] = random_lp(seed, 8)).model);
+  const std::vector<Result> results = solve_batch(models);
+  for (int k = 0; k < 700; ++k) {
+    REQUIRE(results[k].status == problems[k].answer.status);
+    REQUIRE(check(models[k], results[k]).passed);
+    if (results[k].status == Status::kOptimal) REQUIRE(near(results[k].objective, problems[k].answer.objective, 1e-7));
+  }
+}
+
+TEST_CASE("A result depends on no thread count, chunk size, place or neighbour", "[cpu-batch]") {
+  for (const int columns : {6, 21}) {
+    Problems problems(301, 7, columns);
+    const BatchResult wanted = problems.solved(options_on(Backend::kCpu, 1));
+    REQUIRE(problems.solved(options_on(Backend::kCpu, 3, 5)) == wanted);
+    std::reverse(problems.models.begin(), problems.models.end());
+    problems.models[0].at(2, 3) = problems.models[10].cost[1] = problems.models[20].row_upper[6] =
+        problems.models[30].column_lower[0] = NAN;
+    problems.models[40].at(0, 0) = kInfinity;
+    problems.stack();
+    const BatchResult reversed = problems.solved(options_on(Backend::kCpu, 2, 11));
+    for (std::ptrdiff_t k = 0; k < 301; ++k) {
+      const bool spoiled = k <= 40 && k % 10 == 0;
+      REQUIRE(reversed.status[k] == (spoiled ? Status::kInvalidInput : wanted.status[300 - k]));
+      if (!spoiled)
+        REQUIRE(std::equal(&reversed.values[k * columns], &reversed.values[k * columns] + columns,
+                           &wanted.values[(300 - k) * columns]));
+    }
+  }
+}
+
+TEST_CASE("A batch that shares its constraints shares Phase I", "[cpu-batch]") {
+  for (int source = 0; source < 14; ++source) {
+    Problems problems(60, 12, 7);
+    problems.share_constraints(source);
+    problems.require_right(problems.solved(options_on(Backend::kCpu)));
+  }
+}
+
+TEST_CASE("An interrupted batch keeps its finished results", "[cpu-batch]") {
+  const Problems problems(100, 4, 4);
+  BatchOptions options = options_on(Backend::kCpu, 1, 10);
+  std::int64_t done = 0;
+  options.on_progress = [&](std::int64_t count) { done = count; };
+  options.solve.interrupted = [&] { return done >= 30; };
+  const BatchResult result = problems.solved(options);
+  for (int k = 0; k < 100; ++k)
+    REQUIRE((k < 30 ? is_answer(result.status[k]) : result.status[k] == Status::kInterrupted));
+}
+
+TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[cuda-batch]") {
+  using enum cuda::BatchLauncher::Placement;
+  for (const auto& shape : {std::tuple(kWarpInShared, 280, 6, 7),
+                            {kWarpInShared, 21, 34, 5},
+                            {kBlockInShared, 14, 35, 33},
+                            {kBlockInGlobal, 7, 8, 520}}) {
+    emulator::reset({.devices = 2});
+    const auto [placement, count, rows, columns] = shape;
+    REQUIRE(cuda::BatchLauncher(rows, columns).placement() == placement);
+    Problems problems(count, rows, columns);
+    BatchSummary summary;
+    const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, count / 7), &summary);
+    problems.require_right(result);
+    REQUIRE(summary.solved_again <= count / 6);
+    REQUIRE(emulator::counters().launches == 7);
+    REQUIRE(emulator::counters().devices_used.size() == 2);
+    REQUIRE(emulator::counters().live_resources == 0);
+    REQUIRE(emulator::same_in_every_order([&] { return problems.solved(options_on(Backend::kCuda)) == result; }));
+    REQUIRE(problems.solved(options_on(Backend::kCuda)) == result);
+    problems.share_constraints(0);
+    problems.require_right(problems.solved(options_on(Backend::kCuda, 0, 5)));
+  }
+}
+
+TEST_CASE("A batch may already be on the device", "[cuda-batch]") {
+  emulator::reset();
+  const Problems problems(28, 5, 6);
+  const cuda::Stream stream = cuda::make_stream();
+  const std::size_t bytes = 28 * problems.view.matrix.problem_stride * sizeof(double);
+  const cuda::DeviceBuffer inputs(bytes);
+  cuda::check(
+      cudaMemcpyAsync(inputs.as<void>(), problems.view.matrix.data, bytes, cudaMemcpyHostToDevice, stream.get()),
+      "copy");
+  BatchView view = problems.view;
+  for_each_input(
+      [&](const char*, int, int, BatchArray& array) {
+        array.data = inputs.as<double>() + (array.data - problems.view.matrix.data);
+      },
+      view);
+  std::vector<cuda::DeviceBuffer> buffers;
+  BatchOutput output;
+  for_each_output([&]<class T>(const char*, std::int64_t entries,
+                               T*& array) { array = buffers.emplace_back(28 * entries * sizeof(T)).as<T>(); },
+                  5, 6, output);
+  REQUIRE(solve_batch_on_device(view, output, stream.get()).solved_again > 0);
+  BatchResult result(28, 5, 6);
+  for_each_output(
+      [&](const char*, std::int64_t, auto* from, auto& to) {
+        cuda::check(cudaMemcpyAsync(to.data(), from, to.size() * sizeof *from, cudaMemcpyDeviceToHost, stream.get()),
+                    "copy");
+      },
+      5, 6, output, result);
+  problems.require_right(result);
+}
+
+TEST_CASE("Each failing CUDA call of a batch ends in a clear error and leaks nothing", "[cuda-batch]") {
+  const Problems problems(4, 2, 2);
+  emulator::reset();
+  const BatchResult wanted = problems.solved(options_on(Backend::kCuda, 0, 1));
+  for (long call = emulator::counters().calls; call-- > 0;) {
+    emulator::reset({.failing_call = call});
+    try {
+      const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, 1));
+      REQUIRE(result == wanted);
+    } catch (const ResourceError& error) {
+      REQUIRE_THAT(error.what(), says("injected fault"));
+    }
+    REQUIRE(emulator::counters().live_resources == 0);
+  }
+}
+
+}  // namespace
+}  // namespace denselp::test
