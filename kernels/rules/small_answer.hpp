@@ -85,21 +85,26 @@ class SmallAnswer {
 
   /// Ax and A'y. The sums are plain: a small problem's rounding is far inside the check's margin.
   DENSELP_RULE void multiply() const {
-    for (int j = team_.first(); j < n_; j += team_.step()) {
-      team_.store(0.0, small_.aty + j);
-      team_.store(0.0, small_.aty_terms + j);
-    }
-    for (int i = 0; i < m_; ++i) {
-      const Real y = small_.y[i];
+    const BatchArray matrix = job_.batch.matrix;
+    const int n = n_;
+    for (int j = team_.first(); j < n; j += team_.step()) {
       Real sum = 0.0;
       Real terms = 0.0;
-      for (int j = team_.first(); j < n_; j += team_.step()) {
-        const Real entry = read(team_, job_.batch.matrix, problem_, j, n_, i);
-        const Real term = entry * team_.load(small_.x + j);
+      for (int i = 0; i < m_; ++i) {
+        const Real term = read(team_, matrix, problem_, j, n, i) * small_.y[i];
         sum = sum + term;
         terms = terms + absolute(term);
-        team_.store(team_.load(small_.aty + j) + entry * y, small_.aty + j);
-        team_.store(team_.load(small_.aty_terms + j) + absolute(entry * y), small_.aty_terms + j);
+      }
+      team_.store(sum, small_.aty + j);
+      team_.store(terms, small_.aty_terms + j);
+    }
+    for (int i = 0; i < m_; ++i) {
+      Real sum = 0.0;
+      Real terms = 0.0;
+      for (int j = team_.first(); j < n; j += team_.step()) {
+        const Real term = read(team_, matrix, problem_, j, n, i) * team_.load(small_.x + j);
+        sum = sum + term;
+        terms = terms + absolute(term);
       }
       const double total = team_.sum(sum);
       const double total_terms = team_.sum(terms);

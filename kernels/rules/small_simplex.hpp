@@ -1,7 +1,7 @@
 // The whole solve of one small problem by one team: scaling, both phases and the check.
 //
 // It is the primal simplex with exact steepest edge and the immediate update. Whatever needs more (a stall, a risky
-// pivot, a failed check) is handed back. Beyond a team's usual members, it needs gather() and eliminate().
+// pivot, a failed check) is handed back. Beyond a team's usual members, it needs gather(), copy() and eliminate().
 #pragma once
 
 #include "rules/passes.hpp"
@@ -78,24 +78,28 @@ class SmallSimplex {
 
   /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate.
   DENSELP_RULE bool load_matrix(std::int64_t problem) const {
+    const BatchArray matrix = job_.batch.matrix;
+    const int n = n_;
     bool moderate = true;
-    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(0.0, small_.column_scale + j);
     for (int i = 0; i < m_; ++i) {
+      double* const row = body_row(i);
       Real largest = 0.0;
-      for (int j = team_.first(); j < n_; j += team_.step())
-        largest = larger(largest, absolute(read(team_, job_.batch.matrix, problem, j, n_, i)));
-      const double scale = equilibrating_scale(team_.max(largest));
-      moderate = moderate && is_moderate(scale);
-      if (team_.rank() == 0) small_.row_scale[i] = scale;
-      for (int j = team_.first(); j < n_; j += team_.step()) {
-        const Real entry = read(team_, job_.batch.matrix, problem, j, n_, i) * scale;
-        team_.store(entry, body_row(i) + j);
-        team_.store(larger(team_.load(small_.column_scale + j), absolute(entry)), small_.column_scale + j);
+      for (int j = team_.first(); j < n; j += team_.step()) {
+        const Real entry = read(team_, matrix, problem, j, n, i);
+        team_.store(entry, row + j);
+        largest = larger(largest, absolute(entry));
       }
+      const double scale = equilibrating_scale(team_.max(largest));
+      if (team_.rank() == 0) small_.row_scale[i] = scale;
+      if (scale == 1) continue;
+      moderate = moderate && is_moderate(scale);
+      for (int j = team_.first(); j < n; j += team_.step()) team_.store(team_.load(row + j) * scale, row + j);
     }
     Real widest = 1.0;  // No entry is above kWellScaled now, so columns are only ever scaled up.
-    for (int j = team_.first(); j < n_; j += team_.step()) {
-      const Real scale = equilibrating_scale(team_.load(small_.column_scale + j));
+    for (int j = team_.first(); j < n; j += team_.step()) {
+      Real largest = 0.0;
+      for (int i = 0; i < m_; ++i) largest = larger(largest, absolute(team_.load(body_row(i) + j)));
+      const Real scale = equilibrating_scale(largest);
       team_.store(scale, small_.column_scale + j);
       widest = larger(widest, scale);
     }
@@ -208,8 +212,9 @@ class SmallSimplex {
       const int entering = best_candidate<Axis::kColumns>(team_, view(), 0, n_).index;
       team_.sync();
       if (team_.rank() == 0) open_iteration(view(), entering);
-      for (int i = team_.rank(); i < m_ && entering >= 0; i += team_.size())
-        view().rows.line[i] = body_row(i)[entering];
+      for (int i = team_.first(); i < m_ && entering >= 0; i += team_.step()) {
+        team_.store(team_.gather(body_row(i) + entering, view().rows.stride, m_ - i), view().rows.line + i);
+      }
       team_.sync();
       if (record().event != Event::kRunning) return;
       primal_ratio_test(team_, view());

@@ -1,5 +1,6 @@
 // A batch with SIMD across problems: each lane solves its own, so nothing is reduced and no branch depends on one
 // problem. It finds optima only, and hands everything else back.
+#include "cpu/simd/prefetcher.hpp"
 #include "cpu/simd/target.hpp"
 #include "rules/small_simplex.hpp"
 
@@ -23,6 +24,28 @@ struct Selector {
   }
 };
 
+/// Reads a vector every `stride` entries, and gives the lanes of each to one lane of the vectors `to`.
+DENSELP_RULE void transpose(const double* from, std::int64_t stride, Real* to) {
+  Real vectors[kLanes];
+#pragma GCC unroll 8
+  for (int k = 0; k < kLanes; ++k) vectors[k] = load(from + k * stride);
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 3
+  for (int round = 1; round < kLanes; round *= 2) {
+    Real dealt[kLanes];
+#pragma GCC unroll 4
+    for (int k = 0; k < kLanes / 2; ++k) {
+      dealt[k] = hn::ConcatEven(Tag(), vectors[2 * k + 1].raw, vectors[2 * k].raw);
+      dealt[kLanes / 2 + k] = hn::ConcatOdd(Tag(), vectors[2 * k + 1].raw, vectors[2 * k].raw);
+    }
+#pragma GCC unroll 8
+    for (int k = 0; k < kLanes; ++k) vectors[k] = dealt[k];
+  }
+#endif
+#pragma GCC unroll 8
+  for (int k = 0; k < kLanes; ++k) to[k] = vectors[k];
+}
+
 class LaneSimplex {
  public:
   explicit LaneSimplex(const rules::BatchJob& job)
@@ -33,6 +56,7 @@ class LaneSimplex {
     first_ = first;
     problems_ = problems;
     load_problems();
+    ahead_ = Prefetcher(job_.batch, first + kLanes, kLanes);
     scale();
     start();
     if (any(artificials_ > 0.0)) run_phase_one();
@@ -46,10 +70,14 @@ class LaneSimplex {
     const double* const from = array.data + first_ * array.problem_stride + row * array.row_stride;
     const Real lanes = smaller(lane_numbers(), problems_ - 1.0) * static_cast<double>(array.problem_stride);
     const auto offsets = hn::ConvertTo(Indices(), lanes.raw);
-    for (int k = 0; k < count; ++k) {
-      to[k] = array.problem_stride == 0 ? Real(from[k * array.entry_stride])
-                                        : Real(hn::GatherIndex(Tag(), from + k * array.entry_stride, offsets));
+    const std::int64_t stride = array.entry_stride;
+    int k = 0;
+    if (array.problem_stride == 0) {
+      for (; k < count; ++k) to[k] = from[k * stride];
+    } else if (stride == 1 && problems_ == kLanes) {
+      for (; k + kLanes <= count; k += kLanes) transpose(from + k, array.problem_stride, to + k);
     }
+    for (; k < count; ++k) to[k] = hn::GatherIndex(Tag(), from + k * stride, offsets);
   }
 
   void load_problems() {
@@ -67,6 +95,7 @@ class LaneSimplex {
     sound_ = Real(0.0) == 0.0;
     for (int j = 0; j < n; ++j) largest[j] = 0.0;
     for (int i = 0; i < m_; ++i) {
+      ahead_.fetch(4);
       const Real* const row = matrix_ + i * n;
       Real size = 0.0;
       for (int j = 0; j < n; ++j) size = larger(size, absolute(row[j]));
@@ -220,6 +249,7 @@ class LaneSimplex {
         variable_[j] = where(here, leaving, variable_[j]);
         const Real v = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
         cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v, cost_[j]));
+        ahead_.fetch(3);
         Real squares = 1.0;
         Real* entry = body_ + j;
 #pragma GCC unroll 4
@@ -280,27 +310,45 @@ class LaneSimplex {
     Real basis[2 * kMost];
     unscale(basis);
     Real objective = 0.0;
-    const Real passed = where(check(objective), 1.0, 0.0);
+    const Mask passed = check(objective);
     for (int k = n; k < n + m; ++k) answer_[k] = answer_[k] * sign_ + 0.0;
     const BatchOutput output = job_.output;
-    for (int lane = 0; lane < problems_; ++lane) {
-      const auto own = [lane](const Real& vector) {
-        double entry = 0;
-        memcpy(&entry, reinterpret_cast<const char*>(&vector) + lane * sizeof entry, sizeof entry);
-        return entry;
-      };
-      const std::int64_t problem = first_ + lane;
-      output.status[problem] = own(passed) != 0 ? Status::kOptimal : rules::kHandedBack;
-      output.objective[problem] = own(objective);
-      output.iterations[problem] = static_cast<std::int64_t>(own(iterations_));
-      for (int j = 0; j < n; ++j) {
-        output.values[problem * n + j] = own(answer_[j]);
-        output.column_basis[problem * n + j] = static_cast<BasisStatus>(static_cast<int>(own(basis[j])));
+    const Real status = where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kHandedBack));
+    write(&status, 1, output.status);
+    write(&objective, 1, output.objective);
+    write(&iterations_, 1, output.iterations);
+    write(answer_, n, output.values);
+    write(answer_ + n, m, output.duals);
+    write(basis, n, output.column_basis);
+    write(basis + n, m, output.row_basis);
+  }
+
+  /// Writes `count` entries for each problem.
+  template <class T>
+  DENSELP_RULE void write(const Real* vectors, int count, T* array) const {
+    using Number = std::conditional_t<std::is_enum_v<T>, int, T>;
+    const auto* const entries = reinterpret_cast<const double*>(vectors);
+    T* const to = array + first_ * count;
+    const int problems = problems_;
+    int k = 0;
+    for (; k + kLanes <= count; k += kLanes) {
+      Real by_problem[kLanes];
+      transpose(entries + k * kLanes, kLanes, by_problem);
+      for (int lane = 0; lane < problems; ++lane) {
+        if constexpr (std::is_enum_v<T>) {
+          const hn::Rebind<std::int8_t, Tag> bytes;
+          hn::StoreU(hn::DemoteTo(bytes, hn::DemoteTo(hn::Rebind<std::int32_t, Tag>(), by_problem[lane].raw)), bytes,
+                     reinterpret_cast<std::int8_t*>(to + lane * count + k));
+        } else if constexpr (std::is_same_v<T, double>) {
+          store(by_problem[lane], to + lane * count + k);
+        } else {
+          for (int l = 0; l < kLanes; ++l) to[lane * count + k + l] = static_cast<T>(entries[(k + l) * kLanes + lane]);
+        }
       }
-      for (int i = 0; i < m; ++i) {
-        output.duals[problem * m + i] = own(answer_[n + i]);
-        output.row_basis[problem * m + i] = static_cast<BasisStatus>(static_cast<int>(own(basis[n + i])));
-      }
+    }
+    for (; k < count; ++k) {
+      for (int lane = 0; lane < problems; ++lane)
+        to[lane * count + k] = static_cast<T>(static_cast<Number>(entries[k * kLanes + lane]));
     }
   }
 
@@ -312,6 +360,7 @@ class LaneSimplex {
   double sign_;
   std::int64_t first_ = 0;
   int problems_ = 0;
+  Prefetcher ahead_;
   Mask sound_;  ///< The lanes that have not been given up.
   Real artificials_;
   Real iterations_;
