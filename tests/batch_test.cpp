@@ -107,8 +107,8 @@ TEST_CASE("Both layouts work for each instruction set", "[cpu-batch]") {
 
 TEST_CASE("Models of different shapes get GLPK's answers", "[cpu-batch]") {
   std::vector<RandomLp> problems(700);
-  std::vector<ModelView> models;
-  for (int seed = 0; seed < 700; ++seed) models.push_back((problems[seed] = random_lp(seed, 8)).model);
+  std::vector<ModelView> models(700);
+  for (int seed = 0; seed < 700; ++seed) models[seed] = (problems[seed] = random_lp(seed, 8)).model;
   const std::vector<Result> results = solve_batch(models);
   for (int k = 0; k < 700; ++k) {
     REQUIRE(results[k].status == problems[k].answer.status);
