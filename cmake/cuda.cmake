@@ -24,8 +24,10 @@ if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
   set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
-# A register spill fails the build.
-target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xptxas=--warn-on-spills,--warning-as-error>")
+target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xptxas=--warn-on-spills>")
+if(DENSELP_TESTS) # A register spill fails the test build.
+  target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--warning-as-error>")
+endif()
 target_include_directories(denselp_device PRIVATE kernels/cuda/platform)
 target_include_directories(denselp_device SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 find_library(DENSELP_CUDART cudart_static HINTS ${CUDAToolkit_LIBRARY_DIR} REQUIRED)

@@ -17,11 +17,16 @@ struct Arguments {
   std::string output;
   ReadOptions reading;
   Options options;
+  std::string solution;
+  std::string read_basis;
+  std::string write_basis;
   bool json = false;
+  bool trace = false;
 };
 
 ExitStatus solve_command(const Arguments& arguments);
 ExitStatus batch_command(const Arguments& arguments);
+ExitStatus check_command(const Arguments& arguments);
 
 /// Parses the command line, runs it, and turns an error into a message and an exit status.
 int run(int argc, const char* const* argv);

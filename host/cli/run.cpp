@@ -51,6 +51,9 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
               {"devex", Pricing::kDevex},
               {"steepest", Pricing::kSteepestEdge}},
              "(steepest)");
+  command.add_option("--read-basis", arguments.read_basis, "Start from this MPS basis file");
+  command.add_option("--write-basis", arguments.write_basis, "Save the last basis, even after a limit or Ctrl-C");
+  command.add_flag("--trace", arguments.trace, "Print each tableau of a small model");
   command.add_flag("--json", arguments.json, "Report as one JSON object");
   command.add_option("-o,--output", arguments.output, "Write the report to this file; *.json implies --json");
   add_reading_options(command, arguments.reading);
@@ -71,6 +74,15 @@ CLI::App& add_batch(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+CLI::App& add_check(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("check", "Verify a saved answer or certificate without solving");
+  command.add_option("MODEL", arguments.model, "An MPS or LP file")->required();
+  command.add_option("SOLUTION", arguments.solution, "What solve --json wrote")->required();
+  command.add_option("--tolerance", arguments.options.tolerance, "Of the check (1e-7)");
+  add_reading_options(command, arguments.reading);
+  return command;
+}
+
 int report(const char* message, ExitStatus status) {
   fmt::print(stderr, "{}\n", message);
   return status;
@@ -86,6 +98,7 @@ int run(int argc, const char* const* argv) {
   const std::map<const CLI::App*, ExitStatus (*)(const Arguments&)> commands = {
       {&add_solve(app, arguments), solve_command},
       {&add_batch(app, arguments), batch_command},
+      {&add_check(app, arguments), check_command},
   };
   try {
     app.parse(argc, argv);

@@ -29,7 +29,7 @@ Progress Monitor::progress() {
 void Monitor::on_step(bool starting) {
   if (step_ && !starting) {
     const rules::Pivot& pivot = problem_.tableau.record().pivot;
-    step_->pivot_row = pivot.move == rules::Move::kPivot ? pivot.row : -1;
+    step_->pivot_row = pivot.row;
     step_->pivot_column = pivot.column;
   }
   end_phase();

@@ -106,7 +106,8 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
 
   std::optional<Status> stop;
   if (!fresh) {
-    simplex_->restore();
+    engine_->push();
+    simplex_->restore(true);
   } else if (start_ != nullptr) {
     stop = simplex_->install_basis();
     const auto basic = [](const std::vector<BasisStatus>& statuses) {
@@ -205,6 +206,7 @@ std::vector<double> Session::scaled_direction() {
   std::copy(point.begin(), point.end(), view.columns.value);
   engine_->push();
   simplex_->recompute(Axis::kRows);
+  engine_->pull();
   return direction;
 }
 

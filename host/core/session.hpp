@@ -20,7 +20,6 @@ class Session {
   ScaledProblem& problem() { return problem_; }
   /// Exists from the first solve on.
   Engine& engine() { return *engine_; }
-  Simplex& simplex() { return *simplex_; }
 
  private:
   void start_engine(const Options& options);

@@ -1,6 +1,11 @@
 #include "io/solution_json.hpp"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
+
+#include "io/line_reader.hpp"
+#include "io/text.hpp"
 
 namespace denselp::io {
 
@@ -33,6 +38,42 @@ std::string to_json(const Model& model, const Result& result) {
                {"columns", std::move(columns)},
                {"rows", std::move(rows)}};
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+Result read_solution(const std::string& path, const Model& model) {
+  LineReader reader(open_file(path), path, {}, nullptr);
+  std::string text;
+  for (std::string_view line; reader.next(line);) text.append(line) += '\n';
+  const auto fail = [&](const std::string& cause) { throw InputError(fmt::format("{}: {}", printable(path), cause)); };
+  Result result;
+  try {
+    const nlohmann::json json = nlohmann::json::parse(text);
+    const std::string status = json.at("status");
+    result.status = Status::kOptimal;
+    while (to_string(result.status) != status) {
+      if (result.status == Status::kInvalidInput) fail(fmt::format("{} is not a status", quote(status)));
+      result.status = static_cast<Status>(static_cast<int>(result.status) + 1);
+    }
+    if (result.status == Status::kOptimal) result.objective = json.at("objective");
+    if (json.contains("ray") && !json.at("ray").is_null()) json.at("ray").get_to(result.ray);
+    const auto read_all = [&](const char* list, const char* key, int count, auto name_of,
+                              std::vector<double>& numbers) {
+      if (std::ssize(json.at(list)) != count)
+        fail(fmt::format("it has {} {}, but the model has {}", json.at(list).size(), list, count));
+      for (int k = 0; k < count; ++k) {
+        const std::string name = json.at(list).at(k).at("name");
+        if (name != (model.*name_of)(k))
+          fail(fmt::format("{}[{}] is {}, but the model has {} there", list, k, quote(name),
+                           quote((model.*name_of)(k))));
+        numbers.push_back(json.at(list).at(k).at(key));
+      }
+    };
+    read_all("columns", "value", model.columns(), &Model::column_name, result.values);
+    read_all("rows", "dual", model.rows(), &Model::row_name, result.duals);
+  } catch (const nlohmann::json::exception& error) {
+    fail("it is not a solution in JSON: " + printable(error.what()));
+  }
+  return result;
 }
 
 }  // namespace denselp::io

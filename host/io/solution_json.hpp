@@ -10,4 +10,7 @@ namespace denselp::io {
 /// The object that docs/command-line.md describes, on one line.
 std::string to_json(const Model& model, const Result& result);
 
+/// Reads back what check() needs of such an object.
+Result read_solution(const std::string& path, const Model& model);
+
 }  // namespace denselp::io

@@ -6,6 +6,7 @@
 
 #include "denselp/error.hpp"
 #include "denselp/model.hpp"
+#include "denselp/result.hpp"
 
 namespace denselp {
 
@@ -19,5 +20,10 @@ struct ReadOptions {
 /// Throws an InputError that names the file, the line and the cause.
 Model read_model(const std::string& path, const ReadOptions& options = {},
                  std::vector<std::string>* warnings = nullptr);
+
+/// Reads a basis in the MPS basis format. A line with a name that the model lacks is ignored, with a warning.
+Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings = nullptr);
+/// Writes one, whole or not at all.
+void write_basis(const std::string& path, const Model& model, const Basis& basis);
 
 }  // namespace denselp

@@ -132,6 +132,7 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
         leave_primal(tableau, leaving.index, entry * direction);
     } else if (own_room < kUnlimited) {
       record.pivot.move = Move::kFlip;
+      record.pivot.row = -1;
       record.pivot.step = direction * own_room;
       columns.value[q] = direction > 0 ? columns.upper[q] : columns.lower[q];
       count_iteration(record, true);

@@ -1,0 +1,23 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "core/validate.hpp"
+#include "denselp/solve.hpp"
+#include "io/solution_json.hpp"
+
+namespace denselp::cli {
+
+ExitStatus check_command(const Arguments& arguments) {
+  validate(arguments.options);
+  std::vector<std::string> warnings;
+  const Model model = read_model(arguments.model, arguments.reading, &warnings);
+  print_warnings(warnings);
+  const Result result = io::read_solution(arguments.solution, model);
+  const Verdict verdict = check(model, result, arguments.options.tolerance);
+  fmt::print("{}: {}\n", verdict.passed ? "verified" : "not verified",
+             verdict.passed ? to_string(result.status) : verdict.reason);
+  return verdict.passed ? kAnswered : kUnanswered;
+}
+
+}  // namespace denselp::cli

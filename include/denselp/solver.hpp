@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "denselp/solve.hpp"
+
+namespace denselp {
+
+/// A model that keeps its tableau between solves, on the GPU if it runs there. After a change, solve() goes on from
+/// the last basis. A change that throws has changed nothing.
+///
+///     Solver solver(model);
+///     solver.solve();
+///     solver.add_row(cut, -kInfinity, 4);
+///     const Result result = solver.solve();  // a few dual pivots
+class Solver {
+ public:
+  explicit Solver(Model model, Options options = {});
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  const Model& model() const;
+  /// The backend, device, threads and scaling are settled by the first solve. The others may change at any time.
+  Options& options();
+
+  Result solve();
+
+  /// The next solve starts from this basis. If it is singular or does not fit, it is repaired with a warning.
+  void set_basis(Basis basis);
+  void set_cost(int column, double cost);
+  void set_column_bounds(int column, double lower, double upper);
+  void set_row_bounds(int row, double lower, double upper);
+  int add_row(std::span<const double> coefficients, double lower, double upper, const std::string& name = {});
+  int add_column(std::span<const double> coefficients, double cost, double lower = 0, double upper = kInfinity,
+                 const std::string& name = {});
+
+  // The tableau T of the last solve, unscaled: the basic variables equal T times the nonbasic ones. Variable j is
+  // column j, and variable columns() + i is the activity of row i.
+  std::vector<int> basic_variables() const;
+  std::vector<int> nonbasic_variables() const;
+  std::vector<double> tableau_row(int position) const;
+  std::vector<double> tableau_column(int position) const;
+
+  // The inverse of B, which holds the basic variables' columns of [A, -I] in the order of basic_variables().
+  std::vector<double> basis_inverse_row(int position) const;
+  std::vector<double> basis_inverse_column(int row) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace denselp
