@@ -40,7 +40,7 @@ class Glpk {
 
   /// If only the costs differ, it keeps its model and its basis.
   double solve(std::int64_t k) {
-    if (!lp_ || !rules::only_costs_differ(batch_)) build(k);
+    if (!lp_ || rules::sharing(batch_) != rules::Sharing::kPhaseOne) build(k);
     for (int j = 0; j < batch_.columns; ++j)
       glp_set_obj_coef(lp_.get(), j + 1, batch_.cost.data[k * batch_.cost.problem_stride + j]);
     glp_simplex(lp_.get(), &settings_);

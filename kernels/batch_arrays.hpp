@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "denselp/batch.hpp"
+#include "rules/small_tableau.hpp"
 
 namespace denselp {
 
@@ -33,6 +33,14 @@ void for_each_output(Visit visit, std::int64_t rows, std::int64_t columns, Outpu
 
 inline const double* line_of(const BatchArray& array, std::int64_t problem, int line) {
   return array.data + problem * array.problem_stride + line * array.row_stride;
+}
+
+/// The problem whose start a batch in host memory shares.
+inline std::int64_t choose_reference(const BatchView& batch) {
+  rules::ReferenceRank best;
+  for (std::int64_t k = 0; k < batch.count && rules::sharing(batch) == rules::Sharing::kOptimum; ++k)
+    best = std::min(best, rules::ReferenceRank(batch, k));
+  return best.problem;
 }
 
 /// Copies one problem's part of an array, without gaps.

@@ -1,5 +1,8 @@
 #include "cpu/batch.hpp"
 
+#include <numeric>
+#include <random>
+
 #include "batch_arrays.hpp"
 #include "core/batch_job.hpp"
 #include "cuda/batch_kernel.cuh"
@@ -16,6 +19,10 @@ BatchOptions options_on(Backend backend, int threads = 0, std::int64_t chunk = 0
   options.solve.threads = threads;
   options.chunk = chunk;
   return options;
+}
+
+std::int64_t pivots(const BatchResult& result) {
+  return std::reduce(result.iterations.begin(), result.iterations.end());
 }
 
 /// Problems of one shape and of every kind, all minimised.
@@ -70,6 +77,26 @@ struct Problems {
     stack();
     for (BatchArray* array : {&view.matrix, &view.column_lower, &view.column_upper, &view.row_lower, &view.row_upper})
       array->problem_stride = 0;
+  }
+  /// Gives every problem the matrix and costs of one, and its bounds with a few of them moved or taken away.
+  void share_all_but_bounds(int source) {
+    const Model shared = models[source];
+    std::mt19937 random(source);
+    for (Model& model : models) {
+      model = shared;
+      for (int change = 0; change < 3; ++change) {
+        const bool is_row = random() % 2 == 0;
+        const std::size_t k = random() % (is_row ? model.rows() : model.columns());
+        const double shift = static_cast<double>(random() % 9) / 4 - 1;
+        (is_row ? model.row_lower : model.column_lower)[k] += shift;
+        (is_row ? model.row_upper : model.column_upper)[k] += random() % 20 == 0 ? kInfinity : shift;
+      }
+    }
+    stack_bounds();
+  }
+  void stack_bounds() {
+    stack();
+    view.matrix.problem_stride = view.cost.problem_stride = 0;
   }
 };
 
@@ -146,6 +173,26 @@ TEST_CASE("A batch that shares its constraints shares Phase I", "[cpu-batch]") {
   }
 }
 
+TEST_CASE("A batch whose bounds alone differ starts from a shared optimum", "[cpu-batch]") {
+  std::int64_t warm = 0;
+  std::int64_t cold = 0;
+  for (int source = 0; source < 70; ++source) {
+    Problems problems(70, 12, 7 + source % 20);
+    problems.share_all_but_bounds(source);
+    const BatchResult result = problems.solved(options_on(Backend::kCpu));
+    problems.require_right(result);
+    std::reverse(problems.models.begin(), problems.models.end());
+    problems.stack_bounds();
+    const BatchResult reversed = problems.solved(options_on(Backend::kCpu, 2, 3));
+    REQUIRE(std::equal(result.objective.begin(), result.objective.end(), reversed.objective.rbegin()));
+    if (source % 7 != 0) continue;
+    problems.stack();
+    warm += pivots(result);
+    cold += pivots(problems.solved(options_on(Backend::kCpu)));
+  }
+  REQUIRE(2 * warm < cold);
+}
+
 TEST_CASE("An interrupted batch keeps its finished results", "[cpu-batch]") {
   const Problems problems(100, 4, 4);
   BatchOptions options = options_on(Backend::kCpu, 1, 10);
@@ -165,8 +212,8 @@ TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices",
                             {kBlockInGlobal, 7, 8, 520}}) {
     emulator::reset({.devices = 2});
     const auto [placement, count, rows, columns] = shape;
-    REQUIRE(cuda::BatchLauncher(rows, columns).placement() == placement);
     Problems problems(count, rows, columns);
+    REQUIRE(cuda::BatchLauncher(problems.view).placement() == placement);
     BatchSummary summary;
     const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, count / 7), &summary);
     problems.require_right(result);
@@ -178,14 +225,26 @@ TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices",
     REQUIRE(problems.solved(options_on(Backend::kCuda)) == result);
     problems.share_constraints(0);
     problems.require_right(problems.solved(options_on(Backend::kCuda, 0, 5)));
+    problems.models.resize(std::min(count, 30));
+    problems.models[0] = random_model(0, rows, columns);
+    problems.share_all_but_bounds(0);
+    const BatchResult resumed = problems.solved(options_on(Backend::kCuda, 0, 5));
+    problems.require_right(resumed);
+
+    emulator::reset({.order = emulator::Order::kReversed});
+    REQUIRE(problems.solved(options_on(Backend::kCuda)) == resumed);
+    problems.stack();
+    REQUIRE(pivots(resumed) < pivots(problems.solved(options_on(Backend::kCpu))));
   }
 }
 
 TEST_CASE("A batch may already be on the device", "[cuda-batch]") {
   emulator::reset();
-  const Problems problems(28, 5, 6);
+  Problems problems(28, 5, 6);
+  const bool shared = GENERATE(false, true);
+  if (shared) problems.share_all_but_bounds(0);
   const cuda::Stream stream = cuda::make_stream();
-  const std::size_t bytes = 28 * problems.view.matrix.problem_stride * sizeof(double);
+  const std::size_t bytes = 28 * problems.view.row_lower.problem_stride * sizeof(double);
   const cuda::DeviceBuffer inputs(bytes);
   cuda::check(
       cudaMemcpyAsync(inputs.as<void>(), problems.view.matrix.data, bytes, cudaMemcpyHostToDevice, stream.get()),
@@ -201,7 +260,7 @@ TEST_CASE("A batch may already be on the device", "[cuda-batch]") {
   for_each_output([&]<class T>(const char*, std::int64_t entries,
                                T*& array) { array = buffers.emplace_back(28 * entries * sizeof(T)).as<T>(); },
                   5, 6, output);
-  REQUIRE(solve_batch_on_device(view, output, stream.get()).solved_again > 0);
+  REQUIRE(solve_batch_on_device(view, output, stream.get()).solved_again >= (shared ? 0 : 1));
   BatchResult result(28, 5, 6);
   for_each_output(
       [&](const char*, std::int64_t, auto* from, auto& to) {
@@ -210,6 +269,7 @@ TEST_CASE("A batch may already be on the device", "[cuda-batch]") {
       },
       5, 6, output, result);
   problems.require_right(result);
+  REQUIRE(result == problems.solved(options_on(Backend::kCuda)));
 }
 
 TEST_CASE("Each failing CUDA call of a batch ends in a clear error and leaks nothing", "[cuda-batch]") {

@@ -5,6 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
+#include "core/batch_job.hpp"
 #include "core/monitor.hpp"
 #include "io/batch_file.hpp"
 #include "io/output.hpp"
@@ -100,14 +101,7 @@ io::BatchReport solve_files(const Arguments& arguments) {
     padded.status[k] = Status::kInvalidInput;
     if (!members[k].error.empty()) continue;
     print_warnings(result->warnings);
-    padded.status[k] = result->status;
-    padded.objective[k] = result->objective;
-    padded.iterations[k] = result->iterations;
-    std::copy(result->values.begin(), result->values.end(), padded.values.begin() + k * columns);
-    std::copy(result->duals.begin(), result->duals.end(), padded.duals.begin() + k * rows);
-    std::copy(result->basis.columns.begin(), result->basis.columns.end(), padded.column_basis.begin() + k * columns);
-    std::copy(result->basis.rows.begin(), result->basis.rows.end(), padded.row_basis.begin() + k * rows);
-    ++result;
+    store_result(*result++, padded.output(), k, rows, columns);
   }
   return {rows, columns, std::move(padded), std::move(members)};
 }
@@ -122,9 +116,7 @@ ExitStatus batch_command(const Arguments& arguments) {
   const io::BatchFormat format = has_ending(arguments.output, ".NPZ") ? io::BatchFormat::kNpz
                                  : json                               ? io::BatchFormat::kJsonLines
                                                                       : io::BatchFormat::kCsv;
-  std::error_code ignored;
-  if (!std::filesystem::is_other(arguments.output, ignored))
-    const io::Output trial(arguments.output);  // Fail before the work.
+  io::require_writable(arguments.output);
 
   const InterruptGuard guard;
   const io::BatchReport report = from_arrays ? solve_arrays(arguments) : solve_files(arguments);

@@ -1,6 +1,7 @@
 // The subcommands. Each returns its exit status, or throws.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "denselp/io.hpp"
@@ -20,6 +21,11 @@ struct Arguments {
   std::string solution;
   std::string read_basis;
   std::string write_basis;
+  std::string plot;
+  std::optional<FileFormat> format;
+  bool dual = false;
+  bool standard_form = false;
+  bool ranging = false;
   bool json = false;
   bool trace = false;
 };
@@ -27,6 +33,7 @@ struct Arguments {
 ExitStatus solve_command(const Arguments& arguments);
 ExitStatus batch_command(const Arguments& arguments);
 ExitStatus check_command(const Arguments& arguments);
+ExitStatus convert_command(const Arguments& arguments);
 
 /// Parses the command line, runs it, and turns an error into a message and an exit status.
 int run(int argc, const char* const* argv);

@@ -5,6 +5,7 @@
 #include "cli/table.hpp"
 #include "core/validate.hpp"
 #include "denselp/solve.hpp"
+#include "io/text.hpp"
 
 namespace denselp::cli {
 namespace {
@@ -23,30 +24,41 @@ std::string summary(const Result& result) {
 }
 
 std::string conflict(const Model& model, const Result& result) {
-  const ModelView view = model;
-  const Variables variables{view};
-  const int n = model.columns();
-  const auto label = [&](int k) { return k < n ? "column " + model.column_name(k) : "row " + model.row_name(k - n); };
-  Table table;
-  if (has_empty_range(model)) {
-    for (int k = 0; k < variables.count(); ++k) {
-      if (is_empty_range(variables.lower(k), variables.upper(k)))
-        table.push_back({label(k), ">= " + number(variables.lower(k)), "<= " + number(variables.upper(k))});
-    }
-    return "\nThese bounds are crossed:\n" + render(table);
-  }
-  table.push_back({"Constraint", "Bound", "Multiplier"});
+  Table table = {{"Constraint", "Bound", "Multiplier"}};
   for (const ConflictMember& member : find_conflict(model, result.ray)) {
-    table.push_back({label(member.variable), (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound),
-                     number(member.multiplier)});
+    const char* const kind = member.variable < model.columns() ? "column " : "row ";
+    table.push_back({kind + variable_name(model, member.variable),
+                     (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound), number(member.multiplier)});
   }
   return "\nThese rows and bounds conflict. Their sum, with these multipliers, says that 0 is positive.\n" +
          render(table);
 }
 
+void add_ranges(Table& table, const std::vector<Range>& ranges, const std::string& of) {
+  table[0].insert(table[0].end(), {of + " from", "to"});
+  for (std::size_t k = 0; k < ranges.size(); ++k)
+    table[k + 1].insert(table[k + 1].end(), {number(ranges[k].low), number(ranges[k].high)});
+}
+
+std::string remarks(const Model& model, const Ranging& ranging) {
+  std::string text = "\nThe basis stays optimal while one cost, or one row's bound, moves within its range.\n";
+  text += ranging.degenerate ? "The optimum is degenerate: another basis may give other prices and ranges.\n"
+                             : "The optimum is not degenerate.\n";
+  for (const int row : ranging.redundant_equalities)
+    text += fmt::format("Equality {} is redundant: it follows from the others.\n", io::printable(model.row_name(row)));
+  if (ranging.other_optima == OtherOptima::kNone) return text + "The optimum is unique.\n";
+  if (ranging.other_optima == OtherOptima::kUnknown) return text + "Whether other optima exist could not be settled.\n";
+  const bool is_ray = ranging.other_optima == OtherOptima::kRay;
+  Table table = {{"Column", is_ray ? "Ray" : "Value"}};
+  for (int j = 0; j < model.columns(); ++j)
+    table.push_back({model.column_name(j), number((is_ray ? ranging.optimal_ray : ranging.other_optimum)[j])});
+  return text + "Other optima exist, such as " + (is_ray ? "every point along this ray" : "this vertex") + ":\n\n" +
+         render(table);
+}
+
 }  // namespace
 
-std::string text_report(const Model& model, const Result& result) {
+std::string text_report(const Model& model, const Result& result, const std::optional<Ranging>& ranging) {
   if (result.status == Status::kInfeasible) return summary(result) + conflict(model, result);
   const bool unbounded = result.status == Status::kUnbounded;
   Table columns = {{"Column", "Value", unbounded ? "Ray" : "Reduced cost", "Basis"}};
@@ -63,7 +75,11 @@ std::string text_report(const Model& model, const Result& result) {
     rows.push_back({model.row_name(i), number(result.activities[i]), number(result.duals[i]),
                     std::string(to_string(result.basis.rows[i]))});
   }
-  return summary(result) + '\n' + render(columns) + '\n' + render(rows);
+  if (ranging) {
+    add_ranges(columns, ranging->cost, "Cost");
+    add_ranges(rows, ranging->bound, "Bound");
+  }
+  return summary(result) + '\n' + render(columns) + '\n' + render(rows) + (ranging ? remarks(model, *ranging) : "");
 }
 
 }  // namespace denselp::cli

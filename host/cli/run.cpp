@@ -53,6 +53,8 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
              "(steepest)");
   command.add_option("--read-basis", arguments.read_basis, "Start from this MPS basis file");
   command.add_option("--write-basis", arguments.write_basis, "Save the last basis, even after a limit or Ctrl-C");
+  command.add_flag("--ranging", arguments.ranging, "Add cost and bound ranges, and look for other optima");
+  command.add_option("--plot", arguments.plot, "Draw the solve in this SVG file");
   command.add_flag("--trace", arguments.trace, "Print each tableau of a small model");
   command.add_flag("--json", arguments.json, "Report as one JSON object");
   command.add_option("-o,--output", arguments.output, "Write the report to this file; *.json implies --json");
@@ -83,6 +85,18 @@ CLI::App& add_check(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+CLI::App& add_convert(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("convert", "Write a model as MPS or LP, or as its dual or standard form");
+  command.add_option("MODEL", arguments.model, "An MPS or LP file")->required();
+  command.add_option("OUTPUT,-o,--output", arguments.output, "A .mps or .lp file (standard output)");
+  add_choice(command, "--format", arguments.format, {{"mps", FileFormat::kMps}, {"lp", FileFormat::kLp}},
+             "If OUTPUT does not say (lp)");
+  command.add_flag("--dual", arguments.dual, "Write the dual problem");
+  command.add_flag("--standard-form", arguments.standard_form, "Write it as min c'x, Ax = b, x >= 0");
+  add_reading_options(command, arguments.reading);
+  return command;
+}
+
 int report(const char* message, ExitStatus status) {
   fmt::print(stderr, "{}\n", message);
   return status;
@@ -99,6 +113,7 @@ int run(int argc, const char* const* argv) {
       {&add_solve(app, arguments), solve_command},
       {&add_batch(app, arguments), batch_command},
       {&add_check(app, arguments), check_command},
+      {&add_convert(app, arguments), convert_command},
   };
   try {
     app.parse(argc, argv);

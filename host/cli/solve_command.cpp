@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/plot.hpp"
 #include "cli/report.hpp"
 #include "cli/terminal.hpp"
 #include "cli/trace.hpp"
@@ -12,21 +13,60 @@
 namespace denselp::cli {
 namespace {
 
-Result solve_with_progress(Solver& solver) {
-  Options& options = solver.options();
-  StatusLine line;
-  options.interrupted = InterruptGuard::interrupted;
-  if (StatusLine::available()) {
-    options.on_progress = [&](const Progress& now) {
-      line.show(fmt::format("{}phase {}  {} pivots  objective {:.8g}  infeasibility {:.2g}  {:.1f} s",
-                            now.dual ? "dual " : "", now.phase, now.iterations, now.objective, now.infeasibility,
-                            now.seconds));
-    };
+/// Follows a solve for the progress line, the trace and the plot.
+class Observer {
+ public:
+  Observer(const Arguments& arguments, const Model& model)
+      : arguments_(arguments), model_(model), draws_region_(!arguments.plot.empty() && model.columns() == 2) {
+    if (arguments.trace && std::ssize(model.matrix) > kLargestTracedTableau) {
+      throw InputError(fmt::format("--trace prints tableaux of up to {} entries, and this one is {} x {}",
+                                   kLargestTracedTableau, model.rows(), model.columns()));
+    }
   }
-  Result result = solver.solve();
-  options.on_progress = nullptr;
-  return result;
-}
+
+  Result solve(Solver& solver, const std::function<void(const std::string&)>& print_trace) {
+    Options& options = solver.options();
+    options.interrupted = InterruptGuard::interrupted;
+    // A picture of the region is about walking along its edges.
+    if (draws_region_ && options.method == Method::kAuto) options.method = Method::kPrimal;
+    if (arguments_.trace || draws_region_) {
+      options.on_step = [&](const TraceStep& step) {
+        if (arguments_.trace) print_trace(trace_text(model_, step));
+        if (draws_region_ && !step.auxiliary) path_.push_back({step.values[0], step.values[1]});
+      };
+    }
+    StatusLine line;
+    const bool records = !arguments_.plot.empty() && !draws_region_;
+    const bool shows = StatusLine::available();
+    double shown_at = 0;
+    if (records) options.progress_interval = 0;
+    if (records || shows) {
+      options.on_progress = [&](const Progress& now) {
+        if (records) steps_.push_back(now);
+        if (!shows || now.seconds < shown_at + Options{}.progress_interval) return;
+        shown_at = now.seconds;
+        line.show(fmt::format("{}phase {}  {} pivots  objective {:.8g}  infeasibility {:.2g}  {:.1f} s",
+                              now.dual ? "dual " : "", now.phase, now.iterations, now.objective, now.infeasibility,
+                              now.seconds));
+      };
+    }
+    Result result = solver.solve();
+    options.on_progress = nullptr;
+    options.on_step = nullptr;
+    return result;
+  }
+
+  std::string plot(const Result& result) const {
+    return draws_region_ ? region_plot(model_, result, path_) : progress_plot(result, steps_);
+  }
+
+ private:
+  const Arguments& arguments_;
+  const Model& model_;
+  bool draws_region_;
+  std::vector<Point> path_;
+  std::vector<Progress> steps_;
+};
 
 }  // namespace
 
@@ -37,22 +77,34 @@ ExitStatus solve_command(const Arguments& arguments) {
   if (!arguments.read_basis.empty()) solver.set_basis(read_basis(arguments.read_basis, model, &warnings));
   print_warnings(warnings);
   const InterruptGuard guard;
-  io::Output output(arguments.output);  // A path that cannot be written fails now, and not after a long solve.
+  io::Output output(arguments.output);
+  io::require_writable(arguments.write_basis);
+  io::require_writable(arguments.plot);
   const bool json = arguments.json || io::to_upper(arguments.output).ends_with(".JSON");
-  if (arguments.trace) {
-    if (std::ssize(model.matrix) > kLargestTracedTableau) {
-      throw InputError(fmt::format("--trace prints tableaux of up to {} entries, and this one is {} x {}",
-                                   kLargestTracedTableau, model.rows(), model.columns()));
-    }
-    solver.options().on_step = [&](const TraceStep& step) {
-      json ? fmt::print(stderr, "{}", trace_text(model, step)) : output.write(trace_text(model, step));
-    };
-  }
-  const Result result = solve_with_progress(solver);
+
+  Observer observer(arguments, model);
+  const Result result = observer.solve(
+      solver, [&](const std::string& text) { json ? fmt::print(stderr, "{}", text) : output.write(text); });
   print_warnings(result.warnings);
-  output.write(json ? io::to_json(model, result) : text_report(model, result));
-  output.commit();
-  if (!arguments.write_basis.empty()) write_basis(arguments.write_basis, model, result.basis);
+  std::optional<Ranging> ranging;
+  if (arguments.ranging && result.status == Status::kOptimal) ranging = solver.ranging();
+
+  // One output that cannot be written must not cost the others.
+  std::string failures;
+  const auto attempt = [&](const std::function<void()>& write) {
+    try {
+      write();
+    } catch (const InputError& error) {
+      failures.append(failures.empty() ? "" : "\n").append(error.what());
+    }
+  };
+  if (!arguments.write_basis.empty()) attempt([&] { write_basis(arguments.write_basis, model, result.basis); });
+  if (!arguments.plot.empty()) attempt([&] { io::write_file(arguments.plot, observer.plot(result)); });
+  attempt([&] {
+    output.write(json ? io::to_json(model, result, ranging) : text_report(model, result, ranging));
+    output.commit();
+  });
+  if (!failures.empty()) throw InputError(failures);
   return is_answer(result.status) ? kAnswered : kUnanswered;
 }
 

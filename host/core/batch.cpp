@@ -16,6 +16,11 @@
 namespace denselp {
 namespace {
 
+void require_shape(std::int64_t count, int rows, int columns) {
+  if (count < 0 || rows < 0 || columns < 0)
+    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", count, rows, columns));
+}
+
 /// One batch: watches the limits, and solves again what an engine hands back.
 class BatchRun {
  public:
@@ -26,20 +31,16 @@ class BatchRun {
   }
 
   BatchSummary on_host() {
-    // From this size the delayed update of the single-problem engine wins, and one problem would hold up a chunk.
-    constexpr std::int64_t kLargestSmallProblem = 100'000;
     const BatchView& batch = job_.batch;
     const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
     BatchSummary summary;
     summary.backend = choose_backend(options_.solve.backend, options_.devices.empty() ? 0 : options_.devices[0],
                                      static_cast<double>(entries) * static_cast<double>(batch.count) / kBatchDiscount);
     std::int64_t taken = 0;
-    if (batch.count == 0 || !keep_going(true)) {
-      taken = 0;
-    } else if (entries > kLargestSmallProblem) {
+    if (entries > kLargestSmallProblem) {
       for (; taken < batch.count && keep_going(true); ++taken, ++finished_)
         solve_alone(batch, job_.output, taken, true, summary.backend);
-    } else {
+    } else if (batch.count > 0 && keep_going(true)) {
       if (summary.backend == Backend::kCuda) taken = on_gpus(summary);
       if (summary.backend == Backend::kCpu) {
         taken = cpu::solve_batch(
@@ -124,15 +125,9 @@ class BatchRun {
     options.interrupted = [&] { return !keep_going(calling_thread); };
     ++solved_again_;
     try {
-      const Result result = solve(model, options);
-      output.status[problem] = result.status == Status::kInterrupted ? stop_.load() : result.status;
-      output.objective[problem] = result.objective;
-      output.iterations[problem] = result.iterations;
-      std::copy(result.values.begin(), result.values.end(), output.values + problem * batch.columns);
-      std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * batch.rows);
-      std::copy(result.basis.columns.begin(), result.basis.columns.end(),
-                output.column_basis + problem * batch.columns);
-      std::copy(result.basis.rows.begin(), result.basis.rows.end(), output.row_basis + problem * batch.rows);
+      Result result = solve(model, options);
+      if (result.status == Status::kInterrupted) result.status = stop_;
+      store_result(result, output, problem, batch.rows, batch.columns);
     } catch (const InputError&) {
       write_blank(output, problem, Status::kInvalidInput);
     }
@@ -164,9 +159,7 @@ class BatchRun {
 
 rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options) {
   validate(options);
-  if (batch.count < 0 || batch.rows < 0 || batch.columns < 0) {
-    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", batch.count, batch.rows, batch.columns));
-  }
+  require_shape(batch.count, batch.rows, batch.columns);
   const auto require = [&](const char* name, std::int64_t entries, const void* array) {
     if (array == nullptr && entries > 0 && batch.count > 0)
       throw InputError(fmt::format("the batch's {} is null", name));
@@ -179,12 +172,21 @@ rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output
     throw InputError("the batch's matrix needs a row_stride");
   rules::Tolerances tolerances;
   tolerances.primal = tolerances.dual = options.tolerance * rules::kEngineShare;
-  return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit, nullptr};
+  return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit};
+}
+
+void store_result(const Result& result, const BatchOutput& output, std::int64_t problem, int rows, int columns) {
+  output.status[problem] = result.status;
+  output.objective[problem] = result.objective;
+  output.iterations[problem] = result.iterations;
+  std::copy(result.values.begin(), result.values.end(), output.values + problem * columns);
+  std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * rows);
+  std::copy(result.basis.columns.begin(), result.basis.columns.end(), output.column_basis + problem * columns);
+  std::copy(result.basis.rows.begin(), result.basis.rows.end(), output.row_basis + problem * rows);
 }
 
 BatchResult::BatchResult(std::int64_t count, int rows, int columns) {
-  if (count < 0 || rows < 0 || columns < 0)
-    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", count, rows, columns));
+  require_shape(count, rows, columns);
   require_host_memory(static_cast<double>(count) * (17 + 9.0 * rows + 9.0 * columns), "the batch's result");
   for_each_output([&](const char*, std::int64_t entries, auto& array) { array.resize(count * entries); }, rows, columns,
                   *this);

@@ -4,8 +4,14 @@
 
 namespace denselp {
 
+/// Beyond this many entries the single-problem engine's delayed update wins, and one problem would hold up a chunk.
+inline constexpr std::int64_t kLargestSmallProblem = 100'000;
+
 /// Validates a batch, and describes it to an engine.
 rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options);
+
+/// Writes one problem's result into arrays that have room for `rows` and `columns` for each.
+void store_result(const Result& result, const BatchOutput& output, std::int64_t problem, int rows, int columns);
 
 /// Models of one shape and sense, stacked so that they can be solved as a batch.
 class StackedModels {

@@ -132,6 +132,11 @@ std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<cons
   const cpu::MatrixProducts products = cpu::Matrix(model, 0).multiply(std::vector<double>(model.columns()), ray);
   const Variables variables{model};
   std::vector<ConflictMember> members;
+  for (int k = 0; k < variables.count(); ++k) {
+    if (!is_empty_range(variables.lower(k), variables.upper(k))) continue;
+    members.push_back({k, variables.lower(k), 1});
+    members.push_back({k, variables.upper(k), -1});
+  }
   const auto add = [&](int k, double multiplier, double noise) {
     const double bound = multiplier > 0 ? variables.lower(k) : variables.upper(k);
     if (std::abs(multiplier) > noise && std::isfinite(bound)) members.push_back({k, bound, multiplier});

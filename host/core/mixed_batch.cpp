@@ -9,7 +9,8 @@
 namespace denselp {
 namespace {
 
-/// The whole Result of one problem of a batch. A batch keeps no rays, so a problem that needs one is solved again.
+/// The whole Result of one problem of a batch. A batch keeps no rays, so a small problem that needs one is solved
+/// again.
 Result expand(const ModelView& model, const BatchResult& batch, std::int64_t k, Options options) {
   const auto part = [&](const auto& all, int length) {
     return std::vector(all.begin() + k * length, all.begin() + (k + 1) * length);
@@ -76,6 +77,16 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   BatchOptions part_options = options;
   if (options.on_progress) part_options.on_progress = [&](std::int64_t done) { options.on_progress(finished + done); };
   for (const auto& shape : shapes) {
+    if (std::ssize(models[shape.second[0]].matrix) > kLargestSmallProblem) {
+      Options whole = options.solve;
+      whole.device = options.devices.empty() ? 0 : options.devices[0];
+      for (const std::size_t k : shape.second) {
+        whole.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+        results[k] = solve(models[k], whole);
+        if (++finished; options.on_progress) options.on_progress(finished);
+      }
+      continue;
+    }
     for (std::span<const std::size_t> left = shape.second; !left.empty();) {
       const ModelView& first = models[left[0]];
       const auto members = left.first(std::min(left.size(), 1 + kEntriesAtOnce / (first.matrix.size() + 1)));

@@ -3,11 +3,10 @@
 namespace denselp {
 
 std::optional<Status> Monitor::should_stop() {
-  constexpr double kReportInterval = 0.1;
   if (options_.interrupted && options_.interrupted()) return Status::kInterrupted;
   const double now = clock_.seconds();
   if (now >= options_.time_limit) return Status::kTimeLimit;
-  if (options_.on_progress && now - last_report_ >= kReportInterval &&
+  if (options_.on_progress && !reports_each_iteration() && now - last_report_ >= options_.progress_interval &&
       problem_.tableau.record().mode != rules::Mode::kRebuild) {
     last_report_ = now;
     options_.on_progress(progress());
@@ -27,6 +26,8 @@ Progress Monitor::progress() {
 }
 
 void Monitor::on_step(bool starting) {
+  if (reports_each_iteration()) options_.on_progress(progress());
+  if (!options_.on_step) return;
   if (step_ && !starting) {
     const rules::Pivot& pivot = problem_.tableau.record().pivot;
     step_->pivot_row = pivot.row;

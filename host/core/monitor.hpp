@@ -27,6 +27,7 @@ class Monitor {
         first_iteration_(problem.tableau.record().iterations) {}
 
   std::optional<Status> should_stop();
+  bool reports_each_iteration() const { return options_.on_progress && options_.progress_interval <= 0; }
   void on_step(bool starting);
   /// Reports the last state of the phase, if one is being traced.
   void end_phase();

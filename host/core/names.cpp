@@ -1,5 +1,6 @@
 #include <array>
 
+#include "denselp/ranging.hpp"
 #include "denselp/result.hpp"
 
 namespace denselp {
@@ -18,6 +19,11 @@ std::string_view to_string(BasisStatus status) {
 std::string_view to_string(Backend backend) {
   constexpr std::array kNames = {"auto", "cpu", "cuda"};
   return kNames.at(static_cast<std::size_t>(backend));
+}
+
+std::string_view to_string(OtherOptima other_optima) {
+  constexpr std::array kNames = {"none", "vertex", "ray", "unknown"};
+  return kNames.at(static_cast<std::size_t>(other_optima));
 }
 
 }  // namespace denselp

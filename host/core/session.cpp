@@ -100,7 +100,8 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   monitor_.emplace(options, clock, problem_, *engine_, *simplex_);
   simplex_->hooks.should_stop = [this] { return monitor_->should_stop(); };
   simplex_->hooks.on_step = nullptr;
-  if (options.on_step) simplex_->hooks.on_step = [this](bool starting) { monitor_->on_step(starting); };
+  if (options.on_step || monitor_->reports_each_iteration())
+    simplex_->hooks.on_step = [this](bool starting) { monitor_->on_step(starting); };
   const std::int64_t limit =
       record.iterations + std::min(options.iteration_limit, Options{}.iteration_limit - record.iterations);
 

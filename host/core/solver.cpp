@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "core/session.hpp"
+#include "core/ranging.hpp"
 #include "rules/exchange.hpp"
 #include "rules/small_tableau.hpp"
 
@@ -24,6 +24,7 @@ struct Solver::State {
   Options options;
   std::optional<Basis> start;
   std::unique_ptr<Session> session;
+  bool optimal = false;  ///< Whether the session holds the optimum of the model as it is now.
 
   Session& solved() const {
     if (!session) throw InputError("there is no tableau until solve() has run");
@@ -32,7 +33,8 @@ struct Solver::State {
   const rules::TableauView& view() const { return solved().problem().tableau.view(); }
 
   /// A nonbasic variable follows the bound that it is on.
-  void reload(int variable) const {
+  void reload(int variable) {
+    optimal = false;
     if (!session) return;
     const rules::Side& columns = view().columns;
     const auto slot = std::find(columns.variable, columns.variable + columns.count, variable) - columns.variable;
@@ -47,6 +49,7 @@ struct Solver::State {
 
   /// Brings the row or column that the model has just gained into the tableau. If that fails, the next solve is cold.
   void extend(Axis axis, std::vector<double> entries) {
+    optimal = false;
     if (!session) return;
     try {
       append(axis, entries);
@@ -111,6 +114,7 @@ const Model& Solver::model() const { return state_->model; }
 Options& Solver::options() { return state_->options; }
 
 Result Solver::solve() {
+  state_->optimal = false;
   if (state_->options.on_step && state_->session) {  // A trace is unscaled, and so needs a tableau of its own.
     Result last;
     state_->session->problem().read_solution(last);
@@ -118,10 +122,17 @@ Result Solver::solve() {
   }
   Result result = solve_in(state_->session, state_->model, state_->options, state_->start ? &*state_->start : nullptr);
   state_->start.reset();
+  state_->optimal = result.status == Status::kOptimal;
   return result;
 }
 
+Ranging Solver::ranging() const {
+  if (!state_->optimal) throw InputError("ranging needs an optimal solve, with no change since");
+  return find_ranging(*state_->session, state_->options);
+}
+
 void Solver::set_basis(Basis basis) {
+  state_->optimal = false;
   state_->session.reset();
   state_->start = std::move(basis);
 }

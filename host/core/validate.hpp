@@ -36,4 +36,8 @@ struct Variables {
   double cost(int k) const { return is_row(k) ? 0 : sense_sign(model.sense) * model.cost[k]; }
 };
 
+inline std::string variable_name(const Model& model, int k) {
+  return k < model.columns() ? model.column_name(k) : model.row_name(k - model.columns());
+}
+
 }  // namespace denselp

@@ -8,15 +8,8 @@
 #include "io/output.hpp"
 
 namespace denselp {
-namespace {
 
-/// A blank inside a name would split it.
-std::string one_word(std::string name) {
-  std::replace_if(name.begin(), name.end(), io::is_blank, '_');
-  return name;
-}
-
-}  // namespace
+using io::one_word;
 
 Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings) {
   io::LineReader reader(io::open_file(path), path, {}, warnings);

@@ -58,6 +58,15 @@ std::optional<LpSection> section_named(const std::string& words) {
 
 }  // namespace
 
+bool is_reserved_word(std::string_view name) {
+  const std::string upper = to_upper(name);
+  for (const char* word : {"FREE", "INF", "INFINITY", "NAN", "SUBJECT", "SUCH", "INT"}) {
+    if (upper == word) return true;
+  }
+  return section_named(upper) || name.starts_with(kRangeColumnPrefix) || name == kConstantColumn ||
+         name == kPlaceholderRow;
+}
+
 const LpToken& LpLexer::peek(std::size_t ahead) {
   while (ahead_.size() <= ahead) ahead_.push_back(scan());
   return ahead_[ahead];

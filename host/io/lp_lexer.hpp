@@ -7,6 +7,14 @@
 
 namespace denselp::io {
 
+// GLPK reads no ranged rows, no constants and no model without rows. Our files express them with these names.
+inline constexpr std::string_view kRangeColumnPrefix = "~range.";
+inline constexpr std::string_view kConstantColumn = "~constant";
+inline constexpr std::string_view kPlaceholderRow = "~none";
+
+/// Whether a reader could take `name` for something other than a name.
+bool is_reserved_word(std::string_view name);
+
 enum class LpSection {
   kMinimize,
   kMaximize,

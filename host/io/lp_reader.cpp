@@ -68,9 +68,14 @@ class LpReader {
     return token;
   }
 
+  [[noreturn]] void misused(std::string_view name) const {
+    reader_.fail(fmt::format("the name {} is reserved, for a use that this is not; rename it", quote(name)));
+  }
+
   int column(const std::string& name) {
     const int found = columns_.find(name);
     if (found >= 0) return found;
+    if (name.starts_with(kRangeColumnPrefix) || name == kConstantColumn) misused(name);
     columns_.add(name);
     return builder_.add_column(name);
   }
@@ -121,7 +126,15 @@ class LpReader {
       if (numbered && lexer_.peek().kind != Kind::kName && !keyword_is_column(in_row)) {
         constant += value;
       } else {
-        add(column(expect(Kind::kName, "a number or a column").text), value);
+        const std::string name = expect(Kind::kName, "a number or a column").text;
+        if (name == kConstantColumn) {
+          constant += value;
+        } else if (in_row && value == -1 && name.starts_with(kRangeColumnPrefix) && ranges_.find(name) < 0) {
+          ranges_.add(name);
+          ranged_rows_.push_back(model_.rows() - 1);
+        } else {
+          add(column(name), value);
+        }
       }
     }
   }
@@ -135,6 +148,8 @@ class LpReader {
   void read_constraint() {
     const std::int64_t line = lexer_.peek().line;
     const std::string label = read_label();
+    if (label == kPlaceholderRow) return skip_placeholder();
+    const int ranges = ranges_.size();
     if (!label.empty()) {
       if (rows_.find(label) >= 0) reader_.fail_at(line, fmt::format("row {} is declared twice", quote(label)));
       rows_.add(label);
@@ -162,6 +177,16 @@ class LpReader {
     }
     lower -= constant;
     upper -= constant;
+    if (ranges_.size() == ranges) return;
+    if (ranges_.size() > ranges + 1 || lower != 0 || upper != 0) misused(ranges_[ranges]);
+    upper = kInfinity;  // The row takes over the column's bounds.
+  }
+
+  void skip_placeholder() {
+    bool empty = true;
+    const double constant = read_terms([&](int, double value) { empty = empty && value == 0; });
+    expect(Kind::kComparison, "=");
+    if (read_bound_value() != 0 || constant != 0 || !empty) misused(kPlaceholderRow);
   }
 
   void read_bound() {
@@ -171,9 +196,15 @@ class LpReader {
       value = read_bound_value();
       left = lexer_.take().value;
     }
-    const int j = column(expect(Kind::kName, "a column").text);
-    double& lower = model_.column_lower[j];
-    double& upper = model_.column_upper[j];
+    const std::string name = expect(Kind::kName, "a column").text;
+    if (name == kConstantColumn) {
+      if (left || expect(Kind::kComparison, "=").value != 0 || read_bound_value() != 1) misused(name);
+      return;
+    }
+    const int range = ranges_.find(name);
+    const int index = range >= 0 ? ranged_rows_[range] : column(name);
+    double& lower = (range >= 0 ? model_.row_lower : model_.column_lower)[index];
+    double& upper = (range >= 0 ? model_.row_upper : model_.column_upper)[index];
     if (left) constrain(-*left, value, lower, upper);
     if (!left && to_upper(lexer_.peek().text) == "FREE") {
       lexer_.take();
@@ -200,6 +231,8 @@ class LpReader {
   Model& model_;
   NameTable columns_;
   NameTable rows_;
+  NameTable ranges_;
+  std::vector<int> ranged_rows_;  ///< For each of `ranges_`.
 };
 
 }  // namespace

@@ -56,4 +56,15 @@ void Output::fail() const {
   throw InputError(fmt::format("{}: cannot write it: {}", printable(name_), std::generic_category().message(errno)));
 }
 
+void write_file(const std::string& path, std::string_view bytes) {
+  Output output(path);
+  output.write(bytes);
+  output.commit();
+}
+
+void require_writable(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_other(path, ignored)) const Output trial(path);  // Opening a pipe would end its reader.
+}
+
 }  // namespace denselp::io

@@ -27,4 +27,9 @@ class Output {
   std::FILE* file_ = nullptr;
 };
 
+void write_file(const std::string& path, std::string_view bytes);
+
+/// Fails now for a path that cannot be written, and not after a long solve.
+void require_writable(const std::string& path);
+
 }  // namespace denselp::io

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/validate.hpp"
+#include "denselp/solve.hpp"
 #include "io/line_reader.hpp"
 #include "io/text.hpp"
 
@@ -11,7 +13,36 @@ namespace denselp::io {
 
 using Json = nlohmann::ordered_json;
 
-std::string to_json(const Model& model, const Result& result) {
+namespace {
+
+/// JSON has no infinity, so an infinite end of a range comes out as null.
+void add_ranging(Json& json, const Model& model, const Ranging& ranging) {
+  for (int j = 0; j < model.columns(); ++j)
+    json["columns"][j]["cost_range"] = {ranging.cost[j].low, ranging.cost[j].high};
+  for (int i = 0; i < model.rows(); ++i) json["rows"][i]["bound_range"] = {ranging.bound[i].low, ranging.bound[i].high};
+  json["degenerate"] = ranging.degenerate;
+  json["other_optima"] = to_string(ranging.other_optima);
+  json["other_optimum"] = ranging.other_optimum.empty() ? Json() : Json(ranging.other_optimum);
+  json["optimal_ray"] = ranging.optimal_ray.empty() ? Json() : Json(ranging.optimal_ray);
+  json["redundant_equalities"] = Json::array();
+  for (const int row : ranging.redundant_equalities) json["redundant_equalities"].push_back(model.row_name(row));
+}
+
+Json conflict(const Model& model, const Result& result) {
+  Json members = Json::array();
+  for (const ConflictMember& member : find_conflict(model, result.ray)) {
+    members.push_back({{"kind", member.variable < model.columns() ? "column" : "row"},
+                       {"name", variable_name(model, member.variable)},
+                       {"side", member.multiplier > 0 ? "lower" : "upper"},
+                       {"bound", member.bound},
+                       {"multiplier", member.multiplier}});
+  }
+  return members;
+}
+
+}  // namespace
+
+std::string to_json(const Model& model, const Result& result, const std::optional<Ranging>& ranging) {
   const bool has_objective = result.status != Status::kInfeasible && result.status != Status::kUnbounded;
   Json columns = Json::array();
   for (int j = 0; j < model.columns(); ++j) {
@@ -37,6 +68,8 @@ std::string to_json(const Model& model, const Result& result) {
                {"ray", has_objective ? Json() : Json(result.ray)},
                {"columns", std::move(columns)},
                {"rows", std::move(rows)}};
+  if (ranging) add_ranging(json, model, *ranging);
+  if (result.status == Status::kInfeasible) json["conflict"] = conflict(model, result);
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

@@ -36,6 +36,11 @@ std::string_view first_word(std::string_view text) {
   return text.substr(0, std::find_if(text.begin(), text.end(), is_blank) - text.begin());
 }
 
+std::string one_word(std::string text) {
+  std::replace_if(text.begin(), text.end(), is_blank, '_');
+  return text;
+}
+
 std::string to_upper(std::string_view text) {
   std::string upper(text);
   for (char& c : upper) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;

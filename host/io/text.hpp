@@ -11,6 +11,8 @@ constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::string_view trim(std::string_view text);
 std::string_view first_word(std::string_view text);
+/// With an underscore for each blank.
+std::string one_word(std::string text);
 /// ASCII letters only, whatever the locale.
 std::string to_upper(std::string_view text);
 

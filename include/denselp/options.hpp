@@ -53,8 +53,9 @@ struct Options {
 
   /// Polled on the calling thread every few milliseconds. True ends the solve as Status::kInterrupted.
   std::function<bool()> interrupted;
-  /// Called about ten times a second.
   std::function<void(const Progress&)> on_progress;
+  double progress_interval =
+      0.1;  ///< Seconds between calls of `on_progress`. 0 reports every iteration, which is slower.
   /// Called for every iteration. It turns scaling off and slows the solve.
   std::function<void(const TraceStep&)> on_step;
 };

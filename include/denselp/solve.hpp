@@ -34,6 +34,7 @@ struct ConflictMember {
 };
 
 /// The rows, and then the column bounds, that cannot all hold according to the `ray` of an infeasible result.
+/// Crossed bounds come as a pair.
 std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
 
 }  // namespace denselp

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "denselp/ranging.hpp"
 #include "denselp/solve.hpp"
 
 namespace denselp {
@@ -27,6 +28,8 @@ class Solver {
   Options& options();
 
   Result solve();
+  /// The sensitivity of the last solve, which must have been optimal, with no change since.
+  Ranging ranging() const;
 
   /// The next solve starts from this basis. If it is singular or does not fit, it is repaired with a warning.
   void set_basis(Basis basis);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "batch_arrays.hpp"
 #include "buffer.hpp"
 
 namespace denselp::cpu {
@@ -13,7 +14,7 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
                          BatchLayout layout, const Kernels& simd) {
   constexpr std::int64_t kEntriesPerChunk = 50'000;  // Well under a millisecond.
   const BatchView& batch = job.batch;
-  const bool shares_start = rules::only_costs_differ(batch);
+  const bool shares_start = rules::sharing(batch) != rules::Sharing::kNothing;
   const bool tiny =
       std::max(batch.rows, batch.columns) <= kLargestAcrossProblems && std::min(batch.rows, batch.columns) > 0;
   if (layout == BatchLayout::kAuto)
@@ -30,6 +31,7 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
   const Buffer memory((threads + 1) * size * sizeof(double));
   if (shares_start) {
     job.start = memory.as<double>() + threads * size;
+    job.reference = choose_reference(batch);
     simd.start_batch(job, job.start);
   }
 

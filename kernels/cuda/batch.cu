@@ -40,15 +40,21 @@ class Pipeline {
   Pipeline(const rules::BatchJob& job, int device, std::int64_t capacity)
       : job_(job),
         device_(device),
-        host_(job.batch, capacity, nullptr),
+        spare_(capacity),
+        host_(job.batch, capacity + 1, nullptr),
         resident_(host_),
-        launcher_(job.batch.rows, job.batch.columns),
+        launcher_(job.batch),
         memory_(host_.bytes) {
     void* pinned = nullptr;
     check(cudaMallocHost(&pinned, host_.bytes), "allocate pinned memory");
     pinned_.reset(static_cast<char*>(pinned));
-    host_ = Packed(job.batch, capacity, pinned_.get());
-    resident_ = Packed(job.batch, capacity, memory_.as<char>());
+    host_ = Packed(job.batch, capacity + 1, pinned_.get());
+    resident_ = Packed(job.batch, capacity + 1, memory_.as<char>());
+    for_each_input(
+        [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
+          pack(from, job.reference, lines, length, const_cast<double*>(line_of(to, spare_, 0)));
+        },
+        job.batch, host_.batch);
   }
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
@@ -60,7 +66,7 @@ class Pipeline {
     end_ = end;
     for_each_input(
         [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
-          for (std::int64_t k = 0; k < (to.problem_stride == 0 ? 1 : end - begin); ++k)
+          for (std::int64_t k = 0; k < end - begin && to.problem_stride != 0; ++k)
             pack(from, begin + k, lines, length, const_cast<double*>(line_of(to, k, 0)));
         },
         job_.batch, host_.batch);
@@ -68,6 +74,7 @@ class Pipeline {
     job.batch = resident_.batch;
     job.batch.count = end - begin;
     job.output = resident_.output;
+    job.reference = spare_;
     const std::size_t inputs = host_.input_bytes;
     check(cudaMemcpyAsync(memory_.as<char>(), pinned_.get(), inputs, cudaMemcpyHostToDevice, stream_.get()),
           "upload a chunk");
@@ -89,6 +96,7 @@ class Pipeline {
  private:
   const rules::BatchJob& job_;
   int device_;
+  std::int64_t spare_;  ///< The place after the chunk, which holds the reference problem.
   Packed host_;
   Packed resident_;
   Stream stream_ = make_stream();
@@ -129,7 +137,7 @@ void solve_on_host(const rules::BatchJob& job, std::int64_t problem, cudaStream_
 
 }  // namespace
 
-std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> devices, std::int64_t chunk,
+std::int64_t solve_batch(rules::BatchJob job, std::span<const int> devices, std::int64_t chunk,
                          const std::function<bool(std::int64_t, std::int64_t)>& done) {
   constexpr std::int64_t kChunkBytes = 32 << 20;
   constexpr int kPipelinesPerDevice = 3;  // One is filled, one runs and one is emptied.
@@ -144,6 +152,7 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
   if (chunk == 0) chunk = kChunkBytes / (8 * (job.batch.rows + std::int64_t{4}) * (job.batch.columns + 4)) + 1;
   chunk = std::min(chunk, count);
 
+  job.reference = choose_reference(job.batch);
   std::deque<Pipeline> pipelines;
   std::deque<Pipeline*> running;
   std::int64_t next = 0;
@@ -168,11 +177,13 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
   return next;
 }
 
-void solve_resident_batch(const rules::BatchJob& job, void* caller_stream,
+void solve_resident_batch(rules::BatchJob job, void* caller_stream,
                           const std::function<void(const BatchView&, const BatchOutput&)>& solve_again) {
   constexpr std::int64_t kStatusesAtOnce = 1 << 20;
   auto* const stream = static_cast<cudaStream_t>(caller_stream);
-  BatchLauncher launcher(job.batch.rows, job.batch.columns);
+  if (rules::sharing(job.batch) == rules::Sharing::kOptimum)
+    job.reference = choose_resident_reference(job.batch, stream);
+  BatchLauncher launcher(job.batch);
   launcher.enqueue(job, stream);
   for (std::int64_t first = 0; first < job.batch.count; first += kStatusesAtOnce) {
     std::vector<Status> statuses(std::min(kStatusesAtOnce, job.batch.count - first));

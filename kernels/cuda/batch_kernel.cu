@@ -35,7 +35,7 @@ struct BatchTeam : Base {
 
 /// A team, which is a warp or a block, owns one problem at a time and takes the next from `queue`. Its tableau is in
 /// shared memory, or in `tableaux` if there are any.
-template <class Team>
+template <class Team, bool Resumes>
 __global__ void __launch_bounds__(kBlockSize, 1)
     batch_kernel(const __grid_constant__ rules::BatchJob job, unsigned long long* queue, double* tableaux,
                  std::int64_t size) {
@@ -44,7 +44,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   double* const memory = tableaux != nullptr
                              ? tableaux + blockIdx.x * size
                              : reinterpret_cast<double*>(shared_memory<BlockScratch>() + 1) + index * size;
-  const rules::SmallSimplex<Team> simplex(team, job, memory, 1);
+  const rules::SmallSimplex<Team, Resumes> simplex(team, job, memory, 1);
   for (;;) {
     const auto problem =
         static_cast<std::int64_t>(Team::max(Team::rank() == 0 ? static_cast<double>(atomicAdd(queue, 1ULL)) : 0));
@@ -53,10 +53,17 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   }
 }
 
-/// One block runs the Phase I that a whole batch shares.
+/// One block computes the start that a whole batch shares.
+template <bool Resumes>
 __global__ void __launch_bounds__(kBlockSize, 1) start_kernel(const __grid_constant__ rules::BatchJob job) {
   const BatchTeam<BlockTeam> team;
-  rules::SmallSimplex<BatchTeam<BlockTeam>>(team, job, job.start, 1).start(0);
+  rules::SmallSimplex<BatchTeam<BlockTeam>, Resumes>(team, job, job.start, 1).prepare_start();
+}
+
+auto* choose_kernel(bool by_warps, rules::Sharing sharing) {
+  if (sharing == rules::Sharing::kOptimum)
+    return by_warps ? batch_kernel<BatchTeam<WarpTeam>, true> : batch_kernel<BatchTeam<BlockTeam>, true>;
+  return by_warps ? batch_kernel<BatchTeam<WarpTeam>, false> : batch_kernel<BatchTeam<BlockTeam>, false>;
 }
 
 int attribute(cudaDeviceAttr which) {
@@ -69,8 +76,8 @@ int attribute(cudaDeviceAttr which) {
 
 }  // namespace
 
-BatchLauncher::BatchLauncher(int rows, int columns)
-    : size_(rules::SmallTableau(nullptr, rows, columns, 1).size), queue_(sizeof(unsigned long long)) {
+BatchLauncher::BatchLauncher(const BatchView& batch)
+    : size_(rules::SmallTableau(nullptr, batch.rows, batch.columns, 1).size), queue_(sizeof(unsigned long long)) {
   constexpr int kBlocksPerProcessor = 2;
   const std::size_t bytes = size_ * sizeof(double);
   const int most_shared = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin);
@@ -84,22 +91,23 @@ BatchLauncher::BatchLauncher(int rows, int columns)
   const bool by_warps = bytes * kWarpsPerBlock <= room;
   placement_ = by_warps ? Placement::kWarpInShared : Placement::kBlockInShared;
   shared_bytes_ += by_warps ? bytes * kWarpsPerBlock : bytes;
-  const auto kernel = by_warps ? batch_kernel<BatchTeam<WarpTeam>> : batch_kernel<BatchTeam<BlockTeam>>;
+  const auto kernel = choose_kernel(by_warps, rules::sharing(batch));
   check(cudaFuncSetAttribute(reinterpret_cast<const void*>(kernel), cudaFuncAttributeMaxDynamicSharedMemorySize,
                              most_shared),
         "reserve shared memory");
 }
 
 void BatchLauncher::enqueue(rules::BatchJob job, cudaStream_t stream) {
-  if (rules::only_costs_differ(job.batch)) {
+  const rules::Sharing sharing = rules::sharing(job.batch);
+  if (sharing != rules::Sharing::kNothing) {
     if (!started_) start_ = DeviceBuffer(size_ * sizeof(double));
     job.start = start_.as<double>();
-    if (!started_) check(launch(start_kernel, 1, kBlockSize, sizeof(BlockScratch), stream, job), "launch Phase I");
+    const auto kernel = sharing == rules::Sharing::kOptimum ? start_kernel<true> : start_kernel<false>;
+    if (!started_) check(launch(kernel, 1, kBlockSize, sizeof(BlockScratch), stream, job), "launch the shared start");
     started_ = true;
   }
   check(cudaMemsetAsync(queue_.as<void>(), 0, sizeof(unsigned long long), stream), "reset the work queue");
-  const auto kernel =
-      placement_ == Placement::kWarpInShared ? batch_kernel<BatchTeam<WarpTeam>> : batch_kernel<BatchTeam<BlockTeam>>;
+  const auto kernel = choose_kernel(placement_ == Placement::kWarpInShared, sharing);
   const auto blocks = static_cast<int>(std::clamp<std::int64_t>(job.batch.count, 1, blocks_));
   check(launch(kernel, blocks, kBlockSize, shared_bytes_, stream, job, queue_.as<unsigned long long>(),
                tableaux_.as<double>(), size_),

@@ -10,9 +10,9 @@ class BatchLauncher {
  public:
   enum class Placement { kWarpInShared, kBlockInShared, kBlockInGlobal };
 
-  BatchLauncher(int rows, int columns);
+  explicit BatchLauncher(const BatchView& batch);
 
-  /// The whole solve is one launch. If only the costs differ, one more before the first does Phase I for all.
+  /// The whole solve is one launch. If the batch shares a start, one more before the first computes it.
   void enqueue(rules::BatchJob job, cudaStream_t stream);
   Placement placement() const { return placement_; }
 

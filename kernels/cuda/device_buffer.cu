@@ -3,9 +3,11 @@
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system_error.h>
+#include <thrust/transform_reduce.h>
 
 #include "cuda/device_buffer.cuh"
 #include "launch.cuh"
+#include "rules/small_tableau.hpp"
 
 namespace denselp::cuda {
 namespace {
@@ -30,6 +32,18 @@ struct CopyEntry {
 
   __host__ __device__ void operator()(std::int64_t k) const {
     to[k / length * to_stride + k % length] = from[k / length * from_stride + k % length];
+  }
+};
+
+struct Ranks {
+  BatchView batch;
+
+  __host__ __device__ rules::ReferenceRank operator()(std::int64_t problem) const { return {batch, problem}; }
+};
+
+struct Lower {
+  __host__ __device__ rules::ReferenceRank operator()(rules::ReferenceRank a, rules::ReferenceRank b) const {
+    return b < a ? b : a;
   }
 };
 
@@ -66,6 +80,15 @@ void copy_lines(const double* from, std::int64_t from_stride, double* to, std::i
     thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{lines} * length,
                        CopyEntry{from, from_stride, to, to_stride, length});
   });
+}
+
+std::int64_t choose_resident_reference(const BatchView& batch, cudaStream_t stream) {
+  rules::ReferenceRank best;
+  run_thrust([&] {
+    const thrust::counting_iterator<std::int64_t> first(0);
+    best = thrust::transform_reduce(on_stream(stream), first, first + batch.count, Ranks{batch}, best, Lower());
+  });
+  return best.problem;
 }
 
 }  // namespace denselp::cuda

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "cuda/runtime.cuh"
+#include "denselp/batch.hpp"
 
 namespace denselp::cuda {
 
@@ -31,5 +32,8 @@ class DeviceBuffer {
 /// Copies `lines` lines of `length` entries between two bodies on the device.
 void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length,
                 cudaStream_t stream);
+
+/// The problem whose optimum a batch in device memory shares.
+std::int64_t choose_resident_reference(const BatchView& batch, cudaStream_t stream);
 
 }  // namespace denselp::cuda

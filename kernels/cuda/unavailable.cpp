@@ -11,13 +11,12 @@ std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int device, int /*dela
   throw ResourceError(unavailable_reason(device));
 }
 
-std::int64_t solve_batch(const rules::BatchJob&, std::span<const int>, std::int64_t,
+std::int64_t solve_batch(rules::BatchJob, std::span<const int>, std::int64_t,
                          const std::function<bool(std::int64_t, std::int64_t)>&) {
   throw ResourceError(unavailable_reason(0));
 }
 
-void solve_resident_batch(const rules::BatchJob&, void*,
-                          const std::function<void(const BatchView&, const BatchOutput&)>&) {
+void solve_resident_batch(rules::BatchJob, void*, const std::function<void(const BatchView&, const BatchOutput&)>&) {
   throw ResourceError(unavailable_reason(0));
 }
 

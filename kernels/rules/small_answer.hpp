@@ -23,9 +23,9 @@ class SmallAnswer {
         sign_(job.batch.sense == Sense::kMaximize ? -1 : 1) {}
 
   /// Writes the result. If `status` fails its check, the problem is handed back.
-  DENSELP_RULE void report(Status status, double cost_scale) const {
+  DENSELP_RULE void report(Status status) const {
     const bool proved = status == Status::kOptimal || ray_passes(status);
-    unscale_point(status == Status::kInfeasible ? 0 : 1 / cost_scale);
+    unscale_point(status == Status::kInfeasible ? 0 : 1 / *small_.cost_scale);
     multiply();
     OptimalityCheck<Real> check;
     Real objectives = 0.0;

@@ -7,6 +7,7 @@
 #include "rules/passes.hpp"
 #include "rules/primal_ratio_test.hpp"
 #include "rules/small_answer.hpp"
+#include "rules/small_dual.hpp"
 
 namespace denselp::rules {
 
@@ -16,7 +17,8 @@ DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
   return plenty < job.iteration_limit ? plenty : job.iteration_limit;
 }
 
-template <class Team>
+/// `Resumes` is for a batch that shares an optimum, so that the others carry no code for it.
+template <class Team, bool Resumes = false>
 class SmallSimplex {
   using Real = typename Team::Real;
 
@@ -29,6 +31,35 @@ class SmallSimplex {
         m_(job.batch.rows),
         n_(job.batch.columns) {}
 
+  /// Leaves what the batch shares in this team's memory. The record's event is kFinished if it is of use.
+  DENSELP_RULE void prepare_start() const {
+    start(job_.reference);
+    if (Resumes && finish(job_.reference, true) != Status::kOptimal && team_.rank() == 0)
+      record().event = Event::kPaused;
+  }
+
+  DENSELP_RULE void solve(std::int64_t problem) const {
+    if (job_.start != nullptr) {
+      team_.sync();
+      team_.copy(job_.start, memory_, small_.state_size);
+      team_.sync();
+    }
+    Status status = kHandedBack;
+    if constexpr (Resumes) {
+      if (record().event == Event::kFinished) status = SmallDual<Team>(team_, job_, small_).solve(problem);
+    }
+    if (status == kHandedBack) {
+      if (Resumes || job_.start == nullptr) start(problem);
+      status = finish(problem);
+    }
+    if (status != kHandedBack) {
+      SmallAnswer<Team>(team_, job_, small_, problem).report(status);
+    } else if (team_.rank() == 0) {
+      job_.output.status[problem] = kHandedBack;
+    }
+  }
+
+ private:
   /// Loads a problem and runs Phase I. The record's event is then kFinished, unless the problem is to be handed back.
   DENSELP_RULE void start(std::int64_t problem) const {
     team_.sync();
@@ -49,29 +80,21 @@ class SmallSimplex {
     if (artificials > 0) run_phase(Mode::kPhaseOne);
   }
 
-  DENSELP_RULE void solve(std::int64_t problem) const {
-    if (job_.start == nullptr) {
-      start(problem);
-    } else {
-      team_.sync();
-      team_.copy(job_.start, memory_, small_.state_size);
-    }
+  /// Runs Phase II, if Phase I found a point. `anyway` lets the violated bounds give way: the basis that this ends in
+  /// suits the dual simplex all the same.
+  DENSELP_RULE Status finish(std::int64_t problem, bool anyway = false) const {
     team_.sync();
-    Status status = Status::kInfeasible;
-    double cost_scale = 1;
-    if (record().event == Event::kFinished && is_feasible()) {
-      cost_scale = load_costs(problem);
+    Status status = record().event == Event::kFinished ? Status::kInfeasible : kHandedBack;
+    if (status != kHandedBack && (is_feasible() || anyway)) {
+      const bool moderate = is_moderate(load_costs(problem));
       run_phase(Mode::kPhaseTwo);
       status = record().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
+      if (!moderate || (status == Status::kOptimal && record().event != Event::kFinished)) status = kHandedBack;
     }
-    if ((record().event == Event::kFinished || status == Status::kUnbounded) && is_moderate(cost_scale)) {
-      SmallAnswer<Team>(team_, job_, small_, problem).report(status, cost_scale);
-    } else if (team_.rank() == 0) {
-      job_.output.status[problem] = kHandedBack;
-    }
+    team_.sync();
+    return status;
   }
 
- private:
   DENSELP_RULE const TableauView& view() const { return small_.view; }
   DENSELP_RULE Record& record() const { return *small_.view.record; }
   DENSELP_RULE double* body_row(int i) const { return view().body + i * view().rows.stride; }
@@ -116,31 +139,26 @@ class SmallSimplex {
   DENSELP_RULE bool load_bounds(std::int64_t problem) const {
     const Side& rows = view().rows;
     const Side& columns = view().columns;
-    Real faults = 0.0;
-    const auto set_bounds = [&](const Side& side, int k, int variable, Real lower, Real upper) {
-      faults = faults + where(lower <= upper && lower < kUnlimited && upper > -kUnlimited, Real(0.0), Real(1.0));
-      team_.store(lower, side.lower + k);
-      team_.store(upper, side.upper + k);
-      team_.store(0.0, side.line + k);
-      team_.store(lower, view().model_lower + variable);
-      team_.store(upper, view().model_upper + variable);
-      team_.store(0.0, view().cost + variable);
-    };
+    const bool sound = load_model_bounds(team_, job_.batch, small_, problem);
+    team_.sync();
     Real sizes = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
-      const Real inverse = inverse_power_of_two(team_.load(small_.column_scale + j));
-      const Real lower = read(team_, job_.batch.column_lower, problem, j, n_) * inverse;
-      const Real upper = read(team_, job_.batch.column_upper, problem, j, n_) * inverse;
-      set_bounds(columns, j, j, lower, upper);
+      const auto real = team_.index(j) < static_cast<double>(n_);  // The rows' bounds follow without padding.
+      const Real lower = where(real, team_.load(view().model_lower + j), Real(0.0));
+      const Real upper = where(real, team_.load(view().model_upper + j), Real(0.0));
       const Real value = resting_value(Real(0.0), lower, upper);
+      team_.store(lower, columns.lower + j);
+      team_.store(upper, columns.upper + j);
       team_.store(value, columns.value + j);
+      team_.store(0.0, columns.line + j);
+      team_.store(0.0, view().cost + j);
       sizes = larger(sizes, absolute(value));
     }
     for (int i = team_.first(); i < m_; i += team_.step()) {
-      const Real scale = team_.load(small_.row_scale + i);
-      set_bounds(rows, i, n_ + i, read(team_, job_.batch.row_lower, problem, i, m_) * scale,
-                 read(team_, job_.batch.row_upper, problem, i, m_) * scale);
+      team_.store(team_.load(view().model_lower + n_ + i), rows.lower + i);
+      team_.store(team_.load(view().model_upper + n_ + i), rows.upper + i);
       team_.store(0.0, rows.value + i);
+      team_.store(0.0, rows.line + i);
     }
     for (int j = team_.rank(); j < n_; j += team_.size()) columns.variable[j] = j;
     for (int i = team_.rank(); i < m_; i += team_.size()) rows.variable[i] = n_ + i;
@@ -151,7 +169,8 @@ class SmallSimplex {
       for (int j = 0; j < n_; ++j) sum += body_row(i)[j] * columns.value[j];
       rows.value[i] = sum;
     }
-    return team_.sum(faults) == 0;
+    team_.sync();
+    return sound;
   }
 
   DENSELP_RULE int mark_artificials() const {
@@ -185,6 +204,7 @@ class SmallSimplex {
     Real largest = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) largest = larger(largest, absolute(scaled(j)));
     const double scale = equilibrating_scale(team_.max(largest));
+    if (team_.rank() == 0) *small_.cost_scale = scale;
     const double factor = job_.batch.sense == Sense::kMaximize ? -scale : scale;
     for (int j = team_.first(); j < n_; j += team_.step()) team_.store(scaled(j) * factor, view().cost + j);
     for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().cost + n_ + i);
@@ -212,39 +232,13 @@ class SmallSimplex {
       const int entering = best_candidate<Axis::kColumns>(team_, view(), 0, n_).index;
       team_.sync();
       if (team_.rank() == 0) open_iteration(view(), entering);
-      for (int i = team_.first(); i < m_ && entering >= 0; i += team_.step()) {
-        team_.store(team_.gather(body_row(i) + entering, view().rows.stride, m_ - i), view().rows.line + i);
-      }
+      if (entering >= 0) read_small_column(team_, view(), entering);
       team_.sync();
       if (record().event != Event::kRunning) return;
       primal_ratio_test(team_, view());
       if (record().event != Event::kRunning) return;
-      if (record().pivot.move != Move::kNone) apply_move();
+      if (record().pivot.move != Move::kNone) apply_small_move(team_, view());
     }
-  }
-
-  /// With T in cache, a plain rank-1 update is quicker than clearing the pivot's column first: v[column] carries an
-  /// extra 1 in its place. That loses digits if the pivot is huge, which the check then finds.
-  DENSELP_RULE void apply_move() const {
-    const Pivot pivot = record().pivot;
-    const Side& rows = view().rows;
-    for (int i = team_.first(); i < m_; i += team_.step()) {
-      Real u = team_.load(rows.line + i);
-      if (pivot.move == Move::kPivot) u = where(team_.index(i) == static_cast<double>(pivot.row), Real(1.0), u);
-      team_.store(u, rows.line + i);
-      team_.store(multiply_add(Real(pivot.step), u, team_.load(rows.value + i)), rows.value + i);
-    }
-    if (pivot.move != Move::kPivot) return;
-    for (int j = team_.first(); j < n_; j += team_.step()) {
-      const Real v = factor_entry(Axis::kColumns, pivot, team_.load(body_row(pivot.row) + j), team_.index(j), 0);
-      const Real unit = where(team_.index(j) == static_cast<double>(pivot.column), Real(1.0), Real(0.0));
-      team_.store(multiply_add(Real(-pivot.reduced_cost), v, team_.load(view().reduced_cost + j)),
-                  view().reduced_cost + j);
-      team_.store(v + unit, view().columns.line + j);
-      team_.store(unit, body_row(pivot.row) + j);
-    }
-    team_.sync();
-    team_.eliminate(view());
   }
 
   const Team& team_;

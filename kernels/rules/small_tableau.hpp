@@ -19,15 +19,51 @@ struct BatchJob {
   double tolerance;  ///< Of the check, with its margin taken off.
   Tolerances tolerances;
   std::int64_t iteration_limit;
-  /// If only the costs differ: the memory of a SmallTableau after Phase I, from which every problem starts.
-  double* start;
+  /// If the batch shares a start: the memory of a SmallTableau, as problem `reference` leaves it.
+  double* start = nullptr;
+  std::int64_t reference = 0;
 };
 
-DENSELP_RULE bool only_costs_differ(const BatchView& batch) {
-  return batch.matrix.problem_stride == 0 && batch.column_lower.problem_stride == 0 &&
-         batch.column_upper.problem_stride == 0 && batch.row_lower.problem_stride == 0 &&
-         batch.row_upper.problem_stride == 0;
+/// Where every problem of a batch can start from.
+enum class Sharing {
+  kNothing,
+  kPhaseOne,  ///< Only the costs differ.
+  kOptimum,   ///< Only the bounds differ.
+};
+
+DENSELP_RULE Sharing sharing(const BatchView& batch) {
+  if (batch.matrix.problem_stride != 0) return Sharing::kNothing;
+  if (batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0 &&
+      batch.row_lower.problem_stride == 0 && batch.row_upper.problem_stride == 0)
+    return Sharing::kPhaseOne;
+  return batch.cost.problem_stride == 0 ? Sharing::kOptimum : Sharing::kNothing;
 }
+
+/// A shared optimum is that of the problem whose bounds have the lowest hash, wherever in the batch it stands.
+struct ReferenceRank {
+  std::uint64_t hash = ~std::uint64_t{0};
+  std::int64_t problem = 0;
+
+  ReferenceRank() = default;
+  DENSELP_RULE ReferenceRank(const BatchView& batch, std::int64_t index) : hash(1), problem(index) {
+    mix(batch.column_lower, batch.columns);
+    mix(batch.column_upper, batch.columns);
+    mix(batch.row_lower, batch.rows);
+    mix(batch.row_upper, batch.rows);
+  }
+  DENSELP_RULE bool operator<(const ReferenceRank& other) const {
+    return hash < other.hash || (hash == other.hash && problem < other.problem);
+  }
+
+ private:
+  DENSELP_RULE void mix(const BatchArray& array, int count) {
+    for (int k = 0; k < count && array.problem_stride != 0; ++k) {
+      std::uint64_t bits = 0;
+      memcpy(&bits, array.data + problem * array.problem_stride + k * array.entry_stride, sizeof bits);
+      hash = (hash ^ (hash >> 29U) ^ bits ^ (bits >> 32U)) * 0x9E3779B97F4A7C15U;
+    }
+  }
+};
 
 /// The power of two for a row, a column or the costs with this largest size.
 template <class Real>
@@ -46,6 +82,7 @@ struct SmallTableau {
   TableauView view;
   double* row_scale;
   double* column_scale;
+  double* cost_scale;
   double* x;  ///< The unscaled answer, and its products with the matrix.
   double* y;
   double* ax;
@@ -75,10 +112,11 @@ struct SmallTableau {
     view.model_upper = take(block, variables);
     row_scale = take(block, m);
     column_scale = take(block, n);
+    cost_scale = take(block, lanes);
     state_size = size;
     x = take(block, n);
-    aty = take(block, n);
-    aty_terms = take(block, n);
+    view.breakpoint = aty = take(block, n);  // The ratio test is over before the check begins.
+    view.flip = aty_terms = take(block, n);
     y = take(block, m);
     ax = take(block, m);
     ax_terms = take(block, m);
@@ -105,6 +143,31 @@ DENSELP_RULE typename Team::Real read(const Team& team, const BatchArray& array,
                                       int count, int row = 0) {
   return team.gather(array.data + problem * array.problem_stride + row * array.row_stride + first * array.entry_stride,
                      array.entry_stride, count - first);
+}
+
+/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns whether each pair admits a value.
+template <class Team>
+DENSELP_RULE bool load_model_bounds(const Team& team, const BatchView& batch, const SmallTableau& small,
+                                    std::int64_t problem) {
+  using Real = typename Team::Real;
+  const int m = batch.rows;
+  const int n = batch.columns;
+  Real faults = 0.0;
+  const auto set = [&](int variable, Real lower, Real upper) {
+    faults = faults + where(lower <= upper && lower < kUnlimited && upper > -kUnlimited, Real(0.0), Real(1.0));
+    team.store(lower, small.view.model_lower + variable);
+    team.store(upper, small.view.model_upper + variable);
+  };
+  for (int j = team.first(); j < n; j += team.step()) {
+    const Real inverse = inverse_power_of_two(team.load(small.column_scale + j));
+    set(j, read(team, batch.column_lower, problem, j, n) * inverse,
+        read(team, batch.column_upper, problem, j, n) * inverse);
+  }
+  for (int i = team.first(); i < m; i += team.step()) {
+    const Real scale = team.load(small.row_scale + i);
+    set(n + i, read(team, batch.row_lower, problem, i, m) * scale, read(team, batch.row_upper, problem, i, m) * scale);
+  }
+  return team.sum(faults) == 0;
 }
 
 }  // namespace denselp::rules

@@ -54,6 +54,9 @@ inline constexpr double kCancellationShare = 1e-5;
 /// A ray may leave this share of the tolerance, relative to the terms' magnitudes, in a sum that should vanish.
 inline constexpr double kRayShare = 1e-2;
 
+/// Ranging takes a smaller tableau entry for rounding noise.
+inline constexpr double kRangingNoise = 1e-11;
+
 /// The solvers pass an answer at this share of the tolerance, which leaves the rest for the check's own rounding.
 inline constexpr double kCheckMargin = 0.5;
 

@@ -3,18 +3,15 @@
 import csv
 import json
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from programs import BAKERY, CASES, denselp
 
-ROOT = Path(__file__).parents[2]
 
-
-def batch(*arguments, program="denselp", **options):
-    command = [ROOT / "build" / program, "batch", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+def batch(*arguments, **options):
+    return denselp("batch", *arguments, text=True, **options)
 
 
 def problems(kind="f8", order="C"):
@@ -65,18 +62,17 @@ def test_a_bad_array_is_named(tmp_path, change, message):
 
 
 def test_a_folder_goes_on_past_unreadable_models(tmp_path):
-    cases = ROOT / "tests" / "cases"
-    rows = {Path(row["problem"]).name: row for row in csv.DictReader(batch(cases).stdout.splitlines())}
-    for case in csv.DictReader((cases / "expected.tsv").read_text().splitlines(), delimiter="\t"):
+    rows = {Path(row["problem"]).name: row for row in csv.DictReader(batch(CASES).stdout.splitlines())}
+    for case in csv.DictReader((CASES /  "expected.tsv").read_text().splitlines(), delimiter="\t"):
         row = rows[case["file"]]
         assert row["status"] == case["status"].replace("error", "invalid_input")
         assert (case["file"] in row["error"]) == (case["status"] == "error")
         if case["status"] == "optimal":
             assert float(row["objective"]) == pytest.approx(float(case["objective"]), rel=1e-7)
-    batch(cases, "-o", tmp_path / "out.npz")
+    batch(CASES, "-o", tmp_path / "out.npz")
     assert [Path(name.decode()).name for name in np.load(tmp_path / "out.npz")["problem"]] == list(rows)
 
 
 def test_a_name_is_no_formula(tmp_path):
-    shutil.copy(ROOT / "examples" / "bakery.lp", tmp_path / "=1+1.lp")
+    shutil.copy(BAKERY, tmp_path / "=1+1.lp")
     assert batch("=1+1.lp", cwd=tmp_path).stdout.splitlines()[1].startswith('"\'=1+1.lp",optimal')

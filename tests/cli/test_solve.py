@@ -9,20 +9,11 @@ import random
 import resource
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
+from programs import BAKERY, BUILD, CASES, ENGINES, solve
 
-ROOT = Path(__file__).parents[2]
-BUILD = ROOT / "build"
-CASES = ROOT / "tests" / "cases"
-BAKERY = ROOT / "examples" / "bakery.lp"
 EXPECTED = list(csv.DictReader((CASES / "expected.tsv").read_text().splitlines(), delimiter="\t"))
-ENGINES = [("denselp", "cpu"), ("denselp-emulated", "cuda")]
-
-
-def solve(*arguments, program="denselp", **options):
-    return subprocess.run([BUILD / program, "solve", *arguments], capture_output=True, check=False, **options)
 
 
 @pytest.mark.parametrize("method", ["primal", "dual"])
@@ -111,47 +102,3 @@ def test_instruction_sets_share_no_code():
         target = str(path).split("denselp_simd_")[1].split(".")[0]
         symbols = subprocess.check_output(["nm", "-C", "--defined-only", "-g", path], text=True).splitlines()
         assert [line for line in symbols if f"::{target}::" not in line] == []
-
-
-def test_a_saved_basis_resumes_and_restarts(tmp_path):
-    def iterations(*arguments):
-        return json.loads(solve(BAKERY, "--json", *arguments).stdout)["iterations"]
-
-    basis = tmp_path / "bakery.bas"
-    assert iterations("--iteration-limit", "2", "--write-basis", basis) == 2
-    assert 0 < iterations("--read-basis", basis, "--write-basis", basis) < iterations()
-    assert iterations("--read-basis", basis) == 0
-    other = solve(ROOT / "examples" / "textbook.lp", "--read-basis", basis)
-    assert other.returncode == 0
-    assert b'bakery.bas:2: the model has no column "bread"' in other.stderr
-
-
-@pytest.mark.parametrize(("program", "backend"), ENGINES)
-def test_trace(program, backend):
-    flags = ["--pricing", "dantzig", "--method", "primal", "--trace", "--backend", backend]
-    text = solve(ROOT / "examples" / "textbook.lp", *flags, program=program, text=True).stdout
-    lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert "s.r1 [2] 1 1 1 0 0 2 1" in lines
-    assert "s.r2 0 3/2 [5/2] -1/2 1 0 4 8/5" in lines
-    assert "a 1 1/5 0 3/5 -1/5 0 1/5" in lines
-    assert "reduced cost 0 -7/5 0 -6/5 -3/5 0 -27/5" in lines
-    assert "multipliers: 6/5, 3/5, 0" in lines
-
-
-def test_trace_of_phase_one():
-    text = solve(BAKERY, "--pricing", "dantzig", "--method", "primal", "--trace", text=True).stdout
-    lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert lines[5:7] == ["a.standing_order [1] 0 1 0 0 0 -1 1 10 10", "reduced cost -1 0 -1 0 0 0 1 0 -10"]
-
-
-@pytest.mark.parametrize("name", ["constants.lp", "empty_row_infeasible.mps", "1e30_infinity.mps"])
-def test_check(tmp_path, name):
-    def check(model, solution):
-        (tmp_path / "answer.json").write_text(json.dumps(solution))
-        command = [BUILD / "denselp", "check", model, tmp_path / "answer.json"]
-        return subprocess.run(command, capture_output=True, check=False).returncode
-
-    solution = json.loads(solve(CASES / name, "--json").stdout)
-    assert check(CASES / name, solution) == 0
-    assert check(CASES / name, solution | {"objective": 1, "ray": [0, 0]}) == 1
-    assert check(BAKERY, solution) == 2

@@ -19,11 +19,23 @@ int glpk_bound_type(double lower, double upper) {
   return upper == kInfinity ? GLP_LO : GLP_DB;
 }
 
+Answer solve_exactly(glp_prob* lp) {
+  glp_term_out(GLP_OFF);
+  glp_simplex(lp, nullptr);
+  REQUIRE(glp_exact(lp, nullptr) == 0);
+  const int status = glp_get_status(lp);
+  return {status == GLP_OPT     ? Status::kOptimal
+          : status == GLP_UNBND ? Status::kUnbounded
+                                : Status::kInfeasible,
+          glp_get_obj_val(lp)};
+}
+
 Answer solve_with_glpk(const Model& model) {
   const std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> owner(glp_create_prob(), glp_delete_prob);
   glp_prob* const lp = owner.get();
   const int n = model.columns();
   glp_set_obj_dir(lp, model.sense == Sense::kMaximize ? GLP_MAX : GLP_MIN);
+  glp_set_obj_coef(lp, 0, model.offset);
   glp_add_cols(lp, n + 1);  // The exact simplex refuses a model without rows or columns: these extra ones are idle.
   glp_add_rows(lp, model.rows() + 1);
   for (int j = 0; j < n; ++j) {
@@ -40,14 +52,7 @@ Answer solve_with_glpk(const Model& model) {
     glp_set_row_bnds(lp, i + 1, glpk_bound_type(model.row_lower[i], model.row_upper[i]), model.row_lower[i],
                      model.row_upper[i]);
   }
-  glp_term_out(GLP_OFF);
-  glp_simplex(lp, nullptr);
-  REQUIRE(glp_exact(lp, nullptr) == 0);
-  const int status = glp_get_status(lp);
-  return {status == GLP_OPT     ? Status::kOptimal
-          : status == GLP_UNBND ? Status::kUnbounded
-                                : Status::kInfeasible,
-          glp_get_obj_val(lp) + model.offset};
+  return solve_exactly(lp);
 }
 
 class Builder {
@@ -172,6 +177,12 @@ RandomLp random_lp(int seed, int largest_side) {
 }
 
 Model random_model(int seed, int rows, int columns) { return Builder(seed, rows, columns).alone(); }
+
+Answer solve_lp_file_with_glpk(const std::string& path) {
+  const std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> lp(glp_create_prob(), glp_delete_prob);
+  REQUIRE(glp_read_lp(lp.get(), nullptr, path.c_str()) == 0);
+  return solve_exactly(lp.get());
+}
 
 Result require_answer(const RandomLp& problem, const Options& options) {
   Result result = solve(problem.model, options);

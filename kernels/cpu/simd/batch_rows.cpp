@@ -74,16 +74,14 @@ struct RowTeam : VectorTeam {
   mutable Prefetcher ahead;
 };
 
-}  // namespace
-
-void start_batch(const rules::BatchJob& job, double* memory) {
-  const RowTeam team;
-  rules::SmallSimplex<RowTeam>(team, job, memory, kLanes).start(0);
+bool resumes(const rules::BatchJob& job) {
+  return job.start != nullptr && rules::sharing(job.batch) == rules::Sharing::kOptimum;
 }
 
-void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
+template <bool Resumes>
+void solve_each(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
   const RowTeam team;
-  const rules::SmallSimplex<RowTeam> simplex(team, job, memory, kLanes);
+  const rules::SmallSimplex<RowTeam, Resumes> simplex(team, job, memory, kLanes);
   for (std::int64_t problem = begin; problem < end; ++problem) {
     team.ahead = Prefetcher(job.batch, problem + 1, 1);
     simplex.solve(problem);
@@ -92,6 +90,18 @@ void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64
       memset(memory, 0, rules::SmallTableau(nullptr, job.batch.rows, job.batch.columns, kLanes).size * sizeof(double));
     }
   }
+}
+
+}  // namespace
+
+void start_batch(const rules::BatchJob& job, double* memory) {
+  const RowTeam team;
+  if (resumes(job)) return rules::SmallSimplex<RowTeam, true>(team, job, memory, kLanes).prepare_start();
+  rules::SmallSimplex<RowTeam>(team, job, memory, kLanes).prepare_start();
+}
+
+void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
+  (resumes(job) ? solve_each<true> : solve_each<false>)(job, begin, end, memory);
 }
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,38 @@
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "denselp/transform.hpp"
+#include "io/text.hpp"
+
+namespace denselp::cli {
+namespace {
+
+FileFormat output_format(const Arguments& arguments) {
+  const std::string path = io::to_upper(arguments.output);
+  if (path.ends_with(".GZ")) throw InputError("convert does not compress: write to - and pipe that into gzip");
+  if (arguments.format) return *arguments.format;
+  if (path.ends_with(".MPS")) return FileFormat::kMps;
+  if (path.ends_with(".LP") || path.empty() || path == "-") return FileFormat::kLp;
+  throw InputError(fmt::format("{}: the name ends in neither .mps nor .lp; choose one with --format",
+                               io::printable(arguments.output)));
+}
+
+}  // namespace
+
+ExitStatus convert_command(const Arguments& arguments) {
+  const FileFormat format = output_format(arguments);
+  std::vector<std::string> warnings;
+  Model model = read_model(arguments.model, arguments.reading, &warnings);
+  if (arguments.dual) model = dual_of(model);
+  if (arguments.standard_form) {
+    if (model.sense == Sense::kMaximize)
+      warnings.emplace_back("the standard form minimises, so its objective is negated");
+    model = standard_form(model);
+  }
+  write_model(arguments.output, model, format, &warnings);
+  print_warnings(warnings);
+  return kAnswered;
+}
+
+}  // namespace denselp::cli

@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <unordered_map>
+
+#include "core/validate.hpp"
+#include "denselp/io.hpp"
+#include "io/text.hpp"
+#include "io/writers.hpp"
+
+namespace denselp {
+
+io::FileNames io::choose_names(const Model& model, const std::function<std::string(std::string)>& legal,
+                               std::vector<std::string>* warnings) {
+  int changed = 0;
+  std::string example;
+  std::unordered_map<std::string, int> taken;  // With the last number that was appended to each.
+  const auto unique = [&](const std::string& base) {
+    std::string name = base;
+    while (!taken.try_emplace(name, 1).second) name = fmt::format("{}_{}", base, ++taken[base]);
+    return name;
+  };
+  const auto choose = [&](int count, auto name_of) {
+    taken.clear();
+    std::vector<std::string> names(count);
+    for (int k = 0; k < count; ++k) {
+      const std::string given = (model.*name_of)(k);
+      if (legal(given) == given && taken.try_emplace(given, 1).second) names[k] = given;
+    }
+    for (int k = 0; k < count; ++k) {
+      if (!names[k].empty()) continue;
+      names[k] = unique(legal((model.*name_of)(k)));
+      if (changed++ == 0) example = fmt::format("{} is written as {}", quote((model.*name_of)(k)), quote(names[k]));
+    }
+    return names;
+  };
+  FileNames names;
+  names.columns = choose(model.columns(), &Model::column_name);
+  names.rows = choose(model.rows(), &Model::row_name);
+  names.objective = unique("obj");
+  if (changed > 0 && warnings != nullptr)
+    warnings->push_back(
+        fmt::format("names that the format cannot hold were changed ({} in all): {}", changed, example));
+  return names;
+}
+
+std::string io::exact_text(double value) {
+  return fmt::format("{}", std::isinf(value) ? std::copysign(1e30, value) : value + 0.0);
+}
+
+void write_model(const std::string& path, const Model& model, FileFormat format, std::vector<std::string>* warnings) {
+  validate(model);
+  require_finite_matrix(model);
+  io::Output output(path);
+  (format == FileFormat::kMps ? io::write_mps : io::write_lp)(output, model, warnings);
+  output.commit();
+}
+
+}  // namespace denselp
