@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bench/families.hpp"
 #include "core/monitor.hpp"
 #include "denselp/solve.hpp"
-#include "families.hpp"
 
 namespace denselp::bench {
 namespace {

@@ -8,10 +8,10 @@
 #include <memory>
 #include <numeric>
 
+#include "bench/families.hpp"
 #include "core/batch_job.hpp"
 #include "core/monitor.hpp"
 #include "cpu/batch.hpp"
-#include "families.hpp"
 
 namespace denselp::bench {
 namespace {

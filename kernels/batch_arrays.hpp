@@ -31,6 +31,15 @@ void for_each_output(Visit visit, std::int64_t rows, std::int64_t columns, Outpu
   visit("row_basis", rows, outputs.row_basis...);
 }
 
+/// The same, with those of the optional outputs that `wanted` asks for.
+template <class Visit, class... Outputs>
+void for_each_wanted_output(Visit visit, std::int64_t rows, std::int64_t columns, const BatchOutput& wanted,
+                            Outputs&... outputs) {
+  for_each_output(visit, rows, columns, outputs...);
+  if (wanted.slacks != nullptr) visit("slacks", rows, outputs.slacks...);
+  if (wanted.reduced_costs != nullptr) visit("reduced_costs", columns, outputs.reduced_costs...);
+}
+
 inline const double* line_of(const BatchArray& array, std::int64_t problem, int line) {
   return array.data + problem * array.problem_stride + line * array.row_stride;
 }

@@ -2,14 +2,10 @@ add_subdirectory(emulator)
 
 find_package(Catch2 REQUIRED)
 
-
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
 add_executable(denselp-tests ${test_sources})
 target_compile_options(denselp-tests PRIVATE -O1)
-target_include_directories(denselp-tests PRIVATE $<TARGET_PROPERTY:denselp_emulator,INTERFACE_INCLUDE_DIRECTORIES>)
-target_include_directories(denselp-tests SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})
-target_compile_definitions(denselp-tests PRIVATE $<TARGET_PROPERTY:denselp_emulator,INTERFACE_COMPILE_DEFINITIONS>)
-target_link_libraries(denselp-tests PRIVATE denselp_emulated denselp_families Catch2::Catch2 ${GLPK})
+target_link_libraries(denselp-tests PRIVATE denselp_emulated denselp_emulator_headers Catch2::Catch2 ${GLPK})
 
 # The emulator's fibers and fault handler are foreign to AddressSanitizer, so only the CPU tests run under it.
 foreach(tag cpu-kernels cpu-solve cpu-batch api reader cuda-kernels cuda-solve cuda-batch emulator)

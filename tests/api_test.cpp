@@ -1,8 +1,8 @@
 #include <array>
 #include <thread>
 
+#include "bench/families.hpp"
 #include "denselp/solve.hpp"
-#include "families.hpp"
 #include "support/catch.hpp"
 
 namespace denselp {

@@ -1,8 +1,8 @@
 #include <array>
 
+#include "bench/families.hpp"
 #include "denselp/io.hpp"
 #include "denselp/transform.hpp"
-#include "families.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
 #include "support/scratch_file.hpp"

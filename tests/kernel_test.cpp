@@ -3,11 +3,11 @@
 #include <map>
 #include <numeric>
 
+#include "bench/families.hpp"
 #include "core/scaled_problem.hpp"
 #include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "emulator.hpp"
-#include "families.hpp"
 #include "rules/weights.hpp"
 #include "simplex.hpp"
 #include "support/catch.hpp"

@@ -1,9 +1,9 @@
 #include <array>
 
+#include "bench/families.hpp"
 #include "core/validate.hpp"
 #include "denselp/solver.hpp"
 #include "emulator.hpp"
-#include "families.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
 

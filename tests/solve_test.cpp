@@ -1,7 +1,7 @@
 // Whole solves on both engines.
+#include "bench/families.hpp"
 #include "core/session.hpp"
 #include "emulator.hpp"
-#include "families.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
 

@@ -18,7 +18,7 @@ namespace {
 
 void require_shape(std::int64_t count, int rows, int columns) {
   if (count < 0 || rows < 0 || columns < 0)
-    throw InputError(fmt::format("a batch cannot be {} problems of {} x {}", count, rows, columns));
+    throw InputError(fmt::format("there cannot be {} problems of {} x {}", count, rows, columns));
 }
 
 /// One batch: watches the limits, and solves again what an engine hands back.
@@ -55,12 +55,16 @@ class BatchRun {
   }
 
   BatchSummary on_device(void* stream) {
-    choose_backend(Backend::kCuda, 0, 0);
-    if (job_.batch.count > 0) {
-      cuda::solve_resident_batch(job_, stream, [this](const BatchView& batch, const BatchOutput& output) {
-        solve_alone(batch, output, 0, true);
-      });
-    }
+    const std::optional<int> device = options_.devices.empty() ? std::nullopt : std::optional(options_.devices[0]);
+    choose_backend(Backend::kCuda, device.value_or(0), 0);
+    const std::int64_t taken = cuda::solve_resident_batch(
+        job_, device, stream,
+        [this](const BatchView& batch, const BatchOutput& output) { solve_alone(batch, output, 0, true); },
+        [this](std::int64_t done) {
+          finished_ = done;
+          return keep_going(true);
+        });
+    if (taken < job_.batch.count) cuda::mark_resident_rest(job_, taken, stop_, device, stream);
     return {Backend::kCuda, solved_again_, {}};
   }
 
@@ -128,6 +132,11 @@ class BatchRun {
       Result result = solve(model, options);
       if (result.status == Status::kInterrupted) result.status = stop_;
       store_result(result, output, problem, batch.rows, batch.columns);
+      for (int i = 0; i < batch.rows && output.slacks != nullptr; ++i)
+        output.slacks[problem * batch.rows + i] = model.row_upper[i] - result.activities[i];
+      if (output.reduced_costs != nullptr)
+        std::copy(result.reduced_costs.begin(), result.reduced_costs.end(),
+                  output.reduced_costs + problem * batch.columns);
     } catch (const InputError&) {
       write_blank(output, problem, Status::kInvalidInput);
     }
@@ -141,6 +150,8 @@ class BatchRun {
     output.iterations[problem] = 0;
     std::fill_n(output.values + problem * n, n, NAN);
     std::fill_n(output.duals + problem * m, m, NAN);
+    if (output.slacks != nullptr) std::fill_n(output.slacks + problem * m, m, NAN);
+    if (output.reduced_costs != nullptr) std::fill_n(output.reduced_costs + problem * n, n, NAN);
     std::fill_n(output.column_basis + problem * n, n, BasisStatus::kFree);
     std::fill_n(output.row_basis + problem * m, m, BasisStatus::kBasic);
   }
@@ -157,19 +168,22 @@ class BatchRun {
 
 }  // namespace
 
-rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options) {
-  validate(options);
+void validate(const BatchView& batch, const BatchOutput& output) {
   require_shape(batch.count, batch.rows, batch.columns);
   const auto require = [&](const char* name, std::int64_t entries, const void* array) {
-    if (array == nullptr && entries > 0 && batch.count > 0)
-      throw InputError(fmt::format("the batch's {} is null", name));
+    if (array == nullptr && entries > 0 && batch.count > 0) throw InputError(fmt::format("{} is null", name));
   };
   for_each_input([&](const char* name, std::int64_t lines, int length,
                      const BatchArray& array) { require(name, lines * length, array.data); },
                  batch);
   for_each_output(require, batch.rows, batch.columns, output);
-  if (batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0)
+  if (batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0 && batch.count > 0)
     throw InputError("the batch's matrix needs a row_stride");
+}
+
+rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options) {
+  validate(options);
+  validate(batch, output);
   rules::Tolerances tolerances;
   tolerances.primal = tolerances.dual = options.tolerance * rules::kEngineShare;
   return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit};

@@ -7,6 +7,9 @@ namespace denselp {
 /// Beyond this many entries the single-problem engine's delayed update wins, and one problem would hold up a chunk.
 inline constexpr std::int64_t kLargestSmallProblem = 100'000;
 
+/// The shape, and that no array is null.
+void validate(const BatchView& batch, const BatchOutput& output);
+
 /// Validates a batch, and describes it to an engine.
 rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options);
 

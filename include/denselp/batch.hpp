@@ -41,6 +41,9 @@ struct BatchOutput {
   double* duals = nullptr;
   BasisStatus* column_basis = nullptr;
   BasisStatus* row_basis = nullptr;
+  // These two may stay null.
+  double* slacks = nullptr;  ///< Each row's upper bound less its activity.
+  double* reduced_costs = nullptr;
 };
 
 /// Owns the arrays of a BatchOutput.
@@ -77,8 +80,8 @@ struct BatchSummary {
 /// Solves every problem, each under the same check as solve(). One problem's fate never affects another's.
 BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options = {});
 
-/// The same for arrays and outputs that are on the current GPU. The work goes on `stream`, a cudaStream_t, and is
-/// finished when the call returns.
+/// The same for arrays and outputs that are on the first of `options.devices`, or else on the current GPU. The work
+/// goes on `stream`, a cudaStream_t, and is finished when the call returns.
 BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& output, void* stream,
                                    const BatchOptions& options = {});
 

@@ -17,7 +17,7 @@ struct Packed {
   std::size_t input_bytes;
   std::size_t bytes;
 
-  Packed(const BatchView& source, std::int64_t capacity, char* block) : batch(source) {
+  Packed(const rules::BatchJob& job, std::int64_t capacity, char* block) : batch(job.batch) {
     Carver take(block);
     for_each_input(
         [&](const char*, int lines, int length, BatchArray& array) {
@@ -28,8 +28,8 @@ struct Packed {
         },
         batch);
     input_bytes = take.bytes();
-    for_each_output([&](const char*, std::int64_t entries, auto*& array) { take(array, capacity * entries); },
-                    batch.rows, batch.columns, output);
+    for_each_wanted_output([&](const char*, std::int64_t entries, auto*& array) { take(array, capacity * entries); },
+                           batch.rows, batch.columns, job.output, output);
     bytes = take.bytes();
   }
 };
@@ -41,15 +41,15 @@ class Pipeline {
       : job_(job),
         device_(device),
         spare_(capacity),
-        host_(job.batch, capacity + 1, nullptr),
+        host_(job, capacity + 1, nullptr),
         resident_(host_),
         launcher_(job.batch),
         memory_(host_.bytes) {
     void* pinned = nullptr;
     check(cudaMallocHost(&pinned, host_.bytes), "allocate pinned memory");
     pinned_.reset(static_cast<char*>(pinned));
-    host_ = Packed(job.batch, capacity + 1, pinned_.get());
-    resident_ = Packed(job.batch, capacity + 1, memory_.as<char>());
+    host_ = Packed(job, capacity + 1, pinned_.get());
+    resident_ = Packed(job, capacity + 1, memory_.as<char>());
     for_each_input(
         [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
           pack(from, job.reference, lines, length, const_cast<double*>(line_of(to, spare_, 0)));
@@ -87,9 +87,9 @@ class Pipeline {
   /// Waits for the chunk, and gives its results to the caller. Returns its range.
   std::pair<std::int64_t, std::int64_t> collect() {
     check(cudaStreamSynchronize(stream_.get()), "solve a chunk");
-    for_each_output([&](const char*, std::int64_t entries, const auto* from,
-                        auto* to) { std::copy_n(from, (end_ - begin_) * entries, to + begin_ * entries); },
-                    job_.batch.rows, job_.batch.columns, host_.output, job_.output);
+    for_each_wanted_output([&](const char*, std::int64_t entries, const auto* from,
+                               auto* to) { std::copy_n(from, (end_ - begin_) * entries, to + begin_ * entries); },
+                           job_.batch.rows, job_.batch.columns, job_.output, host_.output, job_.output);
     return {begin_, end_};
   }
 
@@ -112,13 +112,22 @@ void copy_and_wait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind
   check(cudaStreamSynchronize(stream), "finish its work");
 }
 
-void solve_on_host(const rules::BatchJob& job, std::int64_t problem, cudaStream_t stream,
-                   const std::function<void(const BatchView&, const BatchOutput&)>& solve) {
-  const Packed sizes(job.batch, 1, nullptr);
+rules::BatchJob slice(rules::BatchJob job, std::int64_t first, std::int64_t count) {
+  for_each_input([&](const char*, int, int, BatchArray& array) { array.data += first * array.problem_stride; },
+                 job.batch);
+  for_each_wanted_output([&](const char*, std::int64_t entries, auto*& array) { array += first * entries; },
+                         job.batch.rows, job.batch.columns, job.output, job.output);
+  job.batch.count = count;
+  job.reference -= first;
+  return job;
+}
+
+void solve_on_host(const rules::BatchJob& job, std::int64_t problem, cudaStream_t stream, const SolveOnHost& solve) {
+  const Packed sizes(job, 1, nullptr);
   const DeviceBuffer gathered(sizes.bytes);
   const Buffer memory(sizes.bytes);
-  const Packed resident(job.batch, 1, gathered.as<char>());
-  const Packed host(job.batch, 1, memory.as<char>());
+  const Packed resident(job, 1, gathered.as<char>());
+  const Packed host(job, 1, memory.as<char>());
   for_each_input(
       [&](const char*, int lines, int length, const BatchArray& from, const BatchArray& to) {
         for (int line = 0; line < lines; ++line)
@@ -128,11 +137,11 @@ void solve_on_host(const rules::BatchJob& job, std::int64_t problem, cudaStream_
       job.batch, resident.batch);
   copy_and_wait(memory.as<char>(), gathered.as<char>(), sizes.input_bytes, cudaMemcpyDeviceToHost, stream);
   solve(host.batch, host.output);
-  for_each_output(
+  for_each_wanted_output(
       [&](const char*, std::int64_t entries, const auto* from, auto* to) {
         copy_and_wait(to + problem * entries, from, entries * sizeof *from, cudaMemcpyHostToDevice, stream);
       },
-      job.batch.rows, job.batch.columns, host.output, job.output);
+      job.batch.rows, job.batch.columns, job.output, host.output, job.output);
 }
 
 }  // namespace
@@ -177,23 +186,53 @@ std::int64_t solve_batch(rules::BatchJob job, std::span<const int> devices, std:
   return next;
 }
 
-void solve_resident_batch(rules::BatchJob job, void* caller_stream,
-                          const std::function<void(const BatchView&, const BatchOutput&)>& solve_again) {
-  constexpr std::int64_t kStatusesAtOnce = 1 << 20;
+std::int64_t solve_resident_batch(rules::BatchJob job, std::optional<int> device, void* caller_stream,
+                                  const SolveOnHost& solve_again, const std::function<bool(std::int64_t)>& done) {
+  constexpr std::int64_t kEntriesPerLaunch = std::int64_t{1} << 28U;  // Soon enough over for a limit or Ctrl-C.
+  std::optional<DeviceScope> scope;
+  if (device) scope.emplace(*device);
   auto* const stream = static_cast<cudaStream_t>(caller_stream);
   if (rules::sharing(job.batch) == rules::Sharing::kOptimum)
     job.reference = choose_resident_reference(job.batch, stream);
   BatchLauncher launcher(job.batch);
-  launcher.enqueue(job, stream);
-  for (std::int64_t first = 0; first < job.batch.count; first += kStatusesAtOnce) {
-    std::vector<Status> statuses(std::min(kStatusesAtOnce, job.batch.count - first));
-    copy_and_wait(statuses.data(), job.output.status + first, statuses.size() * sizeof(Status), cudaMemcpyDeviceToHost,
+  const std::int64_t chunk = kEntriesPerLaunch / ((job.batch.rows + std::int64_t{16}) * (job.batch.columns + 16)) + 1;
+  std::int64_t first = 0;
+  while (first < job.batch.count && done(first)) {
+    const rules::BatchJob part = slice(job, first, std::min(chunk, job.batch.count - first));
+    launcher.enqueue(part, stream);
+    std::vector<Status> statuses(part.batch.count);
+    copy_and_wait(statuses.data(), part.output.status, statuses.size() * sizeof(Status), cudaMemcpyDeviceToHost,
                   stream);
-    for (std::size_t k = 0; k < statuses.size(); ++k) {
-      if (statuses[k] == rules::kHandedBack)
-        solve_on_host(job, first + static_cast<std::int64_t>(k), stream, solve_again);
+    for (std::int64_t k = 0; k < part.batch.count; ++k) {
+      if (statuses[k] == rules::kHandedBack) solve_on_host(part, k, stream, solve_again);
     }
+    first += part.batch.count;
   }
+  return first;
+}
+
+void mark_resident_rest(const rules::BatchJob& job, std::int64_t first, Status status, std::optional<int> device,
+                        void* caller_stream) {
+  std::optional<DeviceScope> scope;
+  if (device) scope.emplace(*device);
+  auto* const stream = static_cast<cudaStream_t>(caller_stream);
+  const rules::BatchJob rest = slice(job, first, job.batch.count - first);
+  for_each_wanted_output(
+      [&]<class T>(const char*, std::int64_t entries, T* array) {
+        const int byte = std::is_same_v<T, double>   ? 0xFF
+                         : std::is_same_v<T, Status> ? static_cast<int>(status)
+                                                     : 0;  // NaN
+        const std::size_t bytes = rest.batch.count * entries * sizeof(T);
+        if (bytes > 0) check(cudaMemsetAsync(array, byte, bytes, stream), "mark the unsolved problems");
+      },
+      job.batch.rows, job.batch.columns, job.output, rest.output);
+  check(cudaStreamSynchronize(stream), "finish its work");
+}
+
+std::shared_ptr<void> allocate(std::size_t bytes, int device) {
+  const DeviceScope scope(device);
+  const auto buffer = std::make_shared<DeviceBuffer>(bytes);
+  return {buffer, buffer->as<void>()};
 }
 
 }  // namespace denselp::cuda

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <optional>
 #include <span>
 
 #include "rules/small_tableau.hpp"
@@ -14,9 +16,18 @@ namespace denselp::cuda {
 std::int64_t solve_batch(rules::BatchJob job, std::span<const int> devices, std::int64_t chunk,
                          const std::function<bool(std::int64_t, std::int64_t)>& done);
 
-/// Solves a batch in the current device's memory. Each problem that is handed back goes to `solve_again`, as a
-/// batch of one in host memory.
-void solve_resident_batch(rules::BatchJob job, void* stream,
-                          const std::function<void(const BatchView&, const BatchOutput&)>& solve_again);
+/// Takes a batch of one in host memory.
+using SolveOnHost = std::function<void(const BatchView&, const BatchOutput&)>;
+
+/// Solves a batch in the memory of `device`, or of the current one. Each problem that is handed back goes to
+/// `solve_again`. Before each launch `done` gets the count so far; false stops. Returns how many problems were solved.
+std::int64_t solve_resident_batch(rules::BatchJob job, std::optional<int> device, void* stream,
+                                  const SolveOnHost& solve_again, const std::function<bool(std::int64_t)>& done);
+/// Gives such a batch's problems from `first` on this status, and NaN.
+void mark_resident_rest(const rules::BatchJob& job, std::int64_t first, Status status, std::optional<int> device,
+                        void* stream);
+
+/// Device memory, for the results of such a batch.
+std::shared_ptr<void> allocate(std::size_t bytes, int device);
 
 }  // namespace denselp::cuda

@@ -16,8 +16,15 @@ std::int64_t solve_batch(rules::BatchJob, std::span<const int>, std::int64_t,
   throw ResourceError(unavailable_reason(0));
 }
 
-void solve_resident_batch(rules::BatchJob, void*, const std::function<void(const BatchView&, const BatchOutput&)>&) {
+std::int64_t solve_resident_batch(rules::BatchJob, std::optional<int>, void*, const SolveOnHost&,
+                                  const std::function<bool(std::int64_t)>&) {
   throw ResourceError(unavailable_reason(0));
 }
+
+void mark_resident_rest(const rules::BatchJob&, std::int64_t, Status, std::optional<int>, void*) {
+  throw ResourceError(unavailable_reason(0));
+}
+
+std::shared_ptr<void> allocate(std::size_t, int device) { throw ResourceError(unavailable_reason(device)); }
 
 }  // namespace denselp::cuda

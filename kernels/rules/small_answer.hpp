@@ -50,6 +50,10 @@ class SmallAnswer {
     const BatchOutput& output = job_.output;
     for (int j = team_.rank(); j < n_; j += team_.size()) output.values[problem_ * n_ + j] = small_.x[j];
     for (int i = team_.rank(); i < m_; i += team_.size()) output.duals[problem_ * m_ + i] = sign_ * small_.y[i] + 0.0;
+    for (int i = team_.rank(); i < m_ && output.slacks != nullptr; i += team_.size())
+      output.slacks[problem_ * m_ + i] = entry(job_.batch.row_upper, i) - small_.ax[i];
+    for (int j = team_.rank(); j < n_ && output.reduced_costs != nullptr; j += team_.size())
+      output.reduced_costs[problem_ * n_ + j] = entry(job_.batch.cost, j) - sign_ * small_.aty[j];
     if (team_.rank() != 0) return;
     output.status[problem_] = proved && point_holds && optimum_holds ? status : kHandedBack;
     output.objective[problem_] = sign_ * objective + 0.0;
@@ -59,6 +63,9 @@ class SmallAnswer {
  private:
   DENSELP_RULE Real column(const BatchArray& array, int j) const { return read(team_, array, problem_, j, n_); }
   DENSELP_RULE Real row(const BatchArray& array, int i) const { return read(team_, array, problem_, i, m_); }
+  DENSELP_RULE double entry(const BatchArray& array, int k) const {
+    return array.data[problem_ * array.problem_stride + k * array.entry_stride];
+  }
   DENSELP_RULE Real column_cost(int j) const { return column(job_.batch.cost, j) * sign_; }
 
   /// Sets x and y from the tableau, and writes the basis.

@@ -63,7 +63,7 @@ def test_a_bad_array_is_named(tmp_path, change, message):
 
 def test_a_folder_goes_on_past_unreadable_models(tmp_path):
     rows = {Path(row["problem"]).name: row for row in csv.DictReader(batch(CASES).stdout.splitlines())}
-    for case in csv.DictReader((CASES /  "expected.tsv").read_text().splitlines(), delimiter="\t"):
+    for case in csv.DictReader((CASES / "expected.tsv").read_text().splitlines(), delimiter="\t"):
         row = rows[case["file"]]
         assert row["status"] == case["status"].replace("error", "invalid_input")
         assert (case["file"] in row["error"]) == (case["status"] == "error")

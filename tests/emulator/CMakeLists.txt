@@ -7,12 +7,16 @@ find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${to
 
 file(GLOB cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
-add_library(denselp_emulator OBJECT ${cuda_sources} fibers.cpp memory.cpp runtime.cpp)
-target_include_directories(denselp_emulator BEFORE PUBLIC include)
-target_include_directories(denselp_emulator SYSTEM PUBLIC ${THRUST_INCLUDE_DIR} PRIVATE ${BOOST_INCLUDE_DIR})
-target_compile_definitions(denselp_emulator PUBLIC THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
-target_link_libraries(denselp_emulator PUBLIC denselp_internal ${BOOST_CONTEXT})
+add_library(denselp_emulator_headers INTERFACE)
+target_include_directories(denselp_emulator_headers INTERFACE include)
+target_include_directories(denselp_emulator_headers SYSTEM INTERFACE ${THRUST_INCLUDE_DIR})
+target_compile_definitions(denselp_emulator_headers INTERFACE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+target_link_libraries(denselp_emulator_headers INTERFACE denselp_internal)
 
-add_denselp_library(denselp_emulated denselp_emulator)
+add_library(denselp_emulator OBJECT ${cuda_sources} fibers.cpp memory.cpp runtime.cpp)
+target_include_directories(denselp_emulator SYSTEM PRIVATE ${BOOST_INCLUDE_DIR})
+target_link_libraries(denselp_emulator PUBLIC denselp_emulator_headers ${BOOST_CONTEXT})
+
+add_denselp_library(denselp_emulated STATIC denselp_emulator)
 add_executable(denselp-emulated)
 target_link_libraries(denselp-emulated PRIVATE denselp_cli denselp_emulated)

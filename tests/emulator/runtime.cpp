@@ -27,7 +27,8 @@ namespace {
 
 Settings settings;
 Counters tally;
-std::set<cudaStream_t> streams;
+CUstream_st default_stream;  // What a null stream stands for, on whichever device is current.
+std::set<cudaStream_t> streams = {&default_stream};
 std::map<const void*, std::size_t> pinned;
 std::map<std::pair<int, const void*>, std::size_t> opted_in;  // Shared bytes, by device and kernel.
 const char* volatile fault = nullptr;
@@ -69,10 +70,12 @@ cudaError_t release_call(InCapture in_capture) {
 }
 
 void enqueue(cudaStream_t stream, std::function<void()> step) {
+  if (stream == nullptr) stream = &default_stream;
   (stream->capture ? stream->capture->steps : stream->waiting).push_back(std::move(step));
 }
 
 void drain(cudaStream_t stream) {
+  if (stream == nullptr) stream = &default_stream;
   if (stream->waiting.empty()) return;
   set_device_access(true);
   for (const auto& step : std::exchange(stream->waiting, {})) {
@@ -98,7 +101,8 @@ void report_fault(const char* cause) {
 
 cudaError_t launch(const void* entry, std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
                    cudaStream_t stream) {
-  if (stream->device != current_device) return fail(cudaErrorInvalidValue, "the stream belongs to another device");
+  if (stream != nullptr && stream->device != current_device)
+    return fail(cudaErrorInvalidValue, "the stream belongs to another device");
   tally.devices_used.insert(current_device);
   if (blocks < 1 || threads < 1 || threads > kMostThreads ||
       shared_bytes > std::max(kDefaultSharedBytes, opted_in[{current_device, entry}])) {

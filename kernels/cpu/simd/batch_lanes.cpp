@@ -275,18 +275,20 @@ class LaneSimplex {
     for (int k = n; k < n + m_; ++k) answer_[k] = answer_[k] * scale_[k] * inverse_power_of_two(cost_scale_);
   }
 
-  /// The lanes that pass the check.
-  Mask check(Real& objective) const {
+  /// The lanes that pass the check. `derived` gets the reduced costs, then the slacks.
+  Mask check(Real& objective, Real* derived) const {
     const int n = n_;
     rules::OptimalityCheck<Real> optimality;
     for (int i = 0; i < m_; ++i) {
       const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
+      derived[n + i] = given_upper_[n + i] - activity.value;
       optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0}, 0.0, job_.tolerance);
     }
     objective = 0.0;
     for (int j = 0; j < n; ++j) {
       const rules::Computed<Real> priced = dot(matrix_ + j, n, answer_ + n, m_);
       const Real cost = given_cost_[j] * sign_;
+      derived[j] = given_cost_[j] - priced.value * sign_;
       objective = multiply_add(given_cost_[j], answer_[j], objective);
       optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j], {cost - priced.value, priced.terms}, cost,
                      job_.tolerance);
@@ -310,7 +312,8 @@ class LaneSimplex {
     Real basis[2 * kMost];
     unscale(basis);
     Real objective = 0.0;
-    const Mask passed = check(objective);
+    Real derived[2 * kMost];
+    const Mask passed = check(objective, derived);
     for (int k = n; k < n + m; ++k) answer_[k] = answer_[k] * sign_ + 0.0;
     const BatchOutput output = job_.output;
     const Real status = where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kHandedBack));
@@ -319,6 +322,8 @@ class LaneSimplex {
     write(&iterations_, 1, output.iterations);
     write(answer_, n, output.values);
     write(answer_ + n, m, output.duals);
+    if (output.reduced_costs != nullptr) write(derived, n, output.reduced_costs);
+    if (output.slacks != nullptr) write(derived + n, m, output.slacks);
     write(basis, n, output.column_basis);
     write(basis + n, m, output.row_basis);
   }

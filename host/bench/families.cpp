@@ -1,4 +1,4 @@
-#include "families.hpp"
+#include "bench/families.hpp"
 
 #include <algorithm>
 #include <numeric>

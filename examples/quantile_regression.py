@@ -1,0 +1,31 @@
+"""Quantile regression of doctor visits in the RAND Health Insurance Experiment, as statsmodels ships it."""
+
+import time
+
+import numpy as np
+import scipy.optimize
+from statsmodels.datasets import randhie
+
+import denselp
+
+QUANTILE = 0.75
+
+data = randhie.load_pandas()
+names = ["intercept", *data.exog.columns]
+features = np.column_stack([np.ones(len(data.exog)), data.exog])
+visits = data.endog.to_numpy(float)
+
+# The dual has a weight for each person and a row for each coefficient, whose marginals are the fit.
+problem = {"c": -visits, "A_eq": features.T, "b_eq": np.zeros(len(names)), "bounds": (QUANTILE - 1, QUANTILE)}
+losses = []
+for linprog in (scipy.optimize.linprog, denselp.linprog):
+    started = time.perf_counter()
+    coefficients = -linprog(**problem).eqlin.marginals
+    seconds = time.perf_counter() - started
+    errors = visits - features @ coefficients
+    losses.append(np.maximum(QUANTILE * errors, (QUANTILE - 1) * errors).sum())
+    print(f"{linprog.__module__.split('.')[0]}: loss {losses[-1]:.6f} on {len(visits)} people, {seconds:.3f} s")
+
+for name, coefficient in zip(names, coefficients, strict=True):
+    print(f"{name:>10} {coefficient:8.4f}")
+np.testing.assert_allclose(losses[1], losses[0], rtol=1e-9)

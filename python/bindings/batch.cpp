@@ -1,0 +1,90 @@
+// A batch in host or device memory, through DLPack.
+#include "cuda/batch.hpp"
+
+#include "batch_arrays.hpp"
+#include "bindings.hpp"
+
+namespace denselp::python {
+namespace {
+
+using Input = nb::ndarray<const double>;
+using Output = nb::ndarray<nb::c_contig>;
+
+template <class Array>
+void require_place(const Array& array, std::optional<int> device, const std::string& name) {
+  const bool on_host = array.device_type() == nb::device::cpu::value;
+  if (array.size() > 0 && (device ? on_host || array.device_id() != *device : !on_host))
+    throw InputError("the batch's " + name + " is not on the same device as the rest");
+}
+
+/// An input has a leading axis of problems, unless the batch shares it. An axis of length 1 is repeated.
+BatchArray describe(const Input& array, std::int64_t count, std::vector<std::int64_t> shape, const std::string& name) {
+  const bool stacked = array.ndim() == shape.size() + 1;
+  if (stacked) shape.insert(shape.begin(), count);
+  std::vector<std::int64_t> strides;
+  for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+    if (array.ndim() != shape.size() || (array.shape_ptr()[axis] != shape[axis] && array.shape(axis) != 1))
+      throw InputError("the batch's " + name + " has the wrong shape");
+    strides.push_back(array.shape(axis) == 1 ? 0 : array.stride(axis));
+  }
+  // A stacked batch of one takes the same engine as a longer one, and so gets the same rounding.
+  const std::int64_t problem_stride = !stacked ? 0 : count == 1 ? 1 : strides[0];
+  return {array.data(), problem_stride, strides.back(), name == "matrix" ? strides.end()[-2] : 0};
+}
+
+std::vector<std::string> solve_arrays(std::int64_t count, int rows, int columns, const nb::dict& inputs,
+                                      const nb::dict& outputs, BatchOptions options, std::optional<int> device) {
+  BatchView batch;
+  batch.count = count;
+  batch.rows = rows;
+  batch.columns = columns;
+  std::vector<Input> kept_inputs;
+  for_each_input(
+      [&](const std::string& name, int lines, int length, BatchArray& array) {
+        const Input& given = kept_inputs.emplace_back(nb::cast<Input>(inputs[name.c_str()], false));
+        require_place(given, device, name);
+        array = describe(
+            given, count,
+            name == "matrix" ? std::vector<std::int64_t>{lines, length} : std::vector<std::int64_t>{length}, name);
+      },
+      batch);
+  BatchOutput output;
+  std::vector<Output> kept_outputs;
+  const auto attach = [&]<class T>(const char* name, std::int64_t entries, T*& array) {
+    const Output& given = kept_outputs.emplace_back(nb::cast<Output>(outputs[name], false));
+    require_place(given, device, name);
+    if (given.nbytes() != count * entries * sizeof(T))
+      throw InputError("the batch's " + std::string(name) + " has the wrong size");
+    array = static_cast<T*>(given.data());
+  };
+  for_each_output(attach, rows, columns, output);
+  attach("slacks", rows, output.slacks);
+  attach("reduced_costs", columns, output.reduced_costs);
+  if (device) options.devices = {*device};
+  return without_gil([&](auto interrupted) {
+    options.solve.interrupted = interrupted;
+    return (device ? solve_batch_on_device(batch, output, nullptr, options) : solve_batch(batch, output, options))
+        .warnings;
+  });
+}
+
+nb::ndarray<nb::array_api> device_array(const std::vector<std::size_t>& shape, std::string_view type, int device) {
+  const nb::dlpack::dtype kind = type == "int8"    ? nb::dtype<std::int8_t>()
+                                 : type == "int64" ? nb::dtype<std::int64_t>()
+                                                   : nb::dtype<double>();
+  std::size_t bytes = kind.bits / 8;
+  for (const std::size_t extent : shape) bytes *= extent;
+  auto* const memory = new std::shared_ptr<void>(cuda::allocate(bytes, device));
+  const nb::capsule owner(memory, [](void* pointer) noexcept { delete static_cast<std::shared_ptr<void>*>(pointer); });
+  return {memory->get(), shape.size(), shape.data(), owner, nullptr, kind, nb::device::cuda::value, device};
+}
+
+}  // namespace
+
+void bind_batch(nb::module_& module) {
+  module.def("solve_batch", solve_arrays, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg().none());
+  module.def("device_array", device_array);
+}
+
+}  // namespace denselp::python

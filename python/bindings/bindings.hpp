@@ -1,0 +1,59 @@
+// The extension module denselp._core. It checks only what keeps memory safe: python/denselp/ words the errors.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "core/monitor.hpp"
+#include "denselp/batch.hpp"
+
+namespace denselp::python {
+
+namespace nb = nanobind;
+
+using Doubles = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+
+inline std::span<const double> entries(const Doubles& array) { return {array.data(), array.size()}; }
+
+/// A NumPy array that takes over the vector. An enumeration comes out as its numbers.
+template <class T>
+nb::object to_array(std::vector<T> values) {
+  using Number = std::conditional_t<std::is_enum_v<T>, std::int8_t, T>;
+  auto* const kept = new std::vector<T>(std::move(values));
+  const nb::capsule owner(kept, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
+  return nb::cast(nb::ndarray<nb::numpy, Number>(kept->data(), {kept->size()}, owner));
+}
+
+/// Runs `work(interrupted)` without the GIL. `interrupted` runs Python's signal handlers now and then, and what one
+/// of them raises is thrown afterwards.
+template <class Work>
+auto without_gil(Work work) {
+  constexpr double kPollInterval = 0.05;
+  struct {
+    Stopwatch since_poll;
+    std::optional<nb::python_error> raised;
+  } state;
+  auto result = [&] {
+    const nb::gil_scoped_release released;
+    return work([&state] {
+      if (!state.raised && state.since_poll.seconds() >= kPollInterval) {
+        const nb::gil_scoped_acquire held;
+        if (PyErr_CheckSignals() != 0) state.raised.emplace();
+        state.since_poll = {};
+      }
+      return state.raised.has_value();
+    });
+  }();
+  if (state.raised) throw nb::python_error(std::move(*state.raised));
+  return result;
+}
+
+void bind_linprog(nb::module_& module);
+void bind_batch(nb::module_& module);
+void bind_solver(nb::module_& module);
+
+}  // namespace denselp::python

@@ -1,0 +1,94 @@
+// One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
+#include "bindings.hpp"
+#include "core/memory.hpp"
+
+namespace denselp::python {
+namespace {
+
+/// The inequalities, then the equalities. The matrix is copied only if there are both.
+class Problem {
+ public:
+  Problem(std::span<const double> cost, std::span<const double> a_ub, std::span<const double> b_ub,
+          std::span<const double> a_eq, std::span<const double> b_eq, std::span<const double> bounds)
+      : bounds_(2 * (cost.size() + b_ub.size() + b_eq.size()), -kInfinity) {
+    const std::size_t n = cost.size();
+    const std::size_t m = b_ub.size() + b_eq.size();
+    if (bounds.size() != 2 && bounds.size() != 2 * n)
+      throw InputError("bounds needs one pair, or one for each variable");
+    const std::span<double> all = bounds_;
+    for (std::size_t j = 0; j < n; ++j) {
+      all[j] = bounds[bounds.size() == 2 ? 0 : 2 * j];
+      all[n + j] = bounds[bounds.size() == 2 ? 1 : 2 * j + 1];
+    }
+    std::copy(b_eq.begin(), b_eq.end(), std::copy(b_ub.begin(), b_ub.end(), all.data() + 2 * n + m));
+    std::copy(b_eq.begin(), b_eq.end(), all.data() + 2 * n + b_ub.size());
+    view = {Sense::kMinimize,      0,          a_eq.empty() ? a_ub : a_eq, cost, all.first(n), all.subspan(n, n),
+            all.subspan(2 * n, m), all.last(m)};
+    if (a_ub.empty() || a_eq.empty()) return;
+    require_host_memory(static_cast<double>(a_ub.size_bytes() + a_eq.size_bytes()), "stacking A_ub and A_eq");
+    matrix_.reserve(a_ub.size() + a_eq.size());
+    for (const auto part : {a_ub, a_eq}) matrix_.insert(matrix_.end(), part.begin(), part.end());
+    view.matrix = matrix_;
+  }
+
+  ModelView view;
+
+ private:
+  std::vector<double> bounds_;
+  std::vector<double> matrix_;
+};
+
+/// Five runs by column (x, the lower and upper residuals, the lower and upper marginals), then two by row (the
+/// residuals and the marginals).
+std::vector<double> numbers_of(const ModelView& model, const Result& result) {
+  const std::size_t n = model.columns();
+  const std::size_t m = model.rows();
+  std::vector<double> numbers(5 * n + 2 * m);
+  for (std::size_t j = 0; j < n; ++j) {
+    numbers[j] = result.values[j];
+    numbers[n + j] = result.values[j] - model.column_lower[j];
+    numbers[2 * n + j] = model.column_upper[j] - result.values[j];
+    if (result.basis.columns[j] == BasisStatus::kAtLower) numbers[3 * n + j] = result.reduced_costs[j];
+    if (result.basis.columns[j] == BasisStatus::kAtUpper) numbers[4 * n + j] = result.reduced_costs[j];
+  }
+  for (std::size_t i = 0; i < m; ++i) {
+    numbers[5 * n + i] = model.row_upper[i] - result.activities[i];
+    numbers[5 * n + m + i] = result.duals[i];
+  }
+  return numbers;
+}
+
+nb::tuple linprog(const Doubles& cost, const std::optional<Doubles>& a_ub, const std::optional<Doubles>& b_ub,
+                  const std::optional<Doubles>& a_eq, const std::optional<Doubles>& b_eq, const Doubles& bounds,
+                  const BatchOptions& given, nb::handle on_step) {
+  const auto any = [](const std::optional<Doubles>& array) {
+    return array ? entries(*array) : std::span<const double>();
+  };
+  const Problem problem(entries(cost), any(a_ub), any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  Options options = given.solve;
+  if (!on_step.is_none()) {
+    options.on_step = [&](const TraceStep& step) {
+      if (step.auxiliary) return;
+      const nb::gil_scoped_acquire held;
+      on_step(to_array(step.values), step.progress.phase, step.progress.iterations);
+    };
+  }
+  Result result = without_gil([&](auto interrupted) {
+    options.interrupted = interrupted;
+    return solve(problem.view, options);
+  });
+  nb::object numbers = to_array(numbers_of(problem.view, result));
+  result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());
+  return nb::make_tuple(static_cast<int>(result.status), result.objective, result.iterations, numbers,
+                        to_array(std::move(result.basis.columns)),
+                        result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings);
+}
+
+}  // namespace
+
+void bind_linprog(nb::module_& module) {
+  module.def("linprog", linprog, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
+             nb::arg(), nb::arg(), nb::arg().none());
+}
+
+}  // namespace denselp::python

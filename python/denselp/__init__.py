@@ -1,0 +1,25 @@
+"""A dense-tableau simplex solver for linear programs, on the CPU or an NVIDIA GPU."""
+
+from ._batch import InvalidBatchError, linprog_batch
+from ._core import InputError, ResourceError, __version__, gpu_count
+from ._linprog import linprog
+from .model import Basis, Model, Ranging, Result, read_model, write_model
+from .solver import Solver, solve
+
+__all__ = [
+    "Basis",
+    "InputError",
+    "InvalidBatchError",
+    "Model",
+    "Ranging",
+    "ResourceError",
+    "Result",
+    "Solver",
+    "__version__",
+    "gpu_count",
+    "linprog",
+    "linprog_batch",
+    "read_model",
+    "solve",
+    "write_model",
+]

@@ -1,0 +1,78 @@
+"""Turn what users pass into arrays of doubles, with errors that name the argument."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import issparse
+
+Floats = NDArray[np.float64]
+
+_DOUBLE = np.dtype(np.float64)
+_NON_NEGATIVE = np.array([0, np.inf])
+_UNBOUNDED = np.array([-np.inf, np.inf])
+
+
+def as_floats(value: Any, name: str) -> Floats:
+    """An aligned array in any layout. It is the caller's own where that will do."""
+    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.flags.aligned:
+        return value
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value.toarray() if issparse(value) else value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a rectangular array: {error}") from None
+    if array.dtype.kind not in "fiubO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype.name}")
+    try:
+        return np.require(array, np.float64, "A")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must hold real numbers: {error}") from None
+
+
+def as_vector(value: Any, name: str) -> Floats:
+    """One axis. Others of length 1 are dropped, as SciPy drops them."""
+    array = as_floats(value, name)
+    if array.ndim != 1:
+        if array.squeeze().ndim > 1:
+            raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
+        array = array.reshape(-1)
+    return np.ascontiguousarray(array)
+
+
+def as_bounds(bounds: Any) -> Floats:
+    """Pairs along the last axis, with infinity for None."""
+    if bounds is None or (type(bounds) is tuple and len(bounds) == 2 and bounds[1] is None and _is_zero(bounds[0])):
+        return _NON_NEGATIVE
+    try:
+        array = np.asarray(bounds)
+    except ValueError as error:
+        raise ValueError(f"bounds must be (lower, upper) pairs: {error}") from None
+    if array.size == 0 and array.ndim < 3:
+        return _NON_NEGATIVE
+    if array.shape == (2, 1):
+        array = array.T
+    if array.shape[-1:] != (2,):
+        raise ValueError(f"bounds must be (lower, upper) pairs, but has shape {array.shape}")
+    if array.dtype == object:
+        array = np.where(array == None, _UNBOUNDED, array)  # noqa: E711
+    return as_floats(array, "bounds")
+
+
+def _is_zero(value: Any) -> bool:
+    return type(value) is int and value == 0
+
+
+def value_fault(arrays: Mapping[str, Floats | None]) -> str | None:
+    """The first NaN, or infinity where none may be."""
+    for name, array in arrays.items():
+        if array is None:
+            continue
+        bad = np.isnan(array) if name in ("b_ub", "bounds") else ~np.isfinite(array)
+        if bad.any():
+            place = np.unravel_index(bad.argmax(), bad.shape)
+            hint = "use None or infinity for no bound" if name in ("b_ub", "bounds") else "it must be finite"
+            return f"{name}[{', '.join(map(str, place))}] is {array[place]}; {hint}"
+    return None

@@ -1,0 +1,137 @@
+"""scipy.optimize.linprog, on denselp."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from . import _core
+from ._arrays import Floats, as_bounds, as_floats, as_vector, value_fault
+from ._options import parse_scipy, pass_on
+from .model import Basis
+
+# By denselp's status: SciPy's, and its message.
+OUTCOMES = (
+    (0, "Optimization terminated successfully."),
+    (2, "The problem is infeasible."),
+    (3, "The problem is unbounded."),
+    (1, "Iteration limit reached."),
+    (1, "Time limit reached."),
+    (1, "The solve was interrupted."),
+    (4, "Numerical trouble: no answer passed the check."),
+    (4, "The problem holds a NaN or an infinite coefficient."),
+)
+
+
+def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Floats, Floats] | tuple[None, None]:
+    if matrix is None and sides is None:
+        return None, None
+    b = as_vector(() if sides is None else sides, "b" + kind)
+    a = as_floats(() if matrix is None else matrix, "A" + kind)
+    if a.shape != (len(b), columns):
+        if a.size == b.size == 0:
+            return None, None
+        raise ValueError(
+            f"A{kind} has shape {a.shape}, but needs a row for each of the {len(b)} entries of b{kind}"
+            f" and a column for each of the {columns} entries of c"
+        )
+    return np.ascontiguousarray(a), b
+
+
+def _stepper(
+    callback: Callable[[OptimizeResult], object], c: Floats, b_ub: Floats | None, b_eq: Floats | None
+) -> Callable[[Floats, int, int], None]:
+    sides = np.concatenate([() if b is None else b for b in (b_ub, b_eq)])
+    inequalities = 0 if b_ub is None else len(b_ub)
+
+    def on_step(variables: Floats, phase: int, iterations: int) -> None:
+        x, activities = np.split(variables, [len(c)])
+        slack, con = np.split(sides - activities, [inequalities])
+        running = {"success": False, "complete": False, "status": 0, "message": "The solve is under way."}
+        callback(OptimizeResult(x=x, fun=float(c @ x), slack=slack, con=con, phase=phase, nit=iterations, **running))
+
+    return on_step
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: Any = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: Any = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Any = (0, None),
+    method: str = "highs",
+    callback: Callable[[OptimizeResult], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
+) -> OptimizeResult:
+    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
+
+    The arguments and the result are those of scipy.optimize.linprog. The result also has `basis`, `ray` and `point`,
+    whose rows are the inequalities and then the equalities:
+
+    - infeasible: `ray` holds a Farkas multiplier for each row.
+    - unbounded: `point` is feasible, and `ray` improves it without end.
+    - at a limit: `point` is where the solve stood. `x` is only ever a checked optimum.
+    """
+    parsed = parse_scipy(method, options, x0, integrality)
+    cost = as_vector(c, "c")
+    n = len(cost)
+    if n == 0:
+        raise ValueError("c is empty")
+    a_ub, ub = _constraints(A_ub, b_ub, "_ub", n)
+    a_eq, eq = _constraints(A_eq, b_eq, "_eq", n)
+    pairs = as_bounds(bounds)
+    if pairs.size != 2 and pairs.shape != (n, 2):
+        raise ValueError(f"bounds has shape {pairs.shape}, but needs one pair, or one for each of the {n} entries of c")
+
+    def fault() -> str | None:
+        return value_fault({"c": cost, "A_ub": a_ub, "b_ub": ub, "A_eq": a_eq, "b_eq": eq, "bounds": pairs})
+
+    on_step = None if callback is None else _stepper(callback, cost, ub, eq)
+    try:
+        answer = _core.linprog(cost, a_ub, ub, a_eq, eq, np.ascontiguousarray(pairs), parsed, on_step)
+    except _core.InputError as error:
+        raise ValueError(fault() or error) from None
+    code, fun, iterations, numbers, basis, ray, notes = answer
+    if notes:
+        pass_on(notes)
+    status, message = OUTCOMES[code]
+    if status == 2 and (cause := value_fault({"b_eq": eq})):
+        raise ValueError(cause)
+    if options and options.get("disp"):
+        print(f"{message} Iterations: {iterations}." + (f" Objective: {fun:.12g}." if status == 0 else ""))
+
+    point = numbers[:n]
+    parts: tuple[Any, ...] = (None,) * 10
+    if status == 0:
+        rows = 5 * n
+        duals = rows + len(basis) - n
+        split = 0 if ub is None else len(ub)
+        parts = (
+            *(point, fun, numbers[n : 2 * n], numbers[2 * n : 3 * n], numbers[3 * n : 4 * n], numbers[4 * n : rows]),
+            *(numbers[rows : rows + split], numbers[rows + split : duals]),
+            *(numbers[duals : duals + split], numbers[duals + split :]),
+        )
+    x, objective, above_lower, below_upper, lower_prices, upper_prices, slack, con, slack_prices, con_prices = parts
+    return OptimizeResult(
+        message=message,
+        success=status == 0,
+        status=status,
+        fun=objective,
+        x=x,
+        nit=iterations,
+        slack=slack,
+        con=con,
+        lower=OptimizeResult(residual=above_lower, marginals=lower_prices),
+        upper=OptimizeResult(residual=below_upper, marginals=upper_prices),
+        ineqlin=OptimizeResult(residual=slack, marginals=slack_prices),
+        eqlin=OptimizeResult(residual=con, marginals=con_prices),
+        crossover_nit=0,
+        basis=Basis(basis[:n], basis[n:]),
+        ray=ray,
+        point=point,
+    )

@@ -1,0 +1,86 @@
+"""The solver's options, under their own names and under SciPy's."""
+
+import operator
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeWarning
+
+from . import _core
+
+_CHOICES = {
+    "backend": ("auto", "cpu", "cuda"),
+    "method": ("auto", "primal", "dual"),
+    "pricing": ("dantzig", "bland", "devex", "steepest"),
+}
+_COUNTS = ("threads", "device", "iteration_limit")
+_SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
+_SCIPY_TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance")
+# These tune SciPy's own methods, and do not change the answer.
+_SCIPY_TUNING = (
+    *("disp", "presolve", "autoscale", "rr", "rr_method", "sparse", "bland"),
+    *("simplex_dual_edge_weight_strategy", "ipm_optimality_tolerance", "mip_rel_gap", "mip_max_nodes"),
+)
+_DEFAULTS = _core.Options()
+
+
+def parse(options: Mapping[str, Any]) -> _core.Options:
+    parsed = _core.Options()
+    for name, value in options.items():
+        if name not in (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit"):
+            raise TypeError(f"{name!r} is not an option")
+        if value is not None:
+            _set(parsed, name, value)
+    return parsed
+
+
+def _set(parsed: _core.Options, name: str, value: Any) -> None:
+    if name in _CHOICES:
+        if value not in _CHOICES[name]:
+            raise ValueError(f"{name} is {value!r}, but must be one of {', '.join(_CHOICES[name])}")
+        setattr(parsed, name, _CHOICES[name].index(value))
+        return
+    try:
+        if name == "devices":
+            parsed.devices = [operator.index(device) for device in value]
+        elif name in _COUNTS:
+            setattr(parsed, name, int(value) if isinstance(value, float) and value % 1 == 0 else operator.index(value))
+        else:
+            setattr(parsed, name, float(value))
+    except (TypeError, ValueError):
+        kind = "a list of GPU numbers" if name == "devices" else "a whole number" if name in _COUNTS else "a number"
+        raise ValueError(f"{name} is {value!r}, but must be {kind} within range") from None
+
+
+def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any, integrality: Any) -> _core.Options:
+    """The arguments of linprog that are not the problem."""
+    if integrality is not None and np.any(integrality):
+        raise ValueError("integrality asks for integer variables, and denselp solves linear programs only")
+    if x0 is not None:
+        warnings.warn("x0 is ignored; denselp.Solver starts from a basis", OptimizeWarning, stacklevel=3)
+    if not options and method == "highs":
+        return _DEFAULTS
+    parsed = _core.Options()
+    if str(method).lower() not in _SCIPY_METHODS:
+        _set(parsed, "method", method)
+    tolerances = []
+    for name, value in (options or {}).items():
+        if value is None or name in _SCIPY_TUNING:
+            continue
+        if name in (*_CHOICES, *_COUNTS, "devices", "time_limit", "maxiter"):
+            _set(parsed, "iteration_limit" if name == "maxiter" else name, value)
+        elif name == "tolerance" or name in _SCIPY_TOLERANCES:
+            _set(parsed, "tolerance", value)
+            tolerances.append(parsed.tolerance)
+            parsed.tolerance = min(tolerances)
+        else:
+            warnings.warn(f"Unknown solver option: {name}", OptimizeWarning, stacklevel=3)
+    return parsed
+
+
+def pass_on(messages: Iterable[str]) -> None:
+    """Raise the engine's warnings at the user's call."""
+    for message in messages:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)

@@ -1,0 +1,81 @@
+"""Where a batch's arrays are: in host memory as NumPy arrays, or on a GPU in the caller's array library."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from array_api_compat import array_namespace, device
+
+from . import _core
+from ._arrays import as_floats
+
+_CUDA_MEMORY = (2, 13)  # DLPack's codes for device memory and managed memory.
+_DEFAULT_STREAM = 1  # DLPack's code for the stream that the solve runs on.
+
+
+def gpu_of(value: Any) -> int | None:
+    if isinstance(value, np.ndarray) or not hasattr(value, "__dlpack_device__"):
+        return None
+    kind, number = value.__dlpack_device__()
+    return int(number) if kind in _CUDA_MEMORY else None
+
+
+class Host:
+    xp: Any = np
+    gpu: int | None = None
+
+    def floats(self, value: Any, name: str) -> Any:
+        return as_floats(value, name)
+
+    def export(self, array: Any) -> Any:
+        """What the engine reads."""
+        return array
+
+    def empty(self, shape: tuple[int, ...], dtype: str) -> Any:
+        """What the engine writes."""
+        return np.empty(shape, dtype)
+
+    def adopt(self, output: Any) -> Any:
+        return output
+
+    def look_up(self, table: tuple[int, ...], indices: Any) -> Any:
+        return np.array(table, np.int8).take(indices)
+
+
+class Gpu(Host):
+    def __init__(self, arrays: Mapping[str, Any]) -> None:
+        (first, array), *others = arrays.items()
+        self.gpu = gpu_of(array)
+        for name, other in others:
+            if gpu_of(other) != self.gpu:
+                raise ValueError(f"{name} is on GPU {gpu_of(other)}, but {first} is on GPU {self.gpu}")
+        self.xp = array_namespace(*arrays.values())
+        self._device = device(array)
+
+    def floats(self, value: Any, name: str) -> Any:
+        if gpu_of(value) is None:
+            value = self.xp.asarray(as_floats(value, name).copy(), device=self._device)
+        if self.xp.isdtype(value.dtype, "complex floating"):
+            raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
+        array = self.xp.astype(value.detach() if hasattr(value, "detach") else value, self.xp.float64, copy=False)
+        if array.dtype != self.xp.float64:
+            raise TypeError(f"{name} cannot be made float64; in JAX, set jax_enable_x64")
+        return array
+
+    def export(self, array: Any) -> Any:
+        return array.__dlpack__(stream=_DEFAULT_STREAM)
+
+    def empty(self, shape: tuple[int, ...], dtype: str) -> Any:
+        return _core.device_array(shape, dtype, self.gpu or 0)
+
+    def adopt(self, output: Any) -> Any:
+        return self.xp.from_dlpack(output)
+
+    def look_up(self, table: tuple[int, ...], indices: Any) -> Any:
+        entries = self.xp.asarray(table, dtype=self.xp.int8, device=self._device)
+        return self.xp.take(entries, self.xp.astype(indices, self.xp.int64))
+
+
+def place_of(arguments: Mapping[str, Any]) -> Host:
+    on_gpu = {name: value for name, value in arguments.items() if gpu_of(value) is not None}
+    return Gpu(on_gpu) if on_gpu else Host()

@@ -1,0 +1,146 @@
+"""Batches on a Dask cluster."""
+
+import os
+import socket
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from itertools import accumulate, islice, pairwise
+from typing import Any
+
+import dask
+import numpy as np
+from distributed import Client, as_completed, get_worker
+from scipy.optimize import OptimizeResult
+
+from . import _core
+from ._batch import AXES, batch_size, convert, empty_outputs, run_engine, to_result
+from ._options import parse_scipy, pass_on
+from ._place import Host
+
+_CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
+_CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
+_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit")
+_AUTO, _CPU, _CUDA = range(3)
+
+
+def local_client() -> Client:
+    """A cluster on loopback, with a worker process for each GPU, or for each core if there is no GPU."""
+    workers = _core.gpu_count() or len(os.sched_getaffinity(0))
+    return Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+
+def _describe(dask_worker: Any) -> tuple[Any, tuple[str, str | None], int]:
+    return dask_worker.name, (socket.gethostname(), os.environ.get("CUDA_VISIBLE_DEVICES")), _core.gpu_count()
+
+
+def _assign_gpus(workers: Mapping[str, tuple[Any, tuple[str, str | None], int]]) -> dict[Any, int]:
+    """Workers that see the same GPUs take them in turn. A worker's name outlasts its restart."""
+    taken: Counter[tuple[str, str | None]] = Counter()
+    gpus = {}
+    for _, (name, view, count) in sorted(workers.items()):
+        if count > 0:
+            gpus[name] = taken[view] % count
+            taken[view] += 1
+    return gpus
+
+
+def _solve_chunk(
+    chunk: Mapping[str, Any], count: int, settings: Mapping[str, Any], gpus: Mapping[Any, int]
+) -> tuple[dict[str, Any], list[str]]:
+    arrays = {name: convert(name, array, Host()) for name, array in chunk.items()}
+    options = _core.Options()
+    for name, value in settings.items():
+        setattr(options, name, value)
+    options.threads = options.threads or 1
+    gpu = gpus.get(get_worker().name)
+    if gpu is not None:
+        options.devices = [gpu]
+    if gpu is None or options.backend != _AUTO:
+        return run_engine(arrays, count, options, Host())
+    try:
+        options.backend = _CUDA  # A chunk alone would look too small to be worth a GPU.
+        return run_engine(arrays, count, options, Host())
+    except _core.ResourceError as error:
+        options.backend = _CPU
+        outputs, notes = run_engine(arrays, count, options, Host())
+        return outputs, [*notes, f"a GPU failed ({error}), so the CPU solved its chunk"]
+
+
+def _edges(stacked: list[Any], count: int, workers: int, chunk_size: int | None) -> list[int]:
+    """Where the chunks begin and end. A lazy array keeps its own blocks, so that none is computed twice."""
+    lazy = [array for array in stacked if dask.is_dask_collection(array)]
+    if chunk_size is None and lazy:
+        return [0, *accumulate(max(lazy, key=lambda array: array.nbytes).chunks[0])]
+    if chunk_size is None:
+        problem_bytes = 1 + sum(array.nbytes for array in stacked) // max(count, 1)
+        chunk_size = max(1, min(_CHUNK_BYTES // problem_bytes, count // (_CHUNKS_PER_WORKER * workers)))
+    return [*range(0, count, chunk_size), count]
+
+
+def linprog_batch(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    method: str = "highs",
+    options: Mapping[str, Any] | None = None,
+    *,
+    integrality: Any = None,
+    client: Client | None = None,
+    chunk_size: int | None = None,
+) -> OptimizeResult:
+    """denselp.linprog_batch over the workers of `client`, or of a local cluster that lasts for this call.
+
+    Any argument may be a Dask array, which only the workers compute. The result is in this process's memory.
+    Dask runs a lost chunk again, so a worker may die.
+    """
+    started = time.monotonic()
+    parsed = parse_scipy(method, options, None, integrality)
+    if chunk_size is not None and chunk_size < 1:
+        raise ValueError(f"chunk_size is {chunk_size}, but must be 1 or more")
+    given = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
+    arrays = {
+        name: value if dask.is_dask_collection(value) else convert(name, value, Host())
+        for name, value in given.items()
+        if value is not None or name in ("c", "bounds")
+    }
+    for name, array in arrays.items():
+        if np.isnan(array.shape).any():
+            raise ValueError(f"{name} has an unknown shape; call its compute_chunk_sizes()")
+    count = batch_size(arrays)
+    stacked = [name for name, array in arrays.items() if array.ndim > AXES[name] and len(array) == count]
+    shared = {name: a[0] if a.ndim > AXES[name] else a for name, a in arrays.items() if name not in stacked}
+    outputs = empty_outputs(arrays, count, Host())
+    warnings: set[str] = set()
+
+    with nullcontext(client) if client else local_client() as cluster:
+        cluster.wait_for_workers(1)
+        workers = cluster.run(_describe, on_error="ignore")
+        gpus = _assign_gpus(workers)
+        spans = {}
+
+        def submit() -> Iterator[Any]:
+            for begin, end in pairwise(_edges([arrays[n] for n in stacked], count, len(workers) or 1, chunk_size)):
+                settings = {name: getattr(parsed, name) for name in _SETTINGS}
+                settings["time_limit"] = max(0, parsed.time_limit - (time.monotonic() - started))
+                chunk = shared | {name: arrays[name][begin:end] for name in stacked}
+                future = cluster.compute(dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus))
+                spans[future.key] = slice(begin, end)
+                yield future
+
+        futures = submit()
+        running = as_completed(islice(futures, _CHUNKS_PER_WORKER * max(len(workers), 1)), loop=cluster.loop)
+        for future in running:
+            part, notes = future.result()
+            warnings.update(notes)
+            for name, array in part.items():
+                outputs[name][spans[future.key]] = array
+            running.update(islice(futures, 1))
+        if dask.is_dask_collection(arrays["bounds"]):
+            arrays["bounds"] = cluster.compute(arrays["bounds"]).result()
+        pass_on(sorted(warnings))
+        return to_result(arrays, outputs, Host())

@@ -1,0 +1,134 @@
+"""Models, their files, and what a solve gives back."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import Floats, as_floats, as_vector
+from ._options import pass_on
+
+
+class Model:
+    """Optimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper and column_lower <= x <= column_upper.
+
+    A bound may be infinite, and one number stands for all.
+    """
+
+    def __init__(
+        self,
+        matrix: Any,
+        cost: ArrayLike,
+        *,
+        column_lower: ArrayLike = 0,
+        column_upper: ArrayLike = np.inf,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        maximize: bool = False,
+        offset: float = 0,
+        name: str = "",
+        column_names: list[str] | None = None,
+        row_names: list[str] | None = None,
+    ) -> None:
+        self.cost = as_vector(cost, "cost")
+        self.matrix = as_floats(matrix, "matrix")
+        if self.matrix.ndim != 2 or self.matrix.shape[1] != len(self.cost):
+            raise ValueError(f"matrix has shape {self.matrix.shape}, but cost needs {len(self.cost)} columns")
+        rows, columns = self.matrix.shape
+        self.matrix = np.ascontiguousarray(self.matrix)
+        self.column_lower = _bound(column_lower, columns, "column_lower")
+        self.column_upper = _bound(column_upper, columns, "column_upper")
+        self.row_lower = _bound(row_lower, rows, "row_lower")
+        self.row_upper = _bound(row_upper, rows, "row_upper")
+        self.maximize = bool(maximize)
+        self.offset = float(offset)
+        self.name = str(name)
+        self.column_names = [str(label) for label in column_names or ()]
+        self.row_names = [str(label) for label in row_names or ()]
+
+    def __repr__(self) -> str:
+        return f"<denselp.Model {self.name!r}: {len(self.row_lower)} rows, {len(self.cost)} columns>"
+
+
+def _bound(value: ArrayLike, count: int, name: str) -> Floats:
+    vector = as_vector(value, name)
+    if len(vector) not in (1, count):
+        raise ValueError(f"{name} has {len(vector)} entries, but the matrix needs {count}")
+    return np.broadcast_to(vector, count).copy()
+
+
+def to_fields(model: Model) -> dict[str, Any]:
+    """Checked afresh, since its attributes may have been replaced."""
+    return vars(Model(**vars(model)))
+
+
+def from_fields(fields: dict[str, Any]) -> Model:
+    return Model(**fields | {"matrix": fields["matrix"].reshape(len(fields["row_lower"]), len(fields["cost"]))})
+
+
+class Basis(NamedTuple):
+    """A status for each column and row: 0 basic, 1 at the lower bound, 2 at the upper, 3 free."""
+
+    columns: NDArray[np.int8]
+    rows: NDArray[np.int8]
+
+
+@dataclass
+class Result:
+    """The first three statuses are checked answers. With the others, `values` is only where the solve stood."""
+
+    status: Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "numerical_trouble"]
+    objective: float
+    values: Floats
+    reduced_costs: Floats
+    activities: Floats
+    duals: Floats
+    ray: Floats | None
+    basis: Basis
+    backend: Literal["cpu", "cuda"]
+    iterations: int
+    seconds: float
+
+
+@dataclass
+class Ranging:
+    """The sensitivity of an optimum. `cost` has a (low, high) pair for each column, and `bound` one for each row."""
+
+    cost: Floats
+    bound: Floats
+    degenerate: bool
+    other_optima: Literal["none", "vertex", "ray", "unknown"]
+    other_optimum: Floats | None
+    optimal_ray: Floats | None
+    redundant_equalities: list[int]
+
+
+def _encoded(path: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("path holds a zero byte")
+    return encoded
+
+
+def read_model(
+    path: str | os.PathLike[str],
+    *,
+    relax: bool = False,
+    max_bytes: int | None = None,
+    max_line_bytes: int | None = None,
+) -> Model:
+    """Read an MPS or LP file, plain or gzipped. `relax` reads integer columns as continuous."""
+    fields, notes = _core.read_model(_encoded(path), relax, max_bytes, max_line_bytes)
+    pass_on(notes)
+    return from_fields(fields)
+
+
+def write_model(path: str | os.PathLike[str], model: Model) -> None:
+    """Write a .mps or a .lp file, whole or not at all."""
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in (".mps", ".lp"):
+        raise ValueError(f"path must end in .mps or .lp, but is {path}")
+    pass_on(_core.write_model(_encoded(path), to_fields(model), ending == ".mps"))

@@ -1,0 +1,75 @@
+"""A small array library on the emulated GPU, in the place of CuPy. Its data moves only by explicit copies."""
+
+import importlib.util
+import operator
+import sys
+
+import numpy as np
+
+from denselp import _core
+
+emulator = importlib.util.module_from_spec(importlib.util.spec_from_file_location("emulated_device", _core.__file__))
+emulator.__spec__.loader.exec_module(emulator)
+
+float64, int64, int8 = np.float64, np.int64, np.int8
+isdtype = np.isdtype
+
+
+class Array:
+    def __init__(self, memory):
+        self._memory = memory
+        shape, kind, width, self.device = emulator.describe(memory)
+        self.shape, self.ndim, self.dtype = tuple(shape), len(shape), np.dtype(f"{kind}{width}")
+
+    def __array_namespace__(self, api_version=None):
+        return sys.modules[__name__]
+
+    def __dlpack_device__(self):
+        return 2, self.device
+
+    def __dlpack__(self, stream):
+        assert stream == 1
+        return self._memory.__dlpack__()
+
+    def get(self):
+        host = np.empty(self.shape, self.dtype)
+        emulator.copy(host, self._memory)
+        return host
+
+    def tolist(self):
+        return self.get().tolist()
+
+
+def asarray(values, dtype=None, device=0):
+    host = np.array(values, dtype, order="C")
+    host = host.astype({"f": "float64", "b": "int8"}.get(host.dtype.kind, host.dtype))
+    memory = _core.device_array(host.shape, host.dtype.name, device)
+    emulator.copy(memory, host)
+    return Array(memory)
+
+
+def _through_host(function):
+    def run(*arguments, **keywords):
+        devices = []
+
+        def fetch(value):
+            if isinstance(value, list):
+                return [fetch(part) for part in value]
+            assert not isinstance(value, np.ndarray), "a host array was mixed with device arrays"
+            if not isinstance(value, Array):
+                return value
+            devices.append(value.device)
+            return value.get()
+
+        result = function(*map(fetch, arguments), **keywords)
+        return asarray(result, device=devices[0]) if np.ndim(result) else result
+
+    return run
+
+
+from_dlpack = Array
+all, any, argmax, astype, broadcast_to, concat, take, where = (
+    _through_host(getattr(np, name)) for name in "all any argmax astype broadcast_to concat take where".split(" ")
+)
+for _name in ("add", "sub", "mul", "eq", "getitem"):
+    setattr(Array, f"__{_name}__", _through_host(getattr(operator, _name)))

@@ -1,0 +1,28 @@
+// A second module in the emulated _core, which lets the tests fill and read arrays on the emulated GPU.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include "cuda/runtime.cuh"
+#include "emulator.hpp"
+
+namespace nb = nanobind;
+using denselp::cuda::check;
+
+NB_MODULE(emulated_device, module) {  // NOLINT(performance-unnecessary-value-param)
+  module.def("reset", [](int devices, long failing_call) {
+    emulator::reset({.devices = devices, .failing_call = failing_call});
+  });
+  module.def("launches", [] { return emulator::counters().launches; });
+  module.def("last_device_used", [] { return *emulator::counters().devices_used.rbegin(); });
+  module.def("live_resources", [] { return emulator::counters().live_resources; });
+  module.def("describe", [](const nb::ndarray<>& array) {
+    nb::list shape;
+    for (std::size_t axis = 0; axis < array.ndim(); ++axis) shape.append(array.shape(axis));
+    return nb::make_tuple(shape, array.dtype() == nb::dtype<double>() ? "f" : "i", array.itemsize(), array.device_id());
+  });
+  module.def("copy", [](const nb::ndarray<nb::c_contig>& to, const nb::ndarray<nb::c_contig>& from) {
+    if (from.nbytes() == 0) return;
+    const auto kind = to.device_type() == nb::device::cuda::value ? cudaMemcpyHostToDevice : cudaMemcpyDeviceToHost;
+    check(cudaMemcpyAsync(to.data(), from.data(), from.nbytes(), kind, nullptr), "copy");
+  });
+}
