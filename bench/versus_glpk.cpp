@@ -111,32 +111,8 @@ bool compare(const std::string& name, const BatchView& batch) {
 }
 
 bool compare_gauss(int size) {
-  StackedModels models;
-  for (int seed = 0; seed < 6'400'000 / (size * size); ++seed) models.add(make_problem("gauss", size, size, seed));
-  BatchView batch = models.view();
-  batch.column_lower.problem_stride = batch.column_upper.problem_stride = batch.row_lower.problem_stride = 0;
-  return compare(fmt::format("gauss {}", size), batch);
+  return compare(fmt::format("gauss {}", size), FamilyBatch("gauss", 6'400'000 / (size * size), size, size).view());
 }
-
-/// The support function of one polytope around the origin, in normally drawn directions.
-struct Support {
-  Model polytope = make_problem("gauss", 100, 10, 1);
-  Model directions;
-  BatchView batch;
-
-  explicit Support(int count) : directions(make_problem("gauss", count, 10, 2)) {
-    batch = {count,
-             100,
-             10,
-             Sense::kMaximize,
-             {polytope.matrix.data(), 0, 1, 10},
-             {directions.matrix.data(), 10},
-             {polytope.row_lower.data()},
-             {polytope.column_upper.data()},
-             {polytope.row_lower.data()},
-             {polytope.row_upper.data()}};
-  }
-};
 
 void report_memory(int count) {
   const auto peak = [] {
@@ -144,10 +120,10 @@ void report_memory(int count) {
     getrusage(RUSAGE_SELF, &usage);
     return usage.ru_maxrss;
   };
-  const Support support(count);
+  const FamilyBatch support("support", count, 100, 10);
   BatchResult result(count, 100, 10);
   const long before = peak();
-  solve_batch(support.batch, result.output(), on_threads(2));
+  solve_batch(support.view(), result.output(), on_threads(2));
   fmt::print("{} problems raise the peak memory by {} KiB\n", count, peak() - before);
 }
 
@@ -164,7 +140,7 @@ int main(int argc, char** argv) {
     if (argc != 1) throw denselp::InputError("usage: denselp-bench-batch [memory COUNT]");
     bool agree = true;
     for (const int size : {8, 16, 32, 64, 128}) agree = compare_gauss(size) && agree;
-    return compare("support", Support(20'000).batch) && agree ? 0 : 1;
+    return compare("support", FamilyBatch("support", 20'000, 100, 10).view()) && agree ? 0 : 1;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 2;

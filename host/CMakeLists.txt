@@ -18,7 +18,7 @@ add_library(denselp::denselp ALIAS denselp)
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(denselp_cli OBJECT ${cli_sources})
 target_compile_definitions(denselp_cli PRIVATE DENSELP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(denselp_cli PRIVATE denselp_internal CLI11::CLI11)
+target_link_libraries(denselp_cli PRIVATE denselp_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/run.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 add_executable(denselp_program)

@@ -38,6 +38,7 @@ void for_each_wanted_output(Visit visit, std::int64_t rows, std::int64_t columns
   for_each_output(visit, rows, columns, outputs...);
   if (wanted.slacks != nullptr) visit("slacks", rows, outputs.slacks...);
   if (wanted.reduced_costs != nullptr) visit("reduced_costs", columns, outputs.reduced_costs...);
+  if (wanted.rays != nullptr) visit("rays", std::max(rows, columns), outputs.rays...);
 }
 
 inline const double* line_of(const BatchArray& array, std::int64_t problem, int line) {

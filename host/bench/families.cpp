@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "denselp/error.hpp"
+#include "core/memory.hpp"
 
 namespace denselp::bench {
 namespace {
@@ -86,6 +86,7 @@ class Generator {
 
 Model make_problem(std::string_view family, int rows, int columns, std::uint64_t seed) {
   if (rows < 1 || columns < 1) throw InputError("a benchmark problem needs at least one row and one column");
+  require_host_memory(8.0 * rows * columns, "the benchmark problem");
   Generator generator(rows, columns, seed);
   if (family == "gauss") return generator.gauss();
   if (family == "game") return generator.game();
@@ -94,6 +95,35 @@ Model make_problem(std::string_view family, int rows, int columns, std::uint64_t
   if (family == "quantile") return generator.quantile();
   throw InputError("there is no family \"" + std::string(family) +
                    "\": choose gauss, game, equality, minimax or quantile");
+}
+
+std::pair<int, int> shape_of(std::string_view family, int size) {
+  constexpr int kShortSide = 100;
+  if (family == "equality") return {size, 2 * size};
+  if (family == "minimax") return {20 * size, std::min(size, kShortSide)};
+  if (family == "quantile") return {std::min(size, kShortSide), 20 * size};
+  return {family == "support" ? 10 * size : size, size};
+}
+
+FamilyBatch::FamilyBatch(std::string_view family, std::int64_t count, int rows, int columns) {
+  const bool support = family == "support";
+  require_host_memory(16.0 * static_cast<double>(count) * (support ? 1 : rows + 4) * (columns + 2),
+                      "the benchmark batch");
+  for (std::int64_t seed = 0; seed < (support ? 1 : count); ++seed) {
+    Model model = make_problem(support ? "gauss" : family, rows, columns, seed);
+    if (support) std::fill(model.column_lower.begin(), model.column_lower.end(), -kInfinity);
+    models_.add(model);
+  }
+  view_ = models_.view();
+  view_.column_lower.problem_stride = view_.column_upper.problem_stride = 0;
+  if (!support) return;
+  std::mt19937_64 random(count);
+  std::normal_distribution<double> normal;
+  costs_.resize(count * columns);
+  for (double& cost : costs_) cost = normal(random);
+  view_.count = count;
+  view_.cost = {costs_.data(), columns};
+  view_.matrix.problem_stride = view_.row_lower.problem_stride = view_.row_upper.problem_stride = 0;
 }
 
 }  // namespace denselp::bench

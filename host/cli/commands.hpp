@@ -11,6 +11,14 @@ namespace denselp::cli {
 
 enum ExitStatus { kAnswered = 0, kUnanswered = 1, kBadInput = 2, kLacksResources = 3 };
 
+struct BenchArguments {
+  std::vector<std::string> families;
+  std::vector<std::string> sizes;
+  std::vector<std::string> batch_sizes;
+  std::int64_t count = 0;  ///< 0 chooses by size.
+  int repeats = 5;
+};
+
 struct Arguments {
   std::string model;
   std::vector<std::string> inputs;
@@ -18,6 +26,7 @@ struct Arguments {
   std::string output;
   ReadOptions reading;
   Options options;
+  BenchArguments bench;
   std::string solution;
   std::string read_basis;
   std::string write_basis;
@@ -34,6 +43,8 @@ ExitStatus solve_command(const Arguments& arguments);
 ExitStatus batch_command(const Arguments& arguments);
 ExitStatus check_command(const Arguments& arguments);
 ExitStatus convert_command(const Arguments& arguments);
+ExitStatus bench_command(const Arguments& arguments);
+ExitStatus selftest_command(const Arguments& arguments);
 
 /// Parses the command line, runs it, and turns an error into a message and an exit status.
 int run(int argc, const char* const* argv);

@@ -28,10 +28,13 @@ void add_reading_options(CLI::App& command, ReadOptions& reading) {
       ->transform(CLI::AsSizeValue(true));
 }
 
-void add_engine_options(CLI::App& command, Options& options) {
+void add_backend(CLI::App& command, Options& options, const std::string& help) {
   add_choice(command, "--backend", options.backend,
-             {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}},
-             "auto takes a GPU if there is one and the job is large");
+             {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}}, help);
+}
+
+void add_engine_options(CLI::App& command, Options& options) {
+  add_backend(command, options, "auto takes a GPU if there is one and the job is large");
   command.add_option("--threads", options.threads, "CPU threads (all cores)");
   command.add_option("--tolerance", options.tolerance, "Of the check (1e-7)");
   command.add_option("--time-limit", options.time_limit, "Seconds");
@@ -97,6 +100,40 @@ CLI::App& add_convert(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+CLI::App& add_bench(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("bench", "Time every engine present, and compare their answers");
+  BenchArguments& bench = arguments.bench;
+  CLI::Option* const inputs =
+      command.add_option("INPUT", arguments.inputs, "Your own models and .npz batches, in place of the families");
+  const auto add_list = [&](const char* name, std::vector<std::string>& words, const char* help) {
+    return command.add_option(name, words, help)->delimiter(',')->allow_extra_args(false)->excludes(inputs);
+  };
+  add_list("--family", bench.families, "(all)")
+      ->check(CLI::IsMember({"gauss", "game", "equality", "minimax", "quantile", "support"}));
+  add_list("--sizes", bench.sizes, "Of single problems, such as 500,1000 or 20000x100");
+  add_list("--batch-sizes", bench.batch_sizes, "Of the problems in batches");
+  command.add_option("--count", bench.count, "Problems in a batch (by size)")->check(CLI::Range(1, 1'000'000'000));
+  command.add_option("--repeats", bench.repeats, "Runs of each engine (5)")->check(CLI::Range(1, 1'000'000));
+  add_backend(command, arguments.options, "cpu leaves the GPU out, and cuda demands it");
+  command.add_option("--device", arguments.options.device, "Which GPU (0)");
+  command.add_option("--threads", arguments.options.threads, "For the CPU engine (all cores)");
+  command.add_option("--time-limit", arguments.options.time_limit,
+                     "Seconds for each run (none, but 2 for the textbook)");
+  command.add_flag("--json", arguments.json, "Report as JSON");
+  command.add_option("-o,--output", arguments.output, "Also write the report to this file; *.json implies --json");
+  command.add_option("--plot", arguments.plot, "Draw time against size in this SVG file");
+  add_reading_options(command, arguments.reading);
+  return command;
+}
+
+CLI::App& add_selftest(CLI::App& app, Arguments& arguments) {
+  CLI::App& command = *app.add_subcommand("selftest", "Check each kernel, and whole solves, against the CPU");
+  add_backend(command, arguments.options, "auto tests the GPU if there is one");
+  command.add_option("--device", arguments.options.device, "Which GPU (0)");
+  command.add_option("-o,--output", arguments.output, "Write the report to this file");
+  return command;
+}
+
 int report(const char* message, ExitStatus status) {
   fmt::print(stderr, "{}\n", message);
   return status;
@@ -110,10 +147,9 @@ int run(int argc, const char* const* argv) {
   app.require_subcommand(1);
   Arguments arguments;
   const std::map<const CLI::App*, ExitStatus (*)(const Arguments&)> commands = {
-      {&add_solve(app, arguments), solve_command},
-      {&add_batch(app, arguments), batch_command},
-      {&add_check(app, arguments), check_command},
-      {&add_convert(app, arguments), convert_command},
+      {&add_solve(app, arguments), solve_command}, {&add_batch(app, arguments), batch_command},
+      {&add_check(app, arguments), check_command}, {&add_convert(app, arguments), convert_command},
+      {&add_bench(app, arguments), bench_command}, {&add_selftest(app, arguments), selftest_command},
   };
   try {
     app.parse(argc, argv);

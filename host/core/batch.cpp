@@ -112,14 +112,7 @@ class BatchRun {
   /// `whole_engine` is given for a problem too large for a batch engine, which may use every thread.
   void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, bool calling_thread,
                    std::optional<Backend> whole_engine = {}) {
-    Model model(batch.rows, batch.columns);
-    model.sense = batch.sense;
-    const std::array targets = {&model.matrix,       &model.cost,      &model.column_lower,
-                                &model.column_upper, &model.row_lower, &model.row_upper};
-    std::size_t next = 0;
-    for_each_input([&](const char*, int lines, int length,
-                       const BatchArray& array) { pack(array, problem, lines, length, targets[next++]->data()); },
-                   batch);
+    const Model model = member_of(batch, problem);
     Options options;
     options.backend = whole_engine == Backend::kCuda ? options_.solve.backend : Backend::kCpu;
     options.device = options_.devices.empty() ? 0 : options_.devices[0];
@@ -197,6 +190,33 @@ void store_result(const Result& result, const BatchOutput& output, std::int64_t 
   std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * rows);
   std::copy(result.basis.columns.begin(), result.basis.columns.end(), output.column_basis + problem * columns);
   std::copy(result.basis.rows.begin(), result.basis.rows.end(), output.row_basis + problem * rows);
+  if (output.rays != nullptr)
+    std::copy(result.ray.begin(), result.ray.end(), output.rays + problem * std::max(rows, columns));
+}
+
+Result load_result(const BatchOutput& output, std::int64_t problem, int rows, int columns) {
+  const auto part = [&](const auto* all, int stride, int length) {
+    return std::vector(all + problem * stride, all + problem * stride + length);
+  };
+  Result result;
+  result.status = output.status[problem];
+  result.objective = output.objective[problem];
+  result.iterations = output.iterations[problem];
+  result.values = part(output.values, columns, columns);
+  result.duals = part(output.duals, rows, rows);
+  result.basis = {part(output.column_basis, columns, columns), part(output.row_basis, rows, rows)};
+  if (output.rays != nullptr && (result.status == Status::kInfeasible || result.status == Status::kUnbounded))
+    result.ray = part(output.rays, std::max(rows, columns), result.status == Status::kInfeasible ? rows : columns);
+  return result;
+}
+
+Model member_of(const BatchView& batch, std::int64_t problem) {
+  Model model(batch.rows, batch.columns);
+  model.sense = batch.sense;
+  for_each_input([&](const char*, int lines, int length, const BatchArray& from,
+                     std::vector<double>& to) { pack(from, problem, lines, length, to.data()); },
+                 batch, model);
+  return model;
 }
 
 BatchResult::BatchResult(std::int64_t count, int rows, int columns) {

@@ -16,6 +16,12 @@ rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output
 /// Writes one problem's result into arrays that have room for `rows` and `columns` for each.
 void store_result(const Result& result, const BatchOutput& output, std::int64_t problem, int rows, int columns);
 
+/// Reads it back, with its ray if `output` has rays. What follows from the values and duals is left empty.
+Result load_result(const BatchOutput& output, std::int64_t problem, int rows, int columns);
+
+/// A copy of one problem.
+Model member_of(const BatchView& batch, std::int64_t problem);
+
 /// Models of one shape and sense, stacked so that they can be solved as a batch.
 class StackedModels {
  public:

@@ -86,7 +86,8 @@ int denselp_solve(const denselp_problem* problem, const denselp_options* options
                   double* ray) {
   return guarded([&] {
     const BatchView one = batch_from(1, required(problem, "problem"), 0);
-    const BatchOutput output = output_from(required(solution, "solution"));
+    BatchOutput output = output_from(required(solution, "solution"));
+    output.rays = ray;
     validate(one, output);
     const std::size_t m = one.rows;
     const std::size_t n = one.columns;
@@ -100,7 +101,6 @@ int denselp_solve(const denselp_problem* problem, const denselp_options* options
                              {one.row_upper.data, m}};
     const Result result = solve(model, options_from(options));
     store_result(result, output, 0, one.rows, one.columns);
-    if (ray != nullptr) std::copy(result.ray.begin(), result.ray.end(), ray);
   });
 }
 

@@ -9,24 +9,13 @@
 namespace denselp {
 namespace {
 
-/// The whole Result of one problem of a batch. A batch keeps no rays, so a small problem that needs one is solved
-/// again.
-Result expand(const ModelView& model, const BatchResult& batch, std::int64_t k, Options options) {
-  const auto part = [&](const auto& all, int length) {
-    return std::vector(all.begin() + k * length, all.begin() + (k + 1) * length);
-  };
-  if (batch.status[k] == Status::kInfeasible || batch.status[k] == Status::kUnbounded) {
-    options.backend = Backend::kCpu;
-    return solve(model, options);
-  }
-  Result result;
-  result.backend = options.backend;
-  result.status = batch.status[k];
-  result.iterations = batch.iterations[k];
-  result.values = part(batch.values, model.columns());
-  result.duals = part(batch.duals, model.rows());
-  result.basis = {part(batch.column_basis, model.columns()), part(batch.row_basis, model.rows())};
-  complete_and_check(model, cpu::Matrix(model, 1), result, options.tolerance);
+/// The whole Result of one problem of a batch.
+Result expand(const ModelView& model, const BatchOutput& output, std::int64_t k, const BatchSummary& summary,
+              double tolerance) {
+  Result result = load_result(output, k, model.rows(), model.columns());
+  result.backend = summary.backend;
+  const bool passed = complete_and_check(model, cpu::Matrix(model, 1), result, tolerance).passed;
+  if (!passed && is_answer(result.status)) result.status = Status::kNumericalTrouble;
   return result;
 }
 
@@ -95,12 +84,12 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
       for (const std::size_t k : members) stacked.add(models[k]);
       BatchResult batch(std::ssize(members), first.rows(), first.columns());
       part_options.solve.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
-      const BatchSummary summary = solve_batch(stacked.view(), batch.output(), part_options);
-      Options single;
-      single.backend = summary.backend;
-      single.tolerance = options.solve.tolerance;
+      std::vector<double> rays(members.size() * std::max(first.rows(), first.columns()));
+      BatchOutput output = batch.output();
+      output.rays = rays.data();
+      const BatchSummary summary = solve_batch(stacked.view(), output, part_options);
       for (std::int64_t k = 0; k < std::ssize(members); ++k)
-        results[members[k]] = expand(models[members[k]], batch, k, single);
+        results[members[k]] = expand(models[members[k]], output, k, summary, options.solve.tolerance);
       results[members[0]].warnings = summary.warnings;
       finished += std::ssize(members);
     }

@@ -28,7 +28,7 @@ class LpReader {
     if (sense.kind != Kind::kSection || sense.section > LpSection::kMaximize) unexpected(sense, "Minimize or Maximize");
     model_.sense = sense.section == LpSection::kMaximize ? Sense::kMaximize : Sense::kMinimize;
     read_label();
-    model_.offset = read_terms([&](int column, double value) { model_.cost[column] += value; });
+    model_.offset = read_terms([&](int column, double value) { accumulate(model_.cost[column], value); });
     for (;;) {
       const LpToken header = lexer_.take();
       if (header.kind != Kind::kSection || header.section <= LpSection::kMaximize)
@@ -66,6 +66,10 @@ class LpReader {
     LpToken token = lexer_.take();
     if (token.kind != kind && !(kind == Kind::kName && token.kind == Kind::kSection)) unexpected(token, wanted);
     return token;
+  }
+
+  void accumulate(double& sum, double term) const {
+    if (std::isinf(sum += term)) reader_.fail("the terms add up to more than a number can hold");
   }
 
   [[noreturn]] void misused(std::string_view name) const {
@@ -124,11 +128,11 @@ class LpReader {
         value *= number.value;
       }
       if (numbered && lexer_.peek().kind != Kind::kName && !keyword_is_column(in_row)) {
-        constant += value;
+        accumulate(constant, value);
       } else {
         const std::string name = expect(Kind::kName, "a number or a column").text;
         if (name == kConstantColumn) {
-          constant += value;
+          accumulate(constant, value);
         } else if (in_row && value == -1 && name.starts_with(kRangeColumnPrefix) && ranges_.find(name) < 0) {
           ranges_.add(name);
           ranged_rows_.push_back(model_.rows() - 1);

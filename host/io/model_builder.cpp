@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "core/memory.hpp"
@@ -14,6 +15,7 @@ namespace {
 // The first chunk is small, so that a tiny model maps no memory; the others go back to the system once read.
 constexpr std::size_t kFirstChunk = 1U << 12U;
 constexpr std::size_t kChunk = 1U << 20U;
+constexpr std::size_t kChunksPerCheck = 8;
 
 std::pair<std::size_t, std::size_t> locate(std::size_t entry) {
   if (entry < kFirstChunk) return {0, entry};
@@ -84,6 +86,9 @@ void ModelBuilder::add_entry(int row, int column, double value) {
     runs_.push_back({line, position, 0});
   ++runs_.back().count;
   const auto [chunk, offset] = locate(entries_++);
+  if (offset == 0 && chunk % kChunksPerCheck == kChunksPerCheck - 1)
+    require_host_memory(kChunksPerCheck * kChunk * sizeof(double),
+                        fmt::format("reading beyond line {}", reader_.line_number()));
   if (offset == 0) chunks_.emplace_back((chunk == 0 ? kFirstChunk : kChunk) * sizeof(double));
   chunks_[chunk].as<double>()[offset] = value;
 }
@@ -106,8 +111,11 @@ Model ModelBuilder::finish() {
     for (int position = run.first; position < run.first + run.count; ++position) {
       const auto [chunk, offset] = locate(entry++);
       if (offset == 0 && chunk > 0) chunks_[chunk - 1] = Buffer();
-      (by_columns_ ? model.at(position, run.line) : model.at(run.line, position)) +=
-          chunks_[chunk].as<double>()[offset];
+      const auto [row, column] = by_columns_ ? std::pair(position, run.line) : std::pair(run.line, position);
+      if (std::isinf(model.at(row, column) += chunks_[chunk].as<double>()[offset])) {
+        reader_.fail(fmt::format("the terms for column {} in row {} add up to more than a number can hold",
+                                 quote(model.column_name(column)), quote(model.row_name(row))));
+      }
     }
   }
   return std::move(model);

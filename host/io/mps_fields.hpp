@@ -34,16 +34,17 @@ inline Fields free_fields(std::string_view line) {
 }
 
 /// Splits by the columns of the fixed form, where a name may hold blanks. Nothing if text stands between them.
-inline std::optional<Fields> fixed_fields(std::string_view line) {
+/// A character of several bytes fills one column, or as many as its bytes if the writer counted those.
+inline std::optional<Fields> fixed_fields(std::string_view line, bool by_bytes) {
   constexpr std::array<std::array<std::size_t, 2>, 6> kColumns = {
       {{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
   std::size_t byte = 0;
   std::size_t column = 0;
-  const auto advance_to = [&](std::size_t goal) {  // A character of several bytes fills one column.
+  const auto advance_to = [&](std::size_t goal) {
     const std::size_t start = byte;
     for (; column < goal && byte < line.size(); ++column) {
       do ++byte;
-      while (byte < line.size() && (line[byte] & 0xC0) == 0x80);
+      while (!by_bytes && byte < line.size() && (line[byte] & 0xC0) == 0x80);
     }
     return trim(line.substr(start, byte - start));
   };
@@ -56,6 +57,11 @@ inline std::optional<Fields> fixed_fields(std::string_view line) {
   }
   if (!advance_to(72).empty()) return std::nullopt;  // Card images number their lines beyond this column.
   return fields;
+}
+
+inline std::optional<Fields> fixed_fields(std::string_view line) {
+  const std::optional<Fields> fields = fixed_fields(line, false);
+  return fields ? fields : fixed_fields(line, true);
 }
 
 }  // namespace denselp::io

@@ -37,6 +37,12 @@ std::optional<Section> section_named(std::string_view word) {
   return found == kSections.end() ? std::nullopt : std::optional(found->second);
 }
 
+std::string miscounted(std::string_view wanted, const Fields& fields) {
+  return fmt::format(
+      "expected {}, but the line has {}{} words; a name with blanks needs the fixed form, which gives it 8 characters",
+      wanted, fields.count, fields.count == std::ssize(fields.words) ? " or more" : "");
+}
+
 class MpsReader {
  public:
   MpsReader(LineReader& reader, Sense sense) : reader_(reader), builder_(reader, true), model_(builder_.model) {
@@ -137,7 +143,7 @@ class MpsReader {
     const std::string type = to_upper(fields[0]);
     if (type != "N" && type != "L" && type != "G" && type != "E")
       return fmt::format("the row type is {}, but must be N, L, G or E", quote(fields[0]));
-    if (fields.count != 2) return "a line of ROWS has a type and one name";
+    if (fields.count != 2) return miscounted("a row type and one name", fields);
     if (row_names_.find(fields[1]) >= 0) reader_.fail(fmt::format("row {} is declared twice", quote(fields[1])));
     const int row = row_names_.add(fields[1]);
     rows_.push_back({type[0], type == "N" ? -1 : builder_.add_row(fields[1], -kInfinity, kInfinity)});
@@ -148,7 +154,7 @@ class MpsReader {
   /// The one or two pairs of a row and a value from field `first` on.
   std::string read_pairs(const Fields& fields, int first, Pairs& pairs) {
     if (fields.count != first + 2 && fields.count != first + 4)
-      return "expected a name, then one or two pairs of a row and a value";
+      return miscounted("a name, then one or two pairs of a row and a value", fields);
     for (int k = first; k < fields.count; k += 2) {
       const int row = row_names_.find(fields[k]);
       if (row < 0) {
@@ -222,7 +228,7 @@ class MpsReader {
     if (!valued && type != "FR" && type != "MI" && type != "PL" && type != "BV")
       return fmt::format("{} is not a bound type", quote(fields[0]));
     if (fields.count > 4 || (valued && fields.count < 3))
-      return "expected a bound type, a set name, a column and a value";
+      return miscounted("a bound type, a set name, a column and a value", fields);
     const bool has_set = fields.count == 4 || (!valued && fields.count == 3 &&
                                                (column_names_.find(fields[2]) >= 0 || !parse_number(fields[2])));
     const std::string_view name = fields[has_set ? 2 : 1];

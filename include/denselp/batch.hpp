@@ -41,9 +41,10 @@ struct BatchOutput {
   double* duals = nullptr;
   BasisStatus* column_basis = nullptr;
   BasisStatus* row_basis = nullptr;
-  // These two may stay null.
+  // These may stay null.
   double* slacks = nullptr;  ///< Each row's upper bound less its activity.
   double* reduced_costs = nullptr;
+  double* rays = nullptr;  ///< max(rows, columns) entries each, of use only for an infeasible or unbounded problem.
 };
 
 /// Owns the arrays of a BatchOutput.

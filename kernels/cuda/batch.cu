@@ -235,4 +235,11 @@ std::shared_ptr<void> allocate(std::size_t bytes, int device) {
   return {buffer, buffer->as<void>()};
 }
 
+std::shared_ptr<void> upload(std::span<const double> entries, int device) {
+  const DeviceScope scope(device);
+  std::shared_ptr<void> memory = allocate(entries.size_bytes(), device);
+  copy_and_wait(memory.get(), entries.data(), entries.size_bytes(), cudaMemcpyHostToDevice, nullptr);
+  return memory;
+}
+
 }  // namespace denselp::cuda

@@ -27,7 +27,8 @@ std::int64_t solve_resident_batch(rules::BatchJob job, std::optional<int> device
 void mark_resident_rest(const rules::BatchJob& job, std::int64_t first, Status status, std::optional<int> device,
                         void* stream);
 
-/// Device memory, for the results of such a batch.
+/// Device memory for such a batch: unwritten, or a copy of `entries`.
 std::shared_ptr<void> allocate(std::size_t bytes, int device);
+std::shared_ptr<void> upload(std::span<const double> entries, int device);
 
 }  // namespace denselp::cuda

@@ -11,6 +11,9 @@ namespace denselp::cuda {
 /// Why `device` cannot be used, or an empty string if it can.
 std::string unavailable_reason(int device);
 
+/// The device's name, architecture, memory and driver, on one line.
+std::string describe(int device);
+
 /// The CUDA engine. It uploads the body of `tableau`, which must be that of the slack basis, and frees the host's
 /// copy; follow it with push(). `delay` is the number of pivots in a rank-k product; 0 chooses it by size.
 std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay = 0);

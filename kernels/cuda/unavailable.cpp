@@ -7,6 +7,8 @@ namespace denselp::cuda {
 
 std::string unavailable_reason(int /*device*/) { return "this denselp was built without the CUDA Toolkit"; }
 
+std::string describe(int device) { return unavailable_reason(device); }
+
 std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int device, int /*delay*/) {
   throw ResourceError(unavailable_reason(device));
 }
@@ -26,5 +28,7 @@ void mark_resident_rest(const rules::BatchJob&, std::int64_t, Status, std::optio
 }
 
 std::shared_ptr<void> allocate(std::size_t, int device) { throw ResourceError(unavailable_reason(device)); }
+
+std::shared_ptr<void> upload(std::span<const double>, int device) { return allocate(0, device); }
 
 }  // namespace denselp::cuda

@@ -75,9 +75,11 @@ DENSELP_RULE Choice price(const Team& team, const TableauView& tableau, int begi
   const Mode mode = tableau.record->mode;
   if (mode == Mode::kDual) return best_candidate<Axis::kRows>(team, tableau, begin, end);
   if (mode != Mode::kRebuild) return best_candidate<Axis::kColumns>(team, tableau, begin, end);
-  BestFraction<typename Team::Real> best;
+  using Real = typename Team::Real;
+  BestFraction<Real> best;
   for (int j = begin + team.first(); j < end; j += team.step()) {
-    best.offer(team.load(tableau.columns.weight + j), 1.0, team.index(j));
+    const auto real = team.index(j) < static_cast<double>(end);  // The padding may still hold pricing weights.
+    best.offer(where(real, team.load(tableau.columns.weight + j), Real(0.0)), 1.0, team.index(j));
   }
   return team.best(best.numerator, best.index);
 }

@@ -143,6 +143,8 @@ class SmallAnswer {
   DENSELP_RULE bool ray_passes(Status status) const {
     const bool farkas = status == Status::kInfeasible;
     unscale_ray(farkas);
+    for (int k = team_.rank(); k < (farkas ? m_ : n_) && job_.output.rays != nullptr; k += team_.size())
+      job_.output.rays[problem_ * (m_ > n_ ? m_ : n_) + k] = farkas ? small_.y[k] : small_.x[k];
     multiply();
     RayCheck<Real> check;
     for (int j = team_.first(); j < n_; j += team_.step()) {

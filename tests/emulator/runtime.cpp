@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "cuda/cublas.hpp"
+#include "cuda/engine.hpp"
 #include "device.hpp"
 
 struct CUgraph_st {
@@ -126,6 +127,10 @@ std::shared_ptr<void> open_for_thrust(cudaStream_t stream) {
 }  // namespace emulator
 
 using namespace emulator;
+
+std::string denselp::cuda::describe(int /*device*/) {
+  return "an emulator on the CPU, whose times say nothing of a GPU";
+}
 
 denselp::cuda::SubtractProduct denselp::cuda::load_cublas(cudaStream_t stream) {
   if (!settings.has_cublas) return {};

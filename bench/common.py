@@ -1,0 +1,50 @@
+"""What the benchmarks share."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import denselp
+from denselp import _core
+from denselp.model import from_fields
+
+
+class Run(NamedTuple):
+    seconds: float
+    objective: float
+    stopped: bool = False  # At a time limit, so `seconds` is a lower bound.
+    iterations: int = 0
+
+    def agrees(self, other: "Run") -> bool:
+        return math.isclose(self.objective, other.objective, rel_tol=1e-7, abs_tol=1e-7)
+
+
+def make_problem(family: str, rows: int, columns: int, seed: int = 1) -> denselp.Model:
+    return from_fields(_core.make_problem(family, rows, columns, seed))
+
+
+def run_denselp(model: denselp.Model, threads: int = 1, **options: Any) -> Run:
+    """The median of five runs, or of three if they are long, from the arrays to the checked answer."""
+    runs: list[Run] = []
+    while len(runs) < (3 if runs and runs[0].seconds > 1 else 5):
+        started = time.perf_counter()
+        result = denselp.solve(model, backend="cpu", threads=threads, **options)
+        objective = result.objective if result.status == "optimal" else math.nan
+        runs.append(Run(time.perf_counter() - started, objective, iterations=result.iterations))
+    return sorted(runs)[len(runs) // 2]
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def require(holds: object, what: str) -> None:
+    if not holds:
+        raise SystemExit(f"the answers differ: {what}")

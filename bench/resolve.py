@@ -1,0 +1,52 @@
+"""A re-solve after one change that cuts off the optimum, against a cold solve of the changed model."""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from common import Run, make_problem, require
+
+import denselp
+
+TRIALS = 21
+OPTIONS = {"backend": "cpu", "threads": 1}
+draw = np.random.default_rng(1)
+
+
+def tighten_a_column(solver: denselp.Solver, optimum: denselp.Result) -> Callable[[], object]:
+    column = int(draw.choice(np.flatnonzero(optimum.values > 0)))
+    return partial(solver.set_column_bounds, column, 0, optimum.values[column] / 2)
+
+
+def add_a_row(solver: denselp.Solver, optimum: denselp.Result) -> Callable[[], object]:
+    """A row like the model's own, drawn until it is violated."""
+    while True:
+        row, side = draw.normal(size=len(optimum.values)), draw.uniform(1, 2)
+        if row @ optimum.values > side:
+            return partial(solver.add_row, row, upper=side)
+
+
+def timed(change: Callable[[], object], solve: Callable[[], denselp.Result]) -> Run:
+    started = time.perf_counter()
+    change()
+    result = solve()
+    return Run(time.perf_counter() - started, result.objective, iterations=result.iterations)
+
+
+if __name__ == "__main__":
+    model = make_problem("gauss", 1000, 1000)
+    for choose in (tighten_a_column, add_a_row):
+        warm, cold = [], []
+        for _ in range(TRIALS):
+            solver = denselp.Solver(model, **OPTIONS)
+            warm.append(timed(choose(solver, solver.solve()), solver.solve))
+            cold.append(timed(lambda: None, partial(denselp.solve, solver.model(), **OPTIONS)))
+            require(warm[-1].agrees(cold[-1]), choose.__name__)
+        warm_time, cold_time = (statistics.median(run.seconds for run in runs) for runs in (warm, cold))
+        pivots = statistics.median(run.iterations for run in warm)
+        print(
+            f"{choose.__name__.replace('_', ' ')}: {1e3 * warm_time:.2f} ms and {pivots} pivots;"
+            f" cold {1e3 * cold_time:.0f} ms, {cold_time / warm_time:.1f} x"
+        )

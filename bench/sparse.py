@@ -1,0 +1,36 @@
+"""Model files, such as Netlib's, against HiGHS's simplex with or without presolve, whichever is faster on each."""
+
+import statistics
+import sys
+import warnings
+from functools import partial
+
+import numpy as np
+from common import require, run_denselp
+from peers import highs, run_peer
+
+import denselp
+
+SMALL = 500  # Rows.
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        raise SystemExit("usage: ./dev bench sparse MODEL...")
+    warnings.simplefilter("ignore")
+    ratios: dict[bool, list[float]] = {True: [], False: []}
+    for path in sys.argv[1:]:
+        model = denselp.read_model(path)
+        ours = run_denselp(model)
+        peer = min(run_peer(partial(highs, solver="simplex", presolve=on), model, 600) for on in (False, True))
+        require(peer.agrees(ours), path)
+        rows, columns = model.matrix.shape
+        ratios[rows <= SMALL].append(peer.seconds / ours.seconds)
+        print(
+            f"{path.split('/')[-1]:20} {rows:5} x {columns:5} {np.count_nonzero(model.matrix) / model.matrix.size:6.1%}"
+            f"  denselp {ours.seconds:8.4f} s  HiGHS {peer.seconds:8.4f} s {peer.seconds / ours.seconds:6.2f} x",
+            flush=True,
+        )
+    for small, found in ratios.items():
+        if found:
+            mean, wins = statistics.geometric_mean(found), sum(ratio > 1 for ratio in found)
+            print(f"{'up to' if small else 'over'} {SMALL} rows: geometric mean {mean:.2f}, faster on {wins} of {len(found)}")
