@@ -1,4 +1,4 @@
-"""A re-solve after one change that cuts off the optimum, against a cold solve of the changed model."""
+"""A re-solve after each of a run of changes that cut off the optimum, against a cold solve of the same model."""
 
 import statistics
 import time
@@ -39,8 +39,8 @@ if __name__ == "__main__":
     model = make_problem("gauss", 1000, 1000)
     for choose in (tighten_a_column, add_a_row):
         warm, cold = [], []
+        solver = denselp.Solver(model, **OPTIONS)
         for _ in range(TRIALS):
-            solver = denselp.Solver(model, **OPTIONS)
             warm.append(timed(choose(solver, solver.solve()), solver.solve))
             cold.append(timed(lambda: None, partial(denselp.solve, solver.model(), **OPTIONS)))
             require(warm[-1].agrees(cold[-1]), choose.__name__)

@@ -22,7 +22,7 @@ Method choose_method(const rules::Tally& start) {
   return start.unflippable == 0 || start.primal_infeasible > 0 ? Method::kDual : Method::kPrimal;
 }
 
-Status Simplex::run(Method method, std::int64_t iteration_limit, bool prepared) {
+Status Simplex::run(Method method, std::int64_t iteration_limit, Start start) {
   iteration_limit_ = iteration_limit;
   drift_interval_ = kFirstDriftInterval;
   next_drift_check_ = record_.iterations + drift_interval_;
@@ -30,12 +30,14 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, bool prepared) 
   bool use_dual = method == Method::kDual;
   for (int round = 0; round < kMostRounds; ++round) {
     const std::int64_t before = record_.iterations;
-    std::optional<Status> status = use_dual ? dual() : primal(prepared && round == 0);
+    std::optional<Status> status = use_dual ? dual() : primal(start == Start::kPrepared && round == 0);
     if (status == Status::kInfeasible) return *status;
     const bool stopped = status && status != Status::kUnbounded;
     restore(stopped);
     if (stopped) return *status;
-    if (const auto stop = refine_or_rebuild()) return *stop;
+    if (start != Start::kRefined || status || round > 0) {
+      if (const auto stop = refine_or_rebuild()) return *stop;
+    }
 
     const rules::Tally left = pass(Pass::kSurvey);
     if (left.primal_infeasible == 0) {
@@ -101,8 +103,10 @@ std::optional<Status> Simplex::dual() {
 /// Runs one phase to kFinished or kUnblocked, unless it returns a status.
 std::optional<Status> Simplex::iterate(Mode mode) {
   // A phase that outlasts this is going round in circles, which only rounding can cause under Bland's rule.
+  // The simpler rules may rightly visit every corner of a small cube.
   const std::int64_t size = view_.rows.count + view_.columns.count;
-  const std::int64_t give_up_at = record_.iterations + 2'000'000 + 1000 * size;
+  const std::int64_t give_up_at =
+      record_.iterations + (record_.pricing == Pricing::kSteepestEdge ? 1000 + 100 * size : 2'000'000 + 1000 * size);
   const Pricing pricing = record_.pricing;
   const auto restart = [&] {
     record_.mode = mode;

@@ -18,6 +18,12 @@ class Simplex {
     std::function<void(bool starting)> on_step;
   };
 
+  enum class Start {
+    kPlain,
+    kPrepared,  ///< The host has just set up Phase I or II for the primal simplex.
+    kRefined,   ///< The values were refined a few pivots ago, so an optimum comes back unrefined.
+  };
+
   Hooks hooks;
 
   Simplex(Engine& engine, Tableau& tableau) : engine_(engine), record_(tableau.record()), view_(tableau.view()) {}
@@ -25,8 +31,7 @@ class Simplex {
   /// Iterates to a terminal state, which is still to be checked against the original data.
   /// - kInfeasible: the reduced costs are the Farkas multipliers.
   /// - kUnbounded: the record's pivot column is the ray.
-  /// `prepared` says that the host has just set up Phase I or II for the primal simplex.
-  Status run(Method method, std::int64_t iteration_limit, bool prepared);
+  Status run(Method method, std::int64_t iteration_limit, Start start);
 
   /// Makes the variables marked in `weight` change sides, starting from the slack basis.
   std::optional<Status> install_basis();

@@ -9,7 +9,7 @@ target_compile_options(denselp-tests PRIVATE -O1)
 target_link_libraries(denselp-tests PRIVATE denselp_emulated denselp_emulator_headers Catch2::Catch2 ${GLPK} ${GMP} ${LIBZIP})
 
 # The emulator's fibers and fault handler are foreign to AddressSanitizer, so only the CPU tests run under it.
-foreach(tag cpu-kernels cpu-solve cpu-batch hard api reader cuda-hard cuda-kernels cuda-solve cuda-batch emulator)
+foreach(tag cpu-kernels cpu-solve cpu-batch hard api reader cuda-hard cuda-faults cuda-kernels cuda-solve cuda-batch emulator)
   add_test(NAME ${tag} COMMAND denselp-tests "[${tag}]")
   if(NOT tag MATCHES "cuda|emulator")
     set_tests_properties(${tag} PROPERTIES LABELS sanitize)

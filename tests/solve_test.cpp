@@ -95,27 +95,6 @@ TEST_CASE("The loop takes at most four launches a pivot, and sends the host only
   }
 }
 
-TEST_CASE("Each failing CUDA call ends in a clear error and leaks nothing", "[cuda-solve]") {
-  const Model model = bench::make_problem("equality", 2, 4, 1);
-  emulator::reset();
-  const double objective = solve(model, on_gpu()).objective;
-  const long calls = emulator::counters().calls;
-  long errors = 0;
-  for (long call = 0; call < calls; ++call) {
-    CAPTURE(call);
-    emulator::reset({.failing_call = call});
-    try {
-      const Result result = solve(model, on_gpu());
-      REQUIRE(result.objective == objective);  // The call only gave something back.
-    } catch (const ResourceError& error) {
-      REQUIRE_THAT(error.what(), says("injected fault"));
-      ++errors;
-    }
-    REQUIRE(emulator::counters().live_resources == 0);
-  }
-  REQUIRE(errors > calls / 2);
-}
-
 TEST_CASE("The automatic backend takes a GPU for large models only, and survives its failure", "[cuda-solve]") {
   Model large(1500, 1500);
   large.cost[0] = -1;

@@ -1,7 +1,9 @@
 #include "denselp/solver.hpp"
 
+#include <numeric>
 #include <random>
 
+#include "bench/families.hpp"
 #include "emulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
@@ -72,6 +74,25 @@ TEST_CASE("A re-solve agrees with a cold solve on the CPU", "[cpu-solve]") { tes
 TEST_CASE("A re-solve agrees with a cold solve on the emulated GPU", "[cuda-solve]") {
   emulator::reset();
   test_changes(Backend::kCuda, 15);
+}
+
+TEST_CASE("A large re-solve agrees with a cold solve", "[cpu-solve]") {
+  Solver solver(bench::make_problem("gauss", 320, 320, 1));
+  for (int step = 0; step < 10; ++step) {
+    const Result warm = solver.solve();
+    REQUIRE(near(warm.objective, solve(solver.model()).objective));
+    solver.add_row(warm.values, -kInfinity,
+                   0.9 * std::inner_product(warm.values.begin(), warm.values.end(), warm.values.begin(), 0.0));
+  }
+}
+
+TEST_CASE("A change that leaves the optimum alone takes no iterations", "[api]") {
+  Solver solver(bench::make_problem("gauss", 30, 40, 1));
+  solver.solve();
+  SECTION("row") { solver.add_row(std::vector(40, 1.0), 1, kInfinity); }
+  SECTION("column") { solver.add_column(std::vector(30, 1.0), -1); }
+  SECTION("bound") { solver.set_column_bounds(0, 0, 1000); }
+  REQUIRE(solver.solve().iterations == 0);
 }
 
 TEST_CASE("A singular or mismatched basis is repaired", "[api]") {

@@ -159,7 +159,7 @@ const Timing* Measurement::find(std::string_view engine) const {
 }
 
 bool uses_gpu(const Settings& settings) {
-  return choose_backend(settings.options.backend, settings.options.device, kInfinity) == Backend::kCuda;
+  return choose_backend(settings.options, settings.options.device, kInfinity) == Backend::kCuda;
 }
 
 Measurement measure(const std::string& name, const Model& model, const Settings& settings) {

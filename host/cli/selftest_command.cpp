@@ -13,7 +13,7 @@ namespace denselp::cli {
 ExitStatus selftest_command(const Arguments& arguments) {
   const Stopwatch clock;
   Options options = arguments.options;
-  options.backend = choose_backend(options.backend, options.device, kInfinity);
+  options.backend = choose_backend(options, options.device, kInfinity);
   const bool on_gpu = options.backend == Backend::kCuda;
   io::Output output(arguments.output);
   output.write(fmt::format("denselp {} self-test\n{}", DENSELP_VERSION,

@@ -5,10 +5,10 @@
 
 namespace denselp {
 
-Backend choose_backend(Backend requested, int device, double entries) {
-  // The CPU solves anything smaller in about the time that it takes to start CUDA, so the GPU is not even looked for.
-  constexpr double kSmallestGpuJob = 2e6;
-  if (requested == Backend::kCpu || (requested == Backend::kAuto && entries < kSmallestGpuJob)) return Backend::kCpu;
+Backend choose_backend(const Options& options, int device, double entries) {
+  const Backend requested = options.backend;
+  if (requested == Backend::kCpu || (requested == Backend::kAuto && entries < options.smallest_gpu_job))
+    return Backend::kCpu;
   const std::string reason = cuda::unavailable_reason(device);
   if (reason.empty()) return Backend::kCuda;
   if (requested == Backend::kAuto) return Backend::kCpu;

@@ -34,7 +34,7 @@ class BatchRun {
     const BatchView& batch = job_.batch;
     const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
     BatchSummary summary;
-    summary.backend = choose_backend(options_.solve.backend, options_.devices.empty() ? 0 : options_.devices[0],
+    summary.backend = choose_backend(options_.solve, options_.devices.empty() ? 0 : options_.devices[0],
                                      static_cast<double>(entries) * static_cast<double>(batch.count) / kBatchDiscount);
     std::int64_t taken = 0;
     if (entries > kLargestSmallProblem) {
@@ -50,13 +50,14 @@ class BatchRun {
     }
     if (failure_) std::rethrow_exception(failure_);
     for (; taken < batch.count; ++taken) write_blank(job_.output, taken, stop_);
-    summary.solved_again = solved_again_;
-    return summary;
+    return summarise(summary, entries <= kLargestSmallProblem);
   }
 
   BatchSummary on_device(void* stream) {
     const std::optional<int> device = options_.devices.empty() ? std::nullopt : std::optional(options_.devices[0]);
-    choose_backend(Backend::kCuda, device.value_or(0), 0);
+    Options demand;
+    demand.backend = Backend::kCuda;
+    choose_backend(demand, device.value_or(0), 0);
     const std::int64_t taken = cuda::solve_resident_batch(
         job_, device, stream,
         [this](const BatchView& batch, const BatchOutput& output) { solve_alone(batch, output, 0, true); },
@@ -65,12 +66,20 @@ class BatchRun {
           return keep_going(true);
         });
     if (taken < job_.batch.count) cuda::mark_resident_rest(job_, taken, stop_, device, stream);
-    return {Backend::kCuda, solved_again_, {}};
+    return summarise({Backend::kCuda, 0, {}}, true);
   }
 
  private:
-  /// An entry of a small problem costs about this much less time than one of a large problem.
+  /// See Options::smallest_gpu_job.
   static constexpr double kBatchDiscount = 50;
+
+  BatchSummary summarise(BatchSummary summary, bool by_batch_engine) const {
+    summary.solved_again = solved_again_;
+    if (summary.backend == Backend::kCuda && by_batch_engine && summary.solved_again > 0)
+      summary.warnings.push_back(fmt::format(
+          "the GPU found no checked answer to {} of the problems, so the CPU solved those", summary.solved_again));
+    return summary;
+  }
 
   std::int64_t on_gpus(BatchSummary& summary) {
     try {
@@ -117,12 +126,13 @@ class BatchRun {
     options.backend = whole_engine == Backend::kCuda ? options_.solve.backend : Backend::kCpu;
     options.device = options_.devices.empty() ? 0 : options_.devices[0];
     options.threads = whole_engine ? options_.solve.threads : 1;
+    options.smallest_gpu_job = 0;
     options.tolerance = options_.solve.tolerance;
     options.iteration_limit = options_.solve.iteration_limit;
     options.interrupted = [&] { return !keep_going(calling_thread); };
-    ++solved_again_;
     try {
       Result result = solve(model, options);
+      ++solved_again_;
       if (result.status == Status::kInterrupted) result.status = stop_;
       store_result(result, output, problem, batch.rows, batch.columns);
       for (int i = 0; i < batch.rows && output.slacks != nullptr; ++i)

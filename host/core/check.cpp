@@ -28,6 +28,9 @@ Residuals complete(const ModelView& model, const cpu::Matrix& matrix, Result& re
     check.add({result.activities[i], products.terms[n + i]}, model.row_lower[i], model.row_upper[i],
               {sign * result.duals[i], 0}, 0, tolerance);
   }
+  for (std::size_t j = 0; j < result.basis.columns.size() && result.status == Status::kOptimal; ++j) {
+    if (result.basis.columns[j] == BasisStatus::kBasic) result.reduced_costs[j] = 0;  // The rest is in the residual.
+  }
   const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value());
   objective.add(model.offset);
   result.objective = objective.value();
@@ -47,7 +50,7 @@ std::string farkas_fault(const ModelView& model, const cpu::Matrix& matrix, std:
   rules::RayCheck<double> check;
   for (int j = 0; j < model.columns(); ++j) {
     check.add_multiplier({-products.sums[j], products.terms[j]}, model.column_lower[j], model.column_upper[j],
-                         tolerance);
+                         tolerance, rules::kCompensatedRounding);
   }
   for (int i = 0; i < model.rows(); ++i)
     check.add_multiplier({ray[i], 0}, model.row_lower[i], model.row_upper[i], tolerance);

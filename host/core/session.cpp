@@ -7,6 +7,8 @@
 
 #include "core/backend.hpp"
 #include "core/check.hpp"
+#include "core/precise_simplex.hpp"
+#include "core/sifting.hpp"
 #include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "rules/exchange.hpp"
@@ -85,14 +87,17 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   Method method = options.method;
   const bool fresh = !engine_;
   const bool crossed = has_empty_range(problem_.model);
-  bool prepared = false;
+  using Start = Simplex::Start;
+  // Refinement is a fifth of the time of a large re-solve. It waits until the check shows the need.
+  constexpr std::size_t kSmallestUnrefined = 100'000;
+  Start start = !fresh && problem_.model.matrix.size() >= kSmallestUnrefined ? Start::kRefined : Start::kPlain;
   if (fresh) {
     if (start_ != nullptr) {
       mark_basis(view, *start_);
     } else {
       if (method == Method::kAuto) method = choose_method(rules::apply(rules::Pass::kSurvey, view));
-      prepared = method == Method::kPrimal && !crossed;
-      if (prepared) problem_.set_up_phase_one();
+      if (method == Method::kPrimal && !crossed) start = Start::kPrepared;
+      if (start == Start::kPrepared) problem_.set_up_phase_one();
     }
     start_engine(options);
   }
@@ -108,7 +113,7 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   std::optional<Status> stop;
   if (!fresh) {
     engine_->push();
-    simplex_->restore(true);
+    simplex_->restore(std::exchange(stale_, false));
   } else if (start_ != nullptr) {
     stop = simplex_->install_basis();
     const auto basic = [](const std::vector<BasisStatus>& statuses) {
@@ -126,12 +131,19 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   if (crossed) stop = Status::kInfeasible;
   if (method == Method::kAuto) method = choose_method(simplex_->pass(rules::Pass::kSurvey));
 
+  const double tolerance = options.tolerance * rules::kCheckMargin;
   for (std::size_t attempt = 1;; ++attempt) {
-    result.status = stop ? *stop : simplex_->run(method, limit, std::exchange(prepared, false));
+    result.status = stop ? *stop : simplex_->run(method, limit, start);
+    if (std::exchange(start, Start::kPlain) == Start::kRefined && result.status == Status::kOptimal) {
+      monitor_->end_phase();
+      if (certify(result, std::min(tolerance, rules::kRefinedDrift))) break;
+      result.status = simplex_->run(method, limit, start);
+    }
     monitor_->end_phase();
     const bool stopped = !is_answer(result.status) && result.status != Status::kNumericalTrouble;
-    if (certify(result, options.tolerance * rules::kCheckMargin) || stopped) break;
-    if (attempt == kAttempts.size()) {
+    if (certify(result, tolerance) || stopped) break;
+    const bool circles = result.status == Status::kNumericalTrouble && attempt > 1;
+    if (attempt == kAttempts.size() || (circles && suits_precise_solve(problem_.model))) {
       result.status = Status::kNumericalTrouble;
       result.ray.clear();
       break;
@@ -143,9 +155,36 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
     method = left.dual_infeasible == 0 && attempt % 2 == 1 ? Method::kDual : Method::kPrimal;
   }
   result.iterations = monitor_->iterations();
+  const bool cpu_follows = backend_ == Backend::kCuda && options.backend == Backend::kAuto;
+  if (result.status == Status::kNumericalTrouble && !cpu_follows && suits_precise_solve(problem_.model))
+    try_precisely(result, options);
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   result.seconds = clock.seconds();
   return result;
+}
+
+/// If that finds an answer, the engine takes over its basis, for ranging and the next solve.
+void Session::try_precisely(Result& result, const Options& options) {
+  std::optional<Status> stop;
+  const auto keep_going = [&](std::int64_t done) {
+    if (!stop)
+      stop = result.iterations + done >= options.iteration_limit ? Status::kIterationLimit : monitor_->should_stop();
+    return !stop;
+  };
+  if (!solve_precisely(problem_, options.tolerance * rules::kCheckMargin, keep_going, result)) {
+    result.status = stop.value_or(Status::kNumericalTrouble);
+    return;
+  }
+  result.warnings.emplace_back("the model is ill-conditioned, and was finished on the CPU in quadruple precision");
+  const rules::TableauView& view = problem_.tableau.view();
+  for (const rules::Pass pass : {rules::Pass::kRestore, rules::Pass::kSave, rules::Pass::kLoadSlackBasis})
+    rules::apply(pass, view);
+  mark_basis(view, result.basis);
+  engine_->push();
+  engine_->reset_body();
+  simplex_->hooks.should_stop = [] { return std::nullopt; };
+  simplex_->install_basis();
+  engine_->pull();
 }
 
 /// Reads the engine's point and certificate into `result`, and checks them.
@@ -166,11 +205,7 @@ bool Session::certify(Result& result, double tolerance) {
       result.values[j] = std::clamp(result.values[j], model.column_lower[j], model.column_upper[j]);
   }
   if (result.status == Status::kUnbounded) return certify_ray(result, scaled_direction(), 0, tolerance);
-  const bool passed = complete_and_check(model, problem_.matrix, result, tolerance).passed;
-  for (int j = 0; j < model.columns(); ++j) {
-    if (result.basis.columns[j] == BasisStatus::kBasic) result.reduced_costs[j] = 0;
-  }
-  return passed;
+  return complete_and_check(model, problem_.matrix, result, tolerance).passed;
 }
 
 /// Entries that should be zero hold noise, which can spoil the proof. This drops more and more of the small ones.
@@ -211,13 +246,26 @@ std::vector<double> Session::scaled_direction() {
   return direction;
 }
 
-Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const Options& options, const Basis* start) {
+Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const Options& options, const Basis* start,
+                Keep keep) {
   const Stopwatch clock;
   validate(options);
   const auto solve_on = [&](Backend backend) {
     try {
-      if (!session) session = std::make_unique<Session>(model, options, backend, start);
-      return session->solve(options, clock);
+      if (session) return session->solve(options, clock);
+      std::optional<Sifted> sifted =
+          start == nullptr && backend == Backend::kCpu ? sift(model, options, clock) : std::nullopt;
+      if (sifted && sifted->checked && keep == Keep::kNothing) {
+        sifted->result.seconds = clock.seconds();
+        return std::move(sifted->result);
+      }
+      const std::int64_t spent = sifted ? sifted->result.iterations : 0;
+      Options rest = options;
+      rest.iteration_limit -= spent;
+      session = std::make_unique<Session>(model, options, backend, spent > 0 ? &sifted->result.basis : start);
+      Result result = session->solve(rest, clock);
+      result.iterations += spent;
+      return result;
     } catch (const std::bad_alloc&) {
       session.reset();
       throw ResourceError(fmt::format("out of memory for the {} x {} tableau", model.rows(), model.columns()));
@@ -227,8 +275,7 @@ Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const
     }
   };
   const Backend backend =
-      session ? session->backend()
-              : choose_backend(options.backend, options.device, static_cast<double>(model.matrix.size()));
+      session ? session->backend() : choose_backend(options, options.device, static_cast<double>(model.matrix.size()));
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
 
   std::string fault = "it found no answer that passed the check";
@@ -246,7 +293,7 @@ Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const
 
 Result solve(const ModelView& model, const Options& options) {
   std::unique_ptr<Session> session;
-  return solve_in(session, model, options);
+  return solve_in(session, model, options, nullptr, Keep::kNothing);
 }
 
 }  // namespace denselp

@@ -16,6 +16,9 @@ class Session {
   /// Solves from the basis that the tableau has.
   Result solve(const Options& options, const Stopwatch& clock);
 
+  /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
+  void mark_stale() { stale_ = true; }
+
   Backend backend() const { return backend_; }
   ScaledProblem& problem() { return problem_; }
   /// Exists from the first solve on.
@@ -23,6 +26,7 @@ class Session {
 
  private:
   void start_engine(const Options& options);
+  void try_precisely(Result& result, const Options& options);
   bool certify(Result& result, double tolerance);
   bool certify_ray(Result& result, std::vector<double> scaled_ray, int first_variable, double tolerance);
   std::vector<double> scaled_direction();
@@ -30,14 +34,18 @@ class Session {
   ScaledProblem problem_;
   Backend backend_;
   const Basis* start_;
+  bool stale_ = false;
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Simplex> simplex_;
   std::optional<Monitor> monitor_;
 };
 
+/// Whether the caller needs the session afterwards. Sifting can find an answer without one.
+enum class Keep { kNothing, kTableau };
+
 /// Solves in `session`, which it makes if there is none. Under Backend::kAuto, a GPU that fails or finds no checked
 /// answer gives way to the CPU, with a warning.
 Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const Options& options,
-                const Basis* start = nullptr);
+                const Basis* start = nullptr, Keep keep = Keep::kTableau);
 
 }  // namespace denselp

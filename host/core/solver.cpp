@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/ranging.hpp"
 #include "rules/exchange.hpp"
@@ -24,7 +25,8 @@ struct Solver::State {
   Options options;
   std::optional<Basis> start;
   std::unique_ptr<Session> session;
-  bool optimal = false;  ///< Whether the session holds the optimum of the model as it is now.
+  std::vector<std::string> warnings = {};  ///< For the next result.
+  bool optimal = false;                    ///< Whether the session holds the optimum of the model as it is now.
 
   Session& solved() const {
     if (!session) throw InputError("there is no tableau until solve() has run");
@@ -44,7 +46,8 @@ struct Solver::State {
     const double lower = view().model_lower[variable];
     const double upper = view().model_upper[variable];
     const double bound = at_upper ? upper : lower;
-    columns.value[slot] = std::abs(bound) <= rules::kDistantBound ? bound : rules::resting_value(0.0, lower, upper);
+    const double value = std::abs(bound) <= rules::kDistantBound ? bound : rules::resting_value(0.0, lower, upper);
+    if (std::exchange(columns.value[slot], value) != value) session->mark_stale();
   }
 
   /// Brings the row or column that the model has just gained into the tableau. If that fails, the next solve is cold.
@@ -53,7 +56,8 @@ struct Solver::State {
     if (!session) return;
     try {
       append(axis, entries);
-    } catch (const ResourceError&) {
+    } catch (const ResourceError& error) {
+      warnings.push_back(fmt::format("the tableau was lost ({}), so this solve started afresh", error.what()));
       session.reset();
     } catch (const std::bad_alloc&) {
       session.reset();
@@ -77,13 +81,18 @@ struct Solver::State {
     };
     const rules::Side& inputs = rules::side(view(), axis);
     const rules::Side& outputs = rules::side(view(), other(axis));
-    double* const line = rules::follower(view(), other(axis));
+    double* const sums = rules::follower(view(), other(axis));
+    std::vector<double> line(sums, sums + outputs.count);  // Holds what the product would overwrite, until the swap.
     for (int k = 0; k < inputs.count; ++k) inputs.line[k] = (is_row ? 1 : -1) * entry_for(inputs.variable[k]);
-    for (int k = 0; k < outputs.count; ++k) line[k] = entry_for(outputs.variable[k]);
+    for (int k = 0; k < outputs.count; ++k) sums[k] = entry_for(outputs.variable[k]);
     engine.push();
     engine.add_product(other(axis));
     engine.pull();
-    engine.append(axis, std::vector<double>(line, line + outputs.count), entries);
+    std::swap_ranges(line.begin(), line.end(), sums);
+    const double activity = is_row ? std::inner_product(line.begin(), line.end(), outputs.value, 0.0) : 0;
+    engine.append(axis, line, entries);
+    if (is_row) view().rows.value[view().rows.count - 1] = activity;
+    if (!is_row) session->mark_stale();
 
     problem.model = model;
     problem.matrix.grow(model, axis, scale);
@@ -122,6 +131,7 @@ Result Solver::solve() {
   }
   Result result = solve_in(state_->session, state_->model, state_->options, state_->start ? &*state_->start : nullptr);
   state_->start.reset();
+  for (std::string& warning : std::exchange(state_->warnings, {})) result.warnings.push_back(std::move(warning));
   state_->optimal = result.status == Status::kOptimal;
   return result;
 }

@@ -46,6 +46,10 @@ struct Options {
   Pricing pricing = Pricing::kSteepestEdge;
   int threads = 0;  ///< 0 allows every core.
   int device = 0;   ///< The GPU for a single problem.
+  /// Backend::kAuto takes a GPU from this many matrix entries. The CPU solves a smaller model in about the time that it
+  /// takes to start CUDA. A batch needs 50 times as many in all, since an entry of a small problem is that much
+  /// quicker.
+  double smallest_gpu_job = 2e6;
   double tolerance = 1e-7;
   double time_limit = kInfinity;  ///< Seconds.
   std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();

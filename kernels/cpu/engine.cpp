@@ -15,7 +15,7 @@ int choose_delay(std::int64_t rows, std::int64_t columns) {
   if (reach < 16) return 4;
   if (reach < 48) return 8;
   if (reach < 256) return 16;
-  return reach < 1500 ? 32 : 48;
+  return reach < 900 ? 32 : 48;
 }
 
 class CpuEngine final : public Engine {
@@ -75,7 +75,7 @@ class CpuEngine final : public Engine {
   }
 
   void allocate() {
-    constexpr int kLineEntriesPerThread = 1000;
+    constexpr int kLineEntriesPerThread = 2500;
     const BodyLayout& layout = tableau_.layout();
     const int longest = std::max(layout.lines, layout.length);
     work_.row_major = layout.row_major;

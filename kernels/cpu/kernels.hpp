@@ -71,6 +71,8 @@ struct Kernels {
   std::int64_t (*survey)(DenseMatrix, double* row_largest, double* column_largest);
   /// Ax and A'y with compensated sums, and the magnitudes of their terms.
   void (*multiply)(DenseMatrix, const Products&, int threads);
+  /// Adds Ax or A'y to `sums`, without compensation.
+  void (*estimate)(DenseMatrix, rules::Axis axis, const double* input, double* sums, int threads);
   /// Writes the scaled matrix into the body.
   void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&,
                int threads);

@@ -81,6 +81,15 @@ MatrixProducts Matrix::multiply(std::span<const double> x, std::span<const doubl
   return result;
 }
 
+std::vector<double> Matrix::estimate(rules::Axis axis, std::span<const double> input) const {
+  const bool by_rows = axis == rules::Axis::kRows;
+  std::vector<double> sums(by_rows ? rows() : columns());
+  if (starts_.empty()) simd_->estimate(dense_, axis, input.data(), sums.data(), threads_);
+  for (int i = 0; i < rows() && !starts_.empty(); ++i)
+    for_each_nonzero(i, [&](int j, double entry) { sums[by_rows ? i : j] += entry * input[by_rows ? j : i]; });
+  return sums;
+}
+
 void Matrix::multiply_scaled(const rules::TableauView& tableau) const {
   const int n = columns();
   const auto scale = [&](int variable) { return variable < n ? column_scale[variable] : row_scale[variable - n]; };

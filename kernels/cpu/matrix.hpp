@@ -46,6 +46,8 @@ class Matrix {
 
   /// The unscaled products, with compensated sums.
   MatrixProducts multiply(std::span<const double> x, std::span<const double> y) const;
+  /// Ax for kRows or A'y for kColumns, unscaled, with plain sums.
+  std::vector<double> estimate(rules::Axis axis, std::span<const double> input) const;
   /// Engine::multiply_original, on the scaled matrix.
   void multiply_scaled(const rules::TableauView& tableau) const;
   /// Writes the scaled matrix into a body, which is all zeros if `blank`.

@@ -70,7 +70,9 @@ struct RayCheck {
   Real escapes = 0.0;
 
   /// Farkas: with costs of zero, the dual objective is positive. A multiplier needs a finite bound unless it vanishes.
-  DENSELP_RULE void add_multiplier(Computed<Real> multiplier, Real lower, Real upper, double tolerance) {
+  /// `rounding` is 1 if the multiplier is a plain sum, and kCompensatedRounding if it is a compensated one.
+  DENSELP_RULE void add_multiplier(Computed<Real> multiplier, Real lower, Real upper, double tolerance,
+                                   double rounding = 1) {
     const Real z = multiplier.value;
     const Real bound = where(z > 0.0, lower, upper);
     const auto vanishes = absolute(z) <= multiplier.terms * (kRayShare * tolerance);
@@ -79,7 +81,7 @@ struct RayCheck {
     const Real used = where(finite && !(vanishes && absolute(bound) > kDistantBound), bound, nearest);
     escapes = escapes + where(finite || vanishes, Real(0.0), Real(1.0));
     margin = margin + z * used;
-    margin_terms = margin_terms + larger(absolute(z), multiplier.terms) * absolute(used);
+    margin_terms = margin_terms + larger(absolute(z), multiplier.terms * rounding) * absolute(used);
   }
 
   /// An improving direction: it lowers the cost, and moves nothing toward a finite bound.

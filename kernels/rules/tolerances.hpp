@@ -54,8 +54,18 @@ inline constexpr double kCancellationShare = 1e-5;
 /// A ray may leave this share of the tolerance, relative to the terms' magnitudes, in a sum that should vanish.
 inline constexpr double kRayShare = 1e-2;
 
+/// A compensated sum of up to 10^8 terms errs by under this share of what a plain one may, beyond its last digit.
+inline constexpr double kCompensatedRounding = 1e-6;
+
 /// Ranging takes a smaller tableau entry for rounding noise.
 inline constexpr double kRangingNoise = 1e-11;
+
+/// In quadruple precision, a sum under this share of its terms is rounding noise.
+inline constexpr double kPreciseNoise = 1e-24;
+
+/// A model can be infeasible or unbounded by less than a certificate in doubles can show. The precise solve then
+/// gives way by these shares of the check's tolerance, in turn. The check itself does not.
+inline constexpr double kPreciseSlacks[] = {0, 1e-8, 1e-7, 1e-6, 5e-6, 2e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5};
 
 /// The solvers pass an answer at this share of the tolerance, which leaves the rest for the check's own rounding.
 inline constexpr double kCheckMargin = 0.5;

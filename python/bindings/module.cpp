@@ -42,6 +42,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_choice(options, "pricing", &Options::pricing, Pricing::kSteepestEdge);
   bind_value(options, "threads", &Options::threads);
   bind_value(options, "device", &Options::device);
+  bind_value(options, "smallest_gpu_job", &Options::smallest_gpu_job);
   bind_value(options, "tolerance", &Options::tolerance);
   bind_value(options, "time_limit", &Options::time_limit);
   bind_value(options, "iteration_limit", &Options::iteration_limit);

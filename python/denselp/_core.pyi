@@ -19,6 +19,7 @@ class Options:
     threads: int
     device: int
     devices: list[int]
+    smallest_gpu_job: float
     tolerance: float
     time_limit: float
     iteration_limit: int

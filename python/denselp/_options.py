@@ -29,7 +29,7 @@ _DEFAULTS = _core.Options()
 def parse(options: Mapping[str, Any]) -> _core.Options:
     parsed = _core.Options()
     for name, value in options.items():
-        if name not in (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit"):
+        if name not in (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit", "smallest_gpu_job"):
             raise TypeError(f"{name!r} is not an option")
         if value is not None:
             _set(parsed, name, value)
@@ -69,7 +69,7 @@ def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any, integra
     for name, value in (options or {}).items():
         if value is None or name in _SCIPY_TUNING:
             continue
-        if name in (*_CHOICES, *_COUNTS, "devices", "time_limit", "maxiter"):
+        if name in (*_CHOICES, *_COUNTS, "devices", "time_limit", "smallest_gpu_job", "maxiter"):
             _set(parsed, "iteration_limit" if name == "maxiter" else name, value)
         elif name == "tolerance" or name in _SCIPY_TOLERANCES:
             _set(parsed, "tolerance", value)

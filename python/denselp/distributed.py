@@ -22,7 +22,7 @@ from ._place import Host
 _CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
 _CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
 _SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit")
-_AUTO, _CPU, _CUDA = range(3)
+
 
 
 def local_client() -> Client:
@@ -54,18 +54,10 @@ def _solve_chunk(
     for name, value in settings.items():
         setattr(options, name, value)
     options.threads = options.threads or 1
-    gpu = gpus.get(get_worker().name)
-    if gpu is not None:
-        options.devices = [gpu]
-    if gpu is None or options.backend != _AUTO:
-        return run_engine(arrays, count, options, Host())
-    try:
-        options.backend = _CUDA  # A chunk alone would look too small to be worth a GPU.
-        return run_engine(arrays, count, options, Host())
-    except _core.ResourceError as error:
-        options.backend = _CPU
-        outputs, notes = run_engine(arrays, count, options, Host())
-        return outputs, [*notes, f"a GPU failed ({error}), so the CPU solved its chunk"]
+    if get_worker().name in gpus:
+        options.devices = [gpus[get_worker().name]]
+        options.smallest_gpu_job = 0  # A chunk alone would look too small to be worth a GPU.
+    return run_engine(arrays, count, options, Host())
 
 
 def _edges(stacked: list[Any], count: int, workers: int, chunk_size: int | None) -> list[int]:

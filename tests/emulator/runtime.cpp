@@ -216,7 +216,9 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   const bool deferred = is_pinned(upload ? from : to);
   // If the host's memory is pageable, CUDA reads it before the call returns, and has written it by then.
   return call(InCapture::kForbidden, [&] {
-    if (upload && !deferred) {
+    if (upload && std::exchange(settings.spoils_an_upload, false)) {
+      enqueue(stream, [=] { std::memset(to, 0, bytes); });
+    } else if (upload && !deferred) {
       enqueue(stream, [to, staged = std::string(static_cast<const char*>(from), bytes)] {
         std::memcpy(to, staged.data(), staged.size());
       });

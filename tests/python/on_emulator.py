@@ -14,6 +14,7 @@ def two_gpus():
     emulator.reset(2, -1)
 
 
+@pytest.mark.filterwarnings("ignore:the GPU found no checked answer to 1 of")
 @pytest.mark.parametrize("on_device", [("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds"), ("A_ub",)])
 def test_results_stay_on_the_arguments_gpu(on_device):
     batch = stacked(12)

@@ -6,19 +6,25 @@ namespace {
 
 using Sum = rules::CompensatedSum<Real>;
 
-void multiply_rows(DenseMatrix matrix, const Products& products, int begin, int end) {
+/// Several rows at once, so that no sum waits on its own last addition.
+template <int Rows>
+void multiply_rows(DenseMatrix matrix, const Products& products, int first) {
   const int n = matrix.columns;
-  for (int i = begin; i < end; ++i) {
-    const double* const row = matrix.entries + std::int64_t{i} * n;
-    Sum lanes;
-    for (int j = 0; j < n; j += kLanes)
-      lanes.add_product(load_up_to(row + j, n - j), load_up_to(products.x + j, n - j));
+  const double* const entries = matrix.entries + std::int64_t{first} * n;
+  Sum lanes[Rows];
+  for (int j = 0; j < n; j += kLanes) {
+    const Real x = load_up_to(products.x + j, n - j);
+#pragma GCC unroll 4
+    for (int i = 0; i < Rows; ++i) lanes[i].add_product(load_up_to(entries + std::int64_t{i} * n + j, n - j), x);
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < Rows; ++i) {
     double sums[kLanes];
-    store(lanes.sum, sums);
+    store(lanes[i].sum, sums);
     rules::CompensatedSum<double> total;
     for (const double sum : sums) total.add(sum);
-    products.ax[i] = total.sum + (total.error + VectorTeam::sum(lanes.error));
-    products.ax_terms[i] = VectorTeam::sum(lanes.magnitude);
+    products.ax[first + i] = total.sum + (total.error + VectorTeam::sum(lanes[i].error));
+    products.ax_terms[first + i] = VectorTeam::sum(lanes[i].magnitude);
   }
 }
 
@@ -72,8 +78,34 @@ std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_larg
 
 void multiply(DenseMatrix matrix, const Products& products, int threads) {
   in_parallel(threads, [&](Share share) {
-    multiply_rows(matrix, products, share.begin(matrix.rows, 8), share.end(matrix.rows, 8));
+    const int end = share.end(matrix.rows, 8);
+    int i = share.begin(matrix.rows, 8);
+    for (; i + 4 <= end; i += 4) multiply_rows<4>(matrix, products, i);
+    for (; i < end; ++i) multiply_rows<1>(matrix, products, i);
     multiply_columns(matrix, products, share.begin(matrix.columns, 8), share.end(matrix.columns, 8));
+  });
+}
+
+void estimate(DenseMatrix matrix, Axis axis, const double* input, double* sums, int threads) {
+  const int n = matrix.columns;
+  in_parallel(threads, [&](Share share) {
+    if (axis == Axis::kRows) {
+      for (int i = share.begin(matrix.rows, 8); i < share.end(matrix.rows, 8); ++i) {
+        const double* const row = matrix.entries + std::int64_t{i} * n;
+        Real sum = 0.0;
+        for (int j = 0; j < n; j += kLanes)
+          sum = multiply_add(load_up_to(row + j, n - j), load_up_to(input + j, n - j), sum);
+        sums[i] += VectorTeam::sum(sum);
+      }
+      return;
+    }
+    const int end = share.end(n, 8);
+    for (int i = 0; i < matrix.rows; ++i) {
+      const double* const row = matrix.entries + std::int64_t{i} * n;
+      for (int j = share.begin(n, 8); j < end && input[i] != 0; j += kLanes)
+        store_up_to(multiply_add(input[i], load_up_to(row + j, end - j), load_up_to(sums + j, end - j)), sums + j,
+                    end - j);
+    }
   });
 }
 

@@ -20,16 +20,28 @@ class LineReader {
 
   /// Writes entries [begin, end) to the side's `line`.
   void read(int begin, int end) const {
-    const double* source = start_;
+    constexpr int kBlock = 8 * kLanes;
+    constexpr int kAhead = 128;
+    const std::int64_t stride = side_.stride;
     double* const line = side_.line;
-    if (side_.stride != 1) {
-      const std::int64_t stride = side_.stride;
-      for (int k = begin; k < end; ++k) line[k] = start_[k * stride];
-      for (int k = end; k < rules::round_up(end, kLanes); ++k) line[k] = 0;
-      source = line;
-    }
+    const double* const source = stride == 1 ? start_ : line;
+    // A strided line misses the cache at each entry. Those misses overlap with the work on earlier blocks.
+    const auto gather = [&](int first, int last) {
+      if (stride == 1) return;
+      for (int k = first; k < last; ++k) {
+        __builtin_prefetch(start_ + (k + kAhead < end ? k + kAhead : k) * stride, 0, 2);
+        line[k] = start_[k * stride];
+      }
+    };
+    for (int k = begin; k < begin + kAhead && k < end && stride != 1; ++k)
+      __builtin_prefetch(start_ + k * stride, 0, 2);
     int k = begin;
-    for (; k + 8 * kLanes <= end; k += 8 * kLanes) subtract_pending<8>(source, k);
+    for (; k + kBlock <= end; k += kBlock) {
+      gather(k, k + kBlock);
+      subtract_pending<8>(source, k);
+    }
+    gather(k, end);
+    for (int pad = end; pad < rules::round_up(end, kLanes) && stride != 1; ++pad) line[pad] = 0;
     for (; k + 2 * kLanes <= end; k += 2 * kLanes) subtract_pending<2>(source, k);
     for (; k < end; k += kLanes) subtract_pending<1>(source, k);
   }

@@ -14,6 +14,7 @@ extern const Kernels kKernels = {
     reset_sketch,
     survey,
     multiply,
+    estimate,
     fill,
     start_batch,
     solve_along_rows,

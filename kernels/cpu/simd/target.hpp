@@ -18,6 +18,7 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
 void reset_sketch(const TableauView& tableau, const Workspace& work);
 std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest);
 void multiply(DenseMatrix matrix, const Products& products, int threads);
+void estimate(DenseMatrix matrix, Axis axis, const double* input, double* sums, int threads);
 void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
           int threads);
 void start_batch(const rules::BatchJob& job, double* memory);

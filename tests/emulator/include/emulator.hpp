@@ -18,7 +18,8 @@ struct Settings {
   int devices = 1;
   std::size_t memory = std::size_t{4} << 30U;
   bool has_cublas = true;
-  long failing_call = -1;  ///< The runtime call with this number, counted from reset(), fails.
+  long failing_call = -1;         ///< The runtime call with this number, counted from reset(), fails.
+  bool spoils_an_upload = false;  ///< The first copy to the device arrives as zeros, and nothing says so.
 };
 
 struct Counters {
