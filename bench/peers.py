@@ -44,7 +44,12 @@ def highs(model: denselp.Model, solver: str, presolve: bool) -> Callable[[], flo
     lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     peer = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "solver": solver, "presolve": "on" if presolve else "off"}.items():
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "solver": solver,
+        "presolve": "on" if presolve else "off",
+    }.items():
         peer.setOptionValue(name, value)
     peer.passModel(lp)
 

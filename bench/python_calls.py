@@ -33,14 +33,20 @@ def in_cpp(c: Any, a: Any, b: Any) -> Any:
     solution = (ctypes.c_void_p * 7)(*(array.ctypes.data for array in outputs))
     options = Options((1, 1), (1e-7, np.inf), 2**62)
     shared_bounds = 4 | 8 | 16
-    code = LIBRARY.denselp_solve_batch(ctypes.c_int64(count), ctypes.byref(problem), shared_bounds, ctypes.byref(options), solution)
+    code = LIBRARY.denselp_solve_batch(
+        ctypes.c_int64(count), ctypes.byref(problem), shared_bounds, ctypes.byref(options), solution
+    )
     require(code == 0, "the C++ batch failed")
     return outputs[1]
 
 
 def problems(count: int, size: int) -> tuple[Any, Any, Any]:
     models = [make_problem("gauss", size, size, seed) for seed in range(count)]
-    return np.array([-m.cost for m in models]), np.array([m.matrix for m in models]), np.array([m.row_upper for m in models])
+    return (
+        np.array([-m.cost for m in models]),
+        np.array([m.matrix for m in models]),
+        np.array([m.row_upper for m in models]),
+    )
 
 
 def one_by_one(linprog: Any, arrays: tuple[Any, Any, Any]) -> list[float]:
@@ -57,5 +63,7 @@ if __name__ == "__main__":
         arrays = problems(6_400_000 // size**2, size)
         python = partial(denselp.linprog_batch, *arrays, options={"threads": 1, "backend": "cpu"})
         require(np.array_equal(python().fun, in_cpp(*arrays)), "linprog_batch")
-        ratio = statistics.median(median_seconds(python, 1) / median_seconds(partial(in_cpp, *arrays), 1) for _ in range(31))
+        ratio = statistics.median(
+            median_seconds(python, 1) / median_seconds(partial(in_cpp, *arrays), 1) for _ in range(31)
+        )
         print(f"linprog_batch {size} x {size}: {ratio:.3f} times the time of C++")

@@ -17,7 +17,11 @@ if __name__ == "__main__":
             denselp.write_model(path, make_problem("gauss", size, size))
             highs = highspy.Highs()
             highs.setOptionValue("output_flag", False)
-            ours, theirs = (median_seconds(partial(read, str(path)), 3) for read in (denselp.read_model, highs.readModel))
+            ours, theirs = (
+                median_seconds(partial(read, str(path)), 3) for read in (denselp.read_model, highs.readModel)
+            )
             require(np.allclose(denselp.read_model(path).cost, highs.getLp().col_cost_, rtol=1e-15), str(size))
             megabytes = path.stat().st_size / 1e6
-            print(f"{megabytes:.0f} MB: {ours:.3f} s, {megabytes / ours:.0f} MB/s; HiGHS {theirs:.2f} s, {theirs / ours:.1f} x")
+            print(
+                f"{megabytes:.0f} MB: {ours:.3f} s, {megabytes / ours:.0f} MB/s; HiGHS {theirs:.2f} s, {theirs / ours:.1f} x"
+            )

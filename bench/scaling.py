@@ -43,7 +43,12 @@ if __name__ == "__main__":
         one, two = run_denselp(model, 1), run_denselp(model, 2)
         require(one.objective == two.objective, f"{family} {rows}")
         rate = 2 * rows * columns * one.iterations / one.seconds
-        print(f"{family} {rows} x {columns}: {one.seconds:.4f} s, {rate / 1e9:.1f} GFLOP/s; two threads {one.seconds / two.seconds:.2f} x", flush=True)
+        print(
+            f"{family} {rows} x {columns}: {one.seconds:.4f} s, {rate / 1e9:.1f} GFLOP/s; two threads {one.seconds / two.seconds:.2f} x",
+            flush=True,
+        )
     best = best_dgemm_rate()
     kernels = {library.get("architecture") for library in threadpool_info()} - {None}
-    print(f"NumPy's DGEMM ({', '.join(kernels)}): {best / 1e9:.1f} GFLOP/s, of which the last solve reached {rate / best:.0%}")
+    print(
+        f"NumPy's DGEMM ({', '.join(kernels)}): {best / 1e9:.1f} GFLOP/s, of which the last solve reached {rate / best:.0%}"
+    )

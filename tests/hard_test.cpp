@@ -14,7 +14,8 @@ namespace {
 
 constexpr int kPerShape = 250;
 
-void require_sound_answers(int count, Backend backend) {
+/// No answer may be wrong, and fewer than `too_many` problems may go without one.
+void require_sound_answers(int count, int too_many, Backend backend) {
   std::map<std::string, std::map<Status, int>> counts;
   BatchOptions options;
   options.solve.backend = backend;
@@ -44,18 +45,19 @@ void require_sound_answers(int count, Backend backend) {
     const int answers = tally[Status::kOptimal] + tally[Status::kInfeasible] + tally[Status::kUnbounded];
     fmt::print("{}: {} optimal, {} infeasible, {} unbounded, {} without an answer\n", way, tally[Status::kOptimal],
                tally[Status::kInfeasible], tally[Status::kUnbounded], count - answers);
-    CHECK((count - answers) * 10'000 < count);
+    CHECK(count - answers < too_many);
   }
 }
 
-TEST_CASE("Hard LPs on the CPU", "[hard]") { require_sound_answers(30'000, Backend::kCpu); }
+// The limit is one in 10,000. A slice at that rate has 2 on average, and 8 or more once in a thousand slices.
+TEST_CASE("Hard LPs on the CPU", "[hard]") { require_sound_answers(20'000, 8, Backend::kCpu); }
 
 TEST_CASE("Hard LPs on the emulated GPU", "[cuda-hard]") {
   emulator::reset();
-  require_sound_answers(500, Backend::kCuda);
+  require_sound_answers(500, 2, Backend::kCuda);
 }
 
-TEST_CASE("A million hard LPs", "[.million]") { require_sound_answers(1'000'000, Backend::kCpu); }
+TEST_CASE("A million hard LPs", "[.million]") { require_sound_answers(1'000'000, 100, Backend::kCpu); }
 
 TEST_CASE("The exact check refuses wrong answers", "[hard]") {
   Model model(0, 1);

@@ -1,3 +1,6 @@
+#include <random>
+
+#include "fuzz/parsers.hpp"
 #include "io/readers.hpp"
 #include "support/catch.hpp"
 
@@ -43,6 +46,36 @@ TEST_CASE("A truncated file is never taken for a whole one", "[reader]") {
   for (const std::string& text : {kMps, kLp}) {
     for (std::size_t size = 0; size + 1 < text.size(); ++size)
       REQUIRE_THROWS_AS(parse(text.substr(0, size)), InputError);
+  }
+}
+
+TEST_CASE("Sums that overflow are refused where they stand", "[reader]") {
+  for (const char* text :
+       {"min 1e308 x + 1e308 x\nend", "min 1e308 + 1e308\nend", "min x\nst\n 1e308 x + 1e308 x >= 1\nend"}) {
+    REQUIRE_THROWS_WITH(parse(text), says("more than a number can hold"));
+    REQUIRE_FALSE(test::feed_parser("lp", text));
+  }
+}
+
+TEST_CASE("A fixed-form name may be padded by characters or by bytes", "[reader]") {
+  for (const std::string padded : {"CAFÉ ÉÉ   ", "É É É  "}) {
+    const Model model = parse("ROWS\n N  C\nCOLUMNS\n    " + padded + "C         2.5\nENDATA\n");
+    REQUIRE(model.cost == std::vector{2.5});
+  }
+}
+
+TEST_CASE("The parsers survive seeded damage", "[reader]") {
+  std::mt19937 random(1);
+  const std::vector<std::pair<std::string, std::string>> samples = {
+      {"mps", kMps}, {"lp", kLp}, {"basis", "NAME\n XU x1 r2\n UL x3\nENDATA\n"}};
+  for (const auto& [parser, text] : samples) {
+    REQUIRE(test::feed_parser(parser, text));
+    for (int round = 0; round < 1000; ++round) {
+      std::string damaged = text;
+      damaged[random() % text.size()] = round % 2 == 0 ? static_cast<char>(random()) : text[random() % text.size()];
+      damaged.erase(random() % text.size(), random() % 3);
+      REQUIRE_NOTHROW(test::feed_parser(parser, damaged));
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 #include "cli/terminal.hpp"
 #include "core/validate.hpp"
 #include "denselp/solve.hpp"
+#include "io/output.hpp"
 #include "io/solution_json.hpp"
 
 namespace denselp::cli {
@@ -15,8 +16,8 @@ ExitStatus check_command(const Arguments& arguments) {
   print_warnings(warnings);
   const Result result = io::read_solution(arguments.solution, model);
   const Verdict verdict = check(model, result, arguments.options.tolerance);
-  fmt::print("{}: {}\n", verdict.passed ? "verified" : "not verified",
-             verdict.passed ? to_string(result.status) : verdict.reason);
+  io::write_file("-", fmt::format("{}: {}\n", verdict.passed ? "verified" : "not verified",
+                                  verdict.passed ? to_string(result.status) : verdict.reason));
   return verdict.passed ? kAnswered : kUnanswered;
 }
 

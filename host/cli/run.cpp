@@ -1,6 +1,5 @@
-#include <fmt/core.h>
-
 #include <CLI/CLI.hpp>
+#include <cstdio>
 #include <map>
 
 #include "cli/commands.hpp"
@@ -137,7 +136,7 @@ CLI::App& add_selftest(CLI::App& app, Arguments& arguments) {
 }
 
 int report(const char* message, ExitStatus status) {
-  fmt::print(stderr, "{}\n", message);
+  std::fprintf(stderr, "%s\n", message);
   return status;
 }
 
@@ -164,6 +163,8 @@ int run(int argc, const char* const* argv) {
     return report(error.what(), kLacksResources);
   } catch (const std::bad_alloc&) {
     return report("out of memory", kLacksResources);
+  } catch (const std::system_error& error) {  // Such as a standard error that cannot be written.
+    return report(error.what(), kBadInput);
   }
 }
 

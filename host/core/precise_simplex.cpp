@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/check.hpp"
+#include "rules/check.hpp"
 
 namespace denselp {
 namespace {
@@ -16,7 +17,7 @@ using Quad = long double;
 
 Quad size_of(Quad value) { return value < 0 ? -value : value; }
 
-/// A sum, and the share of its terms under which it counts as zero.
+/// A sum, and the total size of its terms.
 struct Sum {
   Quad value = 0;
   Quad terms = 0;
@@ -25,7 +26,7 @@ struct Sum {
     value += term;
     terms += size_of(term);
   }
-  Quad beyond(double share) const { return size_of(value) > share * terms ? value : 0; }
+  Quad without_noise() const { return size_of(value) > rules::kPreciseNoise * terms ? value : 0; }
 };
 
 /// It recomputes the values and the reduced costs at each iteration, so that only the tableau gathers rounding.
@@ -42,7 +43,9 @@ class PreciseSimplex {
         status_(basis.columns),
         value_(m_ + n_),
         cost_(m_ + n_),
-        reduced_cost_(n_) {
+        reduced_cost_(n_),
+        widening_(m_),
+        cost_shift_(n_) {
     status_.insert(status_.end(), basis.rows.begin(), basis.rows.end());
     std::iota(nonbasic_.begin(), nonbasic_.end(), 0);
     std::iota(basic_.begin(), basic_.end(), n_);
@@ -60,10 +63,7 @@ class PreciseSimplex {
     for (const int k : basic_) status_[k] = BasisStatus::kBasic;
   }
 
-  /// Widens each row's bounds by one share, and ignores a reduced cost under the other share of its terms.
-  Status run(double primal_slack, double dual_slack, const std::function<bool(std::int64_t)>& keep_going) {
-    primal_slack_ = primal_slack;
-    dual_slack_ = dual_slack;
+  Status run(const std::function<bool(std::int64_t)>& keep_going) {
     const std::int64_t give_up_at = iterations_ + 50 * (std::int64_t{m_} + n_);
     for (int degenerate = 0; iterations_ < give_up_at; ++iterations_) {
       const bool feasible = compute_values();
@@ -103,6 +103,21 @@ class PreciseSimplex {
     }
   }
 
+  /// Weakens a certificate that was too thin to pass: the rows of a conflict widen by `share` of the scale that the
+  /// check gives them, or the costs along a ray rise by that share.
+  void give_way(const Result& failed, double share) {
+    const ModelView& model = problem_.model;
+    for (int j = 0; j < n_ && failed.status == Status::kUnbounded; ++j) {
+      if (failed.ray[j] != 0) cost_shift_[j] = std::copysign(share * view_.model_cost[j], failed.ray[j]);
+    }
+    for (int i = 0; i < m_ && failed.status == Status::kInfeasible; ++i) {
+      double terms = 0;
+      for (int j = 0; j < n_; ++j) terms += std::abs(model.row(i)[j] * failed.values[j]);
+      if (failed.ray[i] != 0)
+        widening_[i] = share * rules::error_scale(failed.activities[i], terms) / problem_.unit(n_ + i);
+    }
+  }
+
   std::int64_t iterations() const { return iterations_; }
 
  private:
@@ -111,8 +126,7 @@ class PreciseSimplex {
 
   Quad bound(int k, bool upper) const {
     const Quad exact = upper ? view_.model_upper[k] : view_.model_lower[k];
-    if (k < n_ || size_of(exact) == kInfinity) return exact;
-    return exact + (upper ? primal_slack_ : -primal_slack_) * std::max<Quad>(size_of(exact), 1 / problem_.unit(k));
+    return k < n_ ? exact : exact + (upper ? widening_[k - n_] : -widening_[k - n_]);
   }
 
   /// Sets each basic variable's cost to the sign of its violation. Returns whether there is none.
@@ -141,16 +155,16 @@ class PreciseSimplex {
   }
 
   int price(bool feasible, bool bland) {
-    if (feasible) std::copy_n(view_.model_cost, m_ + n_, cost_.begin());
+    for (int j = 0; j < n_ && feasible; ++j) cost_[j] = static_cast<Quad>(view_.model_cost[j]) + cost_shift_[j];
     int best = -1;
     for (int j = 0; j < n_; ++j) {
       const int k = nonbasic_[j];
       Sum sum;
       sum.add(cost_[k]);
       for (int i = 0; i < m_; ++i) sum.add(cost_[basic_[i]] * at(i, j));
-      const Quad price = reduced_cost_[j] = sum.beyond(rules::kPreciseNoise);
+      const Quad price = reduced_cost_[j] = sum.without_noise();
       const bool improves = price < 0 ? value_[k] < bound(k, true) : price > 0 && value_[k] > bound(k, false);
-      if (!improves || (feasible && sum.beyond(dual_slack_) == 0)) continue;
+      if (!improves) continue;
       if (best < 0 || (bland ? k < nonbasic_[best] : size_of(price) > size_of(reduced_cost_[best]))) best = j;
     }
     return best;
@@ -208,8 +222,8 @@ class PreciseSimplex {
   std::vector<Quad> value_;
   std::vector<Quad> cost_;
   std::vector<Quad> reduced_cost_;
-  double primal_slack_ = 0;
-  double dual_slack_ = 0;
+  std::vector<double> widening_;
+  std::vector<double> cost_shift_;
   int entering_ = -1;
   std::int64_t iterations_ = 0;
 };
@@ -223,21 +237,26 @@ bool suits_precise_solve(const ModelView& model) {
 
 bool solve_precisely(const ScaledProblem& problem, double tolerance,
                      const std::function<bool(std::int64_t)>& keep_going, Result& result) {
-  PreciseSimplex simplex(problem, result.basis);
-  Result answer = result;
-  bool passed = false;
-  // The costs give way after a ray that fails the check, and the bounds after anything else.
-  const std::span slacks = rules::kPreciseSlacks;
-  for (std::size_t primal = 0, dual = 0; !passed && std::max(primal, dual) < slacks.size();) {
-    answer.status = simplex.run(slacks[primal] * tolerance, slacks[dual] * tolerance, keep_going);
-    ++(answer.status == Status::kUnbounded ? dual : primal);
-    if (!is_answer(answer.status)) continue;
-    simplex.read(answer);
-    passed = complete_and_check(problem.model, problem.matrix, answer, tolerance).passed;
+  // Where the engine stopped may be the worst place to go on from, so the slack basis gets a turn too.
+  const Basis slack = {std::vector(problem.model.columns(), BasisStatus::kFree),
+                       std::vector(problem.model.rows(), BasisStatus::kBasic)};
+  for (const Basis& start : {result.basis, slack}) {
+    PreciseSimplex simplex(problem, start);
+    Result answer = result;
+    bool passed = false;
+    for (const double share : rules::kPreciseSlacks) {
+      answer.status = simplex.run([&](std::int64_t done) { return keep_going(result.iterations + done); });
+      if (!is_answer(answer.status)) break;
+      simplex.read(answer);
+      passed = complete_and_check(problem.model, problem.matrix, answer, tolerance).passed;
+      if (passed || answer.status == Status::kOptimal) break;
+      simplex.give_way(answer, share * tolerance);
+    }
+    if (passed) result = std::move(answer);
+    result.iterations += simplex.iterations();
+    if (passed) return true;
   }
-  if (passed) result = std::move(answer);
-  result.iterations += simplex.iterations();
-  return passed;
+  return false;
 }
 
 }  // namespace denselp

@@ -167,8 +167,7 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
 void Session::try_precisely(Result& result, const Options& options) {
   std::optional<Status> stop;
   const auto keep_going = [&](std::int64_t done) {
-    if (!stop)
-      stop = result.iterations + done >= options.iteration_limit ? Status::kIterationLimit : monitor_->should_stop();
+    if (!stop) stop = done >= options.iteration_limit ? Status::kIterationLimit : monitor_->should_stop();
     return !stop;
   };
   if (!solve_precisely(problem_, options.tolerance * rules::kCheckMargin, keep_going, result)) {
@@ -254,7 +253,7 @@ Result solve_in(std::unique_ptr<Session>& session, const ModelView& model, const
     try {
       if (session) return session->solve(options, clock);
       std::optional<Sifted> sifted =
-          start == nullptr && backend == Backend::kCpu ? sift(model, options, clock) : std::nullopt;
+          start == nullptr && options.backend != Backend::kCuda ? sift(model, options, clock) : std::nullopt;
       if (sifted && sifted->checked && keep == Keep::kNothing) {
         sifted->result.seconds = clock.seconds();
         return std::move(sifted->result);

@@ -66,7 +66,7 @@ class CpuEngine final : public Engine {
     tableau_.grow(axis);
     const int index = rules::side(view_, axis).count - 1;
     for (std::size_t k = 0; k < line.size(); ++k) entry(axis, index, static_cast<int>(k)) = line[k];
-    allocate();
+    if (index % 8 == 0) allocate();  // Until then the padding has room.
   }
 
  private:
@@ -100,7 +100,7 @@ class CpuEngine final : public Engine {
       take(work_.positions, padded(longest));
       take(work_.scratch, padded(longest));
     });
-    for (int k = 0; k < longest; ++k) work_.signs[k] = rules::sketch_sign(k);
+    for (int k = 0; k < rules::round_up(longest, kPadding); ++k) work_.signs[k] = rules::sketch_sign(k);
   }
 
   Tableau& tableau_;

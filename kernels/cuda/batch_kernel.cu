@@ -20,9 +20,14 @@ struct BatchTeam : Base {
   static __device__ void eliminate(const rules::TableauView& tableau) {
     const int m = tableau.rows.count;
     const int n = tableau.columns.count;
-    for (int k = Base::rank(); k < m * n; k += Base::size()) {
-      double& entry = tableau.at(k / n, k % n);
-      entry = ::fma(-tableau.rows.line[k / n], tableau.columns.line[k % n], entry);
+    const int width = n > 0 ? n : 1;
+    const int rows_on = Base::size() / width;  // Stepping by these saves a division for each entry.
+    const int columns_on = Base::size() % width;
+    for (int i = Base::rank() / width, j = Base::rank() % width; i < m && j < n;) {
+      tableau.at(i, j) = ::fma(-tableau.rows.line[i], tableau.columns.line[j], tableau.at(i, j));
+      const bool wraps = j + columns_on >= n;
+      i += rows_on + (wraps ? 1 : 0);
+      j += columns_on - (wraps ? n : 0);
     }
     Base::sync();
     for (int j = Base::rank(); j < n; j += Base::size()) {

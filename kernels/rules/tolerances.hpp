@@ -65,7 +65,7 @@ inline constexpr double kPreciseNoise = 1e-24;
 
 /// A model can be infeasible or unbounded by less than a certificate in doubles can show. The precise solve then
 /// gives way by these shares of the check's tolerance, in turn. The check itself does not.
-inline constexpr double kPreciseSlacks[] = {0, 1e-8, 1e-7, 1e-6, 5e-6, 2e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5};
+inline constexpr double kPreciseSlacks[] = {1e-9, 1e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5, 0.9};
 
 /// The solvers pass an answer at this share of the tolerance, which leaves the rest for the check's own rounding.
 inline constexpr double kCheckMargin = 0.5;

@@ -24,7 +24,6 @@ _CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory
 _SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit")
 
 
-
 def local_client() -> Client:
     """A cluster on loopback, with a worker process for each GPU, or for each core if there is no GPU."""
     workers = _core.gpu_count() or len(os.sched_getaffinity(0))

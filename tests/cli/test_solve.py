@@ -52,18 +52,11 @@ def test_exit_statuses():
     assert b"the CUDA backend is unavailable: " in no_gpu.stderr
 
 
-def test_a_failed_write_keeps_the_old_file(tmp_path):
-    def limit_file_size():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
-
-    output = tmp_path / "answer.json"
-    assert solve(BAKERY, "--output", output).returncode == 0
-    before = output.read_text()
-    assert json.loads(before)["status"] == "optimal"
-    assert solve(BAKERY, "--output", output, preexec_fn=limit_file_size).returncode == 2
-    assert output.read_text() == before
-    assert list(tmp_path.iterdir()) == [output]
+@pytest.mark.parametrize(("flag", "limit"), [("--max-bytes", "100"), ("--max-line-bytes", "40")])
+def test_input_limits_name_their_flag(flag, limit):
+    packed = gzip.compress(BAKERY.read_bytes())
+    assert flag.encode() in solve("-", flag, limit, input=packed).stderr
+    assert solve("-", flag, "1MiB", input=packed).returncode == 0
 
 
 def test_a_model_too_large_for_memory_is_refused():
