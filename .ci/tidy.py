@@ -12,7 +12,11 @@ from pathlib import Path
 def main(build: Path) -> int:
     commands = json.loads((build / "compile_commands.json").read_text())
     # A source built for several instruction sets is checked for the last of them.
-    by_file = {entry["file"]: entry for entry in commands if "nvcc" not in entry["command"].split()[0]}
+    by_file = {
+        entry["file"]: entry | {"command": entry["command"].replace("-mtls-dialect=gnu2", "")}  # clang 14 lacks it.
+        for entry in commands
+        if "nvcc" not in entry["command"].split()[0] and "site-packages" not in entry["file"]
+    }
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "compile_commands.json").write_text(json.dumps(list(by_file.values())))
 

@@ -22,6 +22,4 @@ if __name__ == "__main__":
             )
             require(np.allclose(denselp.read_model(path).cost, highs.getLp().col_cost_, rtol=1e-15), str(size))
             megabytes = path.stat().st_size / 1e6
-            print(
-                f"{megabytes:.0f} MB: {ours:.3f} s, {megabytes / ours:.0f} MB/s; HiGHS {theirs:.2f} s, {theirs / ours:.1f} x"
-            )
+            print(f"{megabytes:.0f} MB: {ours:.3f} s; HiGHS {theirs:.2f} s, {theirs / ours:.1f} x")

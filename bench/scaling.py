@@ -44,11 +44,10 @@ if __name__ == "__main__":
         require(one.objective == two.objective, f"{family} {rows}")
         rate = 2 * rows * columns * one.iterations / one.seconds
         print(
-            f"{family} {rows} x {columns}: {one.seconds:.4f} s, {rate / 1e9:.1f} GFLOP/s; two threads {one.seconds / two.seconds:.2f} x",
+            f"{family} {rows} x {columns}: {one.seconds:.4f} s, {rate / 1e9:.1f} GFLOP/s;"
+            f" two threads {one.seconds / two.seconds:.2f} x",
             flush=True,
         )
     best = best_dgemm_rate()
     kernels = {library.get("architecture") for library in threadpool_info()} - {None}
-    print(
-        f"NumPy's DGEMM ({', '.join(kernels)}): {best / 1e9:.1f} GFLOP/s, of which the last solve reached {rate / best:.0%}"
-    )
+    print(f"NumPy's DGEMM ({', '.join(kernels)}): {best / 1e9:.1f} GFLOP/s; the last solve: {rate / best:.0%}")

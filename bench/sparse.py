@@ -33,6 +33,4 @@ if __name__ == "__main__":
     for small, found in ratios.items():
         if found:
             mean, wins = statistics.geometric_mean(found), sum(ratio > 1 for ratio in found)
-            print(
-                f"{'up to' if small else 'over'} {SMALL} rows: geometric mean {mean:.2f}, faster on {wins} of {len(found)}"
-            )
+            print(f"{'up to' if small else 'over'} {SMALL} rows: mean {mean:.2f}, faster on {wins} of {len(found)}")
