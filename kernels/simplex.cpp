@@ -24,6 +24,11 @@ Method choose_method(const rules::Tally& start) {
 
 Status Simplex::run(Method method, std::int64_t iteration_limit, Start start) {
   iteration_limit_ = iteration_limit;
+  // A run that outlasts this is going round in circles on rounding errors. The simpler pricing rules may rightly visit
+  // every corner of a small cube.
+  const std::int64_t size = view_.rows.count + view_.columns.count;
+  give_up_at_ =
+      record_.iterations + (record_.pricing == Pricing::kSteepestEdge ? 1000 + 200 * size : 2'000'000 + 1000 * size);
   drift_interval_ = kFirstDriftInterval;
   next_drift_check_ = record_.iterations + drift_interval_;
   record_.perturbation = rules::kPerturbation;
@@ -102,11 +107,7 @@ std::optional<Status> Simplex::dual() {
 
 /// Runs one phase to kFinished or kUnblocked, unless it returns a status.
 std::optional<Status> Simplex::iterate(Mode mode) {
-  // A phase that outlasts this is going round in circles, which only rounding can cause under Bland's rule.
-  // The simpler rules may rightly visit every corner of a small cube.
   const std::int64_t size = view_.rows.count + view_.columns.count;
-  const std::int64_t give_up_at =
-      record_.iterations + (record_.pricing == Pricing::kSteepestEdge ? 1000 + 100 * size : 2'000'000 + 1000 * size);
   const Pricing pricing = record_.pricing;
   const auto restart = [&] {
     record_.mode = mode;
@@ -120,7 +121,7 @@ std::optional<Status> Simplex::iterate(Mode mode) {
   std::optional<Status> stop;
   while (!stop) {
     const std::int64_t before = record_.iterations;
-    record_.pause_at = std::min({iteration_limit_, next_drift_check_, hooks.on_step ? before + 1 : give_up_at});
+    record_.pause_at = std::min({iteration_limit_, next_drift_check_, hooks.on_step ? before + 1 : give_up_at_});
     record_.event = Event::kRunning;
     engine_.iterate();
     if (hooks.on_step && record_.iterations > before) hooks.on_step(false);
@@ -128,7 +129,7 @@ std::optional<Status> Simplex::iterate(Mode mode) {
     if (record_.event == Event::kFinished || record_.event == Event::kUnblocked) break;
     if (record_.iterations >= iteration_limit_) {
       stop = Status::kIterationLimit;
-    } else if (record_.iterations >= give_up_at) {
+    } else if (record_.iterations >= give_up_at_) {
       stop = Status::kNumericalTrouble;
     } else if (record_.event == Event::kStalled) {
       pass(Pass::kPerturb);

@@ -59,6 +59,7 @@ class Simplex {
   rules::Record& record_;
   const rules::TableauView& view_;
   std::int64_t iteration_limit_ = 0;
+  std::int64_t give_up_at_ = 0;
   std::int64_t rebuilt_at_ = 0;
   std::int64_t drift_interval_ = 0;
   std::int64_t next_drift_check_ = 0;

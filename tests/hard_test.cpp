@@ -15,11 +15,11 @@ namespace {
 constexpr int kPerShape = 250;
 
 /// No answer may be wrong, and fewer than `too_many` problems may go without one.
-void require_sound_answers(int count, int too_many, Backend backend) {
+void require_sound_answers(int count, int too_many, Backend backend, int start = 0) {
   std::map<std::string, std::map<Status, int>> counts;
   BatchOptions options;
   options.solve.backend = backend;
-  for (int first = 0; first < count; first += kPerShape) {
+  for (int first = start; first < start + count; first += kPerShape) {
     const int rows = 1 + first / kPerShape * 7 % 19;
     const int columns = 1 + first / kPerShape * 11 % 18;
     std::vector<Model> models;
@@ -55,6 +55,11 @@ TEST_CASE("Hard LPs on the CPU", "[hard]") { require_sound_answers(20'000, 8, Ba
 TEST_CASE("Hard LPs on the emulated GPU", "[cuda-hard]") {
   emulator::reset();
   require_sound_answers(500, 2, Backend::kCuda);
+}
+
+TEST_CASE("A multiplier whose sign is noise proves nothing, and going in circles ends", "[hard]") {
+  for (const int seed : {84978, 139907, 162980, 165387, 172666, 196876, 273407})
+    require_sound_answers(kPerShape, 3, Backend::kCpu, seed - seed % kPerShape);
 }
 
 TEST_CASE("A million hard LPs", "[.million]") { require_sound_answers(1'000'000, 100, Backend::kCpu); }

@@ -81,7 +81,11 @@ struct RayCheck {
     const Real used = where(finite && !(vanishes && absolute(bound) > kDistantBound), bound, nearest);
     escapes = escapes + where(finite || vanishes, Real(0.0), Real(1.0));
     margin = margin + z * used;
-    margin_terms = margin_terms + larger(absolute(z), multiplier.terms * rounding) * absolute(used);
+    // Rounding may have given a tiny multiplier the wrong sign, and then the other bound is the one that counts.
+    const Real noise = multiplier.terms * rounding;
+    const Real other = absolute(where(z > 0.0, upper, lower));
+    const Real at_risk = where(absolute(z) <= noise * kRounding && other <= kDistantBound, other, Real(0.0));
+    margin_terms = margin_terms + larger(absolute(z), noise) * larger(absolute(used), at_risk);
   }
 
   /// An improving direction: it lowers the cost, and moves nothing toward a finite bound.
@@ -97,7 +101,6 @@ struct RayCheck {
 
 /// The margin must exceed what rounding could have put there.
 DENSELP_RULE bool ray_holds(double margin, double margin_terms, double escapes) {
-  constexpr double kRounding = 1e-13;
   return escapes == 0 && margin > kRounding * margin_terms;
 }
 

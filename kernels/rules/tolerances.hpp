@@ -54,6 +54,9 @@ inline constexpr double kCancellationShare = 1e-5;
 /// A ray may leave this share of the tolerance, relative to the terms' magnitudes, in a sum that should vanish.
 inline constexpr double kRayShare = 1e-2;
 
+/// The most that rounding is taken to put into a plain sum, as a share of its terms.
+inline constexpr double kRounding = 1e-13;
+
 /// A compensated sum of up to 10^8 terms errs by under this share of what a plain one may, beyond its last digit.
 inline constexpr double kCompensatedRounding = 1e-6;
 
