@@ -47,7 +47,7 @@ std::vector<double> Scale::ticks() const {
     for (int power = static_cast<int>(std::floor(std::log10(low))); std::pow(10, power) <= high; ++power) {
       for (const double digit : {1, 2, 5}) {
         const double tick = digit * std::pow(10, power);
-        if (tick >= low && tick <= high && (digit == 1 || high < 1000 * low)) ticks.push_back(tick);
+        if (tick >= low && tick <= high && (digit == 1 || high < 30 * low)) ticks.push_back(tick);
       }
     }
     return ticks;
@@ -80,6 +80,8 @@ Panel::Panel(Svg& svg, Point corner, Point size, Scale x, Scale y)
     : svg_(svg), corner_(corner), size_(size), x_(std::move(x)), y_(std::move(y)) {
   constexpr std::string_view kCentred = R"(text-anchor="middle")";
   const auto tick_text = [](double tick, const Scale& scale) {
+    if (scale.logarithmic && tick >= 1e4)
+      return tick < 1e6 ? fmt::format("{:g}k", tick / 1e3) : fmt::format("{:g}M", tick / 1e6);
     const bool narrow = !scale.logarithmic && scale.high - scale.low < 1e-4 * std::abs(tick);
     return fmt::format("{:.{}g}", tick + 0.0, narrow ? 11 : 6);
   };
