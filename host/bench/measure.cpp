@@ -98,8 +98,12 @@ class Contest {
     enter("textbook", [&] {
       Run run;
       const Stopwatch clock;
-      for (std::size_t k = 0; k < forms.size() && (k == 0 || clock.seconds() < settings_.textbook_time_limit); ++k) {
-        const TextbookAnswer answer = solve_by_textbook(forms[k], settings_.textbook_time_limit);
+      const std::function<bool()> out_of_time = [&] {
+        return clock.seconds() > settings_.textbook_time_limit ||
+               (settings_.options.interrupted && settings_.options.interrupted());
+      };
+      for (std::size_t k = 0; k < forms.size() && (k == 0 || !out_of_time()); ++k) {
+        const TextbookAnswer answer = solve_by_textbook(forms[k], out_of_time);
         run.status.push_back(answer.status);
         run.objective.push_back(signs[k] * answer.objective);
         run.iterations += static_cast<double>(answer.iterations);

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/monitor.hpp"
-
 namespace denselp::bench {
 namespace {
 
@@ -13,10 +11,10 @@ constexpr double kZero = 1e-9;
 /// Rows of [A b], then the cost rows of Phase II and Phase I. An artificial never comes back, so it has no column.
 class Textbook {
  public:
-  Textbook(const Model& form, double time_limit)
+  Textbook(const Model& form, const std::function<bool()>& out_of_time)
       : m_(form.rows()),
         n_(form.columns()),
-        time_limit_(time_limit),
+        out_of_time_(out_of_time),
         entries_((m_ + std::size_t{2}) * (n_ + 1)),
         basis_(m_, n_) {
     std::vector<int> nonzeros(n_);
@@ -54,7 +52,7 @@ class Textbook {
                                          ? std::min_element(costs, costs + n_)
                                          : std::find_if(costs, costs + n_, [](double cost) { return cost < -kZero; });
       if (entering == costs + n_ || *entering >= -kZero) return Status::kOptimal;
-      if (iterations_ % 64 == 63 && clock_.seconds() > time_limit_) return Status::kTimeLimit;
+      if (iterations_ % 64 == 63 && out_of_time_()) return Status::kTimeLimit;
       const auto q = static_cast<int>(entering - costs);
       int r = -1;
       double shortest = kInfinity;
@@ -91,8 +89,7 @@ class Textbook {
 
   int m_;
   int n_;
-  double time_limit_;
-  Stopwatch clock_;
+  const std::function<bool()>& out_of_time_;
   std::vector<double> entries_;
   std::vector<int> basis_;  ///< `n_` stands for an artificial.
   std::int64_t iterations_ = 0;
@@ -100,8 +97,8 @@ class Textbook {
 
 }  // namespace
 
-TextbookAnswer solve_by_textbook(const Model& form, double time_limit) {
-  TextbookAnswer answer = Textbook(form, time_limit).solve();
+TextbookAnswer solve_by_textbook(const Model& form, const std::function<bool()>& out_of_time) {
+  TextbookAnswer answer = Textbook(form, out_of_time).solve();
   answer.objective += form.offset;
   return answer;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "denselp/model.hpp"
 #include "denselp/result.hpp"
 
@@ -12,7 +14,7 @@ struct TextbookAnswer {
 };
 
 /// The baseline: the two-phase simplex method on a full tableau, with Dantzig's rule, one thread and no check.
-/// The model must be in standard form.
-TextbookAnswer solve_by_textbook(const Model& form, double time_limit);
+/// The model must be in standard form. `out_of_time` is polled every few pivots.
+TextbookAnswer solve_by_textbook(const Model& form, const std::function<bool()>& out_of_time);
 
 }  // namespace denselp::bench
