@@ -14,7 +14,7 @@
 namespace denselp::cli {
 namespace {
 
-bool has_ending(const std::string& path, std::string_view ending) { return io::to_upper(path).ends_with(ending); }
+using io::has_ending;
 
 /// The options, with Ctrl-C and a progress bar attached.
 class Watcher {
@@ -61,7 +61,7 @@ std::vector<std::string> list_models(const std::vector<std::string>& inputs) {
     for (const auto& entry : std::filesystem::directory_iterator(input, error)) {
       const auto endings = {".MPS", ".LP", ".MPS.GZ", ".LP.GZ"};
       if (std::any_of(endings.begin(), endings.end(),
-                      [&](const char* ending) { return has_ending(entry.path(), ending); }))
+                      [&](const char* ending) { return has_ending(entry.path().native(), ending); }))
         paths.push_back(entry.path());
     }
     if (std::ssize(paths) == before)
@@ -81,9 +81,7 @@ io::BatchReport solve_files(const Arguments& arguments) {
     io::BatchMember& member = members.emplace_back();
     member.name = path;
     try {
-      std::vector<std::string> warnings;
-      const Model& model = models.emplace_back(read_model(path, arguments.reading, &warnings));
-      print_warnings(warnings);
+      const Model& model = models.emplace_back(read_and_warn(path, arguments.reading));
       rows = std::max(rows, member.rows = model.rows());
       columns = std::max(columns, member.columns = model.columns());
     } catch (const Error& error) {

@@ -42,11 +42,8 @@ class BenchRun {
 
  private:
   void add_file(const std::string& path) {
-    if (io::to_upper(path).ends_with(".NPZ")) return add(path, io::NpzBatch(path, arguments_.reading).view());
-    std::vector<std::string> warnings;
-    const Model model = read_model(path, arguments_.reading, &warnings);
-    print_warnings(warnings);
-    add(path, model);
+    if (io::has_ending(path, ".NPZ")) return add(path, io::NpzBatch(path, arguments_.reading).view());
+    add(path, read_and_warn(path, arguments_.reading));
   }
 
   void add_families() {
@@ -108,9 +105,8 @@ ExitStatus bench_command(const Arguments& arguments) {
   const InterruptGuard guard;
   const Measurements measurements = BenchRun(arguments, settings).run();
 
-  const bool json = arguments.json || io::to_upper(arguments.output).ends_with(".JSON");
   if (!arguments.output.empty() && arguments.output != "-") io::write_file("-", bench_text(hardware, measurements));
-  io::write_file(arguments.output, (json ? bench_json : bench_text)(hardware, measurements));
+  io::write_file(arguments.output, (arguments.wants_json() ? bench_json : bench_text)(hardware, measurements));
   if (!arguments.plot.empty()) io::write_file(arguments.plot, bench_chart(hardware, measurements));
   for (const bench::Measurement& measurement : measurements) {
     for (const bench::Timing& timing : measurement.timings) {  // The textbook's answer is unchecked, and may be wrong.

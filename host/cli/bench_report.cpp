@@ -115,7 +115,8 @@ std::string bench_text(const bench::Hardware& hardware, const Measurements& meas
   std::string text =
       hardware.text() + '\n' + render(table) +
       "\nA batch's times are for each problem. The spread is the range over the median, and > marks a lower bound.\n";
-  for (const auto& [name, series] : hardware.gpu.empty() ? by_series({}) : by_series(measurements)) {
+  if (hardware.gpu.empty()) return text;
+  for (const auto& [name, series] : by_series(measurements)) {
     const Measurement* const first = crossover(series);
     text += fmt::format("{}: CUDA {}.\n", io::printable(name),
                         first != nullptr ? "is ahead of the CPU from " + shape(*first)
@@ -141,9 +142,11 @@ std::string bench_json(const bench::Hardware& hardware, const Measurements& meas
                                 {"batch", measurement.count > 0 ? Json(measurement.count) : Json()},
                                 {"engines", engines}});
   }
-  for (const auto& [name, series] : hardware.gpu.empty() ? by_series({}) : by_series(measurements)) {
-    const Measurement* const first = crossover(series);
-    json["cuda_ahead_from"][name] = first != nullptr ? Json::array({first->rows, first->columns}) : Json();
+  if (!hardware.gpu.empty()) {
+    for (const auto& [name, series] : by_series(measurements)) {
+      const Measurement* const first = crossover(series);
+      json["cuda_ahead_from"][name] = first != nullptr ? Json::array({first->rows, first->columns}) : Json();
+    }
   }
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -11,9 +11,7 @@ namespace denselp::cli {
 
 ExitStatus check_command(const Arguments& arguments) {
   validate(arguments.options);
-  std::vector<std::string> warnings;
-  const Model model = read_model(arguments.model, arguments.reading, &warnings);
-  print_warnings(warnings);
+  const Model model = read_and_warn(arguments.model, arguments.reading);
   const Result result = io::read_solution(arguments.solution, model);
   const Verdict verdict = check(model, result, arguments.options.tolerance);
   io::write_file("-", fmt::format("{}: {}\n", verdict.passed ? "verified" : "not verified",

@@ -6,6 +6,7 @@
 
 #include "denselp/io.hpp"
 #include "denselp/options.hpp"
+#include "io/text.hpp"
 
 namespace denselp::cli {
 
@@ -37,6 +38,8 @@ struct Arguments {
   bool ranging = false;
   bool json = false;
   bool trace = false;
+
+  bool wants_json() const { return json || io::has_ending(output, ".JSON"); }
 };
 
 ExitStatus solve_command(const Arguments& arguments);

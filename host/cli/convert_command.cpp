@@ -9,11 +9,11 @@ namespace denselp::cli {
 namespace {
 
 FileFormat output_format(const Arguments& arguments) {
-  const std::string path = io::to_upper(arguments.output);
-  if (path.ends_with(".GZ")) throw InputError("convert does not compress: write to - and pipe that into gzip");
+  const std::string& path = arguments.output;
+  if (io::has_ending(path, ".GZ")) throw InputError("convert does not compress: write to - and pipe that into gzip");
   if (arguments.format) return *arguments.format;
-  if (path.ends_with(".MPS")) return FileFormat::kMps;
-  if (path.ends_with(".LP") || path.empty() || path == "-") return FileFormat::kLp;
+  if (io::has_ending(path, ".MPS")) return FileFormat::kMps;
+  if (io::has_ending(path, ".LP") || path.empty() || path == "-") return FileFormat::kLp;
   throw InputError(fmt::format("{}: the name ends in neither .mps nor .lp; choose one with --format",
                                io::printable(arguments.output)));
 }

@@ -8,7 +8,6 @@
 #include "denselp/solver.hpp"
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
-#include "io/text.hpp"
 
 namespace denselp::cli {
 namespace {
@@ -80,7 +79,7 @@ ExitStatus solve_command(const Arguments& arguments) {
   io::Output output(arguments.output);
   io::require_writable(arguments.write_basis);
   io::require_writable(arguments.plot);
-  const bool json = arguments.json || io::to_upper(arguments.output).ends_with(".JSON");
+  const bool json = arguments.wants_json();
 
   Observer observer(arguments, model);
   const Result result = observer.solve(

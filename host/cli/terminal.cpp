@@ -46,4 +46,11 @@ void print_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
 }
 
+Model read_and_warn(const std::string& path, const ReadOptions& options) {
+  std::vector<std::string> warnings;
+  Model model = read_model(path, options, &warnings);
+  print_warnings(warnings);
+  return model;
+}
+
 }  // namespace denselp::cli

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "denselp/io.hpp"
+
 namespace denselp::cli {
 
 /// While one exists, the first Ctrl-C or SIGTERM asks the solve to stop, and a second ends the process.
@@ -38,5 +40,8 @@ class StatusLine {
 };
 
 void print_warnings(const std::vector<std::string>& warnings);
+
+/// Reads a model, and prints the reader's warnings.
+Model read_and_warn(const std::string& path, const ReadOptions& options);
 
 }  // namespace denselp::cli

@@ -6,7 +6,7 @@ std::optional<Status> Monitor::should_stop() {
   if (options_.interrupted && options_.interrupted()) return Status::kInterrupted;
   const double now = clock_.seconds();
   if (now >= options_.time_limit) return Status::kTimeLimit;
-  if (options_.on_progress && !reports_each_iteration() && now - last_report_ >= options_.progress_interval &&
+  if (options_.on_progress && !reports_each_iteration(options_) && now - last_report_ >= options_.progress_interval &&
       problem_.tableau.record().mode != rules::Mode::kRebuild) {
     last_report_ = now;
     options_.on_progress(progress());
@@ -26,7 +26,7 @@ Progress Monitor::progress() {
 }
 
 void Monitor::on_step(bool starting) {
-  if (reports_each_iteration()) options_.on_progress(progress());
+  if (reports_each_iteration(options_)) options_.on_progress(progress());
   if (!options_.on_step) return;
   if (step_ && !starting) {
     const rules::Pivot& pivot = problem_.tableau.record().pivot;

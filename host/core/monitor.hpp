@@ -15,6 +15,13 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+inline bool reports_each_iteration(const Options& options) {
+  return options.on_progress && options.progress_interval <= 0;
+}
+
+/// Whether the user follows every pivot, by a trace or by progress reports.
+inline bool is_watched(const Options& options) { return options.on_step || reports_each_iteration(options); }
+
 /// Watches one solve for the user: the time limit, interruption, progress and the trace.
 class Monitor {
  public:
@@ -27,7 +34,6 @@ class Monitor {
         first_iteration_(problem.tableau.record().iterations) {}
 
   std::optional<Status> should_stop();
-  bool reports_each_iteration() const { return options_.on_progress && options_.progress_interval <= 0; }
   void on_step(bool starting);
   /// Reports the last state of the phase, if one is being traced.
   void end_phase();

@@ -96,8 +96,10 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
       mark_basis(view, *start_);
     } else {
       if (method == Method::kAuto) method = choose_method(rules::apply(rules::Pass::kSurvey, view));
-      if (method == Method::kPrimal && !crossed) start = Start::kPrepared;
-      if (start == Start::kPrepared) problem_.set_up_phase_one();
+      if (method == Method::kPrimal && !crossed) {
+        problem_.set_up_phase_one();
+        start = Start::kPrepared;
+      }
     }
     start_engine(options);
   }
@@ -105,8 +107,7 @@ Result Session::solve(const Options& options, const Stopwatch& clock) {
   monitor_.emplace(options, clock, problem_, *engine_, *simplex_);
   simplex_->hooks.should_stop = [this] { return monitor_->should_stop(); };
   simplex_->hooks.on_step = nullptr;
-  if (options.on_step || monitor_->reports_each_iteration())
-    simplex_->hooks.on_step = [this](bool starting) { monitor_->on_step(starting); };
+  if (is_watched(options)) simplex_->hooks.on_step = [this](bool starting) { monitor_->on_step(starting); };
   const std::int64_t limit =
       record.iterations + std::min(options.iteration_limit, Options{}.iteration_limit - record.iterations);
 

@@ -14,14 +14,16 @@ bool suits_sifting(const ModelView& model, const Options& options) {
   constexpr std::int64_t kLeastRatio = 30;
   constexpr int kShortestLongSide = 4000;
   const int shorter = std::min(model.rows(), model.columns());
+  if (options.method != Method::kAuto || is_watched(options) || shorter <= 0 ||
+      std::max(model.rows(), model.columns()) < std::max<std::int64_t>(kLeastRatio * shorter, kShortestLongSide))
+    return false;
+  validate(model);
+  if (model.rows() > model.columns()) return true;
   // Many boxed columns suit the dual simplex better: it flips thousands in one iteration.
   int boxed = 0;
   for (int j = 0; j < model.columns(); ++j)
     boxed += model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound ? 1 : 0;
-  if (model.rows() < model.columns() && boxed > model.columns() / 10) return false;
-  const bool watched = options.on_step || (options.on_progress && options.progress_interval <= 0);
-  return options.method == Method::kAuto && !watched && shorter > 0 &&
-         std::max(model.rows(), model.columns()) >= std::max<std::int64_t>(kLeastRatio * shorter, kShortestLongSide);
+  return boxed <= model.columns() / 10;
 }
 
 }  // namespace
@@ -43,7 +45,6 @@ std::vector<int> lowest(const std::vector<double>& scores, int count) {
 }
 
 std::optional<Sifted> sift(const ModelView& model, const Options& options, const Stopwatch& clock) {
-  validate(model);
   if (!suits_sifting(model, options)) return std::nullopt;
   const cpu::Matrix matrix(model, options.threads);
   if (!matrix.is_finite() || has_empty_range(model)) return std::nullopt;

@@ -15,6 +15,8 @@ std::string_view first_word(std::string_view text);
 std::string one_word(std::string text);
 /// ASCII letters only, whatever the locale.
 std::string to_upper(std::string_view text);
+/// In either case; `ending` is given in capitals.
+inline bool has_ending(std::string_view path, std::string_view ending) { return to_upper(path).ends_with(ending); }
 
 /// A whole word as a number. It accepts a leading +, a Fortran D exponent and infinities, but not NaN.
 std::optional<double> parse_number(std::string_view word);

@@ -46,9 +46,8 @@ struct Options {
   Pricing pricing = Pricing::kSteepestEdge;
   int threads = 0;  ///< 0 allows every core.
   int device = 0;   ///< The GPU for a single problem.
-  /// Backend::kAuto takes a GPU from this many matrix entries. The CPU solves a smaller model in about the time that it
-  /// takes to start CUDA. A batch needs 50 times as many in all, since an entry of a small problem is that much
-  /// quicker.
+  /// Backend::kAuto takes a GPU from this many matrix entries: the CPU solves a smaller model in about the time that
+  /// CUDA takes to start. A batch needs 50 times as many in all, since a small problem's entry is that much quicker.
   double smallest_gpu_job = 2e6;
   double tolerance = 1e-7;
   double time_limit = kInfinity;  ///< Seconds.
@@ -58,8 +57,8 @@ struct Options {
   /// Polled on the calling thread every few milliseconds. True ends the solve as Status::kInterrupted.
   std::function<bool()> interrupted;
   std::function<void(const Progress&)> on_progress;
-  double progress_interval =
-      0.1;  ///< Seconds between calls of `on_progress`. 0 reports every iteration, which is slower.
+  /// Seconds between calls of `on_progress`. 0 reports every iteration, which is slower.
+  double progress_interval = 0.1;
   /// Called for every iteration. It turns scaling off and slows the solve.
   std::function<void(const TraceStep&)> on_step;
 };

@@ -53,6 +53,12 @@ class _Lazy(Mapping[str, Any]):
         return OptimizeResult, (dict(self),)
 
 
+def by_name(*arguments: Any) -> dict[str, Any]:
+    """The problem's arguments, in the order of AXES, without the constraints that were left out."""
+    named = zip(AXES, arguments, strict=True)
+    return {name: value for name, value in named if value is not None or name in ("c", "bounds")}
+
+
 def batch_size(arrays: Mapping[str, Any]) -> int:
     """Check the shapes, and return the number of problems."""
     for name, array in arrays.items():
@@ -206,9 +212,9 @@ def linprog_batch(
     if callback is not None:
         raise ValueError("callback is for single problems")
     parsed = parse_scipy(method, options, x0, integrality)
-    given = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
+    given = by_name(c, A_ub, b_ub, A_eq, b_eq, bounds)
     place = place_of(given)
-    arrays = {name: convert(name, v, place) for name, v in given.items() if v is not None or name in ("c", "bounds")}
+    arrays = {name: convert(name, value, place) for name, value in given.items()}
     outputs, notes = run_engine(arrays, batch_size(arrays), parsed, place)
     pass_on(notes)
     return to_result(arrays, outputs, place)

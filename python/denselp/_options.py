@@ -16,6 +16,7 @@ _CHOICES = {
     "pricing": ("dantzig", "bland", "devex", "steepest"),
 }
 _COUNTS = ("threads", "device", "iteration_limit")
+_NAMES = (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit", "smallest_gpu_job")
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
 _SCIPY_TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance")
 # These tune SciPy's own methods, and do not change the answer.
@@ -29,7 +30,7 @@ _DEFAULTS = _core.Options()
 def parse(options: Mapping[str, Any]) -> _core.Options:
     parsed = _core.Options()
     for name, value in options.items():
-        if name not in (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit", "smallest_gpu_job"):
+        if name not in _NAMES:
             raise TypeError(f"{name!r} is not an option")
         if value is not None:
             _set(parsed, name, value)
@@ -69,12 +70,12 @@ def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any, integra
     for name, value in (options or {}).items():
         if value is None or name in _SCIPY_TUNING:
             continue
-        if name in (*_CHOICES, *_COUNTS, "devices", "time_limit", "smallest_gpu_job", "maxiter"):
-            _set(parsed, "iteration_limit" if name == "maxiter" else name, value)
-        elif name == "tolerance" or name in _SCIPY_TOLERANCES:
+        if name == "tolerance" or name in _SCIPY_TOLERANCES:
             _set(parsed, "tolerance", value)
             tolerances.append(parsed.tolerance)
             parsed.tolerance = min(tolerances)
+        elif name in _NAMES or name == "maxiter":
+            _set(parsed, "iteration_limit" if name == "maxiter" else name, value)
         else:
             warnings.warn(f"Unknown solver option: {name}", OptimizeWarning, stacklevel=3)
     return parsed

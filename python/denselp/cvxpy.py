@@ -29,7 +29,7 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
-        data["bounds"] = {"column_lower": problem.lower_bounds, "column_upper": problem.upper_bounds}
+        data["bounds"] = problem.lower_bounds, problem.upper_bounds
         return data, inverse_data
 
     def solve_via_data(
@@ -42,7 +42,7 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
     ) -> Result:
         """CVXPY's form is A x + s = b, where s is zero in the first rows and non-negative in the rest."""
         sides = data[settings.B]
-        lower, upper = data["bounds"].values()
+        lower, upper = data["bounds"]
         model = Model(
             data[settings.A],
             data[settings.C],

@@ -15,7 +15,7 @@ from distributed import Client, as_completed, get_worker
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._batch import AXES, batch_size, convert, empty_outputs, run_engine, to_result
+from ._batch import AXES, batch_size, by_name, convert, empty_outputs, run_engine, to_result
 from ._options import parse_scipy, pass_on
 from ._place import Host
 
@@ -93,11 +93,9 @@ def linprog_batch(
     parsed = parse_scipy(method, options, None, integrality)
     if chunk_size is not None and chunk_size < 1:
         raise ValueError(f"chunk_size is {chunk_size}, but must be 1 or more")
-    given = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "bounds": bounds}
     arrays = {
         name: value if dask.is_dask_collection(value) else convert(name, value, Host())
-        for name, value in given.items()
-        if value is not None or name in ("c", "bounds")
+        for name, value in by_name(c, A_ub, b_ub, A_eq, b_eq, bounds).items()
     }
     for name, array in arrays.items():
         if np.isnan(array.shape).any():
