@@ -24,7 +24,7 @@ if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
   set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
-target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xptxas=--warn-on-spills>")
+target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0;--fmad=false;-Xptxas=--warn-on-spills>")
 if(DENSELP_TESTS) # A register spill fails the test build.
   target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--warning-as-error>")
 endif()

@@ -27,7 +27,7 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
   threads = static_cast<int>(std::clamp<std::int64_t>((batch.count + chunk - 1) / chunk, 1, usable_threads(threads)));
 
   // Far enough apart that the prefetcher of one core does not take another's lines.
-  const std::int64_t size = (rules::SmallTableau(nullptr, batch.rows, batch.columns, simd.lanes).size / 512 + 2) * 512;
+  const std::int64_t size = (rules::SmallTableau::size_for(batch.rows, batch.columns, simd.lanes) / 512 + 2) * 512;
   const Buffer memory((threads + 1) * size * sizeof(double));
   if (shares_start) {
     job.start = memory.as<double>() + threads * size;

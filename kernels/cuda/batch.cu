@@ -219,9 +219,10 @@ void mark_resident_rest(const rules::BatchJob& job, std::int64_t first, Status s
   const rules::BatchJob rest = slice(job, first, job.batch.count - first);
   for_each_wanted_output(
       [&]<class T>(const char*, std::int64_t entries, T* array) {
-        const int byte = std::is_same_v<T, double>   ? 0xFF
+        constexpr int kNanByte = 0xFF;
+        const int byte = std::is_same_v<T, double>   ? kNanByte
                          : std::is_same_v<T, Status> ? static_cast<int>(status)
-                                                     : 0;  // NaN
+                                                     : 0;
         const std::size_t bytes = rest.batch.count * entries * sizeof(T);
         if (bytes > 0) check(cudaMemsetAsync(array, byte, bytes, stream), "mark the unsolved problems");
       },

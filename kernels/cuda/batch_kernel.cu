@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <type_traits>
 
 #include "cuda/batch_kernel.cuh"
 #include "cuda/block_team.cuh"
@@ -10,6 +11,15 @@ namespace {
 /// What rules::SmallSimplex needs beyond a warp's or a block's usual members.
 template <class Base>
 struct BatchTeam : Base {
+  /// Most loops over a small problem run once, and unrolling them only costs registers. So the step is hidden from the
+  /// compiler.
+  static __device__ int size() {
+    int threads = Base::size();
+    asm volatile("" : "+r"(threads));
+    return threads;
+  }
+  static __device__ int step() { return size(); }
+
   static __device__ double gather(const double* from, std::int64_t /*stride*/, int /*available*/) { return *from; }
 
   static __device__ void copy(const double* from, double* to, std::int64_t count) {
@@ -46,9 +56,10 @@ __global__ void __launch_bounds__(kBlockSize, 1)
                  std::int64_t size) {
   const Team team;
   const int index = static_cast<int>(threadIdx.x) / Team::size();
-  double* const memory = tableaux != nullptr
-                             ? tableaux + blockIdx.x * size
-                             : reinterpret_cast<double*>(shared_memory<BlockScratch>() + 1) + index * size;
+  // Knowing that a warp's is always shared, the compiler gives it 32-bit addresses.
+  double* const memory = tableaux == nullptr || std::is_base_of_v<WarpTeam, Team>
+                             ? reinterpret_cast<double*>(shared_memory<BlockScratch>() + 1) + index * size
+                             : tableaux + blockIdx.x * size;
   const rules::SmallSimplex<Team, Resumes> simplex(team, job, memory, 1);
   for (;;) {
     const auto problem =
@@ -82,7 +93,7 @@ int attribute(cudaDeviceAttr which) {
 }  // namespace
 
 BatchLauncher::BatchLauncher(const BatchView& batch)
-    : size_(rules::SmallTableau(nullptr, batch.rows, batch.columns, 1).size), queue_(sizeof(unsigned long long)) {
+    : size_(rules::SmallTableau::size_for(batch.rows, batch.columns, 1)), queue_(sizeof(unsigned long long)) {
   constexpr int kBlocksPerProcessor = 2;
   const std::size_t bytes = size_ * sizeof(double);
   const int most_shared = attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin);

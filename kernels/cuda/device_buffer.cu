@@ -6,8 +6,8 @@
 #include <thrust/transform_reduce.h>
 
 #include "cuda/device_buffer.cuh"
-#include "launch.cuh"
 #include "rules/small_tableau.hpp"
+#include "thrust_policy.cuh"
 
 namespace denselp::cuda {
 namespace {
@@ -38,7 +38,10 @@ struct CopyEntry {
 struct Ranks {
   BatchView batch;
 
-  __host__ __device__ rules::ReferenceRank operator()(std::int64_t problem) const { return {batch, problem}; }
+  /// Not inlined: the reduction is unrolled, and would hold dozens of copies.
+  __host__ __device__ __attribute__((noinline)) rules::ReferenceRank operator()(std::int64_t problem) const {
+    return {batch, problem};
+  }
 };
 
 struct Lower {

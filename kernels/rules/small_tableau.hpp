@@ -93,8 +93,36 @@ struct SmallTableau {
   std::int64_t size;
 
   /// `lanes` is the team's vector width. With one lane the stride is odd, which keeps a column off a single bank of
-  /// shared memory. Padding must start as zeros. A null `block` only measures.
-  DENSELP_RULE SmallTableau(double* block, int rows, int columns, int lanes) : size(0) {
+  /// shared memory. Padding must start as zeros.
+  DENSELP_RULE SmallTableau(double* block, int rows, int columns, int lanes) {
+    cut(rows, columns, lanes, [block](std::int64_t offset) { return block + offset; });
+  }
+
+  /// The doubles that a block needs.
+  static DENSELP_RULE std::int64_t size_for(int rows, int columns, int lanes) {
+    SmallTableau measured;
+    measured.cut(rows, columns, lanes, [](std::int64_t) -> double* { return nullptr; });
+    return measured.size;
+  }
+
+ private:
+  SmallTableau() = default;
+
+  template <class Address>
+  DENSELP_RULE void cut(int rows, int columns, int lanes, Address address) {
+    size = 0;
+    const auto take = [&](std::int64_t count) {
+      size += count;
+      return address(size - count);
+    };
+    const auto take_side = [&](Side& side, int count) {
+      side.variable = reinterpret_cast<int*>(take(count));
+      side.value = take(count);
+      side.lower = take(count);
+      side.upper = take(count);
+      side.weight = take(count);
+      side.line = take(count);
+    };
     const int m = round_up(rows, lanes);
     const int n = round_up(columns, lanes);
     const int variables = round_up(columns + m, lanes) + lanes;
@@ -102,38 +130,24 @@ struct SmallTableau {
     view.rows.stride = lanes == 1 ? n | 1 : n;
     view.columns.count = columns;
     view.columns.stride = 1;
-    view.body = take(block, rows * view.rows.stride);
-    take_side(block, view.rows, m);
-    take_side(block, view.columns, n);
-    view.record = reinterpret_cast<Record*>(take(block, round_up(sizeof(Record) / sizeof(double), lanes)));
-    view.reduced_cost = take(block, n);
-    view.cost = take(block, variables);
-    view.model_lower = take(block, variables);
-    view.model_upper = take(block, variables);
-    row_scale = take(block, m);
-    column_scale = take(block, n);
-    cost_scale = take(block, lanes);
+    view.body = take(rows * view.rows.stride);
+    take_side(view.rows, m);
+    take_side(view.columns, n);
+    view.record = reinterpret_cast<Record*>(take(round_up(sizeof(Record) / sizeof(double), lanes)));
+    view.reduced_cost = take(n);
+    view.cost = take(variables);
+    view.model_lower = take(variables);
+    view.model_upper = take(variables);
+    row_scale = take(m);
+    column_scale = take(n);
+    cost_scale = take(lanes);
     state_size = size;
-    x = take(block, n);
-    view.breakpoint = aty = take(block, n);  // The ratio test is over before the check begins.
-    view.flip = aty_terms = take(block, n);
-    y = take(block, m);
-    ax = take(block, m);
-    ax_terms = take(block, m);
-  }
-
- private:
-  DENSELP_RULE double* take(double* block, std::int64_t count) {
-    size += count;
-    return block != nullptr ? block + (size - count) : nullptr;
-  }
-  DENSELP_RULE void take_side(double* block, Side& side, int count) {
-    side.variable = reinterpret_cast<int*>(take(block, count));
-    side.value = take(block, count);
-    side.lower = take(block, count);
-    side.upper = take(block, count);
-    side.weight = take(block, count);
-    side.line = take(block, count);
+    x = take(n);
+    view.breakpoint = aty = take(n);  // The ratio test is over before the check begins.
+    view.flip = aty_terms = take(n);
+    y = take(m);
+    ax = take(m);
+    ax_terms = take(m);
   }
 };
 

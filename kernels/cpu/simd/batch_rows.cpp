@@ -87,7 +87,7 @@ void solve_each(const rules::BatchJob& job, std::int64_t begin, std::int64_t end
     simplex.solve(problem);
     // A NaN could stay in the padding, and reach the next problem.
     if (job.output.status[problem] == rules::kHandedBack) {
-      memset(memory, 0, rules::SmallTableau(nullptr, job.batch.rows, job.batch.columns, kLanes).size * sizeof(double));
+      memset(memory, 0, rules::SmallTableau::size_for(job.batch.rows, job.batch.columns, kLanes) * sizeof(double));
     }
   }
 }

@@ -1,8 +1,9 @@
-// The three things that only nvcc can compile. The emulator has its own version of this header, and of nothing else.
+// This folder holds what only nvcc can compile. The emulator has its own version of each header in it.
 #pragma once
 
 #include <cuda_runtime.h>
-#include <thrust/system/cuda/execution_policy.h>
+
+#include <cstddef>
 
 namespace denselp::cuda {
 
@@ -19,8 +20,5 @@ __device__ T* shared_memory() {
   extern __shared__ double shared_block[];
   return reinterpret_cast<T*>(shared_block);
 }
-
-/// Thrust's execution policy for a stream.
-inline auto on_stream(cudaStream_t stream) { return thrust::cuda::par.on(stream); }
 
 }  // namespace denselp::cuda

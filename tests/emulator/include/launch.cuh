@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cuda_runtime.h>
-#include <thrust/system/cpp/execution_policy.h>
 
 #include "emulator.hpp"
 
@@ -18,17 +17,6 @@ cudaError_t launch(void (*kernel)(Parameters...), int blocks, int threads, std::
 template <class T>
 T* shared_memory() {
   return static_cast<T*>(emulator::shared_block());
-}
-
-/// Thrust runs on the host, with the device's memory open until the end of the statement.
-struct ThrustOnStream : thrust::system::cpp::execution_policy<ThrustOnStream> {
-  std::shared_ptr<void> access;
-};
-
-inline ThrustOnStream on_stream(cudaStream_t stream) {
-  ThrustOnStream policy;
-  policy.access = emulator::open_for_thrust(stream);
-  return policy;
 }
 
 }  // namespace denselp::cuda

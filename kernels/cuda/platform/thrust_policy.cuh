@@ -1,0 +1,9 @@
+#pragma once
+
+#include <thrust/system/cuda/execution_policy.h>
+
+namespace denselp::cuda {
+
+inline auto on_stream(cudaStream_t stream) { return thrust::cuda::par.on(stream); }
+
+}  // namespace denselp::cuda
