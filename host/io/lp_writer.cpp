@@ -10,7 +10,7 @@
 namespace denselp::io {
 namespace {
 
-std::string legal_name(std::string name) {
+std::string lp_name(std::string name) {
   constexpr std::size_t kLongest = 240;
   constexpr std::string_view kPunctuation = "!\"#$%&(),.;?@_`'{}|~";
   name.resize(std::min(name.size(), kLongest));
@@ -57,7 +57,7 @@ std::string bound_line(std::string_view name, double lower, double upper) {
 }  // namespace
 
 void write_lp(Output& output, const Model& model, std::vector<std::string>* warnings) {
-  const FileNames names = choose_names(model, legal_name, warnings);
+  const FileNames names = choose_names(model, lp_name, warnings);
   const std::string_view filler = model.columns() > 0 ? names.columns[0] : kConstantColumn;  // A sum needs a term.
   std::string bounds;
   Sum objective(names.objective);

@@ -11,7 +11,7 @@
 namespace denselp::io {
 namespace {
 
-std::string legal_name(std::string name) {
+std::string mps_name(std::string name) {
   name = one_word(printable(name));
   return name.starts_with('$') || to_upper(name) == "'MARKER'" ? '_' + name : name;
 }
@@ -48,7 +48,7 @@ std::string bound_lines(const std::string& name, double lower, double upper) {
 }  // namespace
 
 void write_mps(Output& output, const Model& model, std::vector<std::string>* warnings) {
-  const FileNames names = choose_names(model, legal_name, warnings);
+  const FileNames names = choose_names(model, mps_name, warnings);
   output.write(fmt::format("NAME          {}\n{}ROWS\n N  {}\n", printable(model.name),
                            model.sense == Sense::kMaximize ? "OBJSENSE\n    MAX\n" : "", names.objective));
   std::string rhs = model.offset != 0 ? line("", "RHS", names.objective, -model.offset) : "";

@@ -7,7 +7,7 @@
 namespace denselp::test {
 namespace {
 
-enum Trouble { kDegenerate, kDependent, kParallel, kScales, kBigM, kHugeBounds, kBorderline, kTroubles };
+enum Trouble { kTies, kDependent, kParallel, kScales, kBigM, kHugeBounds, kBorderline, kTroubles };
 
 class HardLp {
  public:
@@ -36,7 +36,7 @@ class HardLp {
     return low + (high - low) * static_cast<double>(random_() >> 11U) * 0x1p-53;
   }
   double power(double lowest, double highest) { return std::pow(10, uniform(lowest, highest)); }
-  double number() { return draw(0, 3) == 0 ? 0 : has(kDegenerate) ? draw(-2, 2) : uniform(-2, 2); }
+  double number() { return draw(0, 3) == 0 ? 0 : has(kTies) ? draw(-2, 2) : uniform(-2, 2); }
   double activity(int i) { return std::inner_product(point_.begin(), point_.end(), &model_.at(i, 0), 0.0); }
 
   void fill_matrix() {
@@ -59,12 +59,12 @@ class HardLp {
   /// Draws bounds that `value` satisfies, and returns a multiplier that is optimal for it.
   double surround(double value, double& lower, double& upper) {
     const auto distance = [&] {
-      const int choice = draw(0, has(kDegenerate) ? 2 : 4);
+      const int choice = draw(0, has(kTies) ? 2 : 4);
       return choice == 0 ? 0 : choice <= 2 ? kInfinity : uniform(0, 3);
     };
     lower = value - distance();
     upper = value + distance();
-    if (has(kDegenerate) && lower < value && draw(0, 1) == 0) upper = value;
+    if (has(kTies) && lower < value && draw(0, 1) == 0) upper = value;
     const double multiplier = number();
     return (multiplier > 0 ? lower : upper) == value ? multiplier : 0;
   }
