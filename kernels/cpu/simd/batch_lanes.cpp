@@ -12,6 +12,22 @@ using Indices = hn::RebindToSigned<Tag>;
 
 /// For each lane, its own element of an array of vectors.
 struct Selector {
+#if HWY_TARGET == HWY_AVX2
+  std::int32_t offsets[kLanes];
+
+  DENSELP_RULE explicit Selector(Real index) {
+    const hn::Rebind<std::int32_t, Tag> narrow;
+    hn::StoreU(hn::DemoteTo(narrow, multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw), narrow, offsets);
+  }
+  DENSELP_RULE Real from(const Real* array) const {
+    return from_lanes([&](int lane) { return reinterpret_cast<const double*>(array)[offsets[lane]]; });
+  }
+  DENSELP_RULE void put(Real value, Real* array) const {
+    double lanes[kLanes];
+    store(value, lanes);
+    for (int lane = 0; lane < kLanes; ++lane) reinterpret_cast<double*>(array)[offsets[lane]] = lanes[lane];
+  }
+#else
   hn::Vec<Indices> offsets;
 
   DENSELP_RULE explicit Selector(Real index)
@@ -22,6 +38,7 @@ struct Selector {
   DENSELP_RULE void put(Real value, Real* array) const {
     hn::ScatterIndex(value.raw, Tag(), reinterpret_cast<double*>(array), offsets);
   }
+#endif
 };
 
 /// Reads a vector every `stride` entries, and gives the lanes of each to one lane of the vectors `to`.

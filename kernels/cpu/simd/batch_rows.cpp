@@ -43,7 +43,9 @@ DENSELP_RULE void eliminate_panel(const TableauView& tableau, int first, bool up
 struct RowTeam : VectorTeam {
   static DENSELP_RULE Real gather(const double* from, std::int64_t stride, int available) {
     if (stride == 1) return load_up_to(from, available);
-
+#if HWY_TARGET == HWY_AVX2
+    if (available >= kLanes) return from_lanes([&](int lane) { return from[lane * stride]; });
+#endif
     const Real lanes = smaller(lane_numbers(), available - 1.0);
     const Real entries = hn::GatherIndex(
         Tag(), from, hn::ConvertTo(hn::RebindToSigned<Tag>(), (lanes * static_cast<double>(stride)).raw));

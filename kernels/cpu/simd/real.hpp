@@ -78,6 +78,16 @@ DENSELP_RULE Real lane_numbers() {
   return load(kNumbers);
 }
 
+#if HWY_TARGET == HWY_AVX2
+/// A vector of `entry(lane)`. Four plain loads are quicker than AVX2's gather, by far on AMD's processors.
+template <class Entry>
+DENSELP_RULE Real from_lanes(Entry entry) {
+  const hn::Half<Tag> half;
+  const auto pair = [&](int k) { return hn::InterleaveLower(half, hn::Set(half, entry(k)), hn::Set(half, entry(k + 1))); };
+  return hn::Combine(Tag(), pair(2), pair(0));
+}
+#endif
+
 /// The first `available` entries, with `fill` in the other lanes. It reads nothing beyond them.
 DENSELP_RULE Real load_up_to(const double* from, int available, double fill = 0) {
   if (available >= kLanes) return load(from);
