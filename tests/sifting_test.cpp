@@ -45,6 +45,18 @@ TEST_CASE("Sifting solves tall and wide models of every status", "[cpu-solve]") 
   }
 }
 
+TEST_CASE("Sifting settles when thousands of lines are violated on one side", "[cpu-solve]") {
+  const Model tall = bench::make_problem("minimax", 100'000, 50, 3);
+  std::vector<double> optima;
+  for (const Model& model : {tall, dual_of(tall)}) {
+    const Sifted sifted = sift(model, {}, Stopwatch()).value_or(Sifted{});
+    REQUIRE(sifted.checked);
+    REQUIRE(sifted.result.status == Status::kOptimal);
+    optima.push_back(sifted.result.objective);
+  }
+  REQUIRE(near(optima[0], optima[1], 1e-7));
+}
+
 TEST_CASE("Sifting copes with every kind of row and bound", "[cpu-solve]") {
   for (int seed = 0; seed < 28; ++seed) {
     CAPTURE(seed);

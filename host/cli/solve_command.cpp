@@ -5,6 +5,7 @@
 #include "cli/report.hpp"
 #include "cli/terminal.hpp"
 #include "cli/trace.hpp"
+#include "denselp/solve.hpp"
 #include "denselp/solver.hpp"
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
@@ -49,7 +50,9 @@ class Observer {
                               now.seconds));
       };
     }
-    Result result = solver.solve();
+    // A plain solve need not end with the whole tableau.
+    const bool plain = !arguments_.ranging && arguments_.read_basis.empty();
+    Result result = plain ? denselp::solve(model_, options) : solver.solve();
     options.on_progress = nullptr;
     options.on_step = nullptr;
     return result;

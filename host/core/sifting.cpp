@@ -26,8 +26,7 @@ bool suits_sifting(const ModelView& model, const Options& options) {
   return boxed <= model.columns() / 10;
 }
 
-}  // namespace
-
+/// The indices of the `count` lowest scores, in order, without those that are infinitely high.
 std::vector<int> lowest(const std::vector<double>& scores, int count) {
   std::vector<std::pair<double, int>> ranked;
   ranked.reserve(scores.size());
@@ -42,6 +41,25 @@ std::vector<int> lowest(const std::vector<double>& scores, int count) {
   std::transform(ranked.begin(), ranked.end(), indices.begin(), [](const auto& entry) { return entry.second; });
   std::sort(indices.begin(), indices.end());
   return indices;
+}
+
+}  // namespace
+
+WorkingSet::WorkingSet(int count, int shorter) : scores_(count), size_(10 * shorter + 50) {
+  for (int k = 0; k < count; ++k) scores_[k] = rules::scatter(k, 0);
+}
+
+// A far-off point violates thousands of lines on one side. If those took every place, the next point would swing as far
+// the other way. So once the random sample is replaced, newcomers get a third of the places.
+void WorkingSet::choose_members() {
+  const int staying = ++rounds_ > 2 ? std::min(static_cast<int>(members_.size()), size_ - size_ / 3) : 0;
+  if (staying > 0) {
+    std::vector<double> eligible(scores_.size(), kInfinity);
+    for (const int k : members_) std::swap(eligible[k], scores_[k]);
+    for (const int k : lowest(scores_, size_ - staying)) eligible[k] = scores_[k];
+    scores_ = std::move(eligible);
+  }
+  members_ = lowest(scores_, size_);
 }
 
 std::optional<Sifted> sift(const ModelView& model, const Options& options, const Stopwatch& clock) {

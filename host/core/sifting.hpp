@@ -26,15 +26,23 @@ class WorkingSet {
   virtual Model restrict(const Basis& whole, Basis& part) = 0;
   /// Writes the smaller model's result into the whole one, and chooses the next set. False if it is not worth one.
   virtual bool advance(const Result& part, Result& whole) = 0;
+
+ protected:
+  /// A random sample of `count` lines, for a model with this `shorter` side.
+  WorkingSet(int count, int shorter);
+
+  /// Makes the lowest scores the members, but never an infinitely high one.
+  void choose_members();
+
+  std::vector<double> scores_;
+  std::vector<int> members_;  ///< In order.
+  int size_;
+
+ private:
+  int rounds_ = 0;
 };
 
 std::unique_ptr<WorkingSet> working_rows(const ModelView& model, const cpu::Matrix& matrix, double tolerance);
 std::unique_ptr<WorkingSet> working_columns(const ModelView& model, const cpu::Matrix& matrix, double tolerance);
-
-/// The first size of a working set, for a model with this shorter side.
-constexpr int working_size(int shorter) { return 10 * shorter + 50; }
-
-/// The indices of the `count` lowest scores, in order, without those that are infinitely high.
-std::vector<int> lowest(const std::vector<double>& scores, int count);
 
 }  // namespace denselp

@@ -10,16 +10,14 @@ namespace {
 class WorkingColumns final : public WorkingSet {
  public:
   WorkingColumns(const ModelView& model, const cpu::Matrix& matrix, double tolerance)
-      : model_(model),
+      : WorkingSet(model.columns(), model.rows()),
+        model_(model),
         matrix_(matrix),
         tolerance_(tolerance),
         sign_(sense_sign(model.sense)),
-        size_(working_size(model.rows())),
-        scores_(model.columns()),
         values_(model.columns()),
         prices_(model.columns()) {
     for (int j = 0; j < model.columns(); ++j) {
-      scores_[j] = rules::scatter(j, 0);
       prices_[j] = sign_ * model.cost[j];
       values_[j] = rules::resting_value(0.0, lower(j), upper(j));
     }
@@ -29,7 +27,7 @@ class WorkingColumns final : public WorkingSet {
     for (int j = 0; j < model_.columns(); ++j) {
       if (whole.columns[j] == BasisStatus::kBasic) scores_[j] = -kInfinity;
     }
-    members_ = lowest(scores_, size_);
+    choose_members();
     const auto count = static_cast<int>(members_.size());
     Model smaller(model_.rows(), count);
     smaller.sense = model_.sense;
@@ -116,11 +114,8 @@ class WorkingColumns final : public WorkingSet {
   const cpu::Matrix& matrix_;
   double tolerance_;
   double sign_;
-  int size_;
-  std::vector<double> scores_;
   std::vector<double> values_;
   std::vector<double> prices_;  ///< The latest reduced costs, for minimising.
-  std::vector<int> members_;
 };
 
 }  // namespace

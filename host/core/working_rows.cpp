@@ -9,19 +9,13 @@ namespace {
 class WorkingRows final : public WorkingSet {
  public:
   WorkingRows(const ModelView& model, const cpu::Matrix& matrix, double tolerance)
-      : model_(model),
-        matrix_(matrix),
-        tolerance_(tolerance),
-        size_(working_size(model.columns())),
-        scores_(model.rows()) {
-    for (int i = 0; i < model.rows(); ++i) scores_[i] = rules::scatter(i, 0);
-  }
+      : WorkingSet(model.rows(), model.columns()), model_(model), matrix_(matrix), tolerance_(tolerance) {}
 
   Model restrict(const Basis& whole, Basis& part) override {
     for (int i = 0; i < model_.rows(); ++i) {
       if (whole.rows[i] != BasisStatus::kBasic) scores_[i] = -kInfinity;
     }
-    members_ = lowest(scores_, size_);
+    choose_members();
     Model smaller(ModelView{model_.sense, 0, {}, model_.cost, model_.column_lower, model_.column_upper, {}, {}});
     smaller.matrix.reserve(members_.size() * model_.cost.size());
     part.columns = whole.columns;
@@ -73,9 +67,6 @@ class WorkingRows final : public WorkingSet {
   const ModelView& model_;
   const cpu::Matrix& matrix_;
   double tolerance_;
-  int size_;
-  std::vector<double> scores_;
-  std::vector<int> members_;
 };
 
 }  // namespace
