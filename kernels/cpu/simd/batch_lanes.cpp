@@ -17,7 +17,8 @@ struct Selector {
 
   DENSELP_RULE explicit Selector(Real index) {
     const hn::Rebind<std::int32_t, Tag> narrow;
-    hn::StoreU(hn::DemoteTo(narrow, multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw), narrow, offsets);
+    hn::StoreU(hn::DemoteTo(narrow, multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw), narrow,
+               offsets);
   }
   DENSELP_RULE Real from(const Real* array) const {
     return from_lanes([&](int lane) { return reinterpret_cast<const double*>(array)[offsets[lane]]; });

@@ -83,7 +83,9 @@ DENSELP_RULE Real lane_numbers() {
 template <class Entry>
 DENSELP_RULE Real from_lanes(Entry entry) {
   const hn::Half<Tag> half;
-  const auto pair = [&](int k) { return hn::InterleaveLower(half, hn::Set(half, entry(k)), hn::Set(half, entry(k + 1))); };
+  const auto pair = [&](int k) {
+    return hn::InterleaveLower(half, hn::Set(half, entry(k)), hn::Set(half, entry(k + 1)));
+  };
   return hn::Combine(Tag(), pair(2), pair(0));
 }
 #endif
