@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import families
+
 import denselp
-from denselp import _core
-from denselp.model import from_fields
 
 
 class Run(NamedTuple):
@@ -22,7 +22,7 @@ class Run(NamedTuple):
 
 
 def make_problem(family: str, rows: int, columns: int, seed: int = 1) -> denselp.Model:
-    return from_fields(_core.make_problem(family, rows, columns, seed))
+    return denselp.Model(**families.make_problem(family, rows, columns, seed))
 
 
 def run_denselp(model: denselp.Model, threads: int = 1, **options: Any) -> Run:

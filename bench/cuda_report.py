@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ("reduced_cost_argmin", "ratio_test", "pivot_elimination", "maintenance", "batch_kernel")
+SOURCES = ("reduced_cost_argmin", "ratio_test", "pivot_elimination", "maintenance", "batch/batch_kernel")
 WARPS_PER_BLOCK = 8
 SCRATCH_BYTES = 3208  # sizeof(BlockScratch), which every launch asks for.
 LAUNCH_SECONDS = 4e-6  # Assumed for each kernel of a replayed graph, its reductions' latency included.

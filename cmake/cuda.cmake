@@ -1,23 +1,42 @@
 # The CUDA engines, as the target denselp_device.
-set(DENSELP_CUDA_ARCHITECTURES "" CACHE STRING "Compute capabilities to build for; empty means 75 to 120")
-set(architectures ${DENSELP_CUDA_ARCHITECTURES})
-if(NOT architectures)
-  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
-  foreach(architecture 75 80 86 89 90 100 120)
-    if(known MATCHES "sm_${architecture}\n")
-      list(APPEND architectures ${architecture})
+set(DENSELP_CUDA_ARCHITECTURES "" CACHE STRING
+    "Compute capabilities to build for. Empty means 70 to 120, and native means the GPUs that are present")
+execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
+function(keep_known result)
+  set(kept)
+  foreach(architecture ${ARGN})
+    if(known MATCHES "sm_${architecture}\n" AND NOT architecture IN_LIST kept)
+      list(APPEND kept ${architecture})
     endif()
   endforeach()
+  set(${result} ${kept} PARENT_SCOPE)
+endfunction()
+keep_known(supported 70 75 80 86 89 90 100 120)
+list(GET supported 0 oldest)
+
+if(DENSELP_CUDA_ARCHITECTURES STREQUAL "native")
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader OUTPUT_VARIABLE present ERROR_QUIET)
+  string(REPLACE "." "" present "${present}")
+  string(REGEX MATCHALL "[0-9]+" present "${present}")
+  keep_known(machine_code ${present})
+  set(ptx ${oldest})
+else()
+  set(machine_code ${DENSELP_CUDA_ARCHITECTURES})
+  if(NOT machine_code)
+    set(machine_code ${supported})
+  endif()
+  # A GPU without machine code compiles the newest PTX that it can: the first serves those in between.
+  list(GET machine_code 0 -1 ptx)
+  list(REMOVE_DUPLICATES ptx)
 endif()
-# Machine code for each, and PTX for the newest, which later GPUs compile.
-list(GET architectures -1 newest)
-list(TRANSFORM architectures APPEND -real)
-set(CMAKE_CUDA_ARCHITECTURES ${architectures} ${newest}-virtual)
+list(TRANSFORM machine_code APPEND -real)
+list(TRANSFORM ptx APPEND -virtual)
+set(CMAKE_CUDA_ARCHITECTURES ${machine_code} ${ptx})
 
 enable_language(CUDA)
 find_package(CUDAToolkit 12.4 REQUIRED)
 
-file(GLOB cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
+file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 add_library(denselp_device OBJECT ${cuda_sources} kernels/cuda/cublas_loader.cpp kernels/cuda/describe.cpp)
 set_target_properties(denselp_device PROPERTIES CUDA_STANDARD 20 CUDA_RUNTIME_LIBRARY None)
 if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
@@ -25,11 +44,22 @@ if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
 target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0;--fmad=false;-Xptxas=--warn-on-spills>")
-if(DENSELP_TESTS) # A register spill fails the test build.
-  target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--warning-as-error>")
-endif()
 target_include_directories(denselp_device PRIVATE kernels/cuda/platform)
 target_include_directories(denselp_device SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 find_library(DENSELP_CUDART cudart_static HINTS ${CUDAToolkit_LIBRARY_DIR} REQUIRED)
 target_compile_definitions(denselp_device PRIVATE DENSELP_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
 target_link_libraries(denselp_device PUBLIC denselp_internal ${DENSELP_CUDART} ${CMAKE_DL_LIBS} rt pthread)
+
+# A test for each source of our own kernels, which fails if one of them spills registers.
+function(add_spill_tests)
+  foreach(source ${cuda_sources})
+    file(STRINGS ${source} kernels REGEX "__global__")
+    get_filename_component(name ${source} NAME_WE)
+    if(kernels)
+      add_test(NAME no-spills-in-${name}
+               COMMAND ${CMAKE_CUDA_COMPILER} -std=c++20 -O3 --fmad=false -arch=sm_${oldest} -cubin ${source} -o ${name}.cubin
+                       -Xptxas=--warn-on-spills,--warning-as-error -I${PROJECT_SOURCE_DIR}/include
+                       -I${PROJECT_SOURCE_DIR}/kernels -I${PROJECT_SOURCE_DIR}/kernels/cuda/platform)
+    endif()
+  endforeach()
+endfunction()

@@ -1,10 +1,11 @@
-# What `cmake --install` and `cpack` deliver: the program, the shared library, its headers and its CMake package.
+# What `cmake --install` and `cpack` deliver: the program, the shared libraries, their headers and their CMake package.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/denselp)
 install(TARGETS denselp_program)
 install(TARGETS denselp EXPORT denselp INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS denselp_c EXPORT denselp LIBRARY NAMELINK_SKIP INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/denselp TYPE INCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC)

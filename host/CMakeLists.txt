@@ -1,4 +1,5 @@
-file(GLOB host_sources CONFIGURE_DEPENDS bench/*.cpp core/*.cpp io/*.cpp)
+file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(FILTER host_sources EXCLUDE REGEX "^cli/")
 add_library(denselp_host OBJECT ${host_sources})
 target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB ${LIBZIP} PRIVATE nlohmann_json::nlohmann_json)
 
@@ -10,17 +11,27 @@ function(add_denselp_library name kind device)
   target_link_libraries(${name} PRIVATE denselp_host denselp_kernels ${device})
 endfunction()
 add_denselp_library(denselp_static STATIC denselp_device) # For our own programs, which use its internals.
-add_denselp_library(denselp SHARED denselp_device)
-set_target_properties(denselp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_link_options(denselp PRIVATE LINKER:--exclude-libs,ALL)
+
+# A shared library that exports the symbols which match `patterns`, and nothing of the standard library's.
+function(add_shared_denselp name soversion patterns)
+  add_denselp_library(${name} SHARED denselp_device)
+  set(script ${CMAKE_CURRENT_BINARY_DIR}/${name}.map)
+  file(CONFIGURE OUTPUT ${script} CONTENT "{ global: ${patterns}; local: *; };\n")
+  target_link_options(${name} PRIVATE LINKER:--version-script=${script})
+  set_target_properties(${name} PROPERTIES SOVERSION ${soversion} LINK_DEPENDS ${script})
+endfunction()
+add_shared_denselp(denselp ${abi_version} "denselp_*;_ZN7denselp*;_ZNK7denselp*;_ZT?N7denselp*")
 add_library(denselp::denselp ALIAS denselp)
+# The C API alone keeps the soname libdenselp.so.0 for good, so that compiled C programs outlive changes in C++.
+add_shared_denselp(denselp_c 0 "denselp_*")
+set_target_properties(denselp_c PROPERTIES OUTPUT_NAME denselp EXPORT_NAME c LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/c)
+add_library(denselp::c ALIAS denselp_c)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(denselp_cli OBJECT ${cli_sources})
-target_compile_definitions(denselp_cli PRIVATE DENSELP_VERSION="${PROJECT_VERSION}")
-target_link_libraries(denselp_cli PRIVATE denselp_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(denselp_cli PRIVATE denselp_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/run.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 add_executable(denselp_program)
 set_target_properties(denselp_program PROPERTIES OUTPUT_NAME denselp)
-target_link_libraries(denselp_program PRIVATE denselp_cli denselp_static)
+target_link_libraries(denselp_program PRIVATE denselp_cli denselp_bench denselp_static)

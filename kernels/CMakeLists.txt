@@ -1,5 +1,5 @@
 # The SIMD kernels, once for each instruction set. cpu/dispatch.cpp chooses among them at run time.
-file(GLOB simd_sources CONFIGURE_DEPENDS cpu/simd/*.cpp)
+file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS cpu/simd/*.cpp)
 set(simd_objects)
 function(add_simd_target name)
   add_library(denselp_simd_${name} OBJECT ${simd_sources})
@@ -22,6 +22,6 @@ else()
 endif()
 set(DENSELP_SIMD_OBJECTS ${simd_objects} PARENT_SCOPE)
 
-file(GLOB host_sources CONFIGURE_DEPENDS *.cpp cpu/*.cpp)
+file(GLOB host_sources CONFIGURE_DEPENDS *.cpp cpu/*.cpp cpu/batch/*.cpp)
 add_library(denselp_kernels OBJECT ${host_sources})
 target_link_libraries(denselp_kernels PUBLIC denselp_internal OpenMP::OpenMP_CXX)

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 
-#include "rules/small_tableau.hpp"
+#include "rules/batch/small_tableau.hpp"
 
 namespace denselp {
 
-/// Calls `visit(name, lines, length, array...)` for each input, with that array from every view.
+/// Calls `visit(name, vectors, length, array...)` for each input, with that array from every view.
 template <class Visit, class View, class... Views>
 void for_each_input(Visit visit, View& view, Views&... views) {
   visit("matrix", view.rows, view.columns, view.matrix, views.matrix...);
@@ -41,8 +41,8 @@ void for_each_wanted_output(Visit visit, std::int64_t rows, std::int64_t columns
   if (wanted.rays != nullptr) visit("rays", std::max(rows, columns), outputs.rays...);
 }
 
-inline const double* line_of(const BatchArray& array, std::int64_t problem, int line) {
-  return array.data + problem * array.problem_stride + line * array.row_stride;
+inline const double* row_of(const BatchArray& array, std::int64_t problem, int vector) {
+  return array.data + problem * array.problem_stride + vector * array.row_stride;
 }
 
 /// The problem whose start a batch in host memory shares.
@@ -54,9 +54,9 @@ inline std::int64_t choose_reference(const BatchView& batch) {
 }
 
 /// Copies one problem's part of an array, without gaps.
-inline void pack(const BatchArray& array, std::int64_t problem, int lines, int length, double* to) {
-  for (int line = 0; line < lines && length > 0; ++line) {
-    const double* const from = line_of(array, problem, line);
+inline void pack(const BatchArray& array, std::int64_t problem, int vectors, int length, double* to) {
+  for (int vector = 0; vector < vectors && length > 0; ++vector) {
+    const double* const from = row_of(array, problem, vector);
     for (int k = 0; k < length; ++k) *to++ = from[k * array.entry_stride];
   }
 }

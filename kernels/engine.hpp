@@ -3,14 +3,14 @@
 #include <span>
 #include <vector>
 
-#include "rules/passes.hpp"
+#include "rules/variable_updates.hpp"
 #include "tableau.hpp"
 
 namespace denselp {
 
 /// The kernels that work on one large tableau. Simplex decides what runs when, the same way for every engine.
 ///
-/// Each call takes its settings from the tableau's record and leaves its outcome there. The tableau's other arrays
+/// Each call takes its settings from the tableau's state and leaves its outcome there. The tableau's other arrays
 /// pass between the host and the engine only in push() and pull().
 class Engine {
  public:
@@ -19,12 +19,12 @@ class Engine {
   virtual void push() = 0;
   virtual void pull() = 0;
 
-  /// Iterates for a few milliseconds, or until the record's event is no longer kRunning.
+  /// Iterates for a few milliseconds, or until the state's event is no longer kRunning.
   virtual void iterate() = 0;
-  virtual void run_pass(rules::Pass pass) = 0;
-  /// Starts the priced side's weights afresh.
+  virtual void update_variables(rules::VariableUpdate update) = 0;
+  /// Starts the pricing weights afresh.
   virtual void reset_weights() = 0;
-  /// kRows: rows.value += T * columns.line. kColumns: reduced_cost += rows.line * T.
+  /// kRows: rows.value += T * columns.pivot_vector. kColumns: reduced_cost += rows.pivot_vector * T.
   virtual void add_product(rules::Axis axis) = 0;
   /// Fills `product` and `magnitude` from `solution` and the original matrix, with compensated sums.
   virtual void multiply_original() = 0;
@@ -32,9 +32,9 @@ class Engine {
   virtual void reset_body() = 0;
 
   /// A row or a column of the tableau.
-  virtual std::vector<double> read_line(rules::Axis axis, int index) = 0;
-  /// Grows the tableau by `line`, and the original matrix by `original`. Follow it with push().
-  virtual void append(rules::Axis axis, std::span<const double> line, std::span<const double> original) = 0;
+  virtual std::vector<double> read_vector(rules::Axis axis, int index) = 0;
+  /// Grows the tableau by `vector`, and the original matrix by `original`. Follow it with push().
+  virtual void append(rules::Axis axis, std::span<const double> vector, std::span<const double> original) = 0;
 
   virtual double transfer_seconds() const { return 0; }
 };

@@ -17,34 +17,34 @@ int with_room(int count) { return count + count / 16 + 8; }
 
 BodyLayout BodyLayout::for_shape(int rows, int columns) {
   const bool row_major = rows <= 2 * std::int64_t{columns};
-  const int lines = row_major ? rows : columns;
+  const int vectors = row_major ? rows : columns;
   const int length = row_major ? columns : rows;
-  constexpr int kSpareLines = 4;
-  return {row_major, lines, length, lines + std::min(lines / 64, kSpareLines), stride_for(length)};
+  constexpr int kSpareVectors = 4;
+  return {row_major, vectors, length, vectors + std::min(vectors / 64, kSpareVectors), stride_for(length)};
 }
 
 BodyLayout BodyLayout::grown(Axis axis) const {
   BodyLayout result = *this;
-  ++(axis == major() ? result.lines : result.length);
-  if (result.lines > line_capacity) result.line_capacity = with_room(result.lines);
+  ++(axis == major() ? result.vectors : result.length);
+  if (result.vectors > vector_capacity) result.vector_capacity = with_room(result.vectors);
   if (result.length > stride) result.stride = stride_for(with_room(result.length));
   return result;
 }
 
 void BodyLayout::describe(rules::TableauView& view) const {
-  rules::Side& major_side = row_major ? view.rows : view.columns;
-  rules::Side& minor_side = row_major ? view.columns : view.rows;
-  major_side.count = lines;
-  major_side.stride = stride;
-  minor_side.count = length;
-  minor_side.stride = 1;
+  rules::VariableSet& major_set = row_major ? view.rows : view.columns;
+  rules::VariableSet& minor_set = row_major ? view.columns : view.rows;
+  major_set.count = vectors;
+  major_set.stride = stride;
+  minor_set.count = length;
+  minor_set.stride = 1;
 }
 
 Tableau::Tableau(int rows, int columns)
     : layout_(BodyLayout::for_shape(rows, columns)), body_(layout_.entries() * sizeof(double)) {
   layout_.describe(view_);
   view_.body = body_.as<double>();
-  view_.record = &record_;
+  view_.state = &state_;
   arrays_ = carve([&](Carver& carver) { allocate_arrays(view_, carver); });
   std::iota(view_.columns.variable, view_.columns.variable + columns, 0);
   std::iota(view_.rows.variable, view_.rows.variable + rows, columns);
@@ -59,8 +59,8 @@ void Tableau::grow(Axis axis) {
   if (view.body != nullptr && !layout.same_storage(layout_)) {
     Buffer body(layout.entries() * sizeof(double));
     view.body = body.as<double>();
-    for (int line = 0; line < layout_.lines; ++line) {
-      std::copy_n(view_.body + line * layout_.stride, layout_.length, view.body + line * layout.stride);
+    for (int vector = 0; vector < layout_.vectors; ++vector) {
+      std::copy_n(view_.body + vector * layout_.stride, layout_.length, view.body + vector * layout.stride);
     }
     body_ = std::move(body);
   }
@@ -70,7 +70,7 @@ void Tableau::grow(Axis axis) {
   if (axis == Axis::kRows) {
     view.rows.variable[rows] = columns + rows;
   } else {  // The logical variables' numbers follow the columns', and so move up by one.
-    for (const rules::Side& on : {view.rows, view.columns}) {
+    for (const rules::VariableSet& on : {view.rows, view.columns}) {
       std::for_each_n(on.variable, on.count, [&](int& variable) { variable += variable >= columns ? 1 : 0; });
     }
     view.columns.variable[columns] = columns;

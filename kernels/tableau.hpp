@@ -11,20 +11,20 @@ namespace denselp {
 /// Every array by row or column is this many entries long, or a multiple: a whole vector of floats on any CPU.
 inline constexpr int kPadding = 16;
 
-/// How the body lies in memory: `lines` lines of `length` entries, `stride` apart.
+/// How the body lies in memory: `vectors` vectors of `length` entries, `stride` apart.
 struct BodyLayout {
   bool row_major = true;
-  int lines = 0;
+  int vectors = 0;
   int length = 0;
-  int line_capacity = 0;
+  int vector_capacity = 0;
   std::int64_t stride = 0;
 
-  /// The longer side of a clearly tall tableau is contiguous, since every iteration reads one line of each kind.
+  /// The longer side of a clearly tall tableau is contiguous, since every iteration reads one vector of each kind.
   static BodyLayout for_shape(int rows, int columns);
   /// The layout with one more row or column. It keeps the capacity and the stride if they suffice.
   BodyLayout grown(rules::Axis axis) const;
 
-  std::size_t entries() const { return static_cast<std::size_t>(line_capacity) * stride; }
+  std::size_t entries() const { return static_cast<std::size_t>(vector_capacity) * stride; }
   bool same_storage(const BodyLayout& other) const { return entries() == other.entries() && stride == other.stride; }
   rules::Axis major() const { return row_major ? rules::Axis::kRows : rules::Axis::kColumns; }
   /// Sets the counts and strides of `view`.
@@ -39,8 +39,8 @@ void for_each_state_array(Visit visit, View& view, Views&... views) {
   for (const auto on : {&TableauView::rows, &TableauView::columns}) {
     const std::size_t count = rules::round_up((view.*on).count, kPadding);
     visit(count, (view.*on).variable, (views.*on).variable...);
-    for (const auto array :
-         {&rules::Side::value, &rules::Side::lower, &rules::Side::upper, &rules::Side::weight, &rules::Side::line}) {
+    for (const auto array : {&rules::VariableSet::value, &rules::VariableSet::lower, &rules::VariableSet::upper,
+                             &rules::VariableSet::weight, &rules::VariableSet::pivot_vector}) {
       visit(count, (view.*on).*array, (views.*on).*array...);
     }
   }
@@ -52,7 +52,7 @@ void for_each_state_array(Visit visit, View& view, Views&... views) {
   visit(variables, view.saved, views.saved...);
 }
 
-/// Calls `allocate(array, count)` for every array of `view` but the body and the record.
+/// Calls `allocate(array, count)` for every array of `view` but the body and the state.
 template <class Allocate>
 void allocate_arrays(rules::TableauView& view, Allocate& allocate) {
   using rules::TableauView;
@@ -74,7 +74,7 @@ class Tableau {
 
   const rules::TableauView& view() const { return view_; }
   const BodyLayout& layout() const { return layout_; }
-  rules::Record& record() { return record_; }
+  rules::SolveState& state() { return state_; }
 
   /// Adds a zero row with a basic logical variable, or a zero column with a nonbasic one of the model.
   void grow(rules::Axis axis);
@@ -83,7 +83,7 @@ class Tableau {
 
  private:
   BodyLayout layout_;
-  rules::Record record_;
+  rules::SolveState state_;
   rules::TableauView view_;
   Buffer arrays_;
   Buffer body_;

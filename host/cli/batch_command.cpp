@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "batch/batch_job.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "core/batch_job.hpp"
-#include "core/monitor.hpp"
 #include "io/batch_file.hpp"
 #include "io/output.hpp"
 #include "io/text.hpp"
+#include "pipeline/limits.hpp"
 
 namespace denselp::cli {
 namespace {

@@ -6,10 +6,10 @@
 #include "cli/bench_report.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "core/validate.hpp"
 #include "io/batch_file.hpp"
 #include "io/output.hpp"
 #include "io/text.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 namespace {

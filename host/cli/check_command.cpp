@@ -2,10 +2,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "core/validate.hpp"
 #include "denselp/solve.hpp"
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 

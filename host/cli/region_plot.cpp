@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "cli/plot.hpp"
-#include "core/validate.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 namespace {

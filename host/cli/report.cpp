@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "cli/table.hpp"
-#include "core/validate.hpp"
 #include "denselp/solve.hpp"
 #include "io/text.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 namespace {

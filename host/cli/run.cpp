@@ -3,6 +3,7 @@
 #include <map>
 
 #include "cli/commands.hpp"
+#include "model/names.hpp"
 
 namespace denselp::cli {
 namespace {
@@ -19,6 +20,12 @@ void add_choice(CLI::App& command, const std::string& name, Choice& target,
       ->check(CLI::IsMember(names));
 }
 
+template <class Choice>
+void add_choice(CLI::App& command, const std::string& name, Choice& target, const std::string& help) {
+  const Names<Choice> names = names_of<Choice>();
+  add_choice(command, name, target, std::map<std::string, Choice>(names.begin(), names.end()), help);
+}
+
 void add_reading_options(CLI::App& command, ReadOptions& reading) {
   command.add_flag("--relax", reading.relax, "Read integer columns as continuous");
   command.add_option("--max-bytes", reading.max_bytes, "Longest input, after decompression (64GiB)")
@@ -27,13 +34,8 @@ void add_reading_options(CLI::App& command, ReadOptions& reading) {
       ->transform(CLI::AsSizeValue(true));
 }
 
-void add_backend(CLI::App& command, Options& options, const std::string& help) {
-  add_choice(command, "--backend", options.backend,
-             {{"auto", Backend::kAuto}, {"cpu", Backend::kCpu}, {"cuda", Backend::kCuda}}, help);
-}
-
 void add_engine_options(CLI::App& command, Options& options) {
-  add_backend(command, options, "auto takes a GPU if there is one and the job is large");
+  add_choice(command, "--backend", options.backend, "auto takes a GPU if there is one and the job is large");
   command.add_option("--smallest-gpu-job", options.smallest_gpu_job,
                      "Matrix entries from which auto takes a GPU (2e6)");
   command.add_option("--threads", options.threads, "CPU threads (all cores)");
@@ -47,14 +49,8 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or gzipped; - is standard input")->required();
   add_engine_options(command, arguments.options);
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
-  add_choice(command, "--method", arguments.options.method,
-             {{"auto", Method::kAuto}, {"primal", Method::kPrimal}, {"dual", Method::kDual}}, "(auto)");
-  add_choice(command, "--pricing", arguments.options.pricing,
-             {{"dantzig", Pricing::kDantzig},
-              {"bland", Pricing::kBland},
-              {"devex", Pricing::kDevex},
-              {"steepest", Pricing::kSteepestEdge}},
-             "(steepest)");
+  add_choice(command, "--method", arguments.options.method, "(auto)");
+  add_choice(command, "--pricing", arguments.options.pricing, "(steepest)");
   command.add_option("--read-basis", arguments.read_basis, "Start from this MPS basis file");
   command.add_option("--write-basis", arguments.write_basis, "Save the last basis, even after a limit or Ctrl-C");
   command.add_flag("--ranging", arguments.ranging, "Add cost and bound ranges, and look for other optima");
@@ -115,7 +111,7 @@ CLI::App& add_bench(CLI::App& app, Arguments& arguments) {
   add_list("--batch-sizes", bench.batch_sizes, "Of the problems in batches");
   command.add_option("--count", bench.count, "Problems in a batch (by size)")->check(CLI::Range(1, 1'000'000'000));
   command.add_option("--repeats", bench.repeats, "Runs of each engine (5)")->check(CLI::Range(1, 1'000'000));
-  add_backend(command, arguments.options, "cpu leaves the GPU out, and cuda demands it");
+  add_choice(command, "--backend", arguments.options.backend, "cpu leaves the GPU out, and cuda demands it");
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
   command.add_option("--threads", arguments.options.threads, "For the CPU engine (all cores)");
   command.add_option("--time-limit", arguments.options.time_limit,
@@ -129,7 +125,7 @@ CLI::App& add_bench(CLI::App& app, Arguments& arguments) {
 
 CLI::App& add_selftest(CLI::App& app, Arguments& arguments) {
   CLI::App& command = *app.add_subcommand("selftest", "Check each kernel, and whole solves, against the CPU");
-  add_backend(command, arguments.options, "auto tests the GPU if there is one");
+  add_choice(command, "--backend", arguments.options.backend, "auto tests the GPU if there is one");
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
   command.add_option("-o,--output", arguments.output, "Write the report to this file");
   return command;

@@ -3,10 +3,10 @@
 #include "bench/hardware.hpp"
 #include "bench/selftest.hpp"
 #include "cli/commands.hpp"
-#include "core/backend.hpp"
-#include "core/monitor.hpp"
 #include "cuda/engine.hpp"
 #include "io/output.hpp"
+#include "pipeline/backend.hpp"
+#include "pipeline/limits.hpp"
 
 namespace denselp::cli {
 

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "cli/table.hpp"
-#include "core/validate.hpp"
 #include "io/text.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/memory.hpp"
 #include "io/text.hpp"
+#include "model/memory.hpp"
 
 namespace denselp::io {
 namespace {

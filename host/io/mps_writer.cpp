@@ -3,10 +3,10 @@
 
 #include <cmath>
 
-#include "core/validate.hpp"
 #include "denselp/error.hpp"
 #include "io/text.hpp"
 #include "io/writers.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::io {
 namespace {

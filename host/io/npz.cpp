@@ -11,8 +11,8 @@
 #include <deque>
 #include <memory>
 
-#include "core/memory.hpp"
 #include "io/text.hpp"
+#include "model/memory.hpp"
 
 namespace denselp::io {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/validate.hpp"
 #include "denselp/solve.hpp"
 #include "io/line_reader.hpp"
 #include "io/text.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::io {
 

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "core/validate.hpp"
 #include "denselp/io.hpp"
 #include "io/text.hpp"
 #include "io/writers.hpp"
+#include "model/validate.hpp"
 
 namespace denselp {
 

@@ -48,7 +48,7 @@ struct BatchOutput {
 };
 
 /// Owns the arrays of a BatchOutput.
-struct BatchResult {
+struct DENSELP_API BatchResult {
   std::vector<Status> status;
   std::vector<double> objective;
   std::vector<std::int64_t> iterations;
@@ -66,7 +66,7 @@ struct BatchOptions {
   /// The backend, threads, tolerance, limits and `interrupted` apply. The time limit is for the whole batch, and the
   /// iteration limit for each problem.
   Options solve;
-  std::vector<int> devices;  ///< The GPUs to use; empty means all.
+  std::vector<int> devices;  ///< The GPUs to use. Empty means all, unless `solve.device` names one but the first.
   std::int64_t chunk = 0;    ///< Problems handed out at a time; 0 chooses by size.
   /// Called on the calling thread with the number of problems done.
   std::function<void(std::int64_t)> on_progress;
@@ -79,15 +79,16 @@ struct BatchSummary {
 };
 
 /// Solves every problem, each under the same check as solve(). One problem's fate never affects another's.
-BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options = {});
+DENSELP_API BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output,
+                                     const BatchOptions& options = {});
 
 /// The same for arrays and outputs that are on the first of `options.devices`, or else on the current GPU. The work
 /// goes on `stream`, a cudaStream_t, and is finished when the call returns.
-BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& output, void* stream,
-                                   const BatchOptions& options = {});
+DENSELP_API BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& output, void* stream,
+                                               const BatchOptions& options = {});
 
 /// Problems of any shapes, which run as one batch for each shape. A malformed one gets Status::kInvalidInput, with
 /// the cause in its `warnings`.
-std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options = {});
+DENSELP_API std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options = {});
 
 }  // namespace denselp

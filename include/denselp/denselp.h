@@ -4,6 +4,8 @@
 
 #include <stdint.h>
 
+#include "version.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -58,12 +60,12 @@ typedef struct denselp_solution {
   int8_t* row_basis;
 } denselp_solution;
 
-denselp_options denselp_default_options(void);
+DENSELP_API denselp_options denselp_default_options(void);
 
 /* `options` may be null. So may `ray`; otherwise it receives an entry for each row of an infeasible model, or for each
  * column of an unbounded one. */
-int denselp_solve(const denselp_problem* problem, const denselp_options* options, const denselp_solution* solution,
-                  double* ray);
+DENSELP_API int denselp_solve(const denselp_problem* problem, const denselp_options* options,
+                              const denselp_solution* solution, double* ray);
 
 /* The arrays that a whole batch shares. */
 enum {
@@ -77,11 +79,11 @@ enum {
 
 /* Each array of `problems` that is not in `shared`, and each of `solutions`, holds `count` problems' entries in turn.
  */
-int denselp_solve_batch(int64_t count, const denselp_problem* problems, uint32_t shared, const denselp_options* options,
-                        const denselp_solution* solutions);
+DENSELP_API int denselp_solve_batch(int64_t count, const denselp_problem* problems, uint32_t shared,
+                                    const denselp_options* options, const denselp_solution* solutions);
 
 /* Why this thread's last call failed. The text lasts until its next call. */
-const char* denselp_last_error(void);
+DENSELP_API const char* denselp_last_error(void);
 
 #ifdef __cplusplus
 }

@@ -2,22 +2,24 @@
 
 #include <stdexcept>
 
+#include "denselp/version.h"
+
 namespace denselp {
 
 /// A call that failed. An infeasible or unbounded model is an answer, and never an error.
-class Error : public std::runtime_error {
+class DENSELP_API Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// A malformed file, model or option, or a file that cannot be read or written.
-class InputError : public Error {
+class DENSELP_API InputError : public Error {
  public:
   using Error::Error;
 };
 
 /// The device or the memory that the call needs is lacking, or the device failed.
-class ResourceError : public Error {
+class DENSELP_API ResourceError : public Error {
  public:
   using Error::Error;
 };

@@ -18,18 +18,18 @@ struct ReadOptions {
 
 /// Reads an MPS or CPLEX LP file, plain or gzipped; the content decides which. The path "-" is standard input.
 /// Throws an InputError that names the file, the line and the cause.
-Model read_model(const std::string& path, const ReadOptions& options = {},
-                 std::vector<std::string>* warnings = nullptr);
+DENSELP_API Model read_model(const std::string& path, const ReadOptions& options = {},
+                             std::vector<std::string>* warnings = nullptr);
 
 enum class FileFormat { kMps, kLp };
 
 /// Writes a model, whole or not at all. A name that the format cannot hold is changed, with a warning.
-void write_model(const std::string& path, const Model& model, FileFormat format,
-                 std::vector<std::string>* warnings = nullptr);
+DENSELP_API void write_model(const std::string& path, const Model& model, FileFormat format,
+                             std::vector<std::string>* warnings = nullptr);
 
 /// Reads a basis in the MPS basis format. A line with a name that the model lacks is ignored, with a warning.
-Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings = nullptr);
+DENSELP_API Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings = nullptr);
 /// Writes one, whole or not at all.
-void write_basis(const std::string& path, const Model& model, const Basis& basis);
+DENSELP_API void write_basis(const std::string& path, const Model& model, const Basis& basis);
 
 }  // namespace denselp

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "denselp/version.h"
+
 namespace denselp {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -34,7 +36,7 @@ struct ModelView {
 };
 
 /// A linear program that owns its arrays. The fields are those of ModelView, with optional names.
-struct Model {
+struct DENSELP_API Model {
   Sense sense = Sense::kMinimize;
   double offset = 0;
   std::vector<double> matrix;

@@ -3,6 +3,8 @@
 #include <string_view>
 #include <vector>
 
+#include "denselp/version.h"
+
 namespace denselp {
 
 struct Range {
@@ -30,6 +32,6 @@ struct Ranging {
   std::vector<int> redundant_equalities;
 };
 
-std::string_view to_string(OtherOptima other_optima);
+DENSELP_API std::string_view to_string(OtherOptima other_optima);
 
 }  // namespace denselp

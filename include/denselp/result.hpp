@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "denselp/version.h"
+
 namespace denselp {
 
 /// The first three are answers, each checked against the original data. The numbers are stable.
@@ -56,8 +58,8 @@ struct Result {
 
 constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }
 
-std::string_view to_string(Status status);
-std::string_view to_string(BasisStatus status);
-std::string_view to_string(Backend backend);
+DENSELP_API std::string_view to_string(Status status);
+DENSELP_API std::string_view to_string(BasisStatus status);
+DENSELP_API std::string_view to_string(Backend backend);
 
 }  // namespace denselp

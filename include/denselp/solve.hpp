@@ -15,7 +15,7 @@ namespace denselp {
 ///     const Result result = solve(model);  // result.values is {0, 4}
 ///
 /// Throws InputError for a malformed model, and ResourceError when the device or memory is lacking.
-Result solve(const ModelView& model, const Options& options = {});
+DENSELP_API Result solve(const ModelView& model, const Options& options = {});
 
 struct Verdict {
   bool passed = false;
@@ -24,7 +24,7 @@ struct Verdict {
 };
 
 /// Verifies an answer or a certificate without solving. It reads `status`, `objective`, `values`, `duals` and `ray`.
-Verdict check(const ModelView& model, const Result& result, double tolerance = Options{}.tolerance);
+DENSELP_API Verdict check(const ModelView& model, const Result& result, double tolerance = Options{}.tolerance);
 
 /// A bound that a Farkas ray uses: the lower one if the multiplier is positive, the upper one otherwise.
 struct ConflictMember {
@@ -35,6 +35,6 @@ struct ConflictMember {
 
 /// The rows, and then the column bounds, that cannot all hold according to the `ray` of an infeasible result.
 /// Crossed bounds come as a pair.
-std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
+DENSELP_API std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
 
 }  // namespace denselp

@@ -16,7 +16,7 @@ namespace denselp {
 ///     solver.solve();
 ///     solver.add_row(cut, -kInfinity, 4);
 ///     const Result result = solver.solve();  // a few dual pivots
-class Solver {
+class DENSELP_API Solver {
  public:
   explicit Solver(Model model, Options options = {});
   Solver(Solver&&) noexcept;
@@ -52,7 +52,7 @@ class Solver {
   std::vector<double> basis_inverse_column(int row) const;
 
  private:
-  struct State;
+  struct __attribute__((visibility("hidden"))) State;
   std::unique_ptr<State> state_;
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 using rules::Axis;
 
-/// A longer delay passes over the body less often, but each line that an iteration reads costs more.
+/// A longer delay passes over the body less often, but each vector that an iteration reads costs more.
 int choose_delay(std::int64_t rows, std::int64_t columns) {
   const std::int64_t reach = rows * columns / std::max<std::int64_t>(rows + columns, 1);
   if (reach < 16) return 4;
@@ -34,19 +34,21 @@ class CpuEngine final : public Engine {
     simd_.iterate(view_, work_, static_cast<int>(std::clamp<std::int64_t>(kEntriesPerBurst / entries, 1, 256)));
   }
 
-  void run_pass(rules::Pass pass) override { view_.record->tally = rules::apply(pass, view_); }
+  void update_variables(rules::VariableUpdate update) override { view_.state->tally = rules::apply(update, view_); }
 
   void reset_weights() override {
-    const rules::Record& record = *view_.record;
-    if (record.pricing == Pricing::kSteepestEdge) {
+    const rules::SolveState& state = *view_.state;
+    if (state.pricing == Pricing::kSteepestEdge) {
       simd_.apply_pending(view_, work_);
       return simd_.reset_sketch(view_, work_);
     }
-    const rules::Side& priced = rules::side(view_, rules::priced_axis(record.mode));
-    for (int k = 0; k < priced.count; ++k) priced.weight[k] = rules::initial_weight(record.pricing, priced.variable[k]);
+    const rules::VariableSet& priced = rules::variables_of(view_, rules::priced_axis(state.mode));
+    for (int k = 0; k < priced.count; ++k) priced.weight[k] = rules::initial_weight(state.pricing, priced.variable[k]);
   }
 
-  void add_product(Axis axis) override { simd_.add_product(view_, work_, axis, rules::side(view_, other(axis)).line); }
+  void add_product(Axis axis) override {
+    simd_.add_product(view_, work_, axis, rules::variables_of(view_, other(axis)).pivot_vector);
+  }
   void multiply_original() override { original_.multiply_scaled(view_); }
 
   void reset_body() override {
@@ -54,18 +56,18 @@ class CpuEngine final : public Engine {
     original_.fill(view_, false);
   }
 
-  std::vector<double> read_line(Axis axis, int index) override {
+  std::vector<double> read_vector(Axis axis, int index) override {
     simd_.apply_pending(view_, work_);
-    std::vector<double> line(rules::side(view_, other(axis)).count);
-    for (std::size_t k = 0; k < line.size(); ++k) line[k] = entry(axis, index, static_cast<int>(k));
-    return line;
+    std::vector<double> vector(rules::variables_of(view_, other(axis)).count);
+    for (std::size_t k = 0; k < vector.size(); ++k) vector[k] = entry(axis, index, static_cast<int>(k));
+    return vector;
   }
 
-  void append(Axis axis, std::span<const double> line, std::span<const double> /*original*/) override {
+  void append(Axis axis, std::span<const double> vector, std::span<const double> /*original*/) override {
     simd_.apply_pending(view_, work_);
     tableau_.grow(axis);
-    const int index = rules::side(view_, axis).count - 1;
-    for (std::size_t k = 0; k < line.size(); ++k) entry(axis, index, static_cast<int>(k)) = line[k];
+    const int index = rules::variables_of(view_, axis).count - 1;
+    for (std::size_t k = 0; k < vector.size(); ++k) entry(axis, index, static_cast<int>(k)) = vector[k];
     if (index % 8 == 0) allocate();  // Until then the padding has room.
   }
 
@@ -75,28 +77,28 @@ class CpuEngine final : public Engine {
   }
 
   void allocate() {
-    constexpr int kLineEntriesPerThread = 2500;
+    constexpr int kPivotEntriesPerThread = 2500;
     const BodyLayout& layout = tableau_.layout();
-    const int longest = std::max(layout.lines, layout.length);
+    const int longest = std::max(layout.vectors, layout.length);
     work_.row_major = layout.row_major;
-    work_.delay = delay_ > 0 ? delay_ : choose_delay(layout.lines, layout.length);
+    work_.delay = delay_ > 0 ? delay_ : choose_delay(layout.vectors, layout.length);
     work_.product_threads = original_.threads();
     work_.iteration_threads =
-        std::clamp((layout.lines + layout.length) / kLineEntriesPerThread, 1, original_.threads());
+        std::clamp((layout.vectors + layout.length) / kPivotEntriesPerThread, 1, original_.threads());
     // An odd number of cache lines keeps the factors out of each other's cache sets.
     const auto padded = [](int count) { return static_cast<std::size_t>(rules::round_up(count, kPadding)) + 8; };
     memory_ = carve([&](Carver& take) {
       for (const Axis axis : {Axis::kRows, Axis::kColumns}) {
         Factors& factors = work_.factors[static_cast<int>(axis)];
-        factors.stride = static_cast<std::int64_t>(padded(rules::side(view_, axis).count));
+        factors.stride = static_cast<std::int64_t>(padded(rules::variables_of(view_, axis).count));
         take(factors.entries, work_.delay * factors.stride);
       }
       take(work_.sketch, padded(longest) * rules::kSketchSize);
       take(work_.signs, padded(longest));
-      take(work_.packed_major, padded(layout.lines) * work_.delay);
+      take(work_.packed_major, padded(layout.vectors) * work_.delay);
       work_.packed_length = std::min(kPackedLength, rules::round_up(layout.length, 24));
       take(work_.packed_minor, std::size_t{1} * work_.product_threads * work_.delay * work_.packed_length);
-      take(work_.lines, padded(layout.lines));
+      take(work_.changed, padded(layout.vectors));
       take(work_.positions, padded(longest));
       take(work_.scratch, padded(longest));
     });

@@ -3,12 +3,12 @@
 
 #include <cstdint>
 
-#include "rules/small_tableau.hpp"
+#include "rules/batch/small_tableau.hpp"
 
 namespace denselp::cpu {
 
 inline constexpr int kLongestDelay = 64;
-/// The sketch lies in blocks of this many lines: sum 0 of each, then sum 1 of each, and so on.
+/// The sketch lies in blocks of this many vectors: sum 0 of each, then sum 1 of each, and so on.
 inline constexpr int kSketchBlock = 16;
 /// The rank-k product packs this many entries of each factor at a time, which then stay in the L2 cache.
 inline constexpr int kPackedLength = 1536;
@@ -20,25 +20,33 @@ struct Factors {
 };
 
 struct Workspace {
-  int iteration_threads = 1;  ///< For work in proportion to a line.
+  int iteration_threads = 1;  ///< For work in proportion to a vector.
   int product_threads = 1;    ///< For work in proportion to the body.
   int delay = 1;
   int pending = 0;
-  int packed_length = 0;  ///< kPackedLength, or a whole line if that is less.
+  int packed_length = 0;  ///< kPackedLength, or a whole vector if that is less.
   bool row_major = true;
   Factors factors[2];  ///< By Axis: u, then v.
   float* sketch = nullptr;
   double* signs = nullptr;
-  double* packed_major = nullptr;  ///< `delay` entries for each line of the body.
+  double* packed_major = nullptr;  ///< `delay` entries for each vector of the body.
   double* packed_minor = nullptr;  ///< `delay` times `packed_length` for each thread.
-  int* lines = nullptr;            ///< One for each line of the body.
-  int* positions = nullptr;        ///< One for each entry of a line.
-  double* scratch = nullptr;       ///< A line of either kind.
+  int* changed = nullptr;          ///< One for each vector of the body.
+  int* positions = nullptr;        ///< One for each entry of a vector.
+  double* scratch = nullptr;       ///< A vector of either kind.
 };
 
 /// The caller's matrix: row after row, with no padding.
 struct DenseMatrix {
   const double* entries;
+  int rows;
+  int columns;
+};
+
+struct CompressedRows {
+  const std::int64_t* starts;
+  const std::int32_t* indices;
+  const double* values;
   int rows;
   int columns;
 };
@@ -63,7 +71,7 @@ struct Kernels {
   void (*iterate)(const rules::TableauView&, Workspace&, int count);
   /// The rank-k product: folds the pending pairs into the body.
   void (*apply_pending)(const rules::TableauView&, Workspace&);
-  /// Adds the tableau times `input` to the array that follows `axis`, as Engine::add_product does.
+  /// Adds the tableau times `input` to the rim vector of `axis`, as Engine::add_product does.
   void (*add_product)(const rules::TableauView&, const Workspace&, rules::Axis axis, const double* input);
   /// Needs nothing pending.
   void (*reset_sketch)(const rules::TableauView&, const Workspace&);
@@ -71,6 +79,8 @@ struct Kernels {
   std::int64_t (*survey)(DenseMatrix, double* row_largest, double* column_largest);
   /// Ax and A'y with compensated sums, and the magnitudes of their terms.
   void (*multiply)(DenseMatrix, const Products&, int threads);
+  /// The same for a sparse matrix. The outputs and the scratch must start as zeros.
+  void (*multiply_sparse)(CompressedRows, const Products&);
   /// Adds Ax or A'y to `sums`, without compensation.
   void (*estimate)(DenseMatrix, rules::Axis axis, const double* input, double* sums, int threads);
   /// Writes the scaled matrix into the body.

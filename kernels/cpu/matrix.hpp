@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "cpu/dispatch.hpp"
+#include "denselp/sparse.hpp"
 
 namespace denselp::cpu {
 
@@ -13,35 +15,51 @@ struct MatrixProducts {
   std::vector<double> terms;
 };
 
-/// The model's matrix, left where it is, with its scale factors. A sparse one gets an index of its nonzeros, so that
-/// passes over it cost little beside its cheap pivots.
+/// The model's matrix, dense or sparse, left where it is, with its scale factors. A dense one that is mostly zeros
+/// gets an index of its nonzeros, so that passes over it cost little beside its cheap pivots. A copy shares the
+/// entries.
 class Matrix {
  public:
   Matrix(const ModelView& model, int threads, const Kernels& simd = kernels());
+  /// The entries must be finite and nonzero, each in a place of its own.
+  Matrix(const SparseModelView& sparse, int threads);
 
-  /// Follows a model that has gained a row or a column, whose scale factor is given.
+  /// Follows a dense model that has gained a row or a column, whose scale factor is given.
   void grow(const ModelView& model, rules::Axis axis, double scale);
 
   int rows() const { return dense_.rows; }
   int columns() const { return dense_.columns; }
+  std::int64_t entries() const { return std::int64_t{rows()} * columns(); }
+  std::int64_t nonzeros() const { return nonzeros_; }
   int threads() const { return threads_; }
   const Kernels& simd() const { return *simd_; }
-  bool is_finite() const { return finite_; }
-  /// The largest size in each row and column, as the matrix was at first.
+  bool is_finite() const { return nonzeros_ >= 0; }
+  /// The largest size in each row and column.
   std::span<const double> row_largest() const { return row_largest_; }
   std::span<const double> column_largest() const { return column_largest_; }
 
-  /// Calls `visit(column, entry)` for each nonzero of an unscaled row.
+  /// Whether sparse() has the entries. Otherwise row() does.
+  bool is_sparse() const { return !sparse_.starts.empty(); }
+  const SparseMatrixView& sparse() const { return sparse_; }
+  const double* row(int i) const { return dense_.entries + std::int64_t{i} * dense_.columns; }
+
+  /// Calls `visit(row, column, entry)` for each unscaled nonzero, in the order of their storage.
   template <class Visit>
-  void for_each_nonzero(int row, Visit visit) const {
-    if (!starts_.empty()) {
-      for (std::size_t k = starts_[row]; k < starts_[row + 1]; ++k) visit(indices_[k], values_[k]);
-      return;
+  void for_each_nonzero(Visit visit) const {
+    for (int i = 0; i < rows() && !is_sparse(); ++i) {
+      const double* const entries = row(i);
+      for (int j = 0; j < columns(); ++j) {
+        if (entries[j] != 0) visit(i, j, entries[j]);
+      }
     }
-    const double* const entries = dense_.entries + std::int64_t{row} * dense_.columns;
-    for (int j = 0; j < dense_.columns; ++j) {
-      if (entries[j] != 0) visit(j, entries[j]);
-    }
+    const auto sweep = [&](auto visit_stored) {
+      for (int major = 0; major + 1 < std::ssize(sparse_.starts); ++major) {
+        for (std::int64_t k = sparse_.starts[major]; k < sparse_.starts[major + 1]; ++k)
+          visit_stored(major, sparse_.indices[k], sparse_.values[k]);
+      }
+    };
+    if (sparse_.storage == Storage::kByRows) return sweep(visit);
+    sweep([&](int j, int i, double entry) { visit(i, j, entry); });
   }
 
   /// The unscaled products, with compensated sums.
@@ -58,17 +76,19 @@ class Matrix {
   std::vector<double> column_scale;
 
  private:
-  void index_nonzeros(std::int64_t count);
+  Matrix(DenseMatrix dense, int threads, const Kernels& simd);
+  void index_nonzeros();
+  /// The sparse matrix as rows, and so its transpose if it is stored by columns.
+  CompressedRows stored() const;
 
   DenseMatrix dense_;
+  SparseMatrixView sparse_;
+  std::shared_ptr<const SparseMatrix> index_;  ///< What `sparse_` views, if the model is dense.
   const Kernels* simd_;
   int threads_;
-  bool finite_ = true;
+  std::int64_t nonzeros_ = 0;  ///< -1 if an entry is not finite.
   std::vector<double> row_largest_;
   std::vector<double> column_largest_;
-  std::vector<std::size_t> starts_;
-  std::vector<int> indices_;
-  std::vector<double> values_;
 };
 
 }  // namespace denselp::cpu

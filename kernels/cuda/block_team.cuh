@@ -26,7 +26,7 @@ __device__ inline rules::Choice better(rules::Choice a, rules::Choice b) {
   return b.score > a.score || (b.score == a.score && b.index < a.index) ? b : a;
 }
 
-/// A warp or a block as a team (see rules/pricing.hpp). A reduction costs five shuffles, and two barriers in a block.
+/// A warp or a block as a team (see rules/team.hpp). A reduction costs five shuffles, and two barriers in a block.
 template <int Threads>
 struct ThreadTeam {
   using Real = double;

@@ -6,7 +6,7 @@
 #include <thrust/transform_reduce.h>
 
 #include "cuda/device_buffer.cuh"
-#include "rules/small_tableau.hpp"
+#include "rules/batch/small_tableau.hpp"
 #include "thrust_policy.cuh"
 
 namespace denselp::cuda {
@@ -77,10 +77,10 @@ DeviceBuffer::DeviceBuffer(std::size_t bytes) {
   data_ = thrust::raw_pointer_cast(storage_->entries.data());
 }
 
-void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length,
-                cudaStream_t stream) {
+void copy_strided(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int vectors,
+                  int length, cudaStream_t stream) {
   run_thrust([&] {
-    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{lines} * length,
+    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{vectors} * length,
                        CopyEntry{from, from_stride, to, to_stride, length});
   });
 }

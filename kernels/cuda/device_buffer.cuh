@@ -29,9 +29,9 @@ class DeviceBuffer {
   void* data_ = nullptr;
 };
 
-/// Copies `lines` lines of `length` entries between two bodies on the device.
-void copy_lines(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int lines, int length,
-                cudaStream_t stream);
+/// Copies `vectors` vectors of `length` entries between two bodies on the device.
+void copy_strided(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int vectors,
+                  int length, cudaStream_t stream);
 
 /// The problem whose optimum a batch in device memory shares.
 std::int64_t choose_resident_reference(const BatchView& batch, cudaStream_t stream);

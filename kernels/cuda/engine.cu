@@ -9,11 +9,11 @@
 namespace denselp::cuda {
 namespace {
 
-/// One simplex iteration.
+/// One simplex iteration. The equations are the primal simplex's; in the dual, the rows and columns change roles.
 void enqueue_iteration(const DeviceTableau& tableau, int pending, Queue queue) {
-  reduced_cost_argmin(tableau, queue);
-  ratio_test(tableau, pending, queue);
-  pivot_elimination(tableau, pending, queue);
+  reduced_cost_argmin(tableau, queue);         // q = argmin -d[j]^2 / w[j], over the columns that improve the objective
+  ratio_test(tableau, pending, queue);         // r = argmin room[i] / |T[i][q]|, by Harris's two passes
+  pivot_elimination(tableau, pending, queue);  // T -= u v', with u = T[:, q] and v = T[r, :] / T[r][q]
 }
 
 constexpr int kImmediateIterationsPerReplay = 32;
@@ -21,7 +21,7 @@ constexpr int kImmediateIterationsPerReplay = 32;
 /// A body that fits in the L2 cache takes the immediate update.
 int choose_delay(const BodyLayout& layout) {
   constexpr std::size_t kSmallBody = 1U << 17U;
-  return layout.entries() <= kSmallBody ? 1 : std::min(layout.lines, layout.length) < 2000 ? 32 : kLongestDelay;
+  return layout.entries() <= kSmallBody ? 1 : std::min(layout.vectors, layout.length) < 2000 ? 32 : kLongestDelay;
 }
 
 void require_device_memory(double bytes) {
@@ -41,12 +41,12 @@ class CudaEngine final : public Engine {
     const DeviceScope scope(device_);
     const BodyLayout& layout = host_.layout();
     const std::size_t bytes = layout.entries() * sizeof(double);
-    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.lines + layout.length));
+    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.vectors + layout.length));
     int processors = 0;
     check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, device_), "describe the device");
     stream_ = make_stream();
     queue_ = {stream_.get(), std::min(processors * kBlocksPerProcessor, kMostBlocks)};
-    if (delay_ > 1 && layout.lines > 0 && layout.length > 0) cublas_ = load_cublas(stream_.get());
+    if (delay_ > 1 && layout.vectors > 0 && layout.length > 0) cublas_ = load_cublas(stream_.get());
     body_ = DeviceBuffer(bytes);
     original_ = DeviceBuffer(bytes);
     timed_transfer([&] { copy(original_.as<double>(), host_.view().body, layout.entries(), cudaMemcpyHostToDevice); });
@@ -72,28 +72,28 @@ class CudaEngine final : public Engine {
   }
 
   void iterate() override {
-    with_record([&] {
+    with_state([&] {
       if (!replay_) replay_ = capture(stream_.get(), [&] { enqueue_replay(); });
       check(cudaGraphLaunch(replay_.get(), stream_.get()), "replay the iterations");
       if (!cublas_) return;
       const BodyLayout& layout = host_.layout();
-      cublas_(layout.length, layout.lines, delay_, tableau_.factor(other(layout.major()), 0),
+      cublas_(layout.length, layout.vectors, delay_, tableau_.factor(other(layout.major()), 0),
               tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
     });
   }
 
-  void run_pass(rules::Pass pass) override {
-    with_record([&] { cuda::run_pass(tableau_, pass, queue_); });
+  void update_variables(rules::VariableUpdate update) override {
+    with_state([&] { cuda::update_variables(tableau_, update, queue_); });
   }
 
   void reset_weights() override {
     const DeviceScope scope(device_);
-    cuda::reset_weights(tableau_, rules::priced_axis(host_.record().mode), host_.record().pricing, queue_);
+    cuda::reset_weights(tableau_, rules::priced_axis(host_.state().mode), host_.state().pricing, queue_);
   }
 
   void add_product(Axis axis) override {
-    multiply_by(tableau_.view.body, axis, tableau_.side(other(axis)).line, rules::follower(tableau_.view, axis),
-                nullptr);
+    multiply_by(tableau_.view.body, axis, tableau_.variables_of(other(axis)).pivot_vector,
+                rules::rim(tableau_.view, axis), nullptr);
   }
 
   void multiply_original() override {
@@ -108,18 +108,18 @@ class CudaEngine final : public Engine {
     copy_body(original_, body_);
   }
 
-  std::vector<double> read_line(Axis axis, int index) override {
-    const Side along = tableau_.side(other(axis));
-    std::vector<double> line(along.count);
+  std::vector<double> read_vector(Axis axis, int index) override {
+    const VariableSet along = tableau_.variables_of(other(axis));
+    std::vector<double> vector(along.count);
     timed_transfer([&] {
-      copy_lines(tableau_.view.body + index * tableau_.side(axis).stride, along.stride, tableau_.view.product, 1,
-                 along.count, 1, stream_.get());
-      copy(line.data(), tableau_.view.product, line.size(), cudaMemcpyDeviceToHost);
+      copy_strided(tableau_.view.body + index * tableau_.variables_of(axis).stride, along.stride, tableau_.view.product,
+                   1, along.count, 1, stream_.get());
+      copy(vector.data(), tableau_.view.product, vector.size(), cudaMemcpyDeviceToHost);
     });
-    return line;
+    return vector;
   }
 
-  void append(Axis axis, std::span<const double> line, std::span<const double> original) override {
+  void append(Axis axis, std::span<const double> vector, std::span<const double> original) override {
     const DeviceScope scope(device_);
     synchronize();
     const BodyLayout old = host_.layout();
@@ -129,20 +129,20 @@ class CudaEngine final : public Engine {
       for (DeviceBuffer* buffer : {&body_, &original_}) {
         require_device_memory(static_cast<double>(layout.entries() * sizeof(double)));
         DeviceBuffer larger(layout.entries() * sizeof(double));
-        copy_lines(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.lines, old.length,
-                   stream_.get());
+        copy_strided(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.vectors, old.length,
+                     stream_.get());
         *buffer = std::move(larger);
       }
     }
     replay_.reset();
     arrays_.clear();
     allocate();
-    const Side grown = tableau_.side(axis);
-    const Side along = tableau_.side(other(axis));
-    for (const auto& [entries, buffer] : {std::pair(line, &body_), std::pair(original, &original_)}) {
-      copy(along.line, entries.data(), entries.size(), cudaMemcpyHostToDevice);
-      copy_lines(along.line, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride, along.count, 1,
-                 stream_.get());
+    const VariableSet grown = tableau_.variables_of(axis);
+    const VariableSet along = tableau_.variables_of(other(axis));
+    for (const auto& [entries, buffer] : {std::pair(vector, &body_), std::pair(original, &original_)}) {
+      copy(along.pivot_vector, entries.data(), entries.size(), cudaMemcpyHostToDevice);
+      copy_strided(along.pivot_vector, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride,
+                   along.count, 1, stream_.get());
     }
   }
 
@@ -165,7 +165,7 @@ class CudaEngine final : public Engine {
     host_.layout().describe(view);
     view.body = body_.as<double>();
     allocate_arrays(view, take);
-    take(view.record, 1);
+    take(view.state, 1);
     take(tableau_.row_factors, static_cast<std::size_t>(delay_) * view.rows.count);
     take(tableau_.column_factors, static_cast<std::size_t>(delay_) * view.columns.count);
     take(tableau_.sketch, static_cast<std::size_t>(rules::kSketchSize) * tableau_.longest());
@@ -176,14 +176,14 @@ class CudaEngine final : public Engine {
 
   void copy_body(const DeviceBuffer& from, const DeviceBuffer& to) const {
     const BodyLayout& layout = host_.layout();
-    copy_lines(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.lines, layout.length,
-               stream_.get());
+    copy_strided(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.vectors, layout.length,
+                 stream_.get());
   }
 
   void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) const {
     const DeviceScope scope(device_);
-    const Side outputs = tableau_.side(axis);
-    const Side inputs = tableau_.side(other(axis));
+    const VariableSet outputs = tableau_.variables_of(axis);
+    const VariableSet inputs = tableau_.variables_of(other(axis));
     multiply({matrix, outputs.stride, inputs.stride, outputs.count, inputs.count, input, sums, terms}, queue_);
   }
 
@@ -195,13 +195,13 @@ class CudaEngine final : public Engine {
 
   void synchronize() const { check(cudaStreamSynchronize(stream_.get()), "finish its work"); }
 
-  /// Sends the status record, enqueues `work`, and waits for the record to come back.
+  /// Sends the solve state, enqueues `work`, and waits for the state to come back.
   template <class Work>
-  void with_record(Work work) {
+  void with_state(Work work) {
     const DeviceScope scope(device_);
-    copy(tableau_.view.record, &host_.record(), 1, cudaMemcpyHostToDevice);
+    copy(tableau_.view.state, &host_.state(), 1, cudaMemcpyHostToDevice);
     work();
-    copy(&host_.record(), tableau_.view.record, 1, cudaMemcpyDeviceToHost);
+    copy(&host_.state(), tableau_.view.state, 1, cudaMemcpyDeviceToHost);
     synchronize();
   }
 

@@ -5,14 +5,14 @@
 
 #include "cuda/block_team.cuh"
 #include "cuda/runtime.cuh"
-#include "rules/passes.hpp"
+#include "rules/variable_updates.hpp"
 #include "rules/weights.hpp"
 
 namespace denselp::cuda {
 
 using rules::Axis;
-using rules::Side;
 using rules::TableauView;
+using rules::VariableSet;
 
 inline constexpr int kLongestDelay = 64;
 inline constexpr int kMostBlocks = 1024;
@@ -21,7 +21,7 @@ inline constexpr int kMostBlocks = 1024;
 struct Handover {
   unsigned arrivals;
   rules::Choice candidates[kMostBlocks];
-  double crossing_factors[kLongestDelay];  ///< The pending factors' entries for the line that elimination reads.
+  double crossing_factors[kLongestDelay];  ///< The pending factors' entries for the vector that elimination reads.
   double flip_factors[kLongestDelay];      ///< Each pending v times the flips.
   float sketch_sums[rules::kSketchSize];
 };
@@ -31,7 +31,7 @@ struct DeviceTableau {
   TableauView view;
   double* row_factors = nullptr;     ///< One u after another.
   double* column_factors = nullptr;  ///< One v after another.
-  float* sketch = nullptr;           ///< Sum 0 of every priced line, then sum 1, and so on.
+  float* sketch = nullptr;           ///< Sum 0 of every priced vector, then sum 1, and so on.
   int* flipped = nullptr;            ///< The columns that the dual ratio test flipped.
   Handover* handover = nullptr;
 
@@ -39,12 +39,12 @@ struct DeviceTableau {
     return axis == Axis::kRows ? row_factors + std::int64_t{pair} * view.rows.count
                                : column_factors + std::int64_t{pair} * view.columns.count;
   }
-  /// The body's entry at position `k` of `along`, in line `index` of the other side.
+  /// The body's entry at position `k` of `along`, and position `index` of the other axis.
   DENSELP_RULE double& entry(Axis along, int k, int index) const {
     return along == Axis::kRows ? view.at(k, index) : view.at(index, k);
   }
   /// A copy, since choosing between two references would move the kernel's argument to local memory.
-  DENSELP_RULE Side side(Axis axis) const {
+  DENSELP_RULE VariableSet variables_of(Axis axis) const {
     if (axis == Axis::kRows) return view.rows;
     return view.columns;
   }
@@ -89,7 +89,7 @@ struct Product {
 };
 
 void multiply(const Product& product, Queue queue);
-void run_pass(const DeviceTableau& tableau, rules::Pass pass, Queue queue);
+void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue queue);
 /// Needs nothing pending.
 void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue queue);
 

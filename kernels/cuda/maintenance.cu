@@ -1,4 +1,4 @@
-// The kernels that run between iterations: passes, products and fresh weights.
+// The kernels that run between iterations: updates of the variables, products and fresh weights.
 #include "cuda/kernels.cuh"
 
 namespace denselp::cuda {
@@ -6,12 +6,12 @@ namespace {
 
 /// One block; a thread owns every kBlockSize-th row and column.
 __global__ void __launch_bounds__(kBlockSize)
-    pass_kernel(const __grid_constant__ DeviceTableau tableau, rules::Pass pass) {
-  const rules::Tally own = rules::apply(pass, tableau.view, BlockTeam::rank(), kBlockSize);
+    update_variables_kernel(const __grid_constant__ DeviceTableau tableau, rules::VariableUpdate update) {
+  const rules::Tally own = rules::apply(update, tableau.view, BlockTeam::rank(), kBlockSize);
   const rules::Tally all = {BlockTeam::sum(own.primal_infeasible), BlockTeam::sum(own.dual_infeasible),
                             BlockTeam::sum(own.unflippable),       BlockTeam::sum(own.objective),
                             BlockTeam::sum(own.infeasibility),     BlockTeam::max(own.drift)};
-  if (threadIdx.x == 0) tableau.view.record->tally = all;
+  if (threadIdx.x == 0) tableau.view.state->tally = all;
 }
 
 /// `Width` neighbouring threads own an output: a warp where its inputs are contiguous, and one thread otherwise.
@@ -39,37 +39,37 @@ __global__ void __launch_bounds__(kBlockSize) multiply_kernel(Product product) {
   }
 }
 
-/// A thread owns one sum of one line. Neighbouring threads read neighbouring entries in either layout.
+/// A thread owns one sum of one vector. Neighbouring threads read neighbouring entries in either layout.
 __global__ void __launch_bounds__(kBlockSize)
     sketch_kernel(const __grid_constant__ DeviceTableau tableau, Axis priced) {
-  const Side lines = tableau.side(priced);
-  const int length = tableau.side(other(priced)).count;
-  for (std::int64_t at = grid_rank(); at < std::int64_t{lines.count} * rules::kSketchSize; at += grid_size()) {
-    const auto line = static_cast<int>(lines.stride == 1 ? at % lines.count : at / rules::kSketchSize);
-    const auto bucket = static_cast<int>(lines.stride == 1 ? at / lines.count : at % rules::kSketchSize);
+  const VariableSet vectors = tableau.variables_of(priced);
+  const int length = tableau.variables_of(other(priced)).count;
+  for (std::int64_t at = grid_rank(); at < std::int64_t{vectors.count} * rules::kSketchSize; at += grid_size()) {
+    const auto vector = static_cast<int>(vectors.stride == 1 ? at % vectors.count : at / rules::kSketchSize);
+    const auto bucket = static_cast<int>(vectors.stride == 1 ? at / vectors.count : at % rules::kSketchSize);
     double sum = 0;
     for (int k = bucket; k < length; k += rules::kSketchSize)
-      sum += rules::sketch_sign(k) * tableau.entry(priced, line, k);
-    tableau.sketch[std::int64_t{bucket} * lines.count + line] = static_cast<float>(sum);
+      sum += rules::sketch_sign(k) * tableau.entry(priced, vector, k);
+    tableau.sketch[std::int64_t{bucket} * vectors.count + vector] = static_cast<float>(sum);
   }
 }
 
-/// A thread owns a line.
-__global__ void __launch_bounds__(kBlockSize) weight_kernel(Side lines, const float* sketch, Pricing pricing) {
-  for (int k = grid_rank(); k < lines.count; k += grid_size()) {
+/// A thread owns a vector.
+__global__ void __launch_bounds__(kBlockSize) weight_kernel(VariableSet vectors, const float* sketch, Pricing pricing) {
+  for (int k = grid_rank(); k < vectors.count; k += grid_size()) {
     float squares = 0;
     for (std::int64_t bucket = 0; pricing == Pricing::kSteepestEdge && bucket < rules::kSketchSize; ++bucket) {
-      squares = ::fmaf(sketch[bucket * lines.count + k], sketch[bucket * lines.count + k], squares);
+      squares = ::fmaf(sketch[bucket * vectors.count + k], sketch[bucket * vectors.count + k], squares);
     }
-    lines.weight[k] = pricing == Pricing::kSteepestEdge ? rules::sketch_weight(squares)
-                                                        : rules::initial_weight(pricing, lines.variable[k]);
+    vectors.weight[k] = pricing == Pricing::kSteepestEdge ? rules::sketch_weight(squares)
+                                                          : rules::initial_weight(pricing, vectors.variable[k]);
   }
 }
 
 }  // namespace
 
-void run_pass(const DeviceTableau& tableau, rules::Pass pass, Queue queue) {
-  queue.run(pass_kernel, kBlockSize, tableau, pass);
+void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue queue) {
+  queue.run(update_variables_kernel, kBlockSize, tableau, update);
 }
 
 void multiply(const Product& product, Queue queue) {
@@ -81,10 +81,10 @@ void multiply(const Product& product, Queue queue) {
 }
 
 void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue queue) {
-  const Side lines = tableau.side(priced);
+  const VariableSet vectors = tableau.variables_of(priced);
   if (pricing == Pricing::kSteepestEdge)
-    queue.run(sketch_kernel, std::int64_t{lines.count} * rules::kSketchSize, tableau, priced);
-  queue.run(weight_kernel, lines.count, lines, tableau.sketch, pricing);
+    queue.run(sketch_kernel, std::int64_t{vectors.count} * rules::kSketchSize, tableau, priced);
+  queue.run(weight_kernel, vectors.count, vectors, tableau.sketch, pricing);
 }
 
 }  // namespace denselp::cuda

@@ -4,18 +4,18 @@ namespace denselp::cuda {
 namespace {
 
 /// Stores one entry of the new pair, and updates the basic value or the reduced cost that follows it.
-__device__ double write_factor(const DeviceTableau& tableau, int pending, Axis axis, int k, double line_entry) {
-  const rules::Record& record = *tableau.view.record;
-  const double factor = rules::factor_entry<double>(axis, record.pivot, line_entry, k, record.tolerances.drop);
+__device__ double write_factor(const DeviceTableau& tableau, int pending, Axis axis, int k, double pivot_entry) {
+  const rules::SolveState& state = *tableau.view.state;
+  const double factor = rules::factor_entry<double>(axis, state.pivot, pivot_entry, k, state.tolerances.drop);
   tableau.factor(axis, pending)[k] = factor;
-  double& follower = rules::follower(tableau.view, axis)[k];
-  follower = ::fma(rules::follower_rate(record.pivot, axis), factor, follower);
+  double& rim = rules::rim(tableau.view, axis)[k];
+  rim = ::fma(rules::rim_rate(state.pivot, axis), factor, rim);
   return factor;
 }
 
 __device__ void apply_flips(const DeviceTableau& tableau, int pending, int row) {
   double change = 0;
-  for (int k = 0; k < tableau.view.record->pivot.flips; ++k) {
+  for (int k = 0; k < tableau.view.state->pivot.flips; ++k) {
     change += tableau.view.at(row, tableau.flipped[k]) * tableau.view.flip[tableau.flipped[k]];
   }
   for (int pair = 0; pair < pending; ++pair)
@@ -23,12 +23,12 @@ __device__ void apply_flips(const DeviceTableau& tableau, int pending, int row) 
   tableau.view.rows.value[row] += change;
 }
 
-/// Updates the sketch of priced line `k`, and returns its weight.
+/// Updates the sketch of priced vector `k`, and returns its weight.
 __device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k, double factor) {
-  const rules::Pivot& pivot = tableau.view.record->pivot;
+  const rules::Pivot& pivot = tableau.view.state->pivot;
   const rules::SketchUpdate update = rules::sketch_update(pivot, priced);
   const bool starts_over = k == rules::pivot_index(pivot, priced);
-  const std::int64_t count = tableau.side(priced).count;
+  const std::int64_t count = tableau.variables_of(priced).count;
   float squares = 0;
   for (int bucket = 0; bucket < rules::kSketchSize; ++bucket) {
     float& sum = tableau.sketch[bucket * count + k];
@@ -42,57 +42,57 @@ __device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k
 /// A thread owns entries of the pivot row and of the pivot column. It moves them from the body into the new pair.
 __global__ void __launch_bounds__(kBlockSize)
     pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
-  const rules::Record& record = *tableau.view.record;
-  const rules::Pivot& pivot = record.pivot;
+  const rules::SolveState& state = *tableau.view.state;
+  const rules::Pivot& pivot = state.pivot;
   if (pivot.move != rules::Move::kPivot) {
-    const Side& rows = tableau.view.rows;
+    const VariableSet& rows = tableau.view.rows;
     for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size())
       tableau.factor(Axis::kColumns, pending)[j] = 0;
     for (int i = grid_rank(); i < rows.count; i += grid_size()) {
       tableau.factor(Axis::kRows, pending)[i] = 0;
-      if (pivot.move == rules::Move::kFlip) rows.value[i] = ::fma(pivot.step, rows.line[i], rows.value[i]);
+      if (pivot.move == rules::Move::kFlip) rows.value[i] = ::fma(pivot.step, rows.pivot_vector[i], rows.value[i]);
     }
     return;
   }
 
-  const Axis priced = rules::priced_axis(record.mode);
+  const Axis priced = rules::priced_axis(state.mode);
   const Axis tested = other(priced);
   const int candidate = rules::pivot_index(pivot, priced);
   const int crossing = rules::pivot_index(pivot, tested);
-  const Side tested_side = tableau.side(tested);
-  for (int k = grid_rank(); k < tested_side.count; k += grid_size()) {
-    write_factor(tableau, pending, tested, k, tested_side.line[k]);
+  const VariableSet tested_set = tableau.variables_of(tested);
+  for (int k = grid_rank(); k < tested_set.count; k += grid_size()) {
+    write_factor(tableau, pending, tested, k, tested_set.pivot_vector[k]);
     if (k != crossing) tableau.entry(tested, k, candidate) = 0;  // The loop below owns the pivot element.
   }
-  const Side priced_side = tableau.side(priced);
-  for (int k = grid_rank(); k < priced_side.count; k += grid_size()) {
-    if (record.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
+  const VariableSet priced_set = tableau.variables_of(priced);
+  for (int k = grid_rank(); k < priced_set.count; k += grid_size()) {
+    if (state.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
     double entry = tableau.entry(priced, k, crossing);
     tableau.entry(priced, k, crossing) = 0;
     for (int pair = 0; pair < pending; ++pair)
       entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
     const double factor = write_factor(tableau, pending, priced, k, entry);
-    if (record.mode == rules::Mode::kRebuild) continue;
-    priced_side.weight[k] = record.pricing == Pricing::kSteepestEdge
-                                ? update_sketch(tableau, priced, k, factor)
-                                : rules::updated_weight(record, priced_side, k, factor);
+    if (state.mode == rules::Mode::kRebuild) continue;
+    priced_set.weight[k] = state.pricing == Pricing::kSteepestEdge
+                               ? update_sketch(tableau, priced, k, factor)
+                               : rules::updated_weight(state, priced_set, k, factor);
   }
 }
 
 /// A thread owns entries of the body, with neighbouring threads on neighbouring entries.
 __global__ void __launch_bounds__(kBlockSize)
     rank_k_update_kernel(const __grid_constant__ DeviceTableau tableau, int pairs) {
-  if (pairs == 1 && tableau.view.record->pivot.move != rules::Move::kPivot) return;
+  if (pairs == 1 && tableau.view.state->pivot.move != rules::Move::kPivot) return;
   const Axis minor = tableau.view.columns.stride == 1 ? Axis::kColumns : Axis::kRows;
-  const int length = tableau.side(minor).count;
+  const int length = tableau.variables_of(minor).count;
   const std::int64_t entries = std::int64_t{tableau.view.rows.count} * tableau.view.columns.count;
   for (std::int64_t at = grid_rank(); at < entries; at += grid_size()) {
-    const auto line = static_cast<int>(at / length);
-    const auto k = static_cast<int>(at - std::int64_t{line} * length);
-    double entry = tableau.entry(minor, k, line);
+    const auto vector = static_cast<int>(at / length);
+    const auto k = static_cast<int>(at - std::int64_t{vector} * length);
+    double entry = tableau.entry(minor, k, vector);
     for (int pair = 0; pair < pairs; ++pair)
-      entry = ::fma(-tableau.factor(other(minor), pair)[line], tableau.factor(minor, pair)[k], entry);
-    tableau.entry(minor, k, line) = entry;
+      entry = ::fma(-tableau.factor(other(minor), pair)[vector], tableau.factor(minor, pair)[k], entry);
+    tableau.entry(minor, k, vector) = entry;
   }
 }
 

@@ -7,10 +7,10 @@ namespace {
 /// picks among the blocks' choices.
 __global__ void __launch_bounds__(kBlockSize)
     reduced_cost_argmin_kernel(const __grid_constant__ DeviceTableau tableau) {
-  const rules::Record& record = *tableau.view.record;
-  if (record.event != rules::Event::kRunning) return;
+  const rules::SolveState& state = *tableau.view.state;
+  if (state.event != rules::Event::kRunning) return;
   const BlockTeam team;
-  const int count = tableau.side(rules::priced_axis(record.mode)).count;
+  const int count = tableau.variables_of(rules::priced_axis(state.mode)).count;
   const int blocks = static_cast<int>(gridDim.x);
   const int slice = rules::round_up((count + blocks - 1) / blocks, kWarpSize);
   const int begin = static_cast<int>(blockIdx.x) * slice;

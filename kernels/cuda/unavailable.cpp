@@ -1,5 +1,5 @@
 // Takes the place of the CUDA engines in a build without the CUDA Toolkit.
-#include "cuda/batch.hpp"
+#include "cuda/batch/batch.hpp"
 #include "cuda/engine.hpp"
 #include "denselp/error.hpp"
 

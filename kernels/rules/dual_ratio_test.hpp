@@ -10,25 +10,25 @@
 
 namespace denselp::rules {
 
-template <class Team>
+template <SimplexTeam Team>
 class DualRatioTest {
   using Real = typename Team::Real;
 
  public:
   DENSELP_RULE DualRatioTest(const Team& team, const TableauView& tableau)
-      : team_(team), tableau_(tableau), columns_(tableau.columns), record_(*tableau.record) {
-    const int r = record_.pivot.row;
+      : team_(team), tableau_(tableau), columns_(tableau.columns), state_(*tableau.state) {
+    const int r = state_.pivot.row;
     const double value = tableau.rows.value[r];
     target_ = value < tableau.rows.lower[r] ? tableau.rows.lower[r] : tableau.rows.upper[r];
     direction_ = target_ > value ? 1 : -1;
     violation_ = absolute(target_ - value);
   }
 
-  /// Decides the iteration for the leaving row, whose entries are in `columns.line`.
+  /// Decides the iteration for the leaving row, whose entries are in `columns.pivot_vector`.
   DENSELP_RULE void run() {
     const double first = list_breakpoints();
     double last = first;
-    if (first < kUnlimited && record_.pricing != Pricing::kBland) last = last_breakpoint(first);
+    if (first < kUnlimited && state_.pricing != Pricing::kBland) last = last_breakpoint(first);
     Choice entering;
     if (last < kUnlimited) entering = largest_pivot_from(last);
     if (entering.index >= 0 && last > first) prefer_stable_pivot(entering, last);
@@ -36,13 +36,13 @@ class DualRatioTest {
     team_.sync();
     if (team_.rank() == 0) {
       if (entering.index < 0) {
-        record_.event = Event::kUnblocked;
-      } else if (!put_aside(record_, tableau_.rows.weight[record_.pivot.row], entering.score, largest_)) {
-        record_.pivot.move = Move::kPivot;
+        state_.event = Event::kUnblocked;
+      } else if (!reject_small_pivot(state_, tableau_.rows.weight[state_.pivot.row], entering.score, largest_)) {
+        state_.pivot.move = Move::kPivot;
       }
     }
     team_.sync();
-    if (record_.pivot.move != Move::kPivot) return;
+    if (state_.pivot.move != Move::kPivot) return;
     const double flipped = last > first ? flip_before(last) : 0;
     team_.sync();
     if (team_.rank() == 0) enter(entering.index, flipped);
@@ -50,8 +50,8 @@ class DualRatioTest {
   }
 
  private:
-  DENSELP_RULE Real size(int j) const { return absolute(team_.load(columns_.line + j)); }
-  DENSELP_RULE Real rate(int j) const { return team_.load(columns_.line + j) * direction_; }
+  DENSELP_RULE Real size(int j) const { return absolute(team_.load(columns_.pivot_vector + j)); }
+  DENSELP_RULE Real rate(int j) const { return team_.load(columns_.pivot_vector + j) * direction_; }
   DENSELP_RULE Real breakpoint(int j) const { return team_.load(tableau_.breakpoint + j); }
   DENSELP_RULE Real slack(int j) const {
     const Real reduced_cost = team_.load(tableau_.reduced_cost + j);
@@ -62,7 +62,7 @@ class DualRatioTest {
   DENSELP_RULE double list_breakpoints() {
     Real first = kUnlimited;
     Real sizes = 0.0;
-    const double noise = record_.tolerances.pivot;
+    const double noise = state_.tolerances.pivot;
     for (int j = team_.first(); j < columns_.count; j += team_.step()) {
       const Real range =
           room(rate(j), team_.load(columns_.value + j), team_.load(columns_.lower + j), team_.load(columns_.upper + j));
@@ -93,7 +93,7 @@ class DualRatioTest {
         below = larger(below, where(passed, breakpoint(j), Real(0.0)));
         above = smaller(above, where(passed, Real(kUnlimited), breakpoint(j)));
       }
-      if (team_.sum(used) < violation_ - record_.tolerances.primal) {
+      if (team_.sum(used) < violation_ - state_.tolerances.primal) {
         low = team_.min(above);
       } else {
         high = team_.max(below);
@@ -109,7 +109,7 @@ class DualRatioTest {
     HarrisLimit<Real> harris;
     for (int j = team_.first(); j < columns_.count; j += team_.step()) {
       const auto ahead = breakpoint(j) >= last && breakpoint(j) < kUnlimited;
-      harris.offer(slack(j), where(ahead, size(j), Real(0.0)), record_.tolerances.dual);
+      harris.offer(slack(j), where(ahead, size(j), Real(0.0)), state_.tolerances.dual);
     }
     const double limit = larger(team_.min(harris.step()), last);
     Real best_size = 0.0;
@@ -120,10 +120,10 @@ class DualRatioTest {
       best_column = where(better, team_.index(j), best_column);
     }
     Choice entering = team_.best(best_size, best_column);
-    if (record_.pricing == Pricing::kBland && entering.index >= 0) {
+    if (state_.pricing == Pricing::kBland && entering.index >= 0) {
       entering.index =
           lowest_variable(team_, columns_, entering.score, [&](int j) { return tableau_.breakpoint[j] <= limit; });
-      entering.score = absolute(columns_.line[entering.index]);
+      entering.score = absolute(columns_.pivot_vector[entering.index]);
     }
     return entering;
   }
@@ -155,7 +155,7 @@ class DualRatioTest {
       const Real moved = where(passed, bound, value);
       team_.store(moved, columns_.value + j);
       team_.store(moved - value, tableau_.flip + j);
-      change = change + (moved - value) * team_.load(columns_.line + j);
+      change = change + (moved - value) * team_.load(columns_.pivot_vector + j);
       count = count + where(absolute(moved - value) > 0.0, Real(1.0), Real(0.0));
     }
     flips_ = static_cast<int>(team_.sum(count));
@@ -163,10 +163,10 @@ class DualRatioTest {
   }
 
   DENSELP_RULE void enter(int q, double flipped) const {
-    Pivot& pivot = record_.pivot;
+    Pivot& pivot = state_.pivot;
     pivot.column = q;
     pivot.flips = flips_;
-    pivot.element = columns_.line[q];
+    pivot.element = columns_.pivot_vector[q];
     pivot.step = (target_ - tableau_.rows.value[pivot.row] - flipped) / pivot.element;
     double& reduced_cost = tableau_.reduced_cost[q];
     if (reduced_cost * pivot.element * direction_ < 0) {  // Shift the cost, so that the step is never backward.
@@ -174,14 +174,14 @@ class DualRatioTest {
       reduced_cost = 0;
     }
     const bool free = columns_.value[q] > columns_.lower[q] && columns_.value[q] < columns_.upper[q];
-    count_iteration(record_, free || absolute(reduced_cost) > record_.tolerances.dual);
+    count_iteration(state_, free || absolute(reduced_cost) > state_.tolerances.dual);
     exchange(tableau_, target_);
   }
 
   const Team& team_;
   const TableauView& tableau_;
-  const Side& columns_;
-  Record& record_;
+  const VariableSet& columns_;
+  SolveState& state_;
   double target_;     ///< The bound that the leaving variable goes to.
   double direction_;  ///< The sign of its move.
   double violation_;

@@ -26,11 +26,12 @@ DENSELP_RULE Real factor_entry(Axis axis, const Pivot& pivot, Real entry, Real p
          (1 / pivot.element);
 }
 
-/// The array that follows a side's factor, and the multiple of the factor that it gains.
-DENSELP_RULE double* follower(const TableauView& tableau, Axis axis) {
+/// The rim vector of the rows (the basic values) or of the columns (the reduced costs), and the multiple of u or v
+/// that a pivot adds to it.
+DENSELP_RULE double* rim(const TableauView& tableau, Axis axis) {
   return axis == Axis::kRows ? tableau.rows.value : tableau.reduced_cost;
 }
-DENSELP_RULE double follower_rate(const Pivot& pivot, Axis axis) {
+DENSELP_RULE double rim_rate(const Pivot& pivot, Axis axis) {
   return axis == Axis::kRows ? pivot.step : -pivot.reduced_cost;
 }
 DENSELP_RULE int pivot_index(const Pivot& pivot, Axis axis) { return axis == Axis::kRows ? pivot.row : pivot.column; }
@@ -44,9 +45,9 @@ DENSELP_RULE void swap_entries(T& a, T& b) {
 
 /// Swaps the variables of the pivot's row and column. The one that leaves comes to rest at `leaving_value`.
 DENSELP_RULE void exchange(const TableauView& tableau, double leaving_value) {
-  Pivot& pivot = tableau.record->pivot;
-  const Side& rows = tableau.rows;
-  const Side& columns = tableau.columns;
+  Pivot& pivot = tableau.state->pivot;
+  const VariableSet& rows = tableau.rows;
+  const VariableSet& columns = tableau.columns;
   const int r = pivot.row;
   const int q = pivot.column;
   pivot.move = Move::kPivot;
@@ -59,21 +60,27 @@ DENSELP_RULE void exchange(const TableauView& tableau, double leaving_value) {
   columns.value[q] = leaving_value;
 }
 
-DENSELP_RULE void count_iteration(Record& record, bool progressed) {
-  ++record.iterations;
-  record.degenerate = progressed ? 0 : record.degenerate + 1;
+DENSELP_RULE void count_iteration(SolveState& state, bool progressed) {
+  ++state.iterations;
+  state.degenerate = progressed ? 0 : state.degenerate + 1;
 }
 
-/// Puts the priced candidate aside if its pivot is risky, and says whether it did.
-DENSELP_RULE bool put_aside(Record& record, double& weight, double element, double largest) {
-  record.pivot.weight = weight;
-  if (absolute(element) >= kRiskyPivot * larger(largest, 1.0)) return false;
-  if (record.risks_allowed > 0) {
-    --record.risks_allowed;
+/// Whether a pivot is large enough beside the `largest` entry that the ratio test chose from.
+template <class Real>
+DENSELP_RULE auto is_sound_pivot(Real element, Real largest) {
+  return absolute(element) >= larger(largest, Real(1.0)) * kSmallPivotShare;
+}
+
+/// Rejects the priced candidate if its pivot is small, and says whether it did.
+DENSELP_RULE bool reject_small_pivot(SolveState& state, double& weight, double element, double largest) {
+  state.pivot.weight = weight;
+  if (is_sound_pivot(element, largest)) return false;
+  if (state.small_pivots_allowed > 0) {
+    --state.small_pivots_allowed;
     return false;
   }
   weight = -weight;
-  ++record.put_aside;
+  ++state.rejected_candidates;
   return true;
 }
 

@@ -1,18 +1,9 @@
 // Pricing: which column enters in the primal simplex, and which row leaves in the dual.
-//
-// A `Team` is whatever works on one tableau together: the lanes of a SIMD vector, a warp or a block. Each member
-// visits the indices first(), first() + step(), ...; min, max, sum and best give every member the team's result.
 #pragma once
 
-#include "rules/tableau_view.hpp"
+#include "rules/team.hpp"
 
 namespace denselp::rules {
-
-/// The highest positive score, with ties going to the lowest index. The index is -1 if no score is positive.
-struct Choice {
-  double score = 0;
-  int index = -1;
-};
 
 /// One member's best candidate so far. Scores are fractions, compared crosswise so that a loop divides only once.
 template <class Real>
@@ -44,14 +35,14 @@ DENSELP_RULE Real bound_violation(Real value, Real lower, Real upper, double tol
   return where(excess > tolerance, excess, Real(0.0));
 }
 
-/// The best of the candidates in [begin, end) on the priced side: gain squared over weight.
-template <Axis Priced, class Team>
+/// The best of the candidates in [begin, end) of the priced variables: gain squared over weight.
+template <Axis Priced, SimplexTeam Team>
 DENSELP_RULE Choice best_candidate(const Team& team, const TableauView& tableau, int begin, int end) {
   using Real = typename Team::Real;
-  const Record& record = *tableau.record;
-  const Side& priced = side(tableau, Priced);
-  const double tolerance = Priced == Axis::kRows ? record.tolerances.primal : record.tolerances.dual;
-  const bool by_weight_alone = record.pricing == Pricing::kBland;
+  const SolveState& state = *tableau.state;
+  const VariableSet& priced = variables_of(tableau, Priced);
+  const double tolerance = Priced == Axis::kRows ? state.tolerances.primal : state.tolerances.dual;
+  const bool by_weight_alone = state.pricing == Pricing::kBland;
   BestFraction<Real> best;
   for (int k = begin + team.first(); k < end; k += team.step()) {
     const Real value = team.load(priced.value + k);
@@ -70,9 +61,9 @@ DENSELP_RULE Choice best_candidate(const Team& team, const TableauView& tableau,
 }
 
 /// Pricing in any mode. A rebuild takes the first column that is still to become basic.
-template <class Team>
+template <SimplexTeam Team>
 DENSELP_RULE Choice price(const Team& team, const TableauView& tableau, int begin, int end) {
-  const Mode mode = tableau.record->mode;
+  const Mode mode = tableau.state->mode;
   if (mode == Mode::kDual) return best_candidate<Axis::kRows>(team, tableau, begin, end);
   if (mode != Mode::kRebuild) return best_candidate<Axis::kColumns>(team, tableau, begin, end);
   using Real = typename Team::Real;
@@ -86,18 +77,18 @@ DENSELP_RULE Choice price(const Team& team, const TableauView& tableau, int begi
 
 /// Opens an iteration with the priced candidate, or ends the run.
 DENSELP_RULE void open_iteration(const TableauView& tableau, int candidate) {
-  Record& record = *tableau.record;
-  record.pivot.move = Move::kNone;
-  if (record.mode == Mode::kPhaseOne && record.artificials == 0) {
-    record.event = Event::kFinished;
+  SolveState& state = *tableau.state;
+  state.pivot.move = Move::kNone;
+  if (state.mode == Mode::kPhaseOne && state.artificials == 0) {
+    state.event = Event::kFinished;
   } else if (candidate < 0) {
-    record.event = record.put_aside > 0 ? Event::kOnlyRisky : Event::kFinished;
-  } else if (record.mode != Mode::kRebuild && record.iterations >= record.pause_at) {
-    record.event = Event::kPaused;
-  } else if (record.degenerate >= kStallLength && record.pricing != Pricing::kBland) {
-    record.event = Event::kStalled;
+    state.event = state.rejected_candidates > 0 ? Event::kAllRejected : Event::kFinished;
+  } else if (state.mode != Mode::kRebuild && state.iterations >= state.pause_at) {
+    state.event = Event::kPaused;
+  } else if (state.degenerate >= kStallLength && state.pricing != Pricing::kBland) {
+    state.event = Event::kStalled;
   } else {
-    (record.mode == Mode::kDual ? record.pivot.row : record.pivot.column) = candidate;
+    (state.mode == Mode::kDual ? state.pivot.row : state.pivot.column) = candidate;
   }
 }
 

@@ -19,9 +19,8 @@ struct HarrisLimit {
   Real slack = 1.0;
   Real size = 0.0;
 
-  /// A slack that has used up its tolerance keeps a sliver, so that a tiny pivot there does not force itself on us.
   DENSELP_RULE void offer(Real exact_slack, Real entry_size, double tolerance) {
-    const Real relaxed = larger(exact_slack + 0.5 * tolerance, Real(0.01 * tolerance));
+    const Real relaxed = larger(exact_slack + kHarrisShare * tolerance, Real(kHarrisSliver * tolerance));
     const auto tighter = relaxed * size < slack * entry_size;
     slack = where(tighter, relaxed, slack);
     size = where(tighter, entry_size, size);
@@ -30,13 +29,13 @@ struct HarrisLimit {
 };
 
 /// Bland's tie-break: the lowest-numbered variable for which `ties(k)` holds and whose pivot is not much too small.
-template <class Team, class Ties>
-DENSELP_RULE int lowest_variable(const Team& team, const Side& among, double largest_pivot, Ties ties) {
+template <SimplexTeam Team, class Ties>
+DENSELP_RULE int lowest_variable(const Team& team, const VariableSet& among, double largest_pivot, Ties ties) {
   double score = 0;
   double index = -1;
   for (int k = team.rank(); k < among.count; k += team.size()) {
     const double inverse = 1 / (among.variable[k] + 1.0);
-    if (inverse > score && absolute(among.line[k]) >= kBlandPivotShare * largest_pivot && ties(k)) {
+    if (inverse > score && absolute(among.pivot_vector[k]) >= kBlandPivotShare * largest_pivot && ties(k)) {
       score = inverse;
       index = k;
     }
@@ -46,10 +45,10 @@ DENSELP_RULE int lowest_variable(const Team& team, const Side& among, double lar
 
 /// Pivots on `row`, whose variable the entering one pushes in the direction of `rate`.
 DENSELP_RULE void leave_primal(const TableauView& tableau, int row, double rate) {
-  Record& record = *tableau.record;
-  Pivot& pivot = record.pivot;
-  const Side& rows = tableau.rows;
-  const Side& columns = tableau.columns;
+  SolveState& state = *tableau.state;
+  Pivot& pivot = state.pivot;
+  const VariableSet& rows = tableau.rows;
+  const VariableSet& columns = tableau.columns;
   const int leaving = rows.variable[row];
   const int q = pivot.column;
   const double value = rows.value[row];
@@ -57,37 +56,37 @@ DENSELP_RULE void leave_primal(const TableauView& tableau, int row, double rate)
   const double target = rate > 0 ? larger(rows.upper[row], value) : smaller(rows.lower[row], value);
   bool at_upper = rate > 0;
   pivot.row = row;
-  pivot.element = rows.line[row];
+  pivot.element = rows.pivot_vector[row];
   pivot.step = (target - value) / pivot.element;
   exchange(tableau, target);
 
-  const bool artificial = record.mode == Mode::kPhaseOne && tableau.cost[leaving] != 0;
+  const bool artificial = state.mode == Mode::kPhaseOne && tableau.cost[leaving] != 0;
   if (artificial) {  // It has reached zero, and the slot's own variable takes its place for good.
     tableau.reduced_cost[q] = -tableau.cost[leaving];
     tableau.cost[leaving] = 0;
     columns.lower[q] = tableau.model_lower[leaving];
     columns.upper[q] = tableau.model_upper[leaving];
     at_upper = !at_upper;
-    --record.artificials;
+    --state.artificials;
   }
   const bool fixed = columns.lower[q] == columns.upper[q];
   if (fixed || at_upper) columns.upper[q] = target;
   if (fixed || !at_upper) columns.lower[q] = target;
-  count_iteration(record, artificial || fixed || absolute(target - value) > record.tolerances.primal);
+  count_iteration(state, artificial || fixed || absolute(target - value) > state.tolerances.primal);
 }
 
-/// Decides the iteration for the entering column, whose entries are in `rows.line`.
-template <class Team>
+/// Decides the iteration for the entering column, whose entries are in `rows.pivot_vector`.
+template <SimplexTeam Team>
 DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau) {
   using Real = typename Team::Real;
-  Record& record = *tableau.record;
-  const Side& rows = tableau.rows;
-  const Side& columns = tableau.columns;
-  const int q = record.pivot.column;
+  SolveState& state = *tableau.state;
+  const VariableSet& rows = tableau.rows;
+  const VariableSet& columns = tableau.columns;
+  const int q = state.pivot.column;
   const double direction = tableau.reduced_cost[q] < 0 ? 1 : -1;
   const double own_room = room(direction, columns.value[q], columns.lower[q], columns.upper[q]);
-  const double noise = record.tolerances.pivot;
-  const double tolerance = record.tolerances.primal;
+  const double noise = state.tolerances.pivot;
+  const double tolerance = state.tolerances.primal;
   const auto slack = [&](int i, Real entry) {
     return room(entry * direction, team.load(rows.value + i), team.load(rows.lower + i), team.load(rows.upper + i));
   };
@@ -95,7 +94,7 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
   HarrisLimit<Real> harris;
   Real sizes = 0.0;
   for (int i = team.first(); i < rows.count; i += team.step()) {
-    const Real entry = team.load(rows.line + i);
+    const Real entry = team.load(rows.pivot_vector + i);
     const Real size = without_noise(absolute(entry), noise);
     harris.offer(slack(i, entry), size, tolerance);
     sizes = larger(sizes, size);
@@ -108,16 +107,16 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
     Real best_size = 0.0;
     Real best_row = -1.0;
     for (int i = team.first(); i < rows.count; i += team.step()) {
-      const Real entry = team.load(rows.line + i);
+      const Real entry = team.load(rows.pivot_vector + i);
       const Real size = without_noise(absolute(entry), noise);
-      const auto better = size > best_size && slack(i, entry) <= size * (limit * (1 + 0x1p-50));
+      const auto better = size > best_size && slack(i, entry) <= size * (limit * kRatioRounding);
       best_size = where(better, size, best_size);
       best_row = where(better, team.index(i), best_row);
     }
     leaving = team.best(best_size, best_row);
-    if (record.pricing == Pricing::kBland && leaving.index >= 0) {
+    if (state.pricing == Pricing::kBland && leaving.index >= 0) {
       leaving.index = lowest_variable(team, rows, leaving.score, [&](int i) {
-        const double entry = rows.line[i];
+        const double entry = rows.pivot_vector[i];
         return i == leaving.index ||
                room(entry * direction, rows.value[i], rows.lower[i], rows.upper[i]) <= absolute(entry) * limit;
       });
@@ -127,17 +126,17 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
   team.sync();
   if (team.rank() == 0) {
     if (leaving.index >= 0) {
-      const double entry = rows.line[leaving.index];
-      if (!put_aside(record, columns.weight[q], entry, largest))
+      const double entry = rows.pivot_vector[leaving.index];
+      if (!reject_small_pivot(state, columns.weight[q], entry, largest))
         leave_primal(tableau, leaving.index, entry * direction);
     } else if (own_room < kUnlimited) {
-      record.pivot.move = Move::kFlip;
-      record.pivot.row = -1;
-      record.pivot.step = direction * own_room;
+      state.pivot.move = Move::kFlip;
+      state.pivot.row = -1;
+      state.pivot.step = direction * own_room;
       columns.value[q] = direction > 0 ? columns.upper[q] : columns.lower[q];
-      count_iteration(record, true);
+      count_iteration(state, true);
     } else {
-      record.event = Event::kUnblocked;
+      state.event = Event::kUnblocked;
     }
   }
   team.sync();

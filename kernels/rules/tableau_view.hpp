@@ -19,11 +19,11 @@ enum class Mode : int { kPhaseOne, kPhaseTwo, kDual, kRebuild };
 /// Why the iterations stopped.
 enum class Event : int {
   kRunning,
-  kFinished,   ///< No candidate is left: the phase, or the rebuild, is complete.
-  kUnblocked,  ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
-  kStalled,    ///< kStallLength degenerate iterations in a row.
-  kOnlyRisky,  ///< Every candidate was put aside for its small pivot.
-  kPaused,     ///< `pause_at` iterations are done.
+  kFinished,     ///< No candidate is left: the phase, or the rebuild, is complete.
+  kUnblocked,    ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
+  kStalled,      ///< kStallLength degenerate iterations in a row.
+  kAllRejected,  ///< Every candidate was rejected for its small pivot.
+  kPaused,       ///< `pause_at` iterations are done.
 };
 
 enum class Move : int { kNone, kFlip, kPivot };
@@ -40,7 +40,7 @@ struct Pivot {
   double weight = 0;        ///< The priced candidate's.
 };
 
-/// What a pass over the variables adds up.
+/// What an update of the variables adds up.
 struct Tally {
   double primal_infeasible = 0;  ///< Basic variables out of bounds.
   double dual_infeasible = 0;    ///< Nonbasic variables that would improve the objective.
@@ -50,15 +50,15 @@ struct Tally {
   double drift = 0;  ///< The largest relative residual in the original data.
 };
 
-/// The status record: all that passes between the host and a running engine.
-struct Record {
+/// The solve state: all that passes between the host and a running engine.
+struct SolveState {
   Mode mode = Mode::kPhaseTwo;
   Event event = Event::kRunning;
   Pricing pricing = Pricing::kSteepestEdge;
-  int artificials = 0;  ///< Still basic.
-  int degenerate = 0;   ///< Iterations in a row without progress.
-  int put_aside = 0;    ///< Candidates with a risky pivot, since the weights were reset.
-  int risks_allowed = 0;
+  int artificials = 0;          ///< Still basic.
+  int degenerate = 0;           ///< Iterations in a row without progress.
+  int rejected_candidates = 0;  ///< Candidates with a small pivot, since the weights were reset.
+  int small_pivots_allowed = 0;
   int dependent = 0;  ///< Columns that a rebuild could not make basic.
   std::int64_t iterations = 0;
   std::int64_t pause_at = 0;
@@ -68,16 +68,17 @@ struct Record {
   Tally tally;
 };
 
-/// The rows or the columns. On the CPU each array is padded to whole vectors with zeros.
-struct Side {
+/// The basic variables, one for each row, or the nonbasic ones, one for each column. On the CPU each array is padded to
+/// whole vectors with zeros.
+struct VariableSet {
   int count = 0;
   std::int64_t stride = 0;  ///< Entries of the body from one of these to the next.
   int* variable = nullptr;
   double* value = nullptr;
   double* lower = nullptr;  ///< The working bounds: the model's, unless perturbed, shifted or artificial.
   double* upper = nullptr;
-  double* weight = nullptr;  ///< For pricing; negative while put aside. In a rebuild: 1 if it must change sides.
-  double* line = nullptr;    ///< The pivot column (for the rows) or the pivot row, or a product's input.
+  double* weight = nullptr;        ///< For pricing; negative while rejected. In a rebuild: 1 if it must enter or leave.
+  double* pivot_vector = nullptr;  ///< The pivot column (for the rows) or the pivot row, or a product's input.
 };
 
 struct SavedVariable {
@@ -88,10 +89,10 @@ struct SavedVariable {
 };
 
 struct TableauView {
-  Side rows;
-  Side columns;
+  VariableSet rows;
+  VariableSet columns;
   double* body = nullptr;
-  Record* record = nullptr;
+  SolveState* state = nullptr;
 
   // By column of the tableau.
   double* reduced_cost = nullptr;
@@ -115,11 +116,11 @@ struct TableauView {
 enum class Axis : int { kRows, kColumns };
 
 DENSELP_RULE Axis other(Axis axis) { return axis == Axis::kRows ? Axis::kColumns : Axis::kRows; }
-DENSELP_RULE const Side& side(const TableauView& tableau, Axis axis) {
+DENSELP_RULE const VariableSet& variables_of(const TableauView& tableau, Axis axis) {
   return axis == Axis::kRows ? tableau.rows : tableau.columns;
 }
 
-/// The side that pricing chooses from. The ratio test chooses from the other.
+/// Whether pricing chooses a row or a column. The ratio test chooses the other.
 DENSELP_RULE Axis priced_axis(Mode mode) { return mode == Mode::kDual ? Axis::kRows : Axis::kColumns; }
 
 /// Where a nonbasic variable near `value` rests: on the nearer bound, or where it is if both are distant.

@@ -14,11 +14,24 @@ struct Tolerances {
   double drop = 1e-14;
 };
 
+/// The range of the check's tolerance. Below it doubles cannot deliver, and above it an answer says little.
+inline constexpr double kTightestTolerance = 1e-12;
+inline constexpr double kLoosestTolerance = 1e-2;
+
 /// The engines' primal and dual tolerance as a share of the check's.
 inline constexpr double kEngineShare = 1e-2;
 
-/// A pivot under this share of its line's largest entry costs that many digits. Other candidates are tried first.
-inline constexpr double kRiskyPivot = 1e-7;
+/// A pivot under this share of its vector's largest entry costs that many digits. Other candidates are tried first.
+inline constexpr double kSmallPivotShare = 1e-7;
+
+/// Harris's first pass lets a variable overshoot by this share of the tolerance, so that it stays inside the rest.
+inline constexpr double kHarrisShare = 0.5;
+
+/// A variable that has used up its tolerance keeps this share of it, so that a tiny pivot there is not forced on us.
+inline constexpr double kHarrisSliver = 0.01;
+
+/// Harris's second pass recomputes the ratio that set the limit, and this factor keeps rounding from excluding it.
+inline constexpr double kRatioRounding = 1 + 0x1p-50;
 
 /// A rebuild takes a column for dependent when it has no larger pivot left.
 inline constexpr double kSingularPivot = 1e-12;
@@ -39,6 +52,19 @@ inline constexpr int kStallLength = 30;
 /// The relative size of the first perturbation. It must dwarf the Harris tolerance to break ties.
 inline constexpr double kPerturbation = 1e-6;
 
+/// Each round of the simplex ends by undoing its perturbation, which can leave work for another. The next one is this
+/// much smaller, so that few rounds are needed.
+inline constexpr double kPerturbationDecay = 0.3;
+
+/// A bound's perturbation grows with this share of the value, so that it survives the value's rounding.
+inline constexpr double kPerturbationGrowth = 1e-3;
+
+/// Devex starts over once a reference weight has grown to this, since it then says little about its edge.
+inline constexpr double kStaleWeight = 1e8;
+
+/// The sketch's sums are floats. A weight is capped here, so that an overflow cannot hide a candidate from pricing.
+inline constexpr float kLargestSketchWeight = 1e30F;
+
 /// Relative residuals above these call for a rebuild, and for a second round of refinement.
 inline constexpr double kRebuildDrift = 1e-9;
 inline constexpr double kRefinedDrift = 1e-11;
@@ -46,6 +72,17 @@ inline constexpr double kRefinedDrift = 1e-11;
 /// Rows and columns whose largest entries lie within this factor of 1 are left unscaled: scaling them gains no
 /// accuracy, and distorts the edge lengths that pricing relies on.
 inline constexpr double kWellScaled = 16;
+
+/// A batch engine leaves a problem to the fallback if it needs a scale factor beyond this, or its inverse: one pass of
+/// scaling is too rough for it.
+inline constexpr double kWidestBatchScale = 4096;
+
+/// A ray's entries that should be zero hold rounding noise, which can spoil the proof. Those under each of these shares
+/// of the largest are dropped in turn, the likeliest first, until the ray passes.
+inline constexpr double kRayNoiseShares[] = {1e-14, 0, 1e-20, 1e-11, 1e-8};
+
+/// A batch engine tries a ray once, without the entries under this. Its largest entry is 1 or more.
+inline constexpr double kBatchRayNoise = 1e-13;
 
 /// In the check, a sum's tolerance grows with this share of its terms' magnitudes, since a vector of doubles cannot
 /// satisfy a row any better than its largest term is rounded.

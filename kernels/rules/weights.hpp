@@ -1,8 +1,8 @@
 // The pricing weights, and how a pivot changes them.
 //
-// Steepest edge weighs a line by 1 plus its squared length, which would take a pass over the tableau for each pivot.
-// The sketch estimates that length from kSketchSize sums: entry k of the line goes, with a random sign, into sum
-// k modulo kSketchSize. A pivot gives the sums a rank-1 update of their own. They are exact for short lines.
+// Steepest edge weighs a vector by 1 plus its squared length, which would take a pass over the tableau for each pivot.
+// The sketch estimates that length from kSketchSize sums: entry k of the vector goes, with a random sign, into sum
+// k modulo kSketchSize. A pivot gives the sums a rank-1 update of their own. They are exact for short vectors.
 #pragma once
 
 #include "rules/exchange.hpp"
@@ -13,8 +13,8 @@ inline constexpr int kSketchSize = 32;
 
 DENSELP_RULE double sketch_sign(int index) { return scatter(index, 0) < 0.5 ? -1.0 : 1.0; }
 
-/// A pivot takes factor[k] * f from the sums of line k, where f is the sketch of the other side's factor with
-/// `extra` added at `bucket`. The pivot's own line starts over, from `seed` at `bucket` and zero elsewhere.
+/// A pivot takes factor[k] * f from the sums of vector k, where f is the sketch of the other factor with
+/// `extra` added at `bucket`. The pivot's own vector starts over, from `seed` at `bucket` and zero elsewhere.
 struct SketchUpdate {
   int bucket;
   double extra;
@@ -28,23 +28,23 @@ DENSELP_RULE SketchUpdate sketch_update(const Pivot& pivot, Axis priced) {
   return {index % kSketchSize, sign, sign};
 }
 
-/// The sums are floats. One that has overflowed must not hide its line from pricing.
-DENSELP_RULE double sketch_weight(float sum_of_squares) { return sum_of_squares < 1e30F ? 1.0 + sum_of_squares : 1e30; }
+DENSELP_RULE double sketch_weight(float sum_of_squares) {
+  return sum_of_squares < kLargestSketchWeight ? 1.0 + sum_of_squares : kLargestSketchWeight;
+}
 
 /// Bland's weight is the variable's number. The others start at 1.
 DENSELP_RULE double initial_weight(Pricing pricing, int variable) {
   return pricing == Pricing::kBland ? variable + 1.0 : 1.0;
 }
 
-/// The weight of line `index` after a pivot, for the rules without a sketch. `factor` is its entry of u or v.
-DENSELP_RULE double updated_weight(const Record& record, const Side& priced, int index, double factor) {
-  constexpr double kStaleWeight = 1e8;  // Devex starts over once a weight has grown to this.
-  const Pivot& pivot = record.pivot;
-  if (record.pricing != Pricing::kDevex || pivot.weight > kStaleWeight) {
-    return initial_weight(record.pricing, priced.variable[index]);
+/// The weight of vector `index` after a pivot, for the rules without a sketch. `factor` is its entry of u or v.
+DENSELP_RULE double updated_weight(const SolveState& state, const VariableSet& priced, int index, double factor) {
+  const Pivot& pivot = state.pivot;
+  if (state.pricing != Pricing::kDevex || pivot.weight > kStaleWeight) {
+    return initial_weight(state.pricing, priced.variable[index]);
   }
-  const double ratio = record.mode == Mode::kDual ? factor / pivot.element : factor;
-  const double old = index == pivot_index(pivot, priced_axis(record.mode)) ? 1 : absolute(priced.weight[index]);
+  const double ratio = state.mode == Mode::kDual ? factor / pivot.element : factor;
+  const double old = index == pivot_index(pivot, priced_axis(state.mode)) ? 1 : absolute(priced.weight[index]);
   return larger(old, ratio * ratio * pivot.weight);
 }
 

@@ -1,5 +1,5 @@
 // A batch in host or device memory, through DLPack.
-#include "cuda/batch.hpp"
+#include "cuda/batch/batch.hpp"
 
 #include "batch_arrays.hpp"
 #include "bindings.hpp"
@@ -40,12 +40,12 @@ std::vector<std::string> solve_arrays(std::int64_t count, int rows, int columns,
   batch.columns = columns;
   std::vector<Input> kept_inputs;
   for_each_input(
-      [&](const std::string& name, int lines, int length, BatchArray& array) {
+      [&](const std::string& name, int vectors, int length, BatchArray& array) {
         const Input& given = kept_inputs.emplace_back(nb::cast<Input>(inputs[name.c_str()], false));
         require_place(given, device, name);
         array = describe(
             given, count,
-            name == "matrix" ? std::vector<std::int64_t>{lines, length} : std::vector<std::int64_t>{length}, name);
+            name == "matrix" ? std::vector<std::int64_t>{vectors, length} : std::vector<std::int64_t>{length}, name);
       },
       batch);
   BatchOutput output;

@@ -8,8 +8,8 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "core/monitor.hpp"
 #include "denselp/batch.hpp"
+#include "pipeline/limits.hpp"
 
 namespace denselp::python {
 

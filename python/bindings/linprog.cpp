@@ -1,6 +1,6 @@
 // One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
 #include "bindings.hpp"
-#include "core/memory.hpp"
+#include "model/memory.hpp"
 
 namespace denselp::python {
 namespace {

@@ -1,16 +1,17 @@
 #include "bindings.hpp"
 #include "cuda/engine.hpp"
+#include "model/names.hpp"
 
 namespace denselp::python {
 namespace {
 
-/// A property that takes the position of a choice.
+/// A property that takes one of the names of a choice.
 template <class Choice>
-void bind_choice(nb::class_<BatchOptions>& options, const char* name, Choice Options::*member, Choice last) {
+void bind_choice(nb::class_<BatchOptions>& options, const char* name, Choice Options::*member) {
   options.def_prop_rw(
-      name, [member](const BatchOptions& self) { return static_cast<int>(self.solve.*member); },
-      [member, last](BatchOptions& self, int position) {
-        self.solve.*member = static_cast<Choice>(std::clamp(position, 0, static_cast<int>(last)));
+      name, [member](const BatchOptions& self) { return name_of(self.solve.*member); },
+      [member, name](BatchOptions& self, std::string_view word) {
+        self.solve.*member = choice_named<Choice>(word, name);
       });
 }
 
@@ -37,11 +38,16 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
 
   nb::class_<BatchOptions> options(module, "Options");
   options.def(nb::init<>()).def_rw("devices", &BatchOptions::devices);
-  bind_choice(options, "backend", &Options::backend, Backend::kCuda);
-  bind_choice(options, "method", &Options::method, Method::kDual);
-  bind_choice(options, "pricing", &Options::pricing, Pricing::kSteepestEdge);
+  bind_choice(options, "backend", &Options::backend);
+  bind_choice(options, "method", &Options::method);
+  bind_choice(options, "pricing", &Options::pricing);
   bind_value(options, "threads", &Options::threads);
-  bind_value(options, "device", &Options::device);
+  options.def_prop_rw(  // Naming one GPU holds a batch to it too.
+      "device", [](const BatchOptions& self) { return self.solve.device; },
+      [](BatchOptions& self, int device) {
+        self.solve.device = device;
+        if (self.devices.empty()) self.devices = {device};
+      });
   bind_value(options, "smallest_gpu_job", &Options::smallest_gpu_job);
   bind_value(options, "tolerance", &Options::tolerance);
   bind_value(options, "time_limit", &Options::time_limit);

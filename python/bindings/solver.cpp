@@ -1,10 +1,9 @@
 // Models, files and the Solver. Records cross as dictionaries with the fields of python/denselp/model.py.
 #include "denselp/solver.hpp"
 
-#include "bench/families.hpp"
 #include "bindings.hpp"
-#include "core/memory.hpp"
 #include "denselp/io.hpp"
+#include "model/memory.hpp"
 
 namespace denselp::python {
 namespace {
@@ -139,9 +138,6 @@ void bind_files(nb::module_& module) {
 
 void bind_solver(nb::module_& module) {
   bind_files(module);
-  module.def("make_problem", [](std::string_view family, int rows, int columns, std::uint64_t seed) {
-    return from_model(bench::make_problem(family, rows, columns, seed));
-  });
   module.def("solve", [](const nb::dict& fields, BatchOptions options) {
     const Borrowed model(fields);
     return from_result(without_gil([&](auto interrupted) {

@@ -13,9 +13,9 @@ class InputError(ValueError): ...
 class ResourceError(RuntimeError): ...
 
 class Options:
-    backend: int
-    method: int
-    pricing: int
+    backend: str
+    method: str
+    pricing: str
     threads: int
     device: int
     devices: list[int]
@@ -44,7 +44,6 @@ def read_model(
     path: bytes, relax: bool, max_bytes: int | None, max_line_bytes: int | None, /
 ) -> tuple[_Fields, list[str]]: ...
 def write_model(path: bytes, model: _Fields, mps: bool, /) -> list[str]: ...
-def make_problem(family: str, rows: int, columns: int, seed: int, /) -> _Fields: ...
 def solve(model: _Fields, options: Options, /) -> _Fields: ...
 
 class Solver:

@@ -10,11 +10,7 @@ from scipy.optimize import OptimizeWarning
 
 from . import _core
 
-_CHOICES = {
-    "backend": ("auto", "cpu", "cuda"),
-    "method": ("auto", "primal", "dual"),
-    "pricing": ("dantzig", "bland", "devex", "steepest"),
-}
+_CHOICES = ("backend", "method", "pricing")
 _COUNTS = ("threads", "device", "iteration_limit")
 _NAMES = (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit", "smallest_gpu_job")
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
@@ -39,9 +35,7 @@ def parse(options: Mapping[str, Any]) -> _core.Options:
 
 def _set(parsed: _core.Options, name: str, value: Any) -> None:
     if name in _CHOICES:
-        if value not in _CHOICES[name]:
-            raise ValueError(f"{name} is {value!r}, but must be one of {', '.join(_CHOICES[name])}")
-        setattr(parsed, name, _CHOICES[name].index(value))
+        setattr(parsed, name, str(value))
         return
     try:
         if name == "devices":

@@ -1,6 +1,8 @@
 """Models, their files, and what a solve gives back."""
 
+import inspect
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -30,8 +32,8 @@ class Model:
         maximize: bool = False,
         offset: float = 0,
         name: str = "",
-        column_names: list[str] | None = None,
-        row_names: list[str] | None = None,
+        column_names: Iterable[Any] | None = None,
+        row_names: Iterable[Any] | None = None,
     ) -> None:
         self.cost = as_vector(cost, "cost")
         self.matrix = as_floats(matrix, "matrix")
@@ -46,11 +48,18 @@ class Model:
         self.maximize = bool(maximize)
         self.offset = float(offset)
         self.name = str(name)
-        self.column_names = [str(label) for label in column_names or ()]
-        self.row_names = [str(label) for label in row_names or ()]
+        self.column_names = _names(column_names)
+        self.row_names = _names(row_names)
 
     def __repr__(self) -> str:
         return f"<denselp.Model {self.name!r}: {len(self.row_lower)} rows, {len(self.cost)} columns>"
+
+
+_FIELDS = tuple(inspect.signature(Model).parameters)
+
+
+def _names(labels: Iterable[Any] | None) -> list[str]:
+    return [] if labels is None else [str(label) for label in labels]
 
 
 def _bound(value: ArrayLike, count: int, name: str) -> Floats:
@@ -61,8 +70,8 @@ def _bound(value: ArrayLike, count: int, name: str) -> Floats:
 
 
 def to_fields(model: Model) -> dict[str, Any]:
-    """Checked afresh, since its attributes may have been replaced."""
-    return vars(Model(**vars(model)))
+    """Checked afresh, since its attributes may have been replaced. Any that the user added are left out."""
+    return vars(Model(**{name: getattr(model, name) for name in _FIELDS}))
 
 
 def from_fields(fields: dict[str, Any]) -> Model:

@@ -1,5 +1,6 @@
 """What users install, tried outside the checkout."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -44,3 +45,14 @@ def test_pip_install(tmp_path, source):
     code = "import denselp; print(denselp.linprog([-1, -2], [[1, 1]], [4]).fun)"
     assert run(scripts / "python", "-c", code, cwd=tmp_path) == "-8.0\n"
     assert "optimal" in run(scripts / "denselp", "solve", BAKERY)
+
+
+def test_the_libraries_export_only_their_api():
+    def exported(path):
+        return [line.split(maxsplit=2)[2] for line in run("nm", "-DC", "--defined-only", path).splitlines()]
+
+    assert all(name.startswith("denselp_") for name in exported(BUILD / "c" / "libdenselp.so.0"))
+    headers = "".join(path.read_text() for path in (ROOT / "include" / "denselp").iterdir())
+    for name in exported(BUILD / "host" / "libdenselp.so"):
+        words = re.findall(r"\w+", re.sub(r"^.* for |[\[(].*", "", name))
+        assert words[0].startswith("denselp") and all(word in headers for word in words), name

@@ -5,7 +5,7 @@ find_program(NVCC nvcc)
 get_filename_component(toolkit "${NVCC}/../.." ABSOLUTE)
 find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${toolkit}/include REQUIRED)
 
-file(GLOB cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
+file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
 add_library(denselp_emulator_headers INTERFACE)
 target_include_directories(denselp_emulator_headers INTERFACE include)
@@ -19,4 +19,4 @@ target_link_libraries(denselp_emulator PUBLIC denselp_emulator_headers ${BOOST_C
 
 add_denselp_library(denselp_emulated STATIC denselp_emulator)
 add_executable(denselp-emulated)
-target_link_libraries(denselp-emulated PRIVATE denselp_cli denselp_emulated)
+target_link_libraries(denselp-emulated PRIVATE denselp_cli denselp_bench denselp_emulated)

@@ -68,7 +68,7 @@ void feed_batch(const std::string& path) {
       [&](const char*, int lines, int length, const BatchArray& array) {
         if (view.count == 0 || lines == 0 || length == 0) return;
         [[maybe_unused]] const volatile double last =
-            line_of(array, view.count - 1, lines - 1)[(length - 1) * array.entry_stride];
+            row_of(array, view.count - 1, lines - 1)[(length - 1) * array.entry_stride];
       },
       view);
 }

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas
 import pytest
 from programs import CASES, EXAMPLES
 
@@ -57,3 +58,17 @@ def test_errors():
     model.matrix = np.ones((3, 3))
     with pytest.raises(ValueError, match="matrix"):
         denselp.solve(model)
+
+
+def test_a_model_may_carry_the_users_attributes_and_array_names():
+    model = denselp.Model([[1, 1]], [-1, -2], row_upper=4, column_names=np.array(["a", "b"]))
+    model.row_names = pandas.Index(["total"])
+    model.tag = 1
+    assert denselp.solve(model).objective == -8
+    copy = denselp.Solver(model).model()
+    assert (copy.column_names, copy.row_names) == (["a", "b"], ["total"])
+
+
+def test_a_choice_is_passed_by_name():
+    with pytest.raises(ValueError, match="pricing is '7', but must be one of dantzig, bland, devex, steepest"):
+        denselp.solve(denselp.Model([[1]], [1]), pricing=7)

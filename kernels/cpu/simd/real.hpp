@@ -109,7 +109,7 @@ DENSELP_RULE void store_up_to(Real value, double* to, int available) {
   for (int lane = 0; lane < available; ++lane) to[lane] = lanes[lane];
 }
 
-/// The lanes of one vector as a team (see rules/pricing.hpp).
+/// The lanes of one vector as a team (see rules/team.hpp).
 struct VectorTeam {
   using Real = DENSELP_TARGET::Real;
 

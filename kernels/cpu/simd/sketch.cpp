@@ -9,12 +9,12 @@ using rules::kSketchSize;
 using Floats = hn::CappedTag<float, kSketchBlock>;
 constexpr int kFloatLanes = static_cast<int>(hn::MaxLanes(Floats()));
 
-float& sketch_entry(const Workspace& work, int line, int bucket) {
-  return work
-      .sketch[(line - line % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock + line % kSketchBlock];
+float& sketch_entry(const Workspace& work, int vector, int bucket) {
+  return work.sketch[(vector - vector % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock +
+                     vector % kSketchBlock];
 }
 
-/// Updates the sums of one block of lines, and gives each line's sum of squares.
+/// Updates the sums of one block of vectors, and gives each vector's sum of squares.
 DENSELP_RULE void update_block(float* block, const float* factor, const float* sums, float* squares) {
   const Floats floats;
   for (int lane = 0; lane < kSketchBlock; lane += kFloatLanes) {
@@ -31,8 +31,8 @@ DENSELP_RULE void update_block(float* block, const float* factor, const float* s
   }
 }
 
-DENSELP_RULE void update_lines(const Workspace& work, const Side& priced, int first, const float* factor,
-                               const float* sums) {
+DENSELP_RULE void update_weights(const Workspace& work, const VariableSet& priced, int first, const float* factor,
+                                 const float* sums) {
   float squares[kSketchBlock];
   update_block(&sketch_entry(work, first, 0), factor, sums, squares);
   double* const weight = priced.weight + first;
@@ -42,7 +42,7 @@ DENSELP_RULE void update_lines(const Workspace& work, const Side& priced, int fi
 
 }  // namespace
 
-void fold(const Workspace& work, const double* line, int count, double* sums) {
+void fold(const Workspace& work, const double* vector, int count, double* sums) {
   constexpr int kVectors = kSketchSize / kLanes;
   Real totals[kVectors];
   for (Real& total : totals) total = 0.0;
@@ -50,13 +50,13 @@ void fold(const Workspace& work, const double* line, int count, double* sums) {
 #pragma GCC unroll 64
     for (int v = 0; v < kVectors; ++v) {
       const int at = k + v * kLanes;
-      if (at < count) totals[v] = multiply_add(load(work.signs + at), load(line + at), totals[v]);
+      if (at < count) totals[v] = multiply_add(load(work.signs + at), load(vector + at), totals[v]);
     }
   }
   for (int v = 0; v < kVectors; ++v) store(totals[v], sums + v * kLanes);
 }
 
-void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin,
+void update_sketch(const Workspace& work, const VariableSet& priced, const double* factor, const float* sums, int begin,
                    int end) {
   for (int first = begin; first < end; first += kSketchBlock) {
     Real sizes = 0.0;
@@ -65,31 +65,31 @@ void update_sketch(const Workspace& work, const Side& priced, const double* fact
     float narrow[kSketchBlock];
 #pragma omp simd
     for (int k = 0; k < kSketchBlock; ++k) narrow[k] = static_cast<float>(factor[first + k]);
-    update_lines(work, priced, first, narrow, sums);
+    update_weights(work, priced, first, narrow, sums);
   }
 }
 
 void reset_sketch(const TableauView& tableau, const Workspace& work) {
-  const Axis axis = rules::priced_axis(tableau.record->mode);
-  const Side& priced = rules::side(tableau, axis);
-  const Side& summed = rules::side(tableau, other(axis));
+  const Axis axis = rules::priced_axis(tableau.state->mode);
+  const VariableSet& priced = rules::variables_of(tableau, axis);
+  const VariableSet& summed = rules::variables_of(tableau, other(axis));
   in_parallel(work.product_threads, [&](Share share) {
     const int begin = share.begin(priced.count, kSketchBlock);
     const int end = share.end(priced.count, kSketchBlock);
     if (axis == major_axis(work)) {
       double sums[kSketchSize];
-      for (int line = begin; line < end; ++line) {
-        fold(work, tableau.body + line * priced.stride, summed.count, sums);
+      for (int vector = begin; vector < end; ++vector) {
+        fold(work, tableau.body + vector * priced.stride, summed.count, sums);
         for (int bucket = 0; bucket < kSketchSize; ++bucket)
-          sketch_entry(work, line, bucket) = static_cast<float>(sums[bucket]);
+          sketch_entry(work, vector, bucket) = static_cast<float>(sums[bucket]);
       }
     } else {
       double* const sums = work.scratch;
       for (int bucket = 0; bucket < kSketchSize; ++bucket) {
         for (int k = begin; k < end; k += kLanes) store(0.0, sums + k);
-        for (int line = bucket; line < summed.count; line += kSketchSize) {
-          const double* const entries = tableau.body + line * summed.stride;
-          const Real sign = work.signs[line];
+        for (int vector = bucket; vector < summed.count; vector += kSketchSize) {
+          const double* const entries = tableau.body + vector * summed.stride;
+          const Real sign = work.signs[vector];
           for (int k = begin; k < end; k += kLanes)
             store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
         }
@@ -97,7 +97,7 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
       }
     }
     const float zeros[kSketchSize] = {};
-    for (int first = begin; first < end; first += kSketchBlock) update_lines(work, priced, first, zeros, zeros);
+    for (int first = begin; first < end; first += kSketchBlock) update_weights(work, priced, first, zeros, zeros);
   });
 }
 

@@ -20,17 +20,17 @@ double sparse_dot(const double* a, const double* b, const int* positions, int co
   return sum;
 }
 
-void add_multiple(double scale, const double* line, double* sum, int begin, int end) {
+void add_multiple(double scale, const double* vector, double* sum, int begin, int end) {
   if (scale == 0) return;
-  for (int k = begin; k < end; k += kLanes) store(multiply_add(scale, load(line + k), load(sum + k)), sum + k);
+  for (int k = begin; k < end; k += kLanes) store(multiply_add(scale, load(vector + k), load(sum + k)), sum + k);
 }
 
 }  // namespace
 
 void add_product(const TableauView& tableau, const Workspace& work, Axis axis, const double* input) {
-  const Side& outputs = rules::side(tableau, axis);
-  const Side& inputs = rules::side(tableau, other(axis));
-  double* const output = rules::follower(tableau, axis);
+  const VariableSet& outputs = rules::variables_of(tableau, axis);
+  const VariableSet& inputs = rules::variables_of(tableau, other(axis));
+  double* const output = rules::rim(tableau, axis);
   int nonzeros = 0;
   for (int first = 0; first < inputs.count; first += kLanes) {
     if (!any(absolute(load(input + first)) > 0.0)) continue;
@@ -41,8 +41,8 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
   }
   if (nonzeros == 0) return;
   const bool sparse = nonzeros < inputs.count / 12;
-  const auto times_input = [&](const double* line) {
-    return sparse ? sparse_dot(line, input, work.positions, nonzeros) : dot(line, input, inputs.count);
+  const auto times_input = [&](const double* vector) {
+    return sparse ? sparse_dot(vector, input, work.positions, nonzeros) : dot(vector, input, inputs.count);
   };
   double coefficients[kLongestDelay];
   for (int pair = 0; pair < work.pending; ++pair) coefficients[pair] = -times_input(factor(work, other(axis), pair));
@@ -51,11 +51,12 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
     const int begin = share.begin(outputs.count, kSketchBlock);
     const int end = share.end(outputs.count, kSketchBlock);
     if (axis == major_axis(work)) {
-      for (int line = begin; line < end; ++line) output[line] += times_input(tableau.body + line * outputs.stride);
+      for (int vector = begin; vector < end; ++vector)
+        output[vector] += times_input(tableau.body + vector * outputs.stride);
     } else {
       for (int k = 0; k < nonzeros; ++k) {
-        const int line = work.positions[k];
-        add_multiple(input[line], tableau.body + line * inputs.stride, output, begin, end);
+        const int vector = work.positions[k];
+        add_multiple(input[vector], tableau.body + vector * inputs.stride, output, begin, end);
       }
     }
     for (int pair = 0; pair < work.pending; ++pair)

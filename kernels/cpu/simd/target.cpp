@@ -14,6 +14,7 @@ extern const Kernels kKernels = {
     reset_sketch,
     survey,
     multiply,
+    multiply_sparse,
     estimate,
     fill,
     start_batch,

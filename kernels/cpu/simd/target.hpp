@@ -9,8 +9,8 @@
 namespace denselp::cpu::DENSELP_TARGET {
 
 using rules::Axis;
-using rules::Side;
 using rules::TableauView;
+using rules::VariableSet;
 
 void iterate(const TableauView& tableau, Workspace& work, int count);
 void apply_pending(const TableauView& tableau, Workspace& work);
@@ -18,6 +18,7 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
 void reset_sketch(const TableauView& tableau, const Workspace& work);
 std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest);
 void multiply(DenseMatrix matrix, const Products& products, int threads);
+void multiply_sparse(CompressedRows matrix, const Products& products);
 void estimate(DenseMatrix matrix, Axis axis, const double* input, double* sums, int threads);
 void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
           int threads);
@@ -25,10 +26,15 @@ void start_batch(const rules::BatchJob& job, double* memory);
 void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
 void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
 
-/// Sums `line` into the sketch's buckets.
-void fold(const Workspace& work, const double* line, int count, double* sums);
-/// Takes factor * `sums` from the sketch of lines [begin, end), and sets their weights.
-void update_sketch(const Workspace& work, const Side& priced, const double* factor, const float* sums, int begin,
+// The three steps of an iteration.
+void reduced_cost_argmin(const TableauView& tableau);
+void ratio_test(const TableauView& tableau, const Workspace& work);
+void pivot_elimination(const TableauView& tableau, Workspace& work);
+
+/// Sums `vector` into the sketch's buckets.
+void fold(const Workspace& work, const double* vector, int count, double* sums);
+/// Takes factor * `sums` from the sketch of vectors [begin, end), and sets their weights.
+void update_sketch(const Workspace& work, const VariableSet& priced, const double* factor, const float* sums, int begin,
                    int end);
 /// Applies the newest pair to the body at once if it is sparse, and says whether it did.
 bool apply_if_sparse(const TableauView& tableau, const Workspace& work);

@@ -1,0 +1,38 @@
+#include "denselp/solve.hpp"
+
+#include "denselp/sparse.hpp"
+#include "pipeline/pipeline.hpp"
+#include "verify/check.hpp"
+#include "verify/conflict.hpp"
+
+namespace denselp {
+namespace {
+
+template <class View>
+Result solve_view(const View& view, const Options& options) {
+  Limits limits(options);
+  validate(options);
+  std::unique_ptr<Session> session;
+  return run_pipeline(Problem(view, options.threads), std::nullopt, limits, session);
+}
+
+}  // namespace
+
+Result solve(const ModelView& model, const Options& options) { return solve_view(model, options); }
+Result solve_sparse(const SparseModelView& sparse, const Options& options) { return solve_view(sparse, options); }
+
+Verdict check(const ModelView& model, const Result& result, double tolerance) {
+  return check_given(Problem(model, 0), result, tolerance);
+}
+Verdict check_sparse(const SparseModelView& sparse, const Result& result, double tolerance) {
+  return check_given(Problem(sparse, 0), result, tolerance);
+}
+
+std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray) {
+  return conflict_of(Problem(model, 0), ray);
+}
+std::vector<ConflictMember> find_sparse_conflict(const SparseModelView& sparse, std::span<const double> ray) {
+  return conflict_of(Problem(sparse, 0), ray);
+}
+
+}  // namespace denselp

@@ -1,0 +1,100 @@
+// Batches of models with different shapes.
+#include <map>
+
+#include "batch/batch_job.hpp"
+#include "batch_arrays.hpp"
+#include "pipeline/limits.hpp"
+#include "verify/check.hpp"
+
+namespace denselp {
+namespace {
+
+/// The whole Result of one problem of a batch.
+Result expand(const ModelView& model, const BatchOutput& output, std::int64_t k, const BatchSummary& summary,
+              double tolerance) {
+  Result result = load_result(output, k, model.rows(), model.columns());
+  result.backend = summary.backend;
+  const bool passed = complete_and_check(Problem(model, 1), result, tolerance).passed;
+  if (!passed && is_answer(result.status)) result.status = Status::kNumericalTrouble;
+  return result;
+}
+
+}  // namespace
+
+void StackedModels::add(const ModelView& model) {
+  shape_.rows = model.rows();
+  shape_.columns = model.columns();
+  shape_.sense = model.sense;
+  ++shape_.count;
+  for (const auto array :
+       {model.matrix, model.cost, model.column_lower, model.column_upper, model.row_lower, model.row_upper}) {
+    entries_.insert(entries_.end(), array.begin(), array.end());
+  }
+}
+
+BatchView StackedModels::view() const {
+  BatchView batch = shape_;
+  const double* next = entries_.data();
+  const std::int64_t stride = std::ssize(entries_) / std::max<std::int64_t>(batch.count, 1);
+  for_each_input(
+      [&](const char*, std::int64_t vectors, int length, BatchArray& array) {
+        array = {std::exchange(next, next + vectors * length), stride, 1, length};
+      },
+      batch);
+  return batch;
+}
+
+std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options) {
+  constexpr std::size_t kEntriesAtOnce = 1U << 24U;
+  validate(options.solve);
+  std::vector<Result> results(models.size());
+  std::map<std::tuple<int, int, Sense>, std::vector<std::size_t>> shapes;
+  for (std::size_t k = 0; k < models.size(); ++k) {
+    try {
+      validate(models[k]);
+      require_finite_matrix(models[k]);
+      shapes[{models[k].rows(), models[k].columns(), models[k].sense}].push_back(k);
+    } catch (const InputError& error) {
+      results[k].status = Status::kInvalidInput;
+      results[k].objective = NAN;
+      results[k].warnings = {error.what()};
+    }
+  }
+
+  const Stopwatch clock;
+  std::int64_t finished = 0;
+  BatchOptions part_options = options;
+  if (options.on_progress) part_options.on_progress = [&](std::int64_t done) { options.on_progress(finished + done); };
+  for (const auto& shape : shapes) {
+    if (std::ssize(models[shape.second[0]].matrix) > kLargestSmallProblem) {
+      Options whole = options.solve;
+      if (!options.devices.empty()) whole.device = options.devices[0];
+      for (const std::size_t k : shape.second) {
+        whole.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+        results[k] = solve(models[k], whole);
+        if (++finished; options.on_progress) options.on_progress(finished);
+      }
+      continue;
+    }
+    for (std::span<const std::size_t> left = shape.second; !left.empty();) {
+      const ModelView& first = models[left[0]];
+      const auto members = left.first(std::min(left.size(), 1 + kEntriesAtOnce / (first.matrix.size() + 1)));
+      left = left.subspan(members.size());
+      StackedModels stacked;
+      for (const std::size_t k : members) stacked.add(models[k]);
+      BatchResult batch(std::ssize(members), first.rows(), first.columns());
+      part_options.solve.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+      std::vector<double> rays(members.size() * std::max(first.rows(), first.columns()));
+      BatchOutput output = batch.output();
+      output.rays = rays.data();
+      const BatchSummary summary = solve_batch(stacked.view(), output, part_options);
+      for (std::int64_t k = 0; k < std::ssize(members); ++k)
+        results[members[k]] = expand(models[members[k]], output, k, summary, options.solve.tolerance);
+      results[members[0]].warnings = summary.warnings;
+      finished += std::ssize(members);
+    }
+  }
+  return results;
+}
+
+}  // namespace denselp

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "denselp/sparse.hpp"
+
+namespace denselp {
+
+/// Throws an InputError that names the array and the entry. Returns whether the matrix is canonical: without zeros, and
+/// with each entry in a place of its own.
+bool validate(const SparseModelView& sparse);
+
+/// The canonical form of a valid matrix.
+SparseMatrix summed_without_zeros(const SparseModelView& sparse);
+
+/// Adds a valid matrix to a dense, row-major one.
+void scatter(const SparseModelView& sparse, double* dense);
+
+/// The same entries in the other storage. `minors` is the length of a row or column as it is stored now.
+SparseMatrix in_other_storage(const SparseMatrixView& matrix, int minors);
+
+}  // namespace denselp

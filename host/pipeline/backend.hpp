@@ -1,0 +1,18 @@
+#pragma once
+
+#include "simplex/session.hpp"
+
+namespace denselp {
+
+/// The engine for a job whose tableaux hold `entries` numbers. Throws a ResourceError if CUDA is demanded and absent.
+Backend choose_backend(const Options& options, int device, double entries);
+
+/// Runs the tableau simplex in `session`, which it makes from `start` if there is none. Under Backend::kAuto, a GPU
+/// that fails or finds no checked answer gives way to the CPU, with a warning. An exception leaves no session.
+Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
+                   std::unique_ptr<Session>& session);
+
+/// A session that holds the tableau of `basis`.
+std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, const Options& options);
+
+}  // namespace denselp

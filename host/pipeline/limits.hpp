@@ -1,0 +1,62 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "denselp/options.hpp"
+
+namespace denselp {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count(); }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+inline bool reports_each_iteration(const Options& options) {
+  return options.on_progress && options.progress_interval <= 0;
+}
+
+/// Whether the user follows every pivot, by a trace or by progress reports.
+inline bool is_watched(const Options& options) { return options.on_step || reports_each_iteration(options); }
+
+/// Whether a status says that a limit or the user stopped the solve.
+inline bool is_stopped(Status status) { return status >= Status::kIterationLimit && status <= Status::kInterrupted; }
+
+/// The time and the iterations that one solve may take, shared by all of its stages, and their way to report progress.
+class Limits {
+ public:
+  explicit Limits(const Options& options) : options_(options) {}
+
+  const Options& options() const { return options_; }
+  double seconds() const { return clock_.seconds(); }
+  std::int64_t iterations() const { return iterations_; }
+  std::int64_t iterations_left() const { return options_.iteration_limit - iterations_; }
+  void spend(std::int64_t iterations) { iterations_ += iterations; }
+
+  /// The user's interruption, or the time limit.
+  std::optional<Status> should_stop() const {
+    if (options_.interrupted && options_.interrupted()) return Status::kInterrupted;
+    return seconds() >= options_.time_limit ? std::optional(Status::kTimeLimit) : std::nullopt;
+  }
+
+  /// Whether the interval between reports has passed.
+  bool progress_is_due() const {
+    return options_.on_progress && options_.progress_interval > 0 &&
+           seconds() - reported_at_ >= options_.progress_interval;
+  }
+  void report(Progress progress) {
+    progress.seconds = reported_at_ = seconds();
+    options_.on_progress(progress);
+  }
+
+ private:
+  const Options& options_;
+  Stopwatch clock_;
+  std::int64_t iterations_ = 0;
+  double reported_at_ = 0;
+};
+
+}  // namespace denselp

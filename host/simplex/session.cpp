@@ -1,0 +1,113 @@
+#include "simplex/session.hpp"
+
+#include <algorithm>
+
+#include "cpu/engine.hpp"
+#include "cuda/engine.hpp"
+#include "simplex/answer.hpp"
+#include "simplex/precise_simplex.hpp"
+#include "simplex/recovery.hpp"
+#include "start/given_basis.hpp"
+#include "tableau/phase_one.hpp"
+
+namespace denselp {
+
+using rules::VariableUpdate;
+using Entry = Simplex::Entry;
+
+Session::Session(const Problem& problem, const Options& options, Backend backend, std::optional<Basis> start)
+    : problem_(problem, options), backend_(backend), start_(std::move(start)) {}
+
+Result Session::solve(Limits& limits) {
+  const Options& options = limits.options();
+  rules::SolveState& state = problem_.tableau.state();
+  state.pricing = options.pricing;
+  state.tolerances = RecoveryStep{}.tolerances(options.tolerance);
+  const std::int64_t limit =
+      state.iterations + std::min(limits.iterations_left(), Options{}.iteration_limit - state.iterations);
+  const double earlier_transfers = engine_ ? engine_->transfer_seconds() : 0;
+  Monitor monitor(limits, problem_);
+
+  Plan plan = engine_ ? resume(options, monitor) : start_engine(options, &monitor);
+  if (has_empty_range(problem_.model)) plan.stop = Status::kInfeasible;
+  if (plan.method == Method::kAuto) plan.method = choose_method(simplex_->update(VariableUpdate::kSurvey));
+  Result result;
+  bool settled = run_and_check(plan, limit, result);
+  for (const RecoveryStep& step : kRecoverySteps) {
+    if (settled) break;
+    state.tolerances = step.tolerances(options.tolerance);
+    simplex_->restore();
+    plan = {.stop = simplex_->rebuild()};
+    const bool dual_feasible = simplex_->update(VariableUpdate::kSurvey).dual_infeasible == 0;
+    plan.method = step.prefers_dual && dual_feasible ? Method::kDual : Method::kPrimal;
+    settled = run_and_check(plan, limit, result);
+    const bool cycled = result.status == Status::kNumericalTrouble;
+    if (cycled && suits_precise_solve(problem_)) break;  // More digits will do better than other tolerances.
+  }
+  if (!settled) {
+    result.status = Status::kNumericalTrouble;
+    result.ray.clear();
+  }
+
+  simplex_->monitor = nullptr;
+  limits.spend(monitor.iterations());
+  result.backend = backend_;
+  result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
+  return result;
+}
+
+void Session::install(const Options& options) {
+  problem_.tableau.state().tolerances = RecoveryStep{}.tolerances(options.tolerance);
+  start_engine(options, nullptr);
+  engine_->pull();
+}
+
+Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
+  Tableau& tableau = problem_.tableau;
+  Plan plan = {options.method};
+  if (start_) {
+    mark_basis(tableau.view(), *start_);
+  } else {
+    if (plan.method == Method::kAuto)
+      plan.method = choose_method(rules::apply(VariableUpdate::kSurvey, tableau.view()));
+    if (plan.method == Method::kPrimal && !has_empty_range(problem_.model)) {
+      set_up_phase_one(problem_);
+      plan.entry = Entry::kPrepared;
+    }
+  }
+  engine_ = backend_ == Backend::kCuda ? cuda::make_engine(tableau, options.device)
+                                       : cpu::make_engine(tableau, problem_.matrix);
+  engine_->push();
+  simplex_ = std::make_unique<Simplex>(*engine_, tableau);
+  simplex_->monitor = monitor;
+  if (start_) {
+    plan.stop = simplex_->install_basis();
+    repair_ = describe_repair(tableau.view(), *start_);
+  }
+  return plan;
+}
+
+Session::Plan Session::resume(const Options& options, Monitor& monitor) {
+  // Refinement is a fifth of the time of a re-solve with this many entries, so it waits until the check shows the need.
+  constexpr std::int64_t kSmallestUnrefined = 100'000;
+  simplex_->monitor = &monitor;
+  repair_.reset();
+  engine_->push();
+  simplex_->restore(std::exchange(stale_, false));
+  return {options.method, problem_.matrix.entries() >= kSmallestUnrefined ? Entry::kRefined : Entry::kPlain};
+}
+
+/// Returns whether the solve is over: with a checked answer, or at a limit.
+bool Session::run_and_check(const Plan& plan, std::int64_t iteration_limit, Result& result) {
+  Monitor& monitor = *simplex_->monitor;
+  result.status = plan.stop ? *plan.stop : simplex_->run(plan.method, iteration_limit, plan.entry);
+  monitor.end_phase();
+  const double tolerance = monitor.limits().options().tolerance * rules::kCheckMargin;
+  if (plan.entry == Entry::kRefined && result.status == Status::kOptimal) {
+    return read_checked_answer(problem_, *engine_, *simplex_, result, std::min(tolerance, rules::kRefinedDrift)) ||
+           run_and_check({plan.method}, iteration_limit, result);
+  }
+  return read_checked_answer(problem_, *engine_, *simplex_, result, tolerance) || is_stopped(result.status);
+}
+
+}  // namespace denselp

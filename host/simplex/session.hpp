@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+
+#include "simplex/driver.hpp"
+
+namespace denselp {
+
+/// A problem's tableau on one engine, from the first solve to the last. Nothing leaves it as an answer unless it has
+/// passed the check.
+class Session {
+ public:
+  /// `backend` is kCpu or kCuda.
+  Session(const Problem& problem, const Options& options, Backend backend, std::optional<Basis> start = {});
+
+  /// Solves from the basis that the tableau has, and spends its iterations from `limits`.
+  Result solve(Limits& limits);
+  /// In place of the first solve: installs the starting basis, and takes no iteration.
+  void install(const Options& options);
+
+  /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
+  void mark_stale() { stale_ = true; }
+
+  Backend backend() const { return backend_; }
+  ScaledProblem& problem() { return problem_; }
+  /// Exists from the first solve on.
+  Engine& engine() { return *engine_; }
+  /// How the starting basis was repaired, if it was.
+  const std::optional<std::string>& repair() const { return repair_; }
+
+ private:
+  /// How the next run of the driver begins. If there is a `stop`, it does not begin.
+  struct Plan {
+    Method method = Method::kAuto;
+    Simplex::Entry entry = Simplex::Entry::kPlain;
+    std::optional<Status> stop = {};
+  };
+
+  Plan start_engine(const Options& options, Monitor* monitor);
+  Plan resume(const Options& options, Monitor& monitor);
+  bool run_and_check(const Plan& plan, std::int64_t iteration_limit, Result& result);
+
+  ScaledProblem problem_;
+  Backend backend_;
+  std::optional<Basis> start_;
+  std::optional<std::string> repair_;
+  bool stale_ = false;
+  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Simplex> simplex_;
+};
+
+}  // namespace denselp

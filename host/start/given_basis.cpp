@@ -1,0 +1,43 @@
+#include "start/given_basis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rules/variable_updates.hpp"
+
+namespace denselp {
+
+using rules::Axis;
+
+void mark_basis(const rules::TableauView& view, const Basis& basis) {
+  for (const Axis axis : {Axis::kColumns, Axis::kRows}) {
+    const rules::VariableSet& set = rules::variables_of(view, axis);
+    const std::vector<BasisStatus>& statuses = axis == Axis::kRows ? basis.rows : basis.columns;
+    for (int k = 0; k < set.count; ++k) {
+      const BasisStatus status = static_cast<std::size_t>(k) < statuses.size() ? statuses[k]
+                                 : axis == Axis::kRows                         ? BasisStatus::kBasic
+                                                                               : BasisStatus::kFree;
+      const double bound = status == BasisStatus::kAtUpper ? set.upper[k] : set.lower[k];
+      const bool on_bound =
+          (status == BasisStatus::kAtLower || status == BasisStatus::kAtUpper) && std::isfinite(bound);
+      const double value = on_bound ? bound : rules::resting_value(0.0, set.lower[k], set.upper[k]);
+      view.saved[set.variable[k]] = {value, set.lower[k], set.upper[k], status == BasisStatus::kBasic};
+    }
+  }
+  rules::apply(rules::VariableUpdate::kLoadSlackBasis, view);
+}
+
+std::optional<std::string> describe_repair(const rules::TableauView& view, const Basis& basis) {
+  const auto basic = [](const std::vector<BasisStatus>& statuses) {
+    return std::count(statuses.begin(), statuses.end(), BasisStatus::kBasic);
+  };
+  if (std::ssize(basis.rows) != view.rows.count || std::ssize(basis.columns) != view.columns.count ||
+      basic(basis.rows) + basic(basis.columns) != view.rows.count)
+    return "the starting basis does not match the model, and was repaired";
+  if (view.state->dependent == 0) return std::nullopt;
+  return fmt::format("the starting basis is singular, and was repaired: {} of its columns gave way to rows",
+                     view.state->dependent);
+}
+
+}  // namespace denselp

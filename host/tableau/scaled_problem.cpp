@@ -1,0 +1,97 @@
+#include "tableau/scaled_problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "model/memory.hpp"
+#include "rules/variable_updates.hpp"
+#include "tableau/scaling.hpp"
+
+namespace denselp {
+namespace {
+
+const Problem& admitted(const Problem& problem) {
+  require_room_for_tableau(problem.rows(), problem.columns(), 0);
+  return problem;
+}
+
+}  // namespace
+
+void require_room_for_tableau(int rows, int columns, double other_bytes) {
+  constexpr double kBytesPerVariable = 800;  // Mostly the pending factors and the sketch.
+  const auto entries = static_cast<double>(BodyLayout::for_shape(rows, columns).entries());
+  require_host_memory(entries * sizeof(double) + kBytesPerVariable * (rows + columns) + other_bytes,
+                      fmt::format("the {} x {} tableau", rows, columns));
+}
+
+ScaledProblem::ScaledProblem(const Problem& source, const Options& options)
+    : Problem(admitted(source)),
+      cost_scale(options.scale && !options.on_step ? choose_scaling(model, matrix) : 1),
+      tableau(model.rows(), model.columns()) {
+  const rules::TableauView& view = tableau.view();
+  const int n = model.columns();
+  matrix.fill(view, true);
+  for (int k = 0; k < n + model.rows(); ++k) load_variable(k);
+  rules::apply(rules::VariableUpdate::kRestore, view);
+  std::copy_n(view.cost, n, view.reduced_cost);
+  if (std::any_of(view.columns.value, view.columns.value + n, [](double value) { return value != 0; })) {
+    std::copy_n(view.columns.value, n, view.solution);
+    matrix.multiply_scaled(view);
+    std::copy_n(view.product + n, model.rows(), view.rows.value);
+  }
+}
+
+Problem ScaledProblem::unscaled() const {
+  Problem copy = static_cast<const Problem&>(*this);
+  for (auto* scales : {&copy.matrix.row_scale, &copy.matrix.column_scale}) std::fill(scales->begin(), scales->end(), 1);
+  return copy;
+}
+
+void ScaledProblem::load_variable(int variable) {
+  const Variables variables{model};
+  const rules::TableauView& view = tableau.view();
+  view.model_cost[variable] = variables.cost(variable) * unit(variable) * cost_scale;
+  view.model_lower[variable] = variables.lower(variable) / unit(variable);
+  view.model_upper[variable] = variables.upper(variable) / unit(variable);
+}
+
+std::vector<double> ScaledProblem::scaled_values() const {
+  const rules::TableauView& view = tableau.view();
+  std::vector<double> values(model.columns());
+  for (const rules::VariableSet& set : {view.rows, view.columns}) {
+    for (int k = 0; k < set.count; ++k) {
+      if (!view.is_logical(set.variable[k])) values[set.variable[k]] = set.value[k];
+    }
+  }
+  return values;
+}
+
+std::vector<double> ScaledProblem::scaled_multipliers() const {
+  const rules::TableauView& view = tableau.view();
+  const int n = model.columns();
+  std::vector<double> multipliers(model.rows());
+  for (int i = 0; i < model.rows(); ++i) multipliers[i] = 0 - view.cost[n + i];
+  for (int j = 0; j < n; ++j) {
+    if (view.is_logical(view.columns.variable[j])) multipliers[view.columns.variable[j] - n] += view.reduced_cost[j];
+  }
+  return multipliers;
+}
+
+void ScaledProblem::read_solution(Result& result) const {
+  const rules::TableauView& view = tableau.view();
+  const int n = model.columns();
+  result.values = scaled_values();
+  result.duals = scaled_multipliers();
+  for (int j = 0; j < n; ++j) result.values[j] *= unit(j);
+  for (int i = 0; i < model.rows(); ++i) result.duals[i] = result.duals[i] * objective_unit() / unit(n + i) + 0.0;
+  result.basis.columns.assign(n, BasisStatus::kBasic);
+  result.basis.rows.assign(model.rows(), BasisStatus::kBasic);
+  for (int j = 0; j < n; ++j) {
+    const int k = view.columns.variable[j];
+    status_of(result.basis, k) =
+        rules::nonbasic_status(view.columns.value[j], view.model_lower[k], view.model_upper[k], view.reduced_cost[j]);
+  }
+}
+
+}  // namespace denselp

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "model/problem.hpp"
+#include "tableau.hpp"
+
+namespace denselp {
+
+/// Throws a ResourceError, with the sizes, unless such a tableau and `other_bytes` fit in memory.
+void require_room_for_tableau(int rows, int columns, double other_bytes);
+
+/// A model, its scale factors and its tableau: the translation between the user's numbers and an engine's.
+class ScaledProblem : public Problem {
+ public:
+  /// Scales the model, and builds the tableau of the slack basis at the starting point.
+  ScaledProblem(const Problem& source, const Options& options);
+
+  /// A copy of the problem that this was made from, with any edits since.
+  Problem unscaled() const;
+
+  /// Takes one variable's cost and bounds from the model again.
+  void load_variable(int variable);
+
+  /// A variable's value in the model is this times its value in the tableau.
+  double unit(int variable) const {
+    const int n = model.columns();
+    return variable < n ? matrix.column_scale[variable] : 1 / matrix.row_scale[variable - n];
+  }
+  /// The model's objective, less its offset, is this times the tableau's.
+  double objective_unit() const { return sense_sign(model.sense) / cost_scale; }
+
+  /// The values, duals and basis that the tableau holds.
+  void read_solution(Result& result) const;
+  /// The tableau's values of the model's columns, and its multipliers of the rows, both still scaled.
+  std::vector<double> scaled_values() const;
+  std::vector<double> scaled_multipliers() const;
+
+  double cost_scale;
+  Tableau tableau;
+};
+
+}  // namespace denselp

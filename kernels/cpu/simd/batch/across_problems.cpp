@@ -1,0 +1,430 @@
+// A batch with SIMD across problems: each lane solves its own, so nothing is reduced and no branch depends on one
+// problem. It finds optima only, and leaves everything else to the solver along rows.
+//
+// It shares its decisions with the other engines: the entering gain, Harris's limit, the small-pivot test, the
+// artificial variables, the scaling and the check. It has its own loop and exchange, since masks stand in for their
+// branches. It rejects no candidate, shifts no bound and does not perturb: a lane that would need to is given up.
+#include "cpu/simd/batch/prefetcher.hpp"
+#include "cpu/simd/target.hpp"
+#include "rules/batch/small_simplex.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+namespace {
+
+constexpr int kMost = kLargestAcrossProblems;
+using Indices = hn::RebindToSigned<Tag>;
+
+/// For each lane, its own element of an array of vectors.
+struct Selector {
+#if HWY_TARGET == HWY_AVX2
+  std::int32_t offsets[kLanes];
+
+  DENSELP_RULE explicit Selector(Real index) {
+    const hn::Rebind<std::int32_t, Tag> narrow;
+    hn::StoreU(hn::DemoteTo(narrow, multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw), narrow,
+               offsets);
+  }
+  DENSELP_RULE Real from(const Real* array) const {
+    return from_lanes([&](int lane) { return reinterpret_cast<const double*>(array)[offsets[lane]]; });
+  }
+  DENSELP_RULE void put(Real value, Real* array) const {
+    double lanes[kLanes];
+    store(value, lanes);
+    for (int lane = 0; lane < kLanes; ++lane) reinterpret_cast<double*>(array)[offsets[lane]] = lanes[lane];
+  }
+#else
+  hn::Vec<Indices> offsets;
+
+  DENSELP_RULE explicit Selector(Real index)
+      : offsets(hn::ConvertTo(Indices(), multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw)) {}
+  DENSELP_RULE Real from(const Real* array) const {
+    return hn::GatherIndex(Tag(), reinterpret_cast<const double*>(array), offsets);
+  }
+  DENSELP_RULE void put(Real value, Real* array) const {
+    hn::ScatterIndex(value.raw, Tag(), reinterpret_cast<double*>(array), offsets);
+  }
+#endif
+};
+
+/// Reads a vector every `stride` entries, and gives the lanes of each to one lane of the vectors `to`.
+DENSELP_RULE void transpose(const double* from, std::int64_t stride, Real* to) {
+  Real vectors[kLanes];
+#pragma GCC unroll 8
+  for (int k = 0; k < kLanes; ++k) vectors[k] = load(from + k * stride);
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 3
+  for (int round = 1; round < kLanes; round *= 2) {
+    Real dealt[kLanes];
+#pragma GCC unroll 4
+    for (int k = 0; k < kLanes / 2; ++k) {
+      dealt[k] = hn::ConcatEven(Tag(), vectors[2 * k + 1].raw, vectors[2 * k].raw);
+      dealt[kLanes / 2 + k] = hn::ConcatOdd(Tag(), vectors[2 * k + 1].raw, vectors[2 * k].raw);
+    }
+#pragma GCC unroll 8
+    for (int k = 0; k < kLanes; ++k) vectors[k] = dealt[k];
+  }
+#endif
+#pragma GCC unroll 8
+  for (int k = 0; k < kLanes; ++k) to[k] = vectors[k];
+}
+
+class LaneSimplex {
+ public:
+  explicit LaneSimplex(const rules::BatchJob& job)
+      : job_(job), m_(job.batch.rows), n_(job.batch.columns), sign_(job.batch.sense == Sense::kMaximize ? -1 : 1) {}
+
+  /// Spare lanes repeat the last problem.
+  void solve(std::int64_t first, int problems) {
+    first_ = first;
+    problems_ = problems;
+    load_problems();
+    ahead_ = Prefetcher(job_.batch, first + kLanes, kLanes);
+    scale();
+    start();
+    if (any(artificials_ > 0.0)) run_phase_one();
+    load_costs();
+    iterate(false);
+    report();
+  }
+
+ private:
+  void read(const BatchArray& array, int row, int count, Real* to) const {
+    const double* const from = array.data + first_ * array.problem_stride + row * array.row_stride;
+    const Real lanes = smaller(lane_numbers(), problems_ - 1.0) * static_cast<double>(array.problem_stride);
+    const auto offsets = hn::ConvertTo(Indices(), lanes.raw);
+    const std::int64_t stride = array.entry_stride;
+    int k = 0;
+    if (array.problem_stride == 0) {
+      for (; k < count; ++k) to[k] = from[k * stride];
+    } else if (stride == 1 && problems_ == kLanes) {
+      for (; k + kLanes <= count; k += kLanes) transpose(from + k, array.problem_stride, to + k);
+    }
+    for (; k < count; ++k) to[k] = hn::GatherIndex(Tag(), from + k * stride, offsets);
+  }
+
+  void load_problems() {
+    for (int i = 0; i < m_; ++i) read(job_.batch.matrix, i, n_, matrix_ + i * n_);
+    read(job_.batch.cost, 0, n_, given_cost_);
+    read(job_.batch.column_lower, 0, n_, given_lower_);
+    read(job_.batch.column_upper, 0, n_, given_upper_);
+    read(job_.batch.row_lower, 0, m_, given_lower_ + n_);
+    read(job_.batch.row_upper, 0, m_, given_upper_ + n_);
+  }
+
+  void scale() {
+    const int n = n_;
+    Real largest[kMost];
+    sound_ = Real(0.0) == 0.0;
+    for (int j = 0; j < n; ++j) largest[j] = 0.0;
+    for (int i = 0; i < m_; ++i) {
+      ahead_.fetch(4);
+      const Real* const row = matrix_ + i * n;
+      Real size = 0.0;
+      for (int j = 0; j < n; ++j) size = larger(size, absolute(row[j]));
+      const Real factor = scale_[n + i] = rules::equilibrating_scale(size);
+      for (int j = 0; j < n; ++j) largest[j] = larger(largest[j], absolute(row[j]) * factor);
+    }
+    for (int j = 0; j < n; ++j) scale_[j] = rules::equilibrating_scale(largest[j]);
+    for (int k = 0; k < n + m_; ++k) {
+      const Real factor = k < n ? inverse_power_of_two(scale_[k]) : scale_[k];
+      model_lower_[k] = lower_[k] = given_lower_[k] * factor;
+      model_upper_[k] = upper_[k] = given_upper_[k] * factor;
+      sound_ = sound_ && rules::is_moderate(factor) && lower_[k] <= upper_[k];
+      variable_[k] = static_cast<double>(k);
+    }
+  }
+
+  void start() {
+    const int n = n_;
+    artificials_ = iterations_ = 0.0;
+    for (int j = 0; j < n; ++j) {
+      value_[j] = rules::resting_value(Real(0.0), lower_[j], upper_[j]);
+      weight_[j] = 1.0;
+      cost_[j] = 0.0;
+    }
+    for (int i = 0; i < m_; ++i) {
+      Real sum = 0.0;
+      for (int j = 0; j < n; ++j) {
+        const Real entry = body_[i * n + j] = matrix_[i * n + j] * scale_[n + i] * scale_[j];
+        weight_[j] = multiply_add(entry, entry, weight_[j]);
+        sum = multiply_add(entry, value_[j], sum);
+      }
+      value_[n + i] = sum;
+      cost_[n + i] = rules::make_artificial(sum, lower_[n + i], upper_[n + i], job_.tolerances.primal);
+      artificials_ = artificials_ + absolute(cost_[n + i]);
+    }
+  }
+
+  /// Adds the basic variables' share, from `cost_` by slot, to the reduced costs in its first entries.
+  void price_out() {
+    for (int i = 0; i < m_; ++i) {
+      const Real cost = cost_[n_ + i];
+      if (!any(absolute(cost) > 0.0)) continue;
+      for (int j = 0; j < n_; ++j) cost_[j] = multiply_add(cost, body_[i * n_ + j], cost_[j]);
+    }
+  }
+
+  void run_phase_one() {
+    price_out();
+    iterate(true);
+    for (int k = n_; k < n_ + m_; ++k) {
+      const Selector variable(variable_[k]);
+      lower_[k] = variable.from(model_lower_);
+      upper_[k] = variable.from(model_upper_);
+      sound_ = sound_ && rules::bound_violation(value_[k], lower_[k], upper_[k], job_.tolerances.primal) == 0.0;
+    }
+  }
+
+  void load_costs() {
+    Real largest = 0.0;
+    for (int j = 0; j < n_; ++j) largest = larger(largest, absolute(given_cost_[j] * scale_[j]));
+    cost_scale_ = rules::equilibrating_scale(largest);
+    sound_ = sound_ && rules::is_moderate(cost_scale_);
+    const bool pivoted = any(iterations_ > 0.0);
+    Real* const by_variable = pivoted ? answer_ : cost_;
+    for (int k = 0; k < n_ + m_; ++k) by_variable[k] = k < n_ ? given_cost_[k] * scale_[k] * cost_scale_ * sign_ : 0.0;
+    if (!pivoted) return;
+    for (int k = 0; k < n_ + m_; ++k) cost_[k] = Selector(variable_[k]).from(by_variable);
+    price_out();
+  }
+
+  /// The iterations of rules/primal_ratio_test.hpp, with masks for its branches. An idle lane changes nothing.
+  DENSELP_RULE void iterate(bool phase_one) {
+    const int m = m_;
+    const int n = n_;
+    const rules::Tolerances tolerances = job_.tolerances;
+    const auto limit = static_cast<double>(rules::small_iteration_limit(job_));
+    for (;;) {
+      rules::BestFraction<Real> entering;
+      for (int j = 0; j < n; ++j) {
+        const Real gain = rules::entering_gain(cost_[j], value_[j], lower_[j], upper_[j], tolerances.dual);
+        entering.offer(gain * gain, weight_[j], kNumbers[j]);
+      }
+      Mask active = sound_ && entering.index >= 0.0;
+      if (phase_one) active = active && artificials_ > 0.0;
+      if (!any(active)) return;
+      const Real q = larger(entering.index, 0.0);
+      const Selector column(q);
+      const Real reduced_cost = column.from(cost_);
+      const Real direction = where(reduced_cost < 0.0, 1.0, -1.0);
+      const Real own_value = column.from(value_);
+      const Real own_lower = column.from(lower_);
+      const Real own_upper = column.from(upper_);
+
+      Real u[kMost];
+      Real slack[kMost];
+      rules::HarrisLimit<Real> harris;
+      Real largest = 0.0;
+      for (int i = 0; i < m; ++i) {
+        u[i] = column.from(body_ + i * n);
+        slack[i] = rules::room(u[i] * direction, value_[n + i], lower_[n + i], upper_[n + i]);
+        harris.offer(slack[i], rules::without_noise(absolute(u[i]), tolerances.pivot), tolerances.primal);
+        largest = larger(largest, absolute(u[i]));
+      }
+      Real element = 0.0;
+      Real r = 0.0;
+      for (int i = 0; i < m; ++i) {
+        const Mask better =
+            absolute(u[i]) > absolute(element) && slack[i] * harris.size <= absolute(u[i]) * harris.slack;
+        element = where(better, u[i], element);
+        r = where(better, kNumbers[i], r);
+      }
+      const Real own_room = rules::room(direction, own_value, own_lower, own_upper);
+      const Mask flips = active && own_room * harris.size <= harris.slack;
+      const Mask pivots = active && !flips && harris.size > 0.0 && rules::is_sound_pivot(element, largest);
+      sound_ = sound_ && (!active || ((flips || pivots) && iterations_ < limit));
+      iterations_ = iterations_ + where(active, 1.0, 0.0);
+
+      const Selector row(r + static_cast<double>(n));
+      const Real inverse = 1.0 / where(pivots, element, 1.0);
+      const Real row_lower = row.from(lower_);
+      const Real row_upper = row.from(upper_);
+      const Real row_value = row.from(value_);
+      const Real target = where(element * direction > 0.0, row_upper, row_lower);
+      const Real step = where(pivots, (target - row_value) * inverse, where(flips, direction * own_room, 0.0));
+      const Real leaving = row.from(variable_);
+      const Real own_variable = column.from(variable_);
+      Real new_lower = row_lower;
+      Real new_upper = row_upper;
+      Real leaving_cost = 0.0;
+      if (phase_one) {
+        leaving_cost = where(pivots, row.from(cost_), 0.0);
+        artificials_ = artificials_ - absolute(leaving_cost);
+        new_lower = Selector(leaving).from(model_lower_);
+        new_upper = Selector(leaving).from(model_upper_);
+      }
+
+      for (int i = 0; i < m; ++i) {
+        const Mask here = pivots && r == kNumbers[i];
+        value_[n + i] = where(here, own_value + step, multiply_add(step, u[i], value_[n + i]));
+        lower_[n + i] = where(here, own_lower, lower_[n + i]);
+        upper_[n + i] = where(here, own_upper, upper_[n + i]);
+        variable_[n + i] = where(here, own_variable, variable_[n + i]);
+        if (phase_one) cost_[n + i] = where(here, 0.0, cost_[n + i]);
+        u[i] = where(here, u[i] + 1.0, u[i]);
+      }
+      const Selector pivot_row(r * static_cast<double>(n));
+      const Real rest = where(pivots, target, where(direction > 0.0, own_upper, own_lower));
+      for (int j = 0; j < n; ++j) {
+        const Mask here = pivots && q == kNumbers[j];
+        value_[j] = where(here || (flips && q == kNumbers[j]), rest, value_[j]);
+        lower_[j] = where(here, new_lower, lower_[j]);
+        upper_[j] = where(here, new_upper, upper_[j]);
+        variable_[j] = where(here, leaving, variable_[j]);
+        const Real v = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
+        cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v, cost_[j]));
+        ahead_.fetch(3);
+        Real squares = 1.0;
+        Real* entry = body_ + j;
+#pragma GCC unroll 4
+        for (int i = 0; i < m; ++i, entry += n) {
+          *entry = multiply_subtract(u[i], v, *entry);
+          squares = multiply_add(*entry, *entry, squares);
+        }
+        weight_[j] = squares;
+      }
+    }
+  }
+
+  /// Puts x and y, unscaled, in `answer_`, and each variable's BasisStatus in `basis`.
+  void unscale(Real* basis) {
+    const int n = n_;
+    for (int k = 0; k < n + m_; ++k) basis[k] = static_cast<double>(BasisStatus::kBasic);
+    for (int k = 0; k < n + m_; ++k) {
+      const Selector variable(variable_[k]);
+      variable.put(where(variable_[k] < static_cast<double>(n), value_[k], k < n ? cost_[k] : Real(0.0)), answer_);
+      if (k < n) variable.put(rules::nonbasic_code(value_[k], lower_[k], upper_[k], cost_[k]), basis);
+    }
+    for (int j = 0; j < n; ++j) answer_[j] = smaller(larger(answer_[j] * scale_[j], given_lower_[j]), given_upper_[j]);
+    for (int k = n; k < n + m_; ++k) answer_[k] = answer_[k] * scale_[k] * inverse_power_of_two(cost_scale_);
+  }
+
+  /// The lanes that pass the check. `derived` gets the reduced costs, then the slacks.
+  Mask check(Real& objective, Real* derived) const {
+    const int n = n_;
+    rules::OptimalityCheck<Real> optimality;
+    for (int i = 0; i < m_; ++i) {
+      const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
+      derived[n + i] = given_upper_[n + i] - activity.value;
+      optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0}, 0.0, job_.tolerance);
+    }
+    objective = 0.0;
+    for (int j = 0; j < n; ++j) {
+      const rules::Computed<Real> priced = dot(matrix_ + j, n, answer_ + n, m_);
+      const Real cost = given_cost_[j] * sign_;
+      derived[j] = given_cost_[j] - priced.value * sign_;
+      objective = multiply_add(given_cost_[j], answer_[j], objective);
+      optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j], {cost - priced.value, priced.terms}, cost,
+                     job_.tolerance);
+    }
+    return sound_ && optimality.primal.relative() <= job_.tolerance && optimality.dual.relative() <= job_.tolerance &&
+           rules::relative_gap(optimality.gap, optimality.gap_terms, objective) <= job_.tolerance;
+  }
+
+  static DENSELP_RULE rules::Computed<Real> dot(const Real* entries, int stride, const Real* vector, int count) {
+    rules::Computed<Real> sum = {0.0, 0.0};
+    for (int k = 0; k < count; ++k) {
+      const Real term = entries[k * stride] * vector[k];
+      sum = {sum.value + term, sum.terms + absolute(term)};
+    }
+    return sum;
+  }
+
+  void report() {
+    const int m = m_;
+    const int n = n_;
+    Real basis[2 * kMost];
+    unscale(basis);
+    Real objective = 0.0;
+    Real derived[2 * kMost];
+    const Mask passed = check(objective, derived);
+    for (int k = n; k < n + m; ++k) answer_[k] = answer_[k] * sign_ + 0.0;
+    const BatchOutput output = job_.output;
+    const Real status =
+        where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kNeedsFallback));
+    write(&status, 1, output.status);
+    write(&objective, 1, output.objective);
+    write(&iterations_, 1, output.iterations);
+    write(answer_, n, output.values);
+    write(answer_ + n, m, output.duals);
+    if (output.reduced_costs != nullptr) write(derived, n, output.reduced_costs);
+    if (output.slacks != nullptr) write(derived + n, m, output.slacks);
+    write(basis, n, output.column_basis);
+    write(basis + n, m, output.row_basis);
+  }
+
+  /// Writes `count` entries for each problem.
+  template <class T>
+  DENSELP_RULE void write(const Real* vectors, int count, T* array) const {
+    using Number = std::conditional_t<std::is_enum_v<T>, int, T>;
+    const auto* const entries = reinterpret_cast<const double*>(vectors);
+    T* const to = array + first_ * count;
+    const int problems = problems_;
+    int k = 0;
+    for (; k + kLanes <= count; k += kLanes) {
+      Real by_problem[kLanes];
+      transpose(entries + k * kLanes, kLanes, by_problem);
+      for (int lane = 0; lane < problems; ++lane) {
+        if constexpr (std::is_enum_v<T>) {
+          const hn::Rebind<std::int8_t, Tag> bytes;
+          hn::StoreU(hn::DemoteTo(bytes, hn::DemoteTo(hn::Rebind<std::int32_t, Tag>(), by_problem[lane].raw)), bytes,
+                     reinterpret_cast<std::int8_t*>(to + lane * count + k));
+        } else if constexpr (std::is_same_v<T, double>) {
+          store(by_problem[lane], to + lane * count + k);
+        } else {
+          for (int l = 0; l < kLanes; ++l) to[lane * count + k + l] = static_cast<T>(entries[(k + l) * kLanes + lane]);
+        }
+      }
+    }
+    for (; k < count; ++k) {
+      for (int lane = 0; lane < problems; ++lane)
+        to[lane * count + k] = static_cast<T>(static_cast<Number>(entries[k * kLanes + lane]));
+    }
+  }
+
+  static constexpr double kNumbers[kMost] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+  const rules::BatchJob& job_;
+  int m_;
+  int n_;
+  double sign_;
+  std::int64_t first_ = 0;
+  int problems_ = 0;
+  Prefetcher ahead_;
+  Mask sound_;  ///< The lanes that have not been given up.
+  Real artificials_;
+  Real iterations_;
+  Real cost_scale_;
+  Real matrix_[kMost * kMost];
+  Real body_[kMost * kMost];
+  Real weight_[kMost];
+  Real given_cost_[kMost];
+  // By variable.
+  Real given_lower_[2 * kMost];
+  Real given_upper_[2 * kMost];
+  Real model_lower_[2 * kMost];
+  Real model_upper_[2 * kMost];
+  Real scale_[2 * kMost];
+  Real answer_[2 * kMost];
+  // By slot: the tableau's columns, then its rows.
+  Real variable_[2 * kMost];
+  Real value_[2 * kMost];
+  Real lower_[2 * kMost];
+  Real upper_[2 * kMost];
+  Real cost_[2 * kMost];  ///< A column's reduced cost; a row's cost.
+};
+
+}  // namespace
+
+void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
+  LaneSimplex simplex(job);
+  for (std::int64_t first = begin; first < end; first += kLanes) {
+    const auto problems = static_cast<int>(end - first < kLanes ? end - first : kLanes);
+    simplex.solve(first, problems);
+    for (std::int64_t problem = first; problem < first + problems; ++problem) {
+      if (job.output.status[problem] == rules::kNeedsFallback) solve_along_rows(job, problem, problem + 1, memory);
+    }
+  }
+}
+
+}  // namespace denselp::cpu::DENSELP_TARGET

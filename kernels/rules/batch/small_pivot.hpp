@@ -1,0 +1,47 @@
+// The immediate update of a small tableau, for the primal and the dual simplex.
+#pragma once
+
+#include "rules/exchange.hpp"
+#include "rules/team.hpp"
+
+namespace denselp::rules {
+
+/// Copies a column of the row-major body into `rows.pivot_vector`.
+template <BatchSimplexTeam Team>
+DENSELP_RULE void read_small_column(const Team& team, const TableauView& tableau, int column) {
+  const VariableSet& rows = tableau.rows;
+  for (int i = team.first(); i < rows.count; i += team.step())
+    team.store(team.gather(tableau.body + i * rows.stride + column, rows.stride, rows.count - i),
+               rows.pivot_vector + i);
+}
+
+/// Applies the state's move, whose column is in `rows.pivot_vector`.
+///
+/// With T in cache, a plain rank-1 update is quicker than clearing the pivot's column first: v[column] carries an
+/// extra 1 in its place. That loses digits if the pivot is huge, which the check then finds.
+template <BatchSimplexTeam Team>
+DENSELP_RULE void apply_small_move(const Team& team, const TableauView& tableau) {
+  using Real = typename Team::Real;
+  const Pivot pivot = tableau.state->pivot;
+  const VariableSet& rows = tableau.rows;
+  for (int i = team.first(); i < rows.count; i += team.step()) {
+    Real u = team.load(rows.pivot_vector + i);
+    if (pivot.move == Move::kPivot) u = where(team.index(i) == static_cast<double>(pivot.row), Real(1.0), u);
+    team.store(u, rows.pivot_vector + i);
+    team.store(multiply_add(Real(pivot.step), u, team.load(rows.value + i)), rows.value + i);
+  }
+  if (pivot.move != Move::kPivot) return;
+  double* const pivot_row = tableau.body + pivot.row * rows.stride;
+  for (int j = team.first(); j < tableau.columns.count; j += team.step()) {
+    const Real v = factor_entry(Axis::kColumns, pivot, team.load(pivot_row + j), team.index(j), 0);
+    const Real unit = where(team.index(j) == static_cast<double>(pivot.column), Real(1.0), Real(0.0));
+    team.store(multiply_add(Real(-pivot.reduced_cost), v, team.load(tableau.reduced_cost + j)),
+               tableau.reduced_cost + j);
+    team.store(v + unit, tableau.columns.pivot_vector + j);
+    team.store(unit, pivot_row + j);
+  }
+  team.sync();
+  team.eliminate(tableau);
+}
+
+}  // namespace denselp::rules

@@ -1,0 +1,252 @@
+// The whole solve of one small problem by one team: scaling, both phases and the check.
+//
+// It is the primal simplex with exact steepest edge and the immediate update. Whatever needs more (a stall, a small
+// pivot, a failed check) is left to the fallback.
+#pragma once
+
+#include "rules/batch/small_answer.hpp"
+#include "rules/batch/small_dual.hpp"
+#include "rules/primal_ratio_test.hpp"
+#include "rules/variable_updates.hpp"
+
+namespace denselp::rules {
+
+/// More iterations than this are a sign of cycling.
+DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
+  const std::int64_t plenty = 100 + 20 * (std::int64_t{job.batch.rows} + job.batch.columns);
+  return plenty < job.iteration_limit ? plenty : job.iteration_limit;
+}
+
+/// `Resumes` is for a batch that shares an optimum, so that the others carry no code for it.
+template <BatchSimplexTeam Team, bool Resumes = false>
+class SmallSimplex {
+  using Real = typename Team::Real;
+
+ public:
+  DENSELP_RULE SmallSimplex(const Team& team, const BatchJob& job, double* memory, int lanes)
+      : team_(team),
+        job_(job),
+        memory_(memory),
+        small_(memory, job.batch.rows, job.batch.columns, lanes),
+        m_(job.batch.rows),
+        n_(job.batch.columns) {}
+
+  /// Leaves what the batch shares in this team's memory. The state's event is kFinished if it is of use.
+  DENSELP_RULE void prepare_start() const {
+    start(job_.reference);
+    if (Resumes && finish(job_.reference, true) != Status::kOptimal && team_.rank() == 0)
+      state().event = Event::kPaused;
+  }
+
+  DENSELP_RULE void solve(std::int64_t problem) const {
+    if (job_.start != nullptr) {
+      team_.sync();
+      team_.copy(job_.start, memory_, small_.state_size);
+      team_.sync();
+    }
+    Status status = kNeedsFallback;
+    if constexpr (Resumes) {
+      if (state().event == Event::kFinished) status = SmallDual<Team>(team_, job_, small_).solve(problem);
+    }
+    if (status == kNeedsFallback) {
+      if (Resumes || job_.start == nullptr) start(problem);
+      status = finish(problem);
+    }
+    if (status != kNeedsFallback) {
+      SmallAnswer<Team>(team_, job_, small_, problem).report(status);
+    } else if (team_.rank() == 0) {
+      job_.output.status[problem] = kNeedsFallback;
+    }
+  }
+
+ private:
+  /// Loads a problem and runs Phase I. The state's event is then kFinished, unless the problem needs the fallback.
+  DENSELP_RULE void start(std::int64_t problem) const {
+    team_.sync();
+    const bool moderate = load_matrix(problem);
+    const bool sound = load_bounds(problem);
+    const int artificials = mark_artificials();
+    if (team_.rank() == 0) {
+      SolveState fresh;
+      fresh.event = moderate && sound ? Event::kFinished : Event::kPaused;
+      fresh.artificials = artificials;
+      fresh.pause_at = small_iteration_limit(job_);
+      fresh.tolerances = job_.tolerances;
+      state() = fresh;
+    }
+    team_.sync();
+    if (!moderate || !sound) return;
+    team_.eliminate(view());  // The pivot column is zero, so this only computes the weights.
+    if (artificials > 0) run_phase(Mode::kPhaseOne);
+  }
+
+  /// Runs Phase II, if Phase I found a point. `anyway` lets the violated bounds give way: the basis that this ends in
+  /// suits the dual simplex all the same.
+  DENSELP_RULE Status finish(std::int64_t problem, bool anyway = false) const {
+    team_.sync();
+    Status status = state().event == Event::kFinished ? Status::kInfeasible : kNeedsFallback;
+    if (status != kNeedsFallback && (is_feasible() || anyway)) {
+      const bool moderate = is_moderate(load_costs(problem));
+      run_phase(Mode::kPhaseTwo);
+      status = state().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
+      if (!moderate || (status == Status::kOptimal && state().event != Event::kFinished)) status = kNeedsFallback;
+    }
+    team_.sync();
+    return status;
+  }
+
+  DENSELP_RULE const TableauView& view() const { return small_.view; }
+  DENSELP_RULE SolveState& state() const { return *small_.view.state; }
+  DENSELP_RULE double* body_row(int i) const { return view().body + i * view().rows.stride; }
+
+  /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate.
+  DENSELP_RULE bool load_matrix(std::int64_t problem) const {
+    const BatchArray matrix = job_.batch.matrix;
+    const int n = n_;
+    bool moderate = true;
+    for (int i = 0; i < m_; ++i) {
+      double* const row = body_row(i);
+      Real largest = 0.0;
+      for (int j = team_.first(); j < n; j += team_.step()) {
+        const Real entry = read(team_, matrix, problem, j, n, i);
+        team_.store(entry, row + j);
+        largest = larger(largest, absolute(entry));
+      }
+      const double scale = equilibrating_scale(team_.max(largest));
+      if (team_.rank() == 0) small_.row_scale[i] = scale;
+      if (scale == 1) continue;
+      moderate = moderate && is_moderate(scale);
+      for (int j = team_.first(); j < n; j += team_.step()) team_.store(team_.load(row + j) * scale, row + j);
+    }
+    Real widest = 1.0;  // No entry is above kWellScaled now, so columns are only ever scaled up.
+    for (int j = team_.first(); j < n; j += team_.step()) {
+      Real largest = 0.0;
+      for (int i = 0; i < m_; ++i) largest = larger(largest, absolute(team_.load(body_row(i) + j)));
+      const Real scale = equilibrating_scale(largest);
+      team_.store(scale, small_.column_scale + j);
+      widest = larger(widest, scale);
+    }
+    const double widest_scale = team_.max(widest);
+    for (int i = 0; i < m_ && widest_scale > 1; ++i) {
+      for (int j = team_.first(); j < n_; j += team_.step())
+        team_.store(team_.load(body_row(i) + j) * team_.load(small_.column_scale + j), body_row(i) + j);
+    }
+    team_.sync();
+    return moderate && is_moderate(widest_scale);
+  }
+
+  /// Sets the bounds and the starting point. Returns whether each pair of bounds admits a value.
+  DENSELP_RULE bool load_bounds(std::int64_t problem) const {
+    const VariableSet& rows = view().rows;
+    const VariableSet& columns = view().columns;
+    const bool sound = load_model_bounds(team_, job_.batch, small_, problem);
+    team_.sync();
+    Real sizes = 0.0;
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const auto real = team_.index(j) < static_cast<double>(n_);  // The rows' bounds follow without padding.
+      const Real lower = where(real, team_.load(view().model_lower + j), Real(0.0));
+      const Real upper = where(real, team_.load(view().model_upper + j), Real(0.0));
+      const Real value = resting_value(Real(0.0), lower, upper);
+      team_.store(lower, columns.lower + j);
+      team_.store(upper, columns.upper + j);
+      team_.store(value, columns.value + j);
+      team_.store(0.0, columns.pivot_vector + j);
+      team_.store(0.0, view().cost + j);
+      sizes = larger(sizes, absolute(value));
+    }
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      team_.store(team_.load(view().model_lower + n_ + i), rows.lower + i);
+      team_.store(team_.load(view().model_upper + n_ + i), rows.upper + i);
+      team_.store(0.0, rows.value + i);
+      team_.store(0.0, rows.pivot_vector + i);
+    }
+    for (int j = team_.rank(); j < n_; j += team_.size()) columns.variable[j] = j;
+    for (int i = team_.rank(); i < m_; i += team_.size()) rows.variable[i] = n_ + i;
+    const bool at_origin = team_.max(sizes) == 0;
+    team_.sync();
+    for (int i = team_.rank(); i < m_ && !at_origin; i += team_.size()) {
+      double sum = 0;
+      for (int j = 0; j < n_; ++j) sum += body_row(i)[j] * columns.value[j];
+      rows.value[i] = sum;
+    }
+    team_.sync();
+    return sound;
+  }
+
+  DENSELP_RULE int mark_artificials() const {
+    const VariableSet& rows = view().rows;
+    Real count = 0.0;
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      Real lower = team_.load(rows.lower + i);
+      Real upper = team_.load(rows.upper + i);
+      const Real cost = make_artificial(team_.load(rows.value + i), lower, upper, job_.tolerances.primal);
+      team_.store(lower, rows.lower + i);
+      team_.store(upper, rows.upper + i);
+      team_.store(cost, view().cost + n_ + i);
+      count = count + absolute(cost);
+    }
+    return static_cast<int>(team_.sum(count));
+  }
+
+  /// Ends Phase I.
+  DENSELP_RULE bool is_feasible() const {
+    if (state().artificials == 0) return true;
+    Tally tally;
+    for (int i = team_.rank(); i < m_; i += team_.size()) drop_artificial(Slot(view(), view().rows, true, i), tally);
+    return team_.max(tally.primal_infeasible) == 0;
+  }
+
+  /// Returns the costs' scale factor.
+  DENSELP_RULE double load_costs(std::int64_t problem) const {
+    const auto scaled = [&](int j) {
+      return read(team_, job_.batch.cost, problem, j, n_) * team_.load(small_.column_scale + j);
+    };
+    Real largest = 0.0;
+    for (int j = team_.first(); j < n_; j += team_.step()) largest = larger(largest, absolute(scaled(j)));
+    const double scale = equilibrating_scale(team_.max(largest));
+    if (team_.rank() == 0) *small_.cost_scale = scale;
+    const double factor = job_.batch.sense == Sense::kMaximize ? -scale : scale;
+    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(scaled(j) * factor, view().cost + j);
+    for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().cost + n_ + i);
+    return scale;
+  }
+
+  DENSELP_RULE void run_phase(Mode mode) const {
+    double* const reduced_cost = view().reduced_cost;
+    team_.sync();
+    for (int j = team_.rank(); j < n_; j += team_.size()) reduced_cost[j] = view().cost[view().columns.variable[j]];
+    for (int i = 0; i < m_; ++i) {
+      const double cost = view().cost[view().rows.variable[i]];
+      for (int j = team_.first(); j < n_ && cost != 0; j += team_.step()) {
+        team_.store(multiply_add(Real(cost), team_.load(body_row(i) + j), team_.load(reduced_cost + j)),
+                    reduced_cost + j);
+      }
+    }
+    if (team_.rank() == 0) {
+      state().mode = mode;
+      state().event = Event::kRunning;
+      state().degenerate = 0;
+    }
+    for (;;) {
+      team_.sync();
+      const int entering = best_candidate<Axis::kColumns>(team_, view(), 0, n_).index;
+      team_.sync();
+      if (team_.rank() == 0) open_iteration(view(), entering);
+      if (entering >= 0) read_small_column(team_, view(), entering);
+      team_.sync();
+      if (state().event != Event::kRunning) return;
+      primal_ratio_test(team_, view());
+      if (state().event != Event::kRunning) return;
+      if (state().pivot.move != Move::kNone) apply_small_move(team_, view());
+    }
+  }
+
+  const Team& team_;
+  const BatchJob& job_;
+  double* memory_;
+  SmallTableau small_;
+  int m_;
+  int n_;
+};
+
+}  // namespace denselp::rules

@@ -1,0 +1,300 @@
+#include "cpu/batch/batch.hpp"
+
+#include <numeric>
+#include <random>
+
+#include "batch/batch_job.hpp"
+#include "batch_arrays.hpp"
+#include "cuda/batch/batch_kernel.cuh"
+#include "emulator.hpp"
+#include "support/catch.hpp"
+#include "support/random_lp.hpp"
+
+namespace denselp::test {
+namespace {
+
+BatchOptions options_on(Backend backend, int threads = 0, std::int64_t chunk = 0) {
+  BatchOptions options;
+  options.solve.backend = backend;
+  options.solve.threads = threads;
+  options.chunk = chunk;
+  return options;
+}
+
+std::int64_t pivots(const BatchResult& result) {
+  return std::reduce(result.iterations.begin(), result.iterations.end());
+}
+
+/// Problems of one shape and of every kind, all minimised.
+struct Problems {
+  std::vector<Model> models;
+  StackedModels stacked;
+  BatchView view;
+
+  Problems(int count, int rows, int columns) {
+    for (int seed = 0; seed < count; ++seed) models.push_back(random_model(seed, rows, columns));
+    stack();
+  }
+  void stack() {
+    stacked = {};
+    for (const Model& model : models) stacked.add(model);
+    view = stacked.view();
+  }
+  BatchResult solved(const BatchOptions& options, BatchSummary* summary = nullptr) const {
+    BatchResult result(view.count, view.rows, view.columns);
+    const BatchSummary own = solve_batch(view, result.output(), options);
+    if (summary != nullptr) *summary = own;
+    return result;
+  }
+  /// Each status and objective must be that of solve(), and each optimum must pass the check.
+  void require_right(const BatchResult& batch) const {
+    for (std::int64_t k = 0; k < view.count; ++k) {
+      Result result = solve(models[k]);
+      bool right = is_answer(result.status) && result.status == batch.status[k];
+      if (right && result.status == Status::kOptimal) {
+        std::copy_n(batch.values.begin() + k * view.columns, view.columns, result.values.begin());
+        std::copy_n(batch.duals.begin() + k * view.rows, view.rows, result.duals.begin());
+        const auto basic = [&](const auto& statuses, int length) {
+          return std::count(statuses.begin() + k * length, statuses.begin() + (k + 1) * length, BasisStatus::kBasic);
+        };
+        right = near(batch.objective[k], result.objective, 1e-7) && check(models[k], result).passed &&
+                basic(batch.column_basis, view.columns) + basic(batch.row_basis, view.rows) == view.rows;
+      }
+      if (!right)
+        FAIL("problem " << k << " of " << view.rows << " x " << view.columns << ": " << to_string(batch.status[k])
+                        << " " << batch.objective[k] << ", alone " << to_string(result.status) << " "
+                        << result.objective);
+    }
+    SUCCEED();
+  }
+  /// Gives every problem the constraints of one.
+  void share_constraints(int source) {
+    for (Model& model : models) {
+      const std::vector<double> cost = model.cost;
+      model = models[source];
+      model.cost = cost;
+    }
+    stack();
+    for (BatchArray* array : {&view.matrix, &view.column_lower, &view.column_upper, &view.row_lower, &view.row_upper})
+      array->problem_stride = 0;
+  }
+  /// Gives every problem the matrix and costs of one, and its bounds with a few of them moved or taken away.
+  void share_all_but_bounds(int source) {
+    const Model shared = models[source];
+    std::mt19937 random(source);
+    for (Model& model : models) {
+      model = shared;
+      for (int change = 0; change < 3; ++change) {
+        const bool is_row = random() % 2 == 0;
+        const std::size_t k = random() % (is_row ? model.rows() : model.columns());
+        const double shift = static_cast<double>(random() % 9) / 4 - 1;
+        (is_row ? model.row_lower : model.column_lower)[k] += shift;
+        (is_row ? model.row_upper : model.column_upper)[k] += random() % 20 == 0 ? kInfinity : shift;
+      }
+    }
+    stack_bounds();
+  }
+  void stack_bounds() {
+    stack();
+    view.matrix.problem_stride = view.cost.problem_stride = 0;
+  }
+};
+
+TEST_CASE("A batch of 100,000 mixed problems agrees with solve") {
+  for (const auto& [count, rows, columns] : {std::tuple(50000, 4, 5),
+                                             {30000, 8, 8},
+                                             {12000, 16, 9},
+                                             {7000, 11, 19},
+                                             {1000, 33, 31},
+                                             {50, 0, 3},
+                                             {50, 3, 0}}) {
+    const Problems problems(count, rows, columns);
+    BatchSummary summary;
+    problems.require_right(problems.solved(options_on(Backend::kCpu), &summary));
+    REQUIRE(summary.solved_again <= count / 6);  // One in seven is badly scaled on purpose.
+  }
+}
+
+TEST_CASE("Both layouts work for each instruction set") {
+  const Problems problems(203, 7, 9);
+  const BatchResult wanted = problems.solved(options_on(Backend::kCpu));
+  for (const cpu::Kernels* simd : cpu::supported_kernels()) {
+    for (const auto layout : {cpu::BatchLayout::kAlongRows, cpu::BatchLayout::kAcrossProblems}) {
+      BatchResult result(203, 7, 9);
+      cpu::solve_batch(
+          make_batch_job(problems.view, result.output(), {}), 1, 0, [](auto...) { return true; }, layout, *simd);
+      REQUIRE(std::count(result.status.begin(), result.status.end(), rules::kNeedsFallback) <= 203 / 6);
+      for (int k = 0; k < 203; ++k) {
+        if (result.status[k] != rules::kNeedsFallback) REQUIRE(result.status[k] == wanted.status[k]);
+        if (result.status[k] == Status::kOptimal) REQUIRE(near(result.objective[k], wanted.objective[k], 1e-7));
+      }
+    }
+  }
+}
+
+TEST_CASE("Models of different shapes get GLPK's answers") {
+  std::vector<RandomLp> problems(700);
+  std::vector<ModelView> models(700);
+  for (int seed = 0; seed < 700; ++seed) models[seed] = (problems[seed] = random_lp(seed, 8)).model;
+  const std::vector<Result> results = solve_batch(models);
+  for (int k = 0; k < 700; ++k) {
+    REQUIRE(results[k].status == problems[k].answer.status);
+    REQUIRE(check(models[k], results[k]).passed);
+    if (results[k].status == Status::kOptimal) REQUIRE(near(results[k].objective, problems[k].answer.objective, 1e-7));
+  }
+}
+
+TEST_CASE("A result depends on no thread count, chunk size, place or neighbour") {
+  for (const int columns : {6, 21}) {
+    Problems problems(301, 7, columns);
+    const BatchResult wanted = problems.solved(options_on(Backend::kCpu, 1));
+    REQUIRE(problems.solved(options_on(Backend::kCpu, 3, 5)) == wanted);
+    std::reverse(problems.models.begin(), problems.models.end());
+    problems.models[0].at(2, 3) = problems.models[10].cost[1] = problems.models[20].row_upper[6] =
+        problems.models[30].column_lower[0] = NAN;
+    problems.models[40].at(0, 0) = kInfinity;
+    problems.stack();
+    const BatchResult reversed = problems.solved(options_on(Backend::kCpu, 2, 11));
+    for (std::ptrdiff_t k = 0; k < 301; ++k) {
+      const bool spoiled = k <= 40 && k % 10 == 0;
+      REQUIRE(reversed.status[k] == (spoiled ? Status::kInvalidInput : wanted.status[300 - k]));
+      if (!spoiled)
+        REQUIRE(std::equal(&reversed.values[k * columns], &reversed.values[k * columns] + columns,
+                           &wanted.values[(300 - k) * columns]));
+    }
+  }
+}
+
+TEST_CASE("A batch that shares its constraints shares Phase I") {
+  for (int source = 0; source < 14; ++source) {
+    Problems problems(60, 12, 7);
+    problems.share_constraints(source);
+    problems.require_right(problems.solved(options_on(Backend::kCpu)));
+  }
+}
+
+TEST_CASE("A batch whose bounds alone differ starts from a shared optimum") {
+  std::int64_t warm = 0;
+  std::int64_t cold = 0;
+  for (int source = 0; source < 70; ++source) {
+    Problems problems(70, 12, 7 + source % 20);
+    problems.share_all_but_bounds(source);
+    const BatchResult result = problems.solved(options_on(Backend::kCpu));
+    problems.require_right(result);
+    std::reverse(problems.models.begin(), problems.models.end());
+    problems.stack_bounds();
+    const BatchResult reversed = problems.solved(options_on(Backend::kCpu, 2, 3));
+    REQUIRE(std::equal(result.objective.begin(), result.objective.end(), reversed.objective.rbegin()));
+    if (source % 7 != 0) continue;
+    problems.stack();
+    warm += pivots(result);
+    cold += pivots(problems.solved(options_on(Backend::kCpu)));
+  }
+  REQUIRE(2 * warm < cold);
+}
+
+TEST_CASE("An interrupted batch keeps its finished results") {
+  const Problems problems(100, 4, 4);
+  BatchOptions options = options_on(Backend::kCpu, 1, 10);
+  std::int64_t done = 0;
+  options.on_progress = [&](std::int64_t count) { done = count; };
+  options.solve.interrupted = [&] { return done >= 30; };
+  const BatchResult result = problems.solved(options);
+  for (int k = 0; k < 100; ++k)
+    REQUIRE((k < 30 ? is_answer(result.status[k]) : result.status[k] == Status::kInterrupted));
+}
+
+TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[gpu]") {
+  using enum cuda::BatchLauncher::Placement;
+  for (const auto& shape : {std::tuple(kWarpInShared, 280, 6, 7),
+                            {kWarpInShared, 21, 34, 5},
+                            {kBlockInShared, 14, 35, 33},
+                            {kBlockInGlobal, 7, 8, 520}}) {
+    emulator::reset({.devices = 2});
+    const auto [placement, count, rows, columns] = shape;
+    Problems problems(count, rows, columns);
+    REQUIRE(cuda::BatchLauncher(problems.view).placement() == placement);
+    BatchSummary summary;
+    const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, count / 7), &summary);
+    problems.require_right(result);
+    REQUIRE(summary.solved_again <= count / 6);
+    REQUIRE(summary.warnings.size() == (summary.solved_again > 0 ? 1 : 0));
+    REQUIRE(emulator::counters().launches == 7);
+    REQUIRE(emulator::counters().devices_used.size() == 2);
+    REQUIRE(emulator::counters().live_resources == 0);
+    REQUIRE(emulator::same_in_every_order([&] { return problems.solved(options_on(Backend::kCuda)) == result; }));
+    REQUIRE(problems.solved(options_on(Backend::kCuda)) == result);
+    problems.share_constraints(0);
+    problems.require_right(problems.solved(options_on(Backend::kCuda, 0, 5)));
+    problems.models.resize(std::min(count, 30));
+    problems.models[0] = random_model(0, rows, columns);
+    problems.share_all_but_bounds(0);
+    const BatchResult resumed = problems.solved(options_on(Backend::kCuda, 0, 5));
+    problems.require_right(resumed);
+
+    emulator::reset({.order = emulator::Order::kReversed});
+    REQUIRE(problems.solved(options_on(Backend::kCuda)) == resumed);
+    problems.stack();
+    REQUIRE(pivots(resumed) < pivots(problems.solved(options_on(Backend::kCpu))));
+  }
+}
+
+TEST_CASE("A batch may already be on the device", "[gpu]") {
+  emulator::reset();
+  Problems problems(28, 5, 6);
+  const bool shared = GENERATE(false, true);
+  if (shared) problems.share_all_but_bounds(0);
+  const cuda::Stream stream = cuda::make_stream();
+  const std::size_t bytes = 28 * problems.view.row_lower.problem_stride * sizeof(double);
+  const cuda::DeviceBuffer inputs(bytes);
+  cuda::check(
+      cudaMemcpyAsync(inputs.as<void>(), problems.view.matrix.data, bytes, cudaMemcpyHostToDevice, stream.get()),
+      "copy");
+  BatchView view = problems.view;
+  for_each_input(
+      [&](const char*, int, int, BatchArray& array) {
+        array.data = inputs.as<double>() + (array.data - problems.view.matrix.data);
+      },
+      view);
+  std::vector<cuda::DeviceBuffer> buffers;
+  BatchOutput output;
+  for_each_output([&]<class T>(const char*, std::int64_t entries,
+                               T*& array) { array = buffers.emplace_back(28 * entries * sizeof(T)).as<T>(); },
+                  5, 6, output);
+  const std::int64_t solved_again = solve_batch_on_device(view, output, stream.get()).solved_again;
+  BatchResult result(28, 5, 6);
+  for_each_output(
+      [&](const char*, std::int64_t, auto* from, auto& to) {
+        cuda::check(cudaMemcpyAsync(to.data(), from, to.size() * sizeof *from, cudaMemcpyDeviceToHost, stream.get()),
+                    "copy");
+      },
+      5, 6, output, result);
+  problems.require_right(result);
+  BatchSummary from_host;
+  REQUIRE(result == problems.solved(options_on(Backend::kCuda), &from_host));
+  REQUIRE(solved_again == from_host.solved_again);
+  if (!shared) REQUIRE(solved_again > 0);
+}
+
+TEST_CASE("A batch of large problems passes on their warnings, and names the engine that ran", "[gpu]") {
+  const Problems problems(2, 3, 40'000);
+  BatchOptions options;
+  options.solve.smallest_gpu_job = 0;
+  emulator::reset({.memory = 1000});
+  BatchSummary summary;
+  const BatchResult result = problems.solved(options, &summary);
+  problems.require_right(result);
+  REQUIRE(summary.backend == Backend::kCpu);
+  REQUIRE_THAT(summary.warnings.at(0), says("the GPU failed"));
+}
+
+TEST_CASE("A batch keeps to the one GPU that its options name", "[gpu]") {
+  emulator::reset({.devices = 3});
+  BatchOptions options = options_on(Backend::kCuda, 0, 2);
+  options.solve.device = 1;
+  Problems(12, 3, 3).solved(options);
+  REQUIRE(emulator::counters().devices_used == std::set{1});
+}
+
+}  // namespace
+}  // namespace denselp::test
