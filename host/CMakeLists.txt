@@ -1,7 +1,7 @@
 file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^cli/")
 add_library(denselp_host OBJECT ${host_sources})
-target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB ${LIBZIP} PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA ${LIBZIP} ${GMP} PRIVATE nlohmann_json::nlohmann_json)
 
 # The library, on a given device layer: the CUDA engines, their stand-in, or the same sources on the emulator.
 function(add_denselp_library name kind device)

@@ -39,6 +39,7 @@ void for_each_wanted_output(Visit visit, std::int64_t rows, std::int64_t columns
   if (wanted.slacks != nullptr) visit("slacks", rows, outputs.slacks...);
   if (wanted.reduced_costs != nullptr) visit("reduced_costs", columns, outputs.reduced_costs...);
   if (wanted.rays != nullptr) visit("rays", std::max(rows, columns), outputs.rays...);
+  if (wanted.confirmations != nullptr) visit("confirmations", std::int64_t{1}, outputs.confirmations...);
 }
 
 inline const double* row_of(const BatchArray& array, std::int64_t problem, int vector) {

@@ -1,7 +1,6 @@
 add_subdirectory(emulator)
 
 find_package(Catch2 REQUIRED)
-find_library(GMP gmp REQUIRED)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(denselp-tests ${test_sources} fuzz/parsers.cpp)

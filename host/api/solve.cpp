@@ -2,8 +2,8 @@
 
 #include "denselp/sparse.hpp"
 #include "pipeline/pipeline.hpp"
-#include "verify/check.hpp"
 #include "verify/conflict.hpp"
+#include "verify/given_answer.hpp"
 
 namespace denselp {
 namespace {

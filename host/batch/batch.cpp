@@ -39,7 +39,8 @@ class BatchRun {
     summary.backend = choose_backend(options_.solve, devices_.empty() ? 0 : devices_[0],
                                      static_cast<double>(entries) * static_cast<double>(batch.count) / kBatchDiscount);
     std::int64_t taken = 0;
-    if (entries > kLargestSmallProblem) {
+    const bool one_by_one = entries > kLargestSmallProblem || options_.solve.exact;
+    if (one_by_one) {
       for (; taken < batch.count && keep_going(true); ++taken, ++finished_)
         solve_alone(batch, job_.output, taken, true, summary.backend);
     } else if (batch.count > 0 && keep_going(true)) {
@@ -52,7 +53,7 @@ class BatchRun {
     }
     if (failure_) std::rethrow_exception(failure_);
     for (; taken < batch.count; ++taken) write_blank(job_.output, taken, stop_);
-    return summarise(summary, entries <= kLargestSmallProblem);
+    return summarise(summary, !one_by_one);
   }
 
   BatchSummary on_device(void* stream) {
@@ -134,6 +135,10 @@ class BatchRun {
     options.threads = whole_engine ? options_.solve.threads : 1;
     options.smallest_gpu_job = 0;
     options.tolerance = options_.solve.tolerance;
+    options.exact = options_.solve.exact;
+    options.decimal_data = options_.solve.decimal_data;
+    options.presolve = options_.solve.presolve;
+    options.start = options_.solve.start;
     options.iteration_limit = options_.solve.iteration_limit;
     options.interrupted = [&] { return !keep_going(calling_thread); };
     try {
@@ -162,6 +167,7 @@ class BatchRun {
     output.status[problem] = status;
     output.objective[problem] = NAN;
     output.iterations[problem] = 0;
+    if (output.confirmations != nullptr) output.confirmations[problem] = Confirmation::kChecked;
     std::fill_n(output.values + problem * n, n, NAN);
     std::fill_n(output.duals + problem * m, m, NAN);
     if (output.slacks != nullptr) std::fill_n(output.slacks + problem * m, m, NAN);
@@ -214,6 +220,7 @@ void store_result(const Result& result, const BatchOutput& output, std::int64_t 
   output.status[problem] = result.status;
   output.objective[problem] = result.objective;
   output.iterations[problem] = result.iterations;
+  if (output.confirmations != nullptr) output.confirmations[problem] = result.confirmation;
   std::copy(result.values.begin(), result.values.end(), output.values + problem * columns);
   std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * rows);
   std::copy(result.basis.columns.begin(), result.basis.columns.end(), output.column_basis + problem * columns);
@@ -230,6 +237,7 @@ Result load_result(const BatchOutput& output, std::int64_t problem, int rows, in
   result.status = output.status[problem];
   result.objective = output.objective[problem];
   result.iterations = output.iterations[problem];
+  if (output.confirmations != nullptr) result.confirmation = output.confirmations[problem];
   result.values = part(output.values, columns, columns);
   result.duals = part(output.duals, rows, rows);
   result.basis = {part(output.column_basis, columns, columns), part(output.row_basis, rows, rows)};

@@ -9,14 +9,24 @@
 namespace denselp {
 namespace {
 
-/// The whole Result of one problem of a batch.
+/// The whole Result of one problem of a batch. A suspect is solved again, since its warnings were not kept apart.
 Result expand(const ModelView& model, const BatchOutput& output, std::int64_t k, const BatchSummary& summary,
-              double tolerance) {
+              const Options& options) {
   Result result = load_result(output, k, model.rows(), model.columns());
   result.backend = summary.backend;
-  const bool passed = complete_and_check(Problem(model, 1), result, tolerance).passed;
-  if (!passed && is_answer(result.status)) result.status = Status::kNumericalTrouble;
-  return result;
+  result.solved = {model.rows(), model.columns()};
+  const Confirmation confirmation = result.confirmation;
+  const double objective = result.objective;
+  const bool passed = complete_and_check(Problem(model, 1), result, options.tolerance).passed;
+  if (!is_answer(result.status)) return result;
+  if (passed && confirmation <= Confirmation::kExact) {
+    result.confirmation = confirmation;
+    if (confirmation == Confirmation::kExact) result.objective = objective + model.offset;
+    return result;
+  }
+  Options alone = options;
+  alone.backend = Backend::kCpu;
+  return solve(model, alone);
 }
 
 }  // namespace
@@ -66,7 +76,7 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   BatchOptions part_options = options;
   if (options.on_progress) part_options.on_progress = [&](std::int64_t done) { options.on_progress(finished + done); };
   for (const auto& shape : shapes) {
-    if (std::ssize(models[shape.second[0]].matrix) > kLargestSmallProblem) {
+    if (std::ssize(models[shape.second[0]].matrix) > kLargestSmallProblem || options.solve.exact) {
       Options whole = options.solve;
       if (!options.devices.empty()) whole.device = options.devices[0];
       for (const std::size_t k : shape.second) {
@@ -86,11 +96,15 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
       part_options.solve.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
       std::vector<double> rays(members.size() * std::max(first.rows(), first.columns()));
       BatchOutput output = batch.output();
+      std::vector<Confirmation> confirmations(members.size());
       output.rays = rays.data();
+      output.confirmations = confirmations.data();
       const BatchSummary summary = solve_batch(stacked.view(), output, part_options);
       for (std::int64_t k = 0; k < std::ssize(members); ++k)
-        results[members[k]] = expand(models[members[k]], output, k, summary, options.solve.tolerance);
-      results[members[0]].warnings = summary.warnings;
+        results[members[k]] = expand(models[members[k]], output, k, summary, part_options.solve);
+      // What is said of some of the problems is in their own results by now.
+      std::copy_if(summary.warnings.begin(), summary.warnings.end(), std::back_inserter(results[members[0]].warnings),
+                   [](const std::string& warning) { return warning.starts_with("the GPU"); });
       finished += std::ssize(members);
     }
   }

@@ -59,10 +59,9 @@ std::vector<std::string> list_models(const std::vector<std::string>& inputs) {
     }
     const std::ptrdiff_t before = std::ssize(paths);
     for (const auto& entry : std::filesystem::directory_iterator(input, error)) {
-      const auto endings = {".MPS", ".LP", ".MPS.GZ", ".LP.GZ"};
-      if (std::any_of(endings.begin(), endings.end(),
-                      [&](const char* ending) { return has_ending(entry.path().native(), ending); }))
-        paths.push_back(entry.path());
+      std::filesystem::path name = entry.path();
+      if (io::has_compressed_ending(name.native())) name.replace_extension();
+      if (has_ending(name.native(), ".MPS") || has_ending(name.native(), ".LP")) paths.push_back(entry.path());
     }
     if (std::ssize(paths) == before)
       throw InputError(fmt::format("{}: {}", io::printable(input),
@@ -89,8 +88,10 @@ io::BatchReport solve_files(const Arguments& arguments) {
       print_warnings({member.error});
     }
   }
+  Watcher watcher(arguments, std::ssize(models));
+  watcher.options.solve.decimal_data = arguments.options.exact;
   const std::vector<Result> results =
-      solve_batch(std::vector<ModelView>(models.begin(), models.end()), Watcher(arguments, std::ssize(models)).options);
+      solve_batch(std::vector<ModelView>(models.begin(), models.end()), watcher.options);
 
   BatchResult padded(std::ssize(members), rows, columns);
   for (auto* array : {&padded.objective, &padded.values, &padded.duals}) std::fill(array->begin(), array->end(), NAN);
@@ -98,7 +99,8 @@ io::BatchReport solve_files(const Arguments& arguments) {
   for (std::ptrdiff_t k = 0; k < std::ssize(members); ++k) {
     padded.status[k] = Status::kInvalidInput;
     if (!members[k].error.empty()) continue;
-    print_warnings(result->warnings);
+    for (const std::string& warning : result->warnings)
+      print_warnings({io::printable(members[k].name) + ": " + warning});
     store_result(*result++, padded.output(), k, rows, columns);
   }
   return {rows, columns, std::move(padded), std::move(members)};

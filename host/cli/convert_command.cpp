@@ -10,7 +10,8 @@ namespace {
 
 FileFormat output_format(const Arguments& arguments) {
   const std::string& path = arguments.output;
-  if (io::has_ending(path, ".GZ")) throw InputError("convert does not compress: write to - and pipe that into gzip");
+  if (io::has_compressed_ending(path))
+    throw InputError("convert does not compress: write to - and pipe that into gzip");
   if (arguments.format) return *arguments.format;
   if (io::has_ending(path, ".MPS")) return FileFormat::kMps;
   if (io::has_ending(path, ".LP") || path.empty() || path == "-") return FileFormat::kLp;

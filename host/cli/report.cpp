@@ -16,11 +16,22 @@ std::string summary(const Result& result) {
     const std::string_view caveat =
         result.status == Status::kOptimal ? "" : " (at the current point, which is no answer)";
     text += fmt::format("Objective   {:.12g}{}\n", result.objective + 0.0, caveat);
+    if (!result.exact.objective.empty()) text += fmt::format("Exactly     {}\n", result.exact.objective);
     text += fmt::format("Residuals   primal {:.1e}, dual {:.1e}, gap {:.1e}\n", result.residuals.primal,
                         result.residuals.dual, result.residuals.gap);
   }
+  if (is_answer(result.status) && result.confirmation != Confirmation::kChecked) {
+    text += result.confirmation == Confirmation::kExact      ? "Confirmed   in exact arithmetic\n"
+            : result.confirmation == Confirmation::kExtended ? "Confirmed   in quadruple precision\n"
+                                                             : "Confirmed   no: the model is ill-conditioned\n";
+  }
   return text + fmt::format("Engine      {}, {} iterations, {:.3g} s\n", to_string(result.backend), result.iterations,
                             result.seconds);
+}
+
+/// The fraction if the answer was proved, and otherwise the rounded number.
+std::string shown(const std::vector<std::string>& fractions, std::size_t k, double value) {
+  return k < fractions.size() ? fractions[k] : number(value);
 }
 
 std::string conflict(const Model& model, const Result& result) {
@@ -28,7 +39,8 @@ std::string conflict(const Model& model, const Result& result) {
   for (const ConflictMember& member : find_conflict(model, result.ray)) {
     const char* const kind = member.variable < model.columns() ? "column " : "row ";
     table.push_back({kind + variable_name(model, member.variable),
-                     (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound), number(member.multiplier)});
+                     (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound),
+                     shown(result.exact.ray, member.variable - model.columns(), member.multiplier)});
   }
   return "\nThese rows and bounds conflict. Their sum, with these multipliers, says that 0 is positive.\n" +
          render(table);
@@ -63,8 +75,8 @@ std::string text_report(const Model& model, const Result& result, const std::opt
   const bool unbounded = result.status == Status::kUnbounded;
   Table columns = {{"Column", "Value", unbounded ? "Ray" : "Reduced cost", "Basis"}};
   for (int j = 0; j < model.columns(); ++j) {
-    columns.push_back({model.column_name(j), number(result.values[j]),
-                       number(unbounded ? result.ray[j] : result.reduced_costs[j]),
+    columns.push_back({model.column_name(j), shown(result.exact.values, j, result.values[j]),
+                       unbounded ? shown(result.exact.ray, j, result.ray[j]) : number(result.reduced_costs[j]),
                        std::string(to_string(result.basis.columns[j]))});
   }
   if (unbounded)
@@ -72,7 +84,7 @@ std::string text_report(const Model& model, const Result& result, const std::opt
            render(columns);
   Table rows = {{"Row", "Activity", "Shadow price", "Basis"}};
   for (int i = 0; i < model.rows(); ++i) {
-    rows.push_back({model.row_name(i), number(result.activities[i]), number(result.duals[i]),
+    rows.push_back({model.row_name(i), number(result.activities[i]), shown(result.exact.duals, i, result.duals[i]),
                     std::string(to_string(result.basis.rows[i]))});
   }
   if (ranging) {

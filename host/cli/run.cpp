@@ -41,12 +41,14 @@ void add_engine_options(CLI::App& command, Options& options) {
   command.add_option("--threads", options.threads, "CPU threads (all cores)");
   command.add_option("--tolerance", options.tolerance, "Of the check (1e-7)");
   command.add_option("--time-limit", options.time_limit, "Seconds");
+  command.add_flag("--exact", options.exact, "Prove the answer in rational arithmetic");
   command.add_option("--iteration-limit", options.iteration_limit, "Simplex iterations");
 }
 
 CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   CLI::App& command = *app.add_subcommand("solve", "Solve one model");
-  command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or gzipped; - is standard input")->required();
+  command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or compressed; - is standard input")
+      ->required();
   add_engine_options(command, arguments.options);
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
   add_choice(command, "--method", arguments.options.method, "(auto)");

@@ -26,6 +26,7 @@ class Observer {
 
   Result solve(Solver& solver, const std::function<void(const std::string&)>& print_trace) {
     Options& options = solver.options();
+    options.decimal_data = options.exact;
     options.interrupted = InterruptGuard::interrupted;
     // A picture of the region is about walking along its edges.
     if (draws_region_ && options.method == Method::kAuto) options.method = Method::kPrimal;
@@ -107,7 +108,8 @@ ExitStatus solve_command(const Arguments& arguments) {
     output.commit();
   });
   if (!failures.empty()) throw InputError(failures);
-  return is_answer(result.status) ? kAnswered : kUnanswered;
+  const bool unproved = arguments.options.exact && result.confirmation != Confirmation::kExact;
+  return is_answer(result.status) && !unproved ? kAnswered : kUnanswered;
 }
 
 }  // namespace denselp::cli

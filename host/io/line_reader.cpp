@@ -1,43 +1,13 @@
 #include "io/line_reader.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
-#include <zlib.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <memory>
-#include <system_error>
 #include <utility>
 
 #include "io/text.hpp"
 
 namespace denselp::io {
-
-ByteSource open_file(const std::string& path) {
-  gzFile opened = path == "-" ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path.c_str(), "rb");
-  if (opened == nullptr)
-    throw InputError(fmt::format("{}: cannot open it: {}", printable(path), std::generic_category().message(errno)));
-  return [file = std::shared_ptr<gzFile_s>(opened, gzclose), path](char* buffer, std::size_t size) {
-    const int count = gzread(file.get(), buffer, static_cast<unsigned>(size));
-    const std::string system_fault = std::generic_category().message(errno);
-    int code = Z_OK;
-    gzerror(file.get(), &code);
-    if (count >= 0 && code == Z_OK) return static_cast<std::size_t>(count);
-    const std::string cause = code == Z_ERRNO       ? system_fault
-                              : code == Z_BUF_ERROR ? "the gzip data is truncated"
-                                                    : "the gzip data is damaged";
-    throw InputError(fmt::format("{}: cannot read it: {}", printable(path), cause));
-  };
-}
-
-ByteSource open_text(std::string_view text) {
-  return [text](char* buffer, std::size_t size) mutable {
-    const std::size_t count = text.copy(buffer, size);
-    text.remove_prefix(count);
-    return count;
-  };
-}
 
 LineReader::LineReader(ByteSource source, const std::string& name, const ReadOptions& options,
                        std::vector<std::string>* warnings)

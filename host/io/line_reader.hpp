@@ -1,21 +1,12 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "denselp/io.hpp"
+#include "io/byte_source.hpp"
 
 namespace denselp::io {
-
-/// Fills a buffer and returns the bytes read: fewer than asked for only at the end.
-using ByteSource = std::function<std::size_t(char* buffer, std::size_t size)>;
-
-/// A file, gzipped or not, or standard input for "-".
-ByteSource open_file(const std::string& path);
-/// The text must outlive the source.
-ByteSource open_text(std::string_view text);
 
 /// Streams a text as UTF-8 lines, whatever its encoding and line ends, and words messages about the current line.
 class LineReader {

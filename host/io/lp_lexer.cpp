@@ -13,10 +13,7 @@ using Kind = LpToken::Kind;
 
 constexpr std::string_view kOperators = "+-:<>=";
 
-/// Brackets may stand inside a name, as in x[1], but open a quadratic term elsewhere.
-std::size_t name_length(std::string_view text) {
-  return std::min(text.find_first_of(" \t\f\v+-:<>=\\*^"), text.size());
-}
+constexpr std::string_view kBlanks = " \t\f\v";
 
 std::optional<LpSection> section_named(const std::string& words) {
   using enum LpSection;
@@ -48,7 +45,7 @@ std::optional<LpSection> section_named(const std::string& words) {
                                                              {"SEMI-CONTINUOUS", kSemiContinuous},
                                                              {"SOS", kUnsupported},
                                                              {"PWLOBJ", kUnsupported},
-                                                             {"LAZY CONSTRAINTS", kUnsupported},
+                                                             {"LAZY CONSTRAINTS", kConstraints},
                                                              {"USER CUTS", kUnsupported},
                                                              {"GENERAL CONSTRAINTS", kUnsupported},
                                                              {"END", kEnd}};
@@ -57,6 +54,13 @@ std::optional<LpSection> section_named(const std::string& words) {
 }
 
 }  // namespace
+
+std::string foreign_comment_fault(std::string_view opening) {
+  return fmt::format(
+      "{} comments belong to lp_solve's LP format; in the CPLEX LP format, which denselp reads, a comment "
+      "runs from \\ to the end of the line",
+      opening == "/*" ? "/* */" : "//");
+}
 
 bool is_reserved_word(std::string_view name) {
   const std::string upper = to_upper(name);
@@ -104,7 +108,8 @@ bool LpLexer::scan_section(LpToken& token) {
         (refused.find(after[0]) != std::string_view::npos || to_upper(after) == "FREE" || section == LpSection::kEnd))
       return false;
     if (opens_objective && seen_objective_) return false;
-    if (after[0] == ':') length = after.data() + 1 - rest_.data();
+    const bool is_laziness = to_upper(first) == "LAZY" && after.size() == 1 && is_digit(after[0]);  // Gurobi's.
+    if (after[0] == ':' || is_laziness) length = after.data() + 1 - rest_.data();
   }
   seen_objective_ = true;
   token.kind = Kind::kSection;
@@ -126,18 +131,48 @@ std::size_t LpLexer::number_length() const {
   return k;
 }
 
+/// A name runs to a blank or an operator, but an operator in brackets belongs to it, as in buy[oat-milk] and x(-1).
+std::size_t LpLexer::name_length() {
+  const std::string_view word = rest_.substr(0, rest_.find_first_of(kBlanks));
+  int square = 0;
+  int round = 0;
+  std::size_t length = 0;
+  bool holds_operator = false;
+  for (; length < word.size() && square >= 0; ++length) {
+    const char c = word[length];
+    if (std::string_view("+-:<>=*^").find(c) != std::string_view::npos) {
+      const bool closes_later = round > 0 && word.find_first_of(")}", length) != std::string_view::npos;
+      if (square == 0 && !closes_later) break;
+      holds_operator = true;
+    }
+    square += c == '[' ? 1 : c == ']' ? -1 : 0;
+    round += c == '(' || c == '{' ? 1 : c == ')' || c == '}' ? -1 : 0;
+  }
+  // The format allows a lone parenthesis in a name, and we have written such names ourselves.
+  const bool cut_short = round > 0 && length < word.size() && word[length] != ':';
+  if (square != 0 || cut_short || (round != 0 && holds_operator))
+    reader_.fail(fmt::format("the brackets in the name {} are unbalanced; a name cannot hold a blank", quote(word)));
+  if (round != 0) {
+    reader_.warn(reader_.line_number(), fmt::format("{} is taken for a whole name, though its brackets are unbalanced",
+                                                    quote(word.substr(0, length))));
+  }
+  return length;
+}
+
 LpToken LpLexer::scan() {
   LpToken token;
   while (!rest_.empty() && is_blank(rest_[0])) rest_.remove_prefix(1);
   const bool starts_line = rest_.empty();
   while (rest_.empty() && reader_.next(rest_)) rest_ = trim(rest_.substr(0, rest_.find('\\')));
   token.line = reader_.line_number();
+  if (starts_line && semicolon_line_ == 0 && rest_.ends_with(';')) semicolon_line_ = token.line;
   if (rest_.empty() || (starts_line && scan_section(token))) return token;
 
   const char c = rest_[0];
   std::size_t length = 1;
   if (rest_.starts_with("->") || rest_.starts_with("<->"))
     reader_.fail("indicator constraints are not supported: denselp solves linear programs only");
+  if (rest_.starts_with("/*")) reader_.fail(foreign_comment_fault("/*"));
   if (c == '[' || c == '^' || c == '*') {
     reader_.fail(fmt::format(
         "\"{}\" belongs to a quadratic term, and denselp solves linear programs only; write a linear one as 2 x", c));
@@ -158,7 +193,8 @@ LpToken LpLexer::scan() {
     token.kind = Kind::kNumber;
     token.value = *value;
   } else {
-    length = name_length(rest_);
+    length = name_length();
+    if (rest_.substr(length - 1).starts_with("/*")) reader_.fail(foreign_comment_fault("/*"));
     const std::string upper = length == 3 || length == 8 ? to_upper(rest_.substr(0, length)) : "";
     if (upper == "NAN") reader_.fail(number_fault(rest_.substr(0, length)));
     if (rest_.starts_with("\u2212") || rest_.starts_with("\u2013") || rest_.starts_with("\u2264") ||

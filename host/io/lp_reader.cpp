@@ -24,6 +24,18 @@ class LpReader {
       : reader_(reader), lexer_(reader), builder_(reader, false), model_(builder_.model) {}
 
   Model read() {
+    try {
+      read_sections();
+    } catch (const InputError&) {
+      if (lexer_.semicolon_line() == 0) throw;
+      reader_.fail_at(lexer_.semicolon_line(), kLpSolveFault);
+    }
+    name_rows();
+    return builder_.finish();
+  }
+
+ private:
+  void read_sections() {
     const LpToken sense = lexer_.take();
     if (sense.kind != Kind::kSection || sense.section > LpSection::kMaximize) unexpected(sense, "Minimize or Maximize");
     model_.sense = sense.section == LpSection::kMaximize ? Sense::kMaximize : Sense::kMinimize;
@@ -36,11 +48,8 @@ class LpReader {
       if (header.section == LpSection::kEnd) break;
       while (lexer_.peek().kind != Kind::kSection) read_statement(header);
     }
-    name_rows();
-    return builder_.finish();
   }
 
- private:
   void read_statement(const LpToken& header) {
     if (header.section == LpSection::kConstraints) return read_constraint();
     if (header.section == LpSection::kBounds) return read_bound();
@@ -145,7 +154,8 @@ class LpReader {
 
   /// Whether "number comparison" comes next, as in 2 <= x + y <= 5.
   bool starts_with_value() {
-    const std::size_t at = lexer_.peek().kind == Kind::kSign ? 1 : 0;
+    std::size_t at = 0;
+    while (lexer_.peek(at).kind == Kind::kSign) ++at;
     return lexer_.peek(at).kind == Kind::kNumber && lexer_.peek(at + 1).kind == Kind::kComparison;
   }
 
@@ -154,8 +164,9 @@ class LpReader {
     const std::string label = read_label();
     if (label == kPlaceholderRow) return skip_placeholder();
     const int ranges = ranges_.size();
-    if (!label.empty()) {
-      if (rows_.find(label) >= 0) reader_.fail_at(line, fmt::format("row {} is declared twice", quote(label)));
+    if (!label.empty() && rows_.find(label) >= 0) {
+      repeated_rows_.emplace_back(model_.rows(), line);
+    } else if (!label.empty()) {
       rows_.add(label);
     }
     const int row = builder_.add_row(label, -kInfinity, kInfinity);
@@ -221,6 +232,15 @@ class LpReader {
   }
 
   void name_rows() {
+    std::unordered_map<std::string, int> repeats;
+    for (const auto& [row, line] : repeated_rows_) {
+      const std::string given = model_.row_names[row];
+      std::string& name = model_.row_names[row];
+      while (rows_.find(name) >= 0) name = fmt::format("{}_{}", given, ++repeats[given] + 1);
+      rows_.add(name);
+      reader_.warn(line,
+                   fmt::format("an earlier row is named {} too, so this one is kept as {}", quote(given), quote(name)));
+    }
     for (int i = 0; i < model_.rows(); ++i) {
       if (!model_.row_names[i].empty()) continue;
       std::string name = model_.row_name(i);
@@ -235,6 +255,7 @@ class LpReader {
   Model& model_;
   NameTable columns_;
   NameTable rows_;
+  std::vector<std::pair<int, std::int64_t>> repeated_rows_;  ///< Each with its line.
   NameTable ranges_;
   std::vector<int> ranged_rows_;  ///< For each of `ranges_`.
 };

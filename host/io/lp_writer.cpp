@@ -1,6 +1,7 @@
 // CPLEX LP, in the subset that GLPK reads too.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "io/lp_lexer.hpp"
@@ -19,6 +20,10 @@ std::string lp_name(std::string name) {
     if (!letter && !is_digit(c) && kPunctuation.find(c) == std::string_view::npos)
       c = c == '[' ? '(' : c == ']' ? ')' : '_';
   }
+  const auto count = [&](char c) { return std::count(name.begin(), name.end(), c); };
+  if (count('(') + count('{') != count(')') + count('}'))
+    std::replace_if(
+        name.begin(), name.end(), [](char c) { return c == '(' || c == ')' || c == '{' || c == '}'; }, '_');
   return is_digit(name[0]) || name[0] == '.' || is_reserved_word(name) ? '_' + name : name;
 }
 

@@ -18,6 +18,7 @@ std::optional<Section> section_named(std::string_view word) {
                                                            {"OBJSENSE", kSense},
                                                            {"OBJNAME", kObjectiveName},
                                                            {"ROWS", kRows},
+                                                           {"LAZYCONS", kRows},
                                                            {"COLUMNS", kColumns},
                                                            {"RHS", kRhs},
                                                            {"RANGES", kRanges},
@@ -60,10 +61,12 @@ class MpsReader {
       const std::string fault = read_line(fields);
       if (fault.empty()) continue;
       const std::optional<Fields> fallback = fixed_fields(line);
-      if (!fallback) reader_.fail(fault);
-      const std::string fixed_fault = read_line(*fallback);
-      if (!fixed_fault.empty()) reader_.fail(fixed_ ? fixed_fault : fault);
-      fixed_ = true;
+      const std::string fixed_fault = fallback ? read_line(*fallback) : fault;
+      if (fixed_fault.empty()) {
+        fixed_ = true;
+      } else if (section_ != Section::kBounds || !read_bound(fixed_ && fallback ? *fallback : fields, true).empty()) {
+        reader_.fail(fixed_ ? fixed_fault : fault);
+      }
     }
     finish_rows();
     finish_columns();
@@ -170,6 +173,13 @@ class MpsReader {
     return {};
   }
 
+  void add_column(std::string_view name, bool marked_integer) {
+    column_names_.add(name);
+    columns_.push_back({marked_integer});
+    builder_.add_column(name);
+    if (marked_integer) builder_.mark_integer(model_.columns() - 1);
+  }
+
   std::string read_column(const Fields& fields) {
     if (fields.count == 3 && fields[1].size() == 8 && to_upper(fields[1]) == "'MARKER'") {
       const std::string kind = to_upper(fields[2]);
@@ -184,10 +194,7 @@ class MpsReader {
       if (column_names_.find(fields[0]) >= 0)
         reader_.fail(
             fmt::format("column {} appears again after other columns; keep its lines together", quote(fields[0])));
-      column_names_.add(fields[0]);
-      columns_.push_back({in_marker_});
-      builder_.add_column(fields[0]);
-      if (in_marker_) builder_.mark_integer(model_.columns() - 1);
+      add_column(fields[0], in_marker_);
     }
     const int column = model_.columns() - 1;
     for (int k = 0; k < pairs.count; ++k) {
@@ -219,7 +226,8 @@ class MpsReader {
     return {};
   }
 
-  std::string read_bound(const Fields& fields) {
+  /// A column that COLUMNS lacks is added only as the `last_resort`, when neither form of the line names a known one.
+  std::string read_bound(const Fields& fields, bool last_resort = false) {
     const std::string type = to_upper(fields[0]);
     const bool sets_upper = type == "UP" || type == "UI" || type == "FX";
     const bool sets_lower = type == "LO" || type == "LI" || type == "FX";
@@ -232,13 +240,17 @@ class MpsReader {
     const bool has_set = fields.count == 4 || (!valued && fields.count == 3 &&
                                                (column_names_.find(fields[2]) >= 0 || !parse_number(fields[2])));
     const std::string_view name = fields[has_set ? 2 : 1];
-    const int j = column_names_.find(name);
-    if (j < 0)
-      return fmt::format("the bound is for column {}, which COLUMNS does not declare{}", quote(name),
-                         hint(column_names_, name));
     const std::optional<double> value = valued || fields.count == 4 ? parse_number(fields[fields.count - 1]) : 0;
     if (!value) return number_fault(fields[fields.count - 1]);
+    if (column_names_.find(name) < 0 && !last_resort)
+      return fmt::format("the bound is for column {}, which COLUMNS does not declare", quote(name));
     if (has_set && !is_first_set(fields[1])) return {};
+    if (column_names_.find(name) < 0) {
+      reader_.warn(reader_.line_number(), fmt::format("only BOUNDS names column {}, so it is added without entries{}",
+                                                      quote(name), hint(column_names_, name)));
+      add_column(name, false);
+    }
+    const int j = column_names_.find(name);
 
     if (type == "BV" || type == "UI" || type == "LI") builder_.mark_integer(j);
     Column& column = columns_[j];
@@ -318,6 +330,8 @@ class MpsReader {
 };
 
 }  // namespace
+
+bool is_mps_section(std::string_view word) { return section_named(word).has_value(); }
 
 Model read_mps(LineReader& reader, Sense sense) { return MpsReader(reader, sense).read(); }
 

@@ -68,6 +68,17 @@ std::string to_json(const Model& model, const Result& result, const std::optiona
                {"ray", has_objective ? Json() : Json(result.ray)},
                {"columns", std::move(columns)},
                {"rows", std::move(rows)}};
+  json["confirmation"] = is_answer(result.status) ? Json(to_string(result.confirmation)) : Json();
+  json["solved"] = {
+      {"rows", result.solved.rows}, {"columns", result.solved.columns}, {"dualised", result.solved.dualised}};
+  json["first_order_steps"] = result.first_order_steps;
+  json["warnings"] = result.warnings;
+  if (!result.exact.values.empty() || !result.exact.ray.empty() || !result.exact.objective.empty()) {
+    json["exact"] = {{"objective", has_objective ? Json(result.exact.objective) : Json()},
+                     {"values", result.exact.values},
+                     {"duals", result.exact.duals},
+                     {"ray", has_objective ? Json() : Json(result.exact.ray)}};
+  }
   if (ranging) add_ranging(json, model, *ranging);
   if (result.status == Status::kInfeasible) json["conflict"] = conflict(model, result);
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
@@ -89,8 +100,8 @@ Result read_solution(const std::string& path, const Model& model) {
     }
     if (result.status == Status::kOptimal) result.objective = json.at("objective");
     if (json.contains("ray") && !json.at("ray").is_null()) json.at("ray").get_to(result.ray);
-    const auto read_all = [&](const char* list, const char* key, int count, auto name_of,
-                              std::vector<double>& numbers) {
+    const auto read_all = [&](const char* list, const char* key, int count, auto name_of, std::vector<double>& numbers,
+                              std::vector<BasisStatus>& basis) {
       if (std::ssize(json.at(list)) != count)
         fail(fmt::format("it has {} {}, but the model has {}", json.at(list).size(), list, count));
       for (int k = 0; k < count; ++k) {
@@ -99,10 +110,15 @@ Result read_solution(const std::string& path, const Model& model) {
           fail(fmt::format("{}[{}] is {}, but the model has {} there", list, k, quote(name),
                            quote((model.*name_of)(k))));
         numbers.push_back(json.at(list).at(k).at(key));
+        const std::string place = json.at(list).at(k).value("basis", "");
+        for (const BasisStatus known :
+             {BasisStatus::kBasic, BasisStatus::kAtLower, BasisStatus::kAtUpper, BasisStatus::kFree}) {
+          if (to_string(known) == place) basis.push_back(known);
+        }
       }
     };
-    read_all("columns", "value", model.columns(), &Model::column_name, result.values);
-    read_all("rows", "dual", model.rows(), &Model::row_name, result.duals);
+    read_all("columns", "value", model.columns(), &Model::column_name, result.values, result.basis.columns);
+    read_all("rows", "dual", model.rows(), &Model::row_name, result.duals, result.basis.rows);
   } catch (const nlohmann::json::exception& error) {
     fail("it is not a solution in JSON: " + printable(error.what()));
   }

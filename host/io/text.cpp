@@ -48,7 +48,7 @@ std::string to_upper(std::string_view text) {
 }
 
 std::optional<double> parse_number(std::string_view word) {
-  if (word.size() > 1 && word[0] == '+' && word[1] != '-') word.remove_prefix(1);
+  if (word.size() > 1 && word[0] == '+' && word[1] != '+') word.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
   const auto used = static_cast<std::size_t>(end - word.data());

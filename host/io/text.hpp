@@ -18,7 +18,12 @@ std::string to_upper(std::string_view text);
 /// In either case; `ending` is given in capitals.
 inline bool has_ending(std::string_view path, std::string_view ending) { return to_upper(path).ends_with(ending); }
 
-/// A whole word as a number. It accepts a leading +, a Fortran D exponent and infinities, but not NaN.
+inline bool has_compressed_ending(std::string_view path) {
+  return has_ending(path, ".GZ") || has_ending(path, ".BZ2") || has_ending(path, ".XZ") || has_ending(path, ".ZIP");
+}
+
+/// A whole word as a number. It accepts a leading + (also before a -), a Fortran D exponent and infinities, but not
+/// NaN.
 std::optional<double> parse_number(std::string_view word);
 /// Why `word` is not a number.
 std::string number_fault(std::string_view word);

@@ -48,9 +48,30 @@ std::string io::exact_text(double value) {
   return fmt::format("{}", std::isinf(value) ? std::copysign(1e30, value) : value + 0.0);
 }
 
+namespace {
+
+void warn_of_huge_bounds(const Model& model, std::vector<std::string>& warnings) {
+  const ModelView view = model;
+  const Variables variables{view};
+  int count = 0;
+  std::string example;
+  for (int k = 0; k < variables.count(); ++k) {
+    for (const double bound : {variables.lower(k), variables.upper(k)}) {
+      if (io::as_bound(bound) != bound && count++ == 0)
+        example = fmt::format("{} for {}", bound, io::quote(variable_name(model, k)));
+    }
+  }
+  if (count > 0)
+    warnings.push_back(
+        fmt::format("finite bounds of 1e20 or more will read back as infinite ({} in all): {}", count, example));
+}
+
+}  // namespace
+
 void write_model(const std::string& path, const Model& model, FileFormat format, std::vector<std::string>* warnings) {
   validate(model);
   require_finite_matrix(model);
+  if (warnings != nullptr) warn_of_huge_bounds(model, *warnings);
   io::Output output(path);
   (format == FileFormat::kMps ? io::write_mps : io::write_lp)(output, model, warnings);
   output.commit();

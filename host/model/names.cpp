@@ -33,6 +33,20 @@ Names<Pricing> names_of() {
   return kNames;
 }
 
+template <>
+Names<Presolve> names_of() {
+  static constexpr std::pair<std::string_view, Presolve> kNames[] = {
+      {"auto", Presolve::kAuto}, {"on", Presolve::kOn}, {"off", Presolve::kOff}};
+  return kNames;
+}
+
+template <>
+Names<Start> names_of() {
+  static constexpr std::pair<std::string_view, Start> kNames[] = {
+      {"auto", Start::kAuto}, {"slack", Start::kSlack}, {"first-order", Start::kFirstOrder}};
+  return kNames;
+}
+
 void refuse_choice(std::string_view option, std::string_view word, const std::string& choices) {
   throw InputError(fmt::format("{} is '{}', but must be one of {}", option, word, choices));
 }
@@ -49,6 +63,11 @@ std::string_view to_string(BasisStatus status) {
 }
 
 std::string_view to_string(Backend backend) { return name_of(backend); }
+
+std::string_view to_string(Confirmation confirmation) {
+  constexpr std::array kNames = {"checked", "exact", "extended", "suspect"};
+  return kNames.at(static_cast<std::size_t>(confirmation));
+}
 
 std::string_view to_string(OtherOptima other_optima) {
   constexpr std::array kNames = {"none", "vertex", "ray", "unknown"};

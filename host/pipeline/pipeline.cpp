@@ -1,9 +1,9 @@
 #include "pipeline/pipeline.hpp"
 
 #include "pipeline/backend.hpp"
-#include "simplex/precise_simplex.hpp"
 #include "start/sifting.hpp"
 #include "verify/check.hpp"
+#include "verify/confirm.hpp"
 
 namespace denselp {
 namespace {
@@ -40,12 +40,9 @@ Result run_pipeline(const Problem& problem, std::optional<Basis> given, Limits& 
   } else {
     result = finish(problem, run_start(problem, limits), limits, session);
   }
-  if (result.status == Status::kNumericalTrouble && suits_precise_solve(problem)) {
-    result.status = solve_precisely(problem, limits, result);
-    if (is_answer(result.status))
-      result.warnings.emplace_back("the model is ill-conditioned, and was finished on the CPU in quadruple precision");
-    session.reset();
-  }
+  const Basis found = result.basis;
+  confirm(problem, limits, result);
+  if (result.basis != found) session.reset();
   result.iterations = limits.iterations();
   result.seconds = limits.seconds();
   return result;

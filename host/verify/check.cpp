@@ -6,31 +6,59 @@
 
 #include "model/validate.hpp"
 #include "rules/check.hpp"
+#include "verify/ray_check.hpp"
 
 namespace denselp {
 namespace {
 
-Residuals complete(const ModelView& model, const cpu::Matrix& matrix, Result& result, double tolerance) {
+/// Derives what follows from the values and the duals, and says in `result` whether it would be a suspect answer.
+Residuals complete(const Problem& problem, Result& result, double tolerance) {
+  const ModelView& model = problem.model;
   const int n = model.columns();
   const double sign = sense_sign(model.sense);
-  const cpu::MatrixProducts products = matrix.multiply(result.values, result.duals);
+  const cpu::MatrixProducts products = problem.matrix.multiply(result.values, result.duals);
   result.activities.assign(products.sums.begin() + n, products.sums.end());
   result.reduced_costs.resize(n);
-  rules::OptimalityCheck<double> check;
   rules::CompensatedSum<double> objective;
+  for (int j = 0; j < n; ++j) objective.add_product(model.cost[j], result.values[j]);
+
+  rules::OptimalityCheck<double, rules::Allowance::kForCancellation> check;
+  rules::OptimalityCheck<double, rules::Allowance::kNone> strict;
+  rules::Doubts<double> doubts;
+  // Returns the multiplier that no bound backs, unless the variable cannot move far enough for it to matter.
+  const auto add = [&](rules::Computed<double> value, double lower, double upper, rules::Computed<double> multiplier,
+                       double cost) {
+    const double unbacked = strict.add(value, lower, upper, multiplier, cost, tolerance);
+    check.add(value, lower, upper, multiplier, cost, tolerance);
+    const double room = multiplier.value > 0 ? value.value - lower : upper - value.value;
+    return unbacked * room > rules::kEngineShare * tolerance * std::abs(objective.value()) ? unbacked : 0;
+  };
   for (int j = 0; j < n; ++j) {
+    const double lower = model.column_lower[j];
+    const double upper = model.column_upper[j];
     result.reduced_costs[j] = model.cost[j] - products.sums[j];
-    objective.add_product(model.cost[j], result.values[j]);
-    check.add({result.values[j], 0}, model.column_lower[j], model.column_upper[j],
-              {sign * result.reduced_costs[j], products.terms[j]}, model.cost[j], tolerance);
+    const double unbacked =
+        add({result.values[j], 0}, lower, upper, {sign * result.reduced_costs[j], products.terms[j]}, model.cost[j]);
+    doubts.add_column(result.values[j], lower, upper, products.terms[j], unbacked,
+                      unit_for(problem.matrix.column_largest()[j]));
   }
   for (int i = 0; i < model.rows(); ++i) {
-    check.add({result.activities[i], products.terms[n + i]}, model.row_lower[i], model.row_upper[i],
-              {sign * result.duals[i], 0}, 0, tolerance);
+    const rules::Computed<double> activity = {result.activities[i], products.terms[n + i]};
+    const double unbacked = add(activity, model.row_lower[i], model.row_upper[i], {sign * result.duals[i], 0}, 0);
+    doubts.add_row(activity, model.row_lower[i], model.row_upper[i], result.duals[i], unbacked);
   }
   for (std::size_t j = 0; j < result.basis.columns.size() && result.status == Status::kOptimal; ++j) {
     if (result.basis.columns[j] == BasisStatus::kBasic) result.reduced_costs[j] = 0;  // The rest is in the residual.
   }
+
+  const bool point_in_doubt = strict.primal.relative() > tolerance || doubts.doubts_point(tolerance);
+  const bool optimum_in_doubt =
+      strict.dual.relative() > tolerance ||
+      doubts.doubts_optimum(objective.value(), check.gap_terms, rules::kPriceNoise, tolerance);
+  const bool suspect = result.status == Status::kOptimal ? point_in_doubt || optimum_in_doubt
+                                                         : result.status == Status::kUnbounded && point_in_doubt;
+  result.confirmation = suspect ? Confirmation::kSuspect : Confirmation::kChecked;
+
   const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value());
   objective.add(model.offset);
   result.objective = objective.value();
@@ -38,59 +66,29 @@ Residuals complete(const ModelView& model, const cpu::Matrix& matrix, Result& re
   return {finite ? check.primal.relative() : kInfinity, check.dual.relative(), finite ? gap : kInfinity};
 }
 
-std::string ray_fault(const rules::RayCheck<double>& check, std::string_view escape, std::string_view no_margin) {
-  if (rules::ray_holds(check.margin, check.margin_terms, check.escapes)) return {};
-  return std::string(check.escapes != 0 ? escape : no_margin);
-}
-
-std::string farkas_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray,
-                         double tolerance) {
-  if (has_empty_range(model)) return {};
-  const cpu::MatrixProducts products = matrix.multiply(std::vector<double>(model.columns()), ray);
-  rules::RayCheck<double> check;
-  for (int j = 0; j < model.columns(); ++j) {
-    check.add_multiplier({-products.sums[j], products.terms[j]}, model.column_lower[j], model.column_upper[j],
-                         tolerance, rules::kCompensatedRounding);
-  }
-  for (int i = 0; i < model.rows(); ++i)
-    check.add_multiplier({ray[i], 0}, model.row_lower[i], model.row_upper[i], tolerance);
-  return ray_fault(check, "the Farkas ray relies on a bound that the model lacks",
-                   "the Farkas ray shows no contradiction");
-}
-
-std::string direction_fault(const ModelView& model, const cpu::Matrix& matrix, std::span<const double> ray,
-                            double tolerance) {
-  const cpu::MatrixProducts products = matrix.multiply(ray, std::vector<double>(model.rows()));
-  const Variables variables{model};
-  rules::RayCheck<double> check;
-  for (int k = 0; k < variables.count(); ++k) {
-    const auto direction = variables.is_row(k) ? rules::Computed<double>{products.sums[k], products.terms[k]}
-                                               : rules::Computed<double>{ray[k], 0};
-    check.add_direction(direction, variables.lower(k), variables.upper(k), variables.cost(k), tolerance);
-  }
-  return ray_fault(check, "the ray runs into a bound", "the ray does not improve the objective");
-}
-
 }  // namespace
 
 Verdict complete_and_check(const Problem& problem, Result& result, double tolerance) {
   const ModelView& model = problem.model;
-  const cpu::Matrix& matrix = problem.matrix;
   Verdict verdict;
-  verdict.residuals = result.residuals = complete(model, matrix, result, tolerance);
+  verdict.residuals = result.residuals = complete(problem, result, tolerance);
   const auto require = [&](std::string_view name, double residual) {
     if (verdict.reason.empty() && !(residual <= tolerance)) {
       verdict.reason = fmt::format("the {} is {:.3g}, over the tolerance of {:g}", name, residual, tolerance);
     }
   };
+  const auto require_ray = [&] {
+    const RayVerdict ray = check_ray(problem, result.status, result.ray, tolerance);
+    verdict.reason = ray.fault;
+    if (ray.suspect) result.confirmation = Confirmation::kSuspect;
+  };
   if (!is_answer(result.status)) {
     verdict.reason = fmt::format("the status {} claims no answer", to_string(result.status));
   } else if (result.status == Status::kInfeasible) {
-    verdict.reason = farkas_fault(model, matrix, result.ray, tolerance);
+    if (!has_empty_range(model)) require_ray();
   } else {
     if (has_empty_range(model)) verdict.reason = "the model has crossed bounds";
-    if (result.status == Status::kUnbounded && verdict.reason.empty())
-      verdict.reason = direction_fault(model, matrix, result.ray, tolerance);
+    if (result.status == Status::kUnbounded && verdict.reason.empty()) require_ray();
     require("primal residual", verdict.residuals.primal);
     if (result.status == Status::kOptimal) {
       require("dual residual", verdict.residuals.dual);
@@ -98,33 +96,6 @@ Verdict complete_and_check(const Problem& problem, Result& result, double tolera
     }
   }
   verdict.passed = verdict.reason.empty();
-  return verdict;
-}
-
-Verdict check_given(const Problem& problem, const Result& result, double tolerance) {
-  const ModelView& model = problem.model;
-  const auto sized = [](const std::vector<double>& given, int size, bool needed, std::string_view name) {
-    if (!needed) return std::vector<double>(size);
-    if (given.size() != static_cast<std::size_t>(size)) {
-      throw InputError(fmt::format("the solution has {} {}, but the model needs {}", given.size(), name, size));
-    }
-    return given;
-  };
-  const bool optimal = result.status == Status::kOptimal;
-  const bool unbounded = result.status == Status::kUnbounded;
-  Result derived;
-  derived.status = result.status;
-  derived.values = sized(result.values, model.columns(), optimal || unbounded, "values");
-  derived.duals = sized(result.duals, model.rows(), optimal, "duals");
-  derived.ray = sized(result.ray, unbounded ? model.columns() : model.rows(), is_answer(result.status) && !optimal,
-                      "ray entries");
-  Verdict verdict = complete_and_check(problem, derived, tolerance);
-  if (verdict.passed && optimal &&
-      !(std::abs(result.objective - derived.objective) <= tolerance * std::max(1.0, std::abs(derived.objective)))) {
-    verdict.passed = false;
-    verdict.reason =
-        fmt::format("the objective is given as {}, but the values make it {}", result.objective, derived.objective);
-  }
   return verdict;
 }
 

@@ -5,11 +5,8 @@
 namespace denselp {
 
 /// Derives the objective, activities and reduced costs from `values` and `duals`, in the original data, and checks
-/// what `status` claims.
+/// what `status` claims. It sets `confirmation` to kChecked or kSuspect.
 Verdict complete_and_check(const Problem& problem, Result& result, double tolerance);
-
-/// The same for a result from outside, whose sizes and objective are not trusted either.
-Verdict check_given(const Problem& problem, const Result& result, double tolerance);
 
 /// Moves each column's value into its bounds, so that the rows show whatever error there was.
 void clamp_values(const ModelView& model, Result& result);

@@ -45,6 +45,7 @@ struct BatchOutput {
   double* slacks = nullptr;  ///< Each row's upper bound less its activity.
   double* reduced_costs = nullptr;
   double* rays = nullptr;  ///< max(rows, columns) entries each, of use only for an infeasible or unbounded problem.
+  Confirmation* confirmations = nullptr;
 };
 
 /// Owns the arrays of a BatchOutput.

@@ -16,7 +16,7 @@ struct ReadOptions {
   std::uint64_t max_line_bytes = std::uint64_t{256} << 20U;
 };
 
-/// Reads an MPS or CPLEX LP file, plain or gzipped; the content decides which. The path "-" is standard input.
+/// Reads an MPS or CPLEX LP file, plain or compressed; the content decides which. The path "-" is standard input.
 /// Throws an InputError that names the file, the line and the cause.
 DENSELP_API Model read_model(const std::string& path, const ReadOptions& options = {},
                              std::vector<std::string>* warnings = nullptr);

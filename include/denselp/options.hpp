@@ -14,6 +14,12 @@ enum class Method { kAuto, kPrimal, kDual };
 
 enum class Pricing { kDantzig, kBland, kDevex, kSteepestEdge };
 
+/// kAuto takes the presolved model only where that is clearly smaller; kOn takes it whenever it differs.
+enum class Presolve { kAuto, kOn, kOff };
+
+/// Where the simplex starts if no basis is given. kFirstOrder guesses the basis with a few hundred steps of PDHG.
+enum class Start { kAuto, kSlack, kFirstOrder };
+
 struct Progress {
   int phase = 1;
   bool dual = false;  ///< Whether the dual simplex is running.
@@ -21,6 +27,7 @@ struct Progress {
   double objective = 0;
   double infeasibility = 0;  ///< The sum of the bound violations.
   double seconds = 0;
+  std::int64_t first_order_steps = 0;  ///< Nonzero while a first-order start runs, which reports phase 1.
 };
 
 /// The engine's state before one iteration, or at the end of a phase. Variable j is column j of the model, and
@@ -61,6 +68,16 @@ struct Options {
   double progress_interval = 0.1;
   /// Called for every iteration. It turns scaling off and slows the solve.
   std::function<void(const TraceStep&)> on_step;
+
+  /// Proves the status and the optimum in rational arithmetic, and fills Result::exact. See docs/answers.md for the
+  /// limit.
+  bool exact = false;
+  /// For that proof: each number is the shortest decimal that rounds to it, as in a text file, so that 0.1 is 1/10.
+  bool decimal_data = false;
+  /// A given basis, a trace, reports of every iteration, and a `method` or `pricing` other than the default turn kAuto
+  /// off.
+  Presolve presolve = Presolve::kAuto;
+  Start start = Start::kAuto;
 };
 
 }  // namespace denselp

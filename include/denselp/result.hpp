@@ -39,6 +39,29 @@ struct Residuals {
   double gap = 0;
 };
 
+/// What an answer rests on. docs/answers.md says which answers are suspects.
+enum class Confirmation : std::int8_t {
+  kChecked = 0,   ///< It passed the check in double precision, and gave no cause for doubt.
+  kExact = 1,     ///< Confirmed or corrected in rational arithmetic.
+  kExtended = 2,  ///< Confirmed or corrected in quadruple precision.
+  kSuspect = 3,   ///< It passed the check, but is in doubt and could not be confirmed. It comes with a warning.
+};
+
+/// An answer in fractions, each written as "-7/2" or "3". Only Options::exact fills it.
+struct ExactAnswer {
+  std::string objective;
+  std::vector<std::string> values;
+  std::vector<std::string> duals;
+  std::vector<std::string> ray;
+};
+
+/// The model that was left for the simplex after presolve.
+struct SolvedSize {
+  int rows = 0;
+  int columns = 0;
+  bool dualised = false;
+};
+
 struct Result {
   Status status = Status::kNumericalTrouble;
   double objective = 0;  ///< At `values`, whatever the status.
@@ -54,6 +77,10 @@ struct Result {
   double seconds = 0;
   double transfer_seconds = 0;  ///< The part of `seconds` spent on copies to and from a GPU.
   std::vector<std::string> warnings;
+  Confirmation confirmation = Confirmation::kChecked;
+  ExactAnswer exact = {};
+  SolvedSize solved = {};
+  std::int64_t first_order_steps = 0;
 };
 
 constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }
@@ -61,5 +88,6 @@ constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }
 DENSELP_API std::string_view to_string(Status status);
 DENSELP_API std::string_view to_string(BasisStatus status);
 DENSELP_API std::string_view to_string(Backend backend);
+DENSELP_API std::string_view to_string(Confirmation confirmation);
 
 }  // namespace denselp

@@ -23,7 +23,9 @@ struct Verdict {
   std::string reason;  ///< Why it failed.
 };
 
-/// Verifies an answer or a certificate without solving. It reads `status`, `objective`, `values`, `duals` and `ray`.
+/// Verifies an answer or a certificate. It reads `status`, `objective`, `values`, `duals` and `ray`. It solves nothing,
+/// unless the answer is a suspect: that is compared with the exact one, found from its `basis` where that is
+/// affordable.
 DENSELP_API Verdict check(const ModelView& model, const Result& result, double tolerance = Options{}.tolerance);
 
 /// A bound that a Farkas ray uses: the lower one if the multiplier is positive, the upper one otherwise.

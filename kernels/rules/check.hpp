@@ -33,27 +33,80 @@ DENSELP_RULE Real error_scale(Real size, Real terms) {
   return larger(larger(absolute(size), terms * kCancellationShare), Real(1.0));
 }
 
+/// How much a check allows for cancellation.
+enum class Allowance {
+  kForCancellation,  ///< The check as docs/answers.md defines it.
+  kNone,             ///< An answer that fails this leans on the allowance, and is a suspect.
+  kLessRounding,     ///< The same for plain sums, whose rounding counts against the answer.
+};
+
 /// Primal and dual feasibility, and the gap. A NaN or an infinity in any value or multiplier ends up in the gap.
-template <class Real>
+template <class Real, Allowance Allows>
 struct OptimalityCheck {
   WorstError<Real> primal;
   WorstError<Real> dual;
   Real gap = 0.0;
   Real gap_terms = 0.0;
 
-  DENSELP_RULE void add(Computed<Real> value, Real lower, Real upper, Computed<Real> multiplier, Real cost,
+  /// Returns the size of the multiplier if no bound backs it, and otherwise 0.
+  DENSELP_RULE Real add(Computed<Real> value, Real lower, Real upper, Computed<Real> multiplier, Real cost,
                         double tolerance) {
     const Real x = value.value;
     const Real z = multiplier.value;
-    const Real scale = error_scale(smaller(larger(x, lower), upper), value.terms);
-    primal.offer(larger(lower - x, x - upper), scale);
+    const Real scale = scale_of(smaller(larger(x, lower), upper), value.terms);
+    primal.offer(with_rounding(larger(lower - x, x - upper), value.terms), scale);
     const auto at_lower = x - lower <= scale * tolerance;
     const auto at_upper = upper - x <= scale * tolerance;
     const auto backed = (z > 0.0 && at_lower) || (z < 0.0 && at_upper);
-    dual.offer(where(backed, Real(0.0), absolute(z)), error_scale(cost, multiplier.terms));
+    const Real unbacked = where(backed, -absolute(z), absolute(z));
+    dual.offer(with_rounding(unbacked, multiplier.terms), scale_of(cost, multiplier.terms));
     const Real bound = where(at_lower && (z > 0.0 || !at_upper), lower, where(at_upper, upper, Real(0.0)));
     gap = gap + z * (x - bound);
     gap_terms = gap_terms + absolute(z) * value.terms + absolute(cost * x);
+    return larger(unbacked, Real(0.0));
+  }
+
+ private:
+  static DENSELP_RULE Real scale_of(Real size, Real terms) {
+    if constexpr (Allows == Allowance::kForCancellation) return error_scale(size, terms);
+    return larger(absolute(size), Real(1.0));
+  }
+  static DENSELP_RULE Real with_rounding(Real error, Real terms) {
+    if constexpr (Allows == Allowance::kLessRounding) return multiply_add(terms, Real(kTypicalRounding), error);
+    return error;
+  }
+};
+
+/// The signs that a point within the tolerance may yet be far from the optimum. Each is the largest of its kind.
+template <class Real>
+struct Doubts {
+  Real violation = 0.0;  ///< Of a row's bounds.
+  Real extent = 0.0;     ///< The terms of a row's activity.
+  Real price = 0.0;      ///< A row's multiplier, or a column's terms for a unit of activity.
+  Real residue = 0.0;    ///< A multiplier that no bound backs, for a unit of activity.
+  Real leftover = 0.0;   ///< One of those whose variable is nonbasic, so that the simplex could have gone on.
+
+  DENSELP_RULE void add_row(Computed<Real> activity, Real lower, Real upper, Real multiplier, Real unbacked) {
+    violation = larger(violation, larger(lower - activity.value, activity.value - upper));
+    extent = larger(extent, activity.terms);
+    price = larger(price, absolute(multiplier));
+    leftover = larger(leftover, unbacked);
+  }
+  /// `unit` is the amount of the column that makes about one unit of activity.
+  DENSELP_RULE void add_column(Real value, Real lower, Real upper, Real terms, Real unbacked, Real unit) {
+    price = larger(price, terms * unit);
+    residue = larger(residue, unbacked * unit);
+    leftover = larger(leftover, where(value == lower || value == upper || value == 0.0, unbacked * unit, Real(0.0)));
+  }
+
+  /// A violation that is small only because all the numbers are.
+  DENSELP_RULE auto doubts_point(double tolerance) const { return violation > extent * tolerance; }
+
+  /// A leftover reduced cost, or an objective that rounding or the residues could move by more than the tolerance.
+  DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, double price_noise, double tolerance) const {
+    const Real least_size = where(gap_terms > 0.0, smaller(gap_terms, Real(1.0)), Real(1.0));
+    const Real uncertainty = residue * extent * kReach + gap_terms * kRounding;
+    return leftover > price * price_noise || uncertainty > larger(absolute(objective), least_size) * tolerance;
   }
 };
 
@@ -97,6 +150,33 @@ struct RayCheck {
     margin = margin - cost * d;
     margin_terms = margin_terms + absolute(cost * d);
   }
+};
+
+/// The signs that a ray which passes may yet prove nothing: its sums that should vanish do so only nearly.
+template <class Real>
+struct RayDoubts {
+  Real residue = 0.0;    ///< The largest such sum.
+  Real price = 0.0;      ///< The largest cost, or bound, that the margin is made of.
+  Real vanishing = 0.0;  ///< How many such sums there are.
+  Real support = 0.0;    ///< How many entries the ray has.
+
+  /// A sum that would spoil the proof if it were on the wrong side of zero. `rounding` is its share of error.
+  DENSELP_RULE void add_sum(Computed<Real> sum, Real unit, double rounding, double tolerance) {
+    const auto vanishes = sum.terms > 0.0 && absolute(sum.value) <= sum.terms * (kRayShare * tolerance);
+    residue = larger(residue,
+                     where(vanishes, multiply_add(sum.terms, Real(rounding), absolute(sum.value)) * unit, Real(0.0)));
+    vanishing = vanishing + where(vanishes, Real(1.0), Real(0.0));
+  }
+  DENSELP_RULE void add_entry(Real entry) { support = support + where(entry == 0.0, Real(0.0), Real(1.0)); }
+  DENSELP_RULE void add_price(Real size) {
+    price = larger(price, where(absolute(size) <= kDistantBound, absolute(size), Real(0.0)));
+  }
+
+  /// The ray gains little beside its own residue.
+  DENSELP_RULE bool doubts_margin(double margin) const { return residue * price * kRayGain > margin; }
+  /// More sums vanish than the ray's entries could make vanish, so the proof rests on a coincidence in the matrix,
+  /// which its last digits may or may not bear out.
+  DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing >= support; }
 };
 
 /// The margin must exceed what rounding could have put there.

@@ -77,6 +77,9 @@ inline constexpr double kWellScaled = 16;
 /// scaling is too rough for it.
 inline constexpr double kWidestBatchScale = 4096;
 
+/// A batch engine rescales values and costs down to this size. A smaller one could overflow when it is scaled back.
+inline constexpr double kSmallestUnit = 1e-100;
+
 /// A ray's entries that should be zero hold rounding noise, which can spoil the proof. Those under each of these shares
 /// of the largest are dropped in turn, the likeliest first, until the ray passes.
 inline constexpr double kRayNoiseShares[] = {1e-14, 0, 1e-20, 1e-11, 1e-8};
@@ -96,6 +99,25 @@ inline constexpr double kRounding = 1e-13;
 
 /// A compensated sum of up to 10^8 terms errs by under this share of what a plain one may, beyond its last digit.
 inline constexpr double kCompensatedRounding = 1e-6;
+
+/// A multiplier under this share of the largest prices is rounding noise. A larger one of the wrong sign is a reduced
+/// cost that the simplex left over. A batch engine does not refine its multipliers, so it has more noise.
+inline constexpr double kPriceNoise = 1e-13;
+inline constexpr double kBatchPriceNoise = 1e-11;
+
+/// The true optimum is taken to lie within this many times the extent of the point, when judging what the noise in its
+/// multipliers could hide.
+inline constexpr double kReach = 1e2;
+
+/// A ray is a suspect unless it gains this many times what its residues would cost at the model's usual prices.
+inline constexpr double kRayGain = 1e7;
+
+/// What rounding typically puts into a plain sum of a small problem, as a share of its terms.
+inline constexpr double kTypicalRounding = 1e-15;
+
+/// Adding this and taking it away again leaves only a multiple of 1/1024 unchanged. Rows of such short numbers are
+/// dependent or clearly not, so a ray cannot rest on their last digits.
+inline constexpr double kShortEntryShift = 0x1.8p42;
 
 /// Ranging takes a smaller tableau entry for rounding noise.
 inline constexpr double kRangingNoise = 1e-11;

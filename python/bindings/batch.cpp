@@ -60,6 +60,7 @@ std::vector<std::string> solve_arrays(std::int64_t count, int rows, int columns,
   for_each_output(attach, rows, columns, output);
   attach("slacks", rows, output.slacks);
   attach("reduced_costs", columns, output.reduced_costs);
+  attach("confirmations", 1, output.confirmations);
   if (device) options.devices = {*device};
   return without_gil([&](auto interrupted) {
     options.solve.interrupted = interrupted;

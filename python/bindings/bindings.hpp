@@ -52,6 +52,12 @@ auto without_gil(Work work) {
   return result;
 }
 
+/// The fractions of a proved answer as (objective, values, duals, ray), or None.
+inline nb::object exact_of(const Result& result, const Options& options) {
+  if (!options.exact || result.confirmation != Confirmation::kExact || !is_answer(result.status)) return nb::none();
+  return nb::make_tuple(result.exact.objective, result.exact.values, result.exact.duals, result.exact.ray);
+}
+
 void bind_linprog(nb::module_& module);
 void bind_batch(nb::module_& module);
 void bind_solver(nb::module_& module);

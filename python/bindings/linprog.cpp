@@ -1,15 +1,19 @@
 // One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
 #include "bindings.hpp"
+#include "io/text.hpp"
 #include "model/memory.hpp"
 
 namespace denselp::python {
 namespace {
 
+/// As in SciPy, 1e20 or more is no bound.
+double upper_bound(double given) { return given > 0 ? io::as_bound(given) : given; }
+
 /// The inequalities, then the equalities. The matrix is copied only if there are both.
-class Problem {
+class ScipyProblem {
  public:
-  Problem(std::span<const double> cost, std::span<const double> a_ub, std::span<const double> b_ub,
-          std::span<const double> a_eq, std::span<const double> b_eq, std::span<const double> bounds)
+  ScipyProblem(std::span<const double> cost, std::span<const double> a_ub, std::span<const double> b_ub,
+               std::span<const double> a_eq, std::span<const double> b_eq, std::span<const double> bounds)
       : bounds_(2 * (cost.size() + b_ub.size() + b_eq.size()), -kInfinity) {
     const std::size_t n = cost.size();
     const std::size_t m = b_ub.size() + b_eq.size();
@@ -17,10 +21,10 @@ class Problem {
       throw InputError("bounds needs one pair, or one for each variable");
     const std::span<double> all = bounds_;
     for (std::size_t j = 0; j < n; ++j) {
-      all[j] = bounds[bounds.size() == 2 ? 0 : 2 * j];
-      all[n + j] = bounds[bounds.size() == 2 ? 1 : 2 * j + 1];
+      all[j] = -upper_bound(-bounds[bounds.size() == 2 ? 0 : 2 * j]);
+      all[n + j] = upper_bound(bounds[bounds.size() == 2 ? 1 : 2 * j + 1]);
     }
-    std::copy(b_eq.begin(), b_eq.end(), std::copy(b_ub.begin(), b_ub.end(), all.data() + 2 * n + m));
+    std::copy(b_eq.begin(), b_eq.end(), std::transform(b_ub.begin(), b_ub.end(), all.data() + 2 * n + m, upper_bound));
     std::copy(b_eq.begin(), b_eq.end(), all.data() + 2 * n + b_ub.size());
     view = {Sense::kMinimize,      0,          a_eq.empty() ? a_ub : a_eq, cost, all.first(n), all.subspan(n, n),
             all.subspan(2 * n, m), all.last(m)};
@@ -64,7 +68,7 @@ nb::tuple linprog(const Doubles& cost, const std::optional<Doubles>& a_ub, const
   const auto any = [](const std::optional<Doubles>& array) {
     return array ? entries(*array) : std::span<const double>();
   };
-  const Problem problem(entries(cost), any(a_ub), any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  const ScipyProblem problem(entries(cost), any(a_ub), any(b_ub), any(a_eq), any(b_eq), entries(bounds));
   Options options = given.solve;
   if (!on_step.is_none()) {
     options.on_step = [&](const TraceStep& step) {
@@ -81,7 +85,8 @@ nb::tuple linprog(const Doubles& cost, const std::optional<Doubles>& a_ub, const
   result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());
   return nb::make_tuple(static_cast<int>(result.status), result.objective, result.iterations, numbers,
                         to_array(std::move(result.basis.columns)),
-                        result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings);
+                        result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings,
+                        to_string(result.confirmation), exact_of(result, options));
 }
 
 }  // namespace

@@ -55,7 +55,7 @@ nb::dict from_model(Model model) {
 
 nb::object array_or_none(const std::vector<double>& values) { return values.empty() ? nb::none() : to_array(values); }
 
-nb::dict from_result(const Result& result) {
+nb::dict from_result(const Result& result, const Options& options) {
   nb::dict fields;
   fields["status"] = to_string(result.status);
   fields["objective"] = result.objective;
@@ -68,6 +68,10 @@ nb::dict from_result(const Result& result) {
   fields["backend"] = to_string(result.backend);
   fields["iterations"] = result.iterations;
   fields["seconds"] = result.seconds;
+  fields["confirmation"] = to_string(result.confirmation);
+  fields["exact"] = exact_of(result, options);
+  fields["solved"] = nb::make_tuple(result.solved.rows, result.solved.columns, result.solved.dualised);
+  fields["first_order_steps"] = result.first_order_steps;
   fields["warnings"] = result.warnings;
   return fields;
 }
@@ -140,17 +144,18 @@ void bind_solver(nb::module_& module) {
   bind_files(module);
   module.def("solve", [](const nb::dict& fields, BatchOptions options) {
     const Borrowed model(fields);
-    return from_result(without_gil([&](auto interrupted) {
+    const Result result = without_gil([&](auto interrupted) {
       options.solve.interrupted = interrupted;
       return solve(model.view, options.solve);
-    }));
+    });
+    return from_result(result, options.solve);
   });
   nb::class_<Solver>(module, "Solver")
       .def("__init__", [](Solver* self, const nb::dict& fields) { new (self) Solver(to_model(fields)); })
       .def("model", [](const Solver& self) { return from_model(self.model()); })
       .def("solve",
            [](Solver& self, const BatchOptions& options) {
-             return from_result(interruptibly(self, options, &Solver::solve));
+             return from_result(interruptibly(self, options, &Solver::solve), options.solve);
            })
       .def("ranging",
            [](Solver& self, const BatchOptions& options) {

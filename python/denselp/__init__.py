@@ -3,11 +3,12 @@
 from ._batch import InvalidBatchError, linprog_batch
 from ._core import InputError, ResourceError, __version__, gpu_count
 from ._linprog import linprog
-from .model import Basis, Model, Ranging, Result, read_model, write_model
+from .model import Basis, ExactAnswer, Model, Ranging, Result, read_model, write_model
 from .solver import Solver, solve
 
 __all__ = [
     "Basis",
+    "ExactAnswer",
     "InputError",
     "InvalidBatchError",
     "Model",

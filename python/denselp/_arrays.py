@@ -61,6 +61,15 @@ def as_bounds(bounds: Any) -> Floats:
     return as_floats(array, "bounds")
 
 
+def with_infinities(bounds: Any, outward: Any, xp: Any = np) -> Any:
+    """As in SciPy, a bound of 1e20 or more is no bound. `outward` is 1 for an upper bound and -1 for a lower one."""
+    reach = bounds if type(outward) is int and outward == 1 else bounds * outward
+    huge = reach >= 1e20
+    if not xp.any(huge) or not xp.any(huge & (reach < np.inf)):
+        return bounds
+    return xp.where(huge, outward * np.inf, bounds)
+
+
 def _is_zero(value: Any) -> bool:
     return type(value) is int and value == 0
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._arrays import as_bounds, value_fault
+from ._arrays import as_bounds, value_fault, with_infinities
 from ._linprog import OUTCOMES
 from ._options import parse_scipy, pass_on
 from ._place import Host, gpu_of, place_of
@@ -87,9 +87,12 @@ def batch_size(arrays: Mapping[str, Any]) -> int:
 
 
 def convert(name: str, value: Any, place: Host) -> Any:
+    if name == "b_ub":
+        return with_infinities(place.floats(value, name), 1, place.xp)
     if name != "bounds":
         return place.floats(value, name)
     pairs = place.floats(as_bounds(value) if gpu_of(value) is None else value, name)
+    pairs = with_infinities(pairs, place.floats(np.array([-1.0, 1.0]), name), place.xp)
     return pairs[None, ...] if pairs.ndim == 1 else pairs
 
 
@@ -131,6 +134,7 @@ def empty_outputs(arrays: Mapping[str, Any], count: int, place: Host) -> dict[st
         **dict.fromkeys(("duals", "slacks"), (by_row, "float64")),
         "column_basis": (by_column, "int8"),
         "row_basis": (by_row, "int8"),
+        "confirmations": ((count,), "int8"),
     }
     return {name: place.empty(shape, dtype) for name, (shape, dtype) in layout.items()}
 
@@ -177,6 +181,7 @@ def to_result(arrays: Mapping[str, Any], outputs: dict[str, Any], place: Host) -
         ineqlin=OptimizeResult(residual=slacks[:, :split], marginals=duals[:, :split]),
         eqlin=OptimizeResult(residual=slacks[:, split:], marginals=duals[:, split:]),
         basis=Basis(outputs["column_basis"], outputs["row_basis"]),
+        confirmation=outputs["confirmations"],
     )
     if not solved and bool(xp.any(outputs["status"] == _INVALID)):
         problem = int(xp.argmax(xp.astype(outputs["status"] == _INVALID, xp.int8)))

@@ -16,6 +16,9 @@ class Options:
     backend: str
     method: str
     pricing: str
+    presolve: str
+    start: str
+    exact: bool
     threads: int
     device: int
     devices: list[int]
@@ -35,7 +38,7 @@ def linprog(
     options: Options,
     on_step: Callable[[_Floats, int, int], None] | None,
     /,
-) -> tuple[int, float, int, _Floats, NDArray[np.int8], _Floats | None, list[str]]: ...
+) -> tuple[int, float, int, _Floats, NDArray[np.int8], _Floats | None, list[str], str, Any]: ...
 def solve_batch(
     count: int, rows: int, columns: int, inputs: _Fields, outputs: _Fields, options: Options, device: int | None, /
 ) -> list[str]: ...

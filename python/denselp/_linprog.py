@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from . import _core
 from ._arrays import Floats, as_bounds, as_floats, as_vector, value_fault
 from ._options import parse_scipy, pass_on
-from .model import Basis
+from .model import Basis, to_exact
 
 # By denselp's status: SciPy's, and its message.
 OUTCOMES = (
@@ -96,7 +96,7 @@ def linprog(
         answer = _core.linprog(cost, a_ub, ub, a_eq, eq, np.ascontiguousarray(pairs), parsed, on_step)
     except _core.InputError as error:
         raise ValueError(fault() or error) from None
-    code, fun, iterations, numbers, basis, ray, notes = answer
+    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact = answer
     if notes:
         pass_on(notes)
     status, message = OUTCOMES[code]
@@ -134,4 +134,6 @@ def linprog(
         basis=Basis(basis[:n], basis[n:]),
         ray=ray,
         point=point,
+        confirmation=confirmation,
+        exact=exact and to_exact(exact),
     )

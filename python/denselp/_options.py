@@ -10,14 +10,14 @@ from scipy.optimize import OptimizeWarning
 
 from . import _core
 
-_CHOICES = ("backend", "method", "pricing")
+_CHOICES = ("backend", "method", "pricing", "presolve", "start")
 _COUNTS = ("threads", "device", "iteration_limit")
-_NAMES = (*_CHOICES, *_COUNTS, "devices", "tolerance", "time_limit", "smallest_gpu_job")
+_NAMES = (*_CHOICES, *_COUNTS, "exact", "devices", "tolerance", "time_limit", "smallest_gpu_job")
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
 _SCIPY_TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance")
 # These tune SciPy's own methods, and do not change the answer.
 _SCIPY_TUNING = (
-    *("disp", "presolve", "autoscale", "rr", "rr_method", "sparse", "bland"),
+    *("disp", "autoscale", "rr", "rr_method", "sparse", "bland"),
     *("simplex_dual_edge_weight_strategy", "ipm_optimality_tolerance", "mip_rel_gap", "mip_max_nodes"),
 )
 _DEFAULTS = _core.Options()
@@ -34,6 +34,11 @@ def parse(options: Mapping[str, Any]) -> _core.Options:
 
 
 def _set(parsed: _core.Options, name: str, value: Any) -> None:
+    if name == "presolve" and isinstance(value, bool | np.bool_ | int):  # As SciPy has it.
+        value = "auto" if value else "off"
+    if name == "exact":
+        parsed.exact = bool(value)
+        return
     if name in _CHOICES:
         setattr(parsed, name, str(value))
         return

@@ -21,7 +21,7 @@ from ._place import Host
 
 _CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
 _CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
-_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit")
+_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit", "exact", "presolve", "start")
 
 
 def local_client() -> Client:

@@ -4,6 +4,8 @@ import inspect
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -85,6 +87,36 @@ class Basis(NamedTuple):
     rows: NDArray[np.int8]
 
 
+class ExactAnswer(NamedTuple):
+    """An answer that exact=True has proved. `objective` is None unless it is an optimum, and `ray` is empty if it is."""
+
+    objective: Fraction | None
+    values: list[Fraction]
+    duals: list[Fraction]
+    ray: list[Fraction]
+
+
+def _fraction(text: str) -> Fraction:
+    """By way of Decimal, since int() refuses a text of thousands of digits."""
+    numerator, _, denominator = text.partition("/")
+    return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
+
+
+def to_exact(texts: tuple[str, list[str], list[str], list[str]] | None) -> ExactAnswer | None:
+    if texts is None:
+        return None
+    objective, *vectors = texts
+    return ExactAnswer(_fraction(objective) if objective else None, *([_fraction(t) for t in v] for v in vectors))
+
+
+class SolvedSize(NamedTuple):
+    """The model that was left for the simplex after presolve."""
+
+    rows: int
+    columns: int
+    dualised: bool
+
+
 @dataclass
 class Result:
     """The first three statuses are checked answers. With the others, `values` is only where the solve stood."""
@@ -100,6 +132,10 @@ class Result:
     backend: Literal["cpu", "cuda"]
     iterations: int
     seconds: float
+    confirmation: Literal["checked", "exact", "extended", "suspect"] = "checked"
+    exact: ExactAnswer | None = None
+    solved: SolvedSize | None = None
+    first_order_steps: int = 0
 
 
 @dataclass
@@ -129,7 +165,7 @@ def read_model(
     max_bytes: int | None = None,
     max_line_bytes: int | None = None,
 ) -> Model:
-    """Read an MPS or LP file, plain or gzipped. `relax` reads integer columns as continuous."""
+    """Read an MPS or LP file, plain or compressed. `relax` reads integer columns as continuous."""
     fields, notes = _core.read_model(_encoded(path), relax, max_bytes, max_line_bytes)
     pass_on(notes)
     return from_fields(fields)

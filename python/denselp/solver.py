@@ -12,15 +12,20 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Floats, as_vector
 from ._options import parse, pass_on
-from .model import Basis, Model, Ranging, Result, from_fields, to_fields
+from .model import Basis, Model, Ranging, Result, SolvedSize, from_fields, to_exact, to_fields
 
 
 def _to_result(fields: dict[str, Any]) -> Result:
-    return Result(**fields | {"basis": Basis(*fields["basis"])})
+    parts = {"basis": Basis(*fields["basis"]), "exact": to_exact(fields["exact"]), "solved": SolvedSize(*fields["solved"])}
+    return Result(**fields | parts)
 
 
 def solve(model: Model, **options: Any) -> Result:
-    """The options are backend, method, pricing, threads, device, tolerance, time_limit and iteration_limit."""
+    """Solve a model once.
+
+    The options are backend, method, pricing, presolve, start, exact, threads, device, smallest_gpu_job, tolerance,
+    time_limit and iteration_limit.
+    """
     fields = _core.solve(to_fields(model), parse(options))
     pass_on(fields.pop("warnings"))
     return _to_result(fields)

@@ -22,30 +22,45 @@ class SmallAnswer {
         n_(job.batch.columns),
         sign_(job.batch.sense == Sense::kMaximize ? -1 : 1) {}
 
-  /// Writes the result. If `status` fails its check, the problem is left to the fallback.
+  /// Writes the result. If `status` fails its check, or is a suspect, the problem is left to the fallback.
   DENSELP_RULE void report(Status status) const {
     const bool proved = status == Status::kOptimal || ray_passes(status);
     unscale_point(status == Status::kInfeasible ? 0 : 1 / *small_.cost_scale);
     multiply();
-    OptimalityCheck<Real> check;
+    OptimalityCheck<Real, Allowance::kLessRounding> check;
+    Doubts<Real> doubts;
     Real objectives = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const Real cost = column_cost(j);
-      objectives = multiply_add(cost, team_.load(small_.x + j), objectives);
-      check.add({team_.load(small_.x + j), 0.0}, column(job_.batch.column_lower, j), column(job_.batch.column_upper, j),
-                {cost - team_.load(small_.aty + j), team_.load(small_.aty_terms + j)}, cost, job_.tolerance);
+      const Real x = team_.load(small_.x + j);
+      const Real lower = column(job_.batch.column_lower, j);
+      const Real upper = column(job_.batch.column_upper, j);
+      const Real terms = team_.load(small_.aty_terms + j);
+      objectives = multiply_add(cost, x, objectives);
+      const Real unbacked =
+          check.add({x, 0.0}, lower, upper, {cost - team_.load(small_.aty + j), terms}, cost, job_.tolerance);
+      doubts.add_column(x, lower, upper, terms, unbacked, 1.0);
     }
     for (int i = team_.first(); i < m_; i += team_.step()) {
-      check.add({team_.load(small_.ax + i), team_.load(small_.ax_terms + i)}, row(job_.batch.row_lower, i),
-                row(job_.batch.row_upper, i), {team_.load(small_.y + i), 0.0}, 0.0, job_.tolerance);
+      const Computed<Real> activity = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
+      const Real y = team_.load(small_.y + i);
+      const Real lower = row(job_.batch.row_lower, i);
+      const Real upper = row(job_.batch.row_upper, i);
+      doubts.add_row(activity, lower, upper, y, check.add(activity, lower, upper, {y, 0.0}, 0.0, job_.tolerance));
     }
     const double objective = team_.sum(objectives);
-    const double gap = relative_gap(team_.sum(check.gap), team_.sum(check.gap_terms), objective);
+    const double gap_terms = team_.sum(check.gap_terms);
+    const double gap = relative_gap(team_.sum(check.gap), gap_terms, objective);
     const double primal = team_.max(check.primal.relative());
     const double dual = team_.max(check.dual.relative());
-    const bool point_holds = status == Status::kInfeasible || primal <= job_.tolerance;
-    const bool optimum_holds =
-        status == Status::kOptimal ? dual <= job_.tolerance && gap <= job_.tolerance : gap < kUnlimited;
+    const Doubts<double> all = {team_.max(doubts.violation), team_.max(doubts.extent), team_.max(doubts.price),
+                                team_.max(doubts.residue), team_.max(doubts.leftover)};
+    const bool point_holds =
+        status == Status::kInfeasible || (primal <= job_.tolerance && !all.doubts_point(job_.tolerance));
+    const bool optimum_holds = status != Status::kOptimal
+                                   ? gap < kUnlimited
+                                   : dual <= job_.tolerance && gap <= job_.tolerance &&
+                                         !all.doubts_optimum(objective, gap_terms, kBatchPriceNoise, job_.tolerance);
 
     const BatchOutput& output = job_.output;
     for (int j = team_.rank(); j < n_; j += team_.size()) output.values[problem_ * n_ + j] = small_.x[j];
@@ -58,6 +73,7 @@ class SmallAnswer {
     output.status[problem_] = proved && point_holds && optimum_holds ? status : kNeedsFallback;
     output.objective[problem_] = sign_ * objective + 0.0;
     output.iterations[problem_] = view_.state->iterations;
+    if (output.confirmations != nullptr) output.confirmations[problem_] = Confirmation::kChecked;
   }
 
  private:
@@ -146,25 +162,63 @@ class SmallAnswer {
       job_.output.rays[problem_ * (m_ > n_ ? m_ : n_) + k] = farkas ? small_.y[k] : small_.x[k];
     multiply();
     RayCheck<Real> check;
+    RayDoubts<Real> doubts;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const Real lower = column(job_.batch.column_lower, j);
       const Real upper = column(job_.batch.column_upper, j);
-      if (farkas)
-        check.add_multiplier({-team_.load(small_.aty + j), team_.load(small_.aty_terms + j)}, lower, upper,
-                             job_.tolerance);
-      if (!farkas) check.add_direction({team_.load(small_.x + j), 0.0}, lower, upper, column_cost(j), job_.tolerance);
+      if (farkas) {
+        const Computed<Real> multiplier = {-team_.load(small_.aty + j), team_.load(small_.aty_terms + j)};
+        check.add_multiplier(multiplier, lower, upper, job_.tolerance);
+        doubts.add_sum(multiplier, where(upper - lower > kDistantBound, Real(1.0), Real(0.0)), kTypicalRounding,
+                       job_.tolerance);
+        doubts.add_price(where(multiplier.value > 0.0, lower, upper));
+      } else {
+        check.add_direction({team_.load(small_.x + j), 0.0}, lower, upper, column_cost(j), job_.tolerance);
+        doubts.add_entry(team_.load(small_.x + j));
+        doubts.add_price(column_cost(j));
+      }
     }
     for (int i = team_.first(); i < m_; i += team_.step()) {
       const Real lower = row(job_.batch.row_lower, i);
       const Real upper = row(job_.batch.row_upper, i);
-      if (farkas) check.add_multiplier({team_.load(small_.y + i), 0.0}, lower, upper, job_.tolerance);
-      if (!farkas)
-        check.add_direction({team_.load(small_.ax + i), team_.load(small_.ax_terms + i)}, lower, upper, 0.0,
-                            job_.tolerance);
+      if (farkas) {
+        const Real multiplier = team_.load(small_.y + i);
+        check.add_multiplier({multiplier, 0.0}, lower, upper, job_.tolerance);
+        doubts.add_entry(multiplier);
+        doubts.add_price(where(multiplier > 0.0, lower, upper));
+      } else {
+        const Computed<Real> direction = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
+        check.add_direction(direction, lower, upper, 0.0, job_.tolerance);
+        doubts.add_sum(direction, 1.0, kTypicalRounding, job_.tolerance);
+      }
     }
     const double margin = team_.sum(check.margin);
     const double margin_terms = team_.sum(check.margin_terms);
-    return ray_holds(margin, margin_terms, team_.sum(check.escapes));
+    const RayDoubts<double> all = {team_.max(doubts.residue), team_.max(doubts.price), team_.sum(doubts.vanishing),
+                                   team_.sum(doubts.support)};
+    return ray_holds(margin, margin_terms, team_.sum(check.escapes)) && !all.doubts_margin(margin) &&
+           !(all.is_degenerate() && rests_on_last_digits(farkas));
+  }
+
+  /// Whether a sum of the ray vanishes only nearly, in a matrix with digits enough for that to be more than noise.
+  DENSELP_RULE bool rests_on_last_digits(bool farkas) const {
+    const BatchArray& matrix = job_.batch.matrix;
+    const double* const ray = farkas ? small_.y : small_.x;
+    const std::int64_t along = farkas ? matrix.row_stride : matrix.entry_stride;
+    const std::int64_t across = farkas ? matrix.entry_stride : matrix.row_stride;
+    double inexact = 0;
+    double long_entries = 0;
+    for (int k = team_.rank(); k < (farkas ? n_ : m_); k += team_.size()) {
+      CompensatedSum<double> sum;
+      for (int l = 0; l < (farkas ? m_ : n_); ++l) {
+        if (ray[l] == 0) continue;
+        const double entry = matrix.data[problem_ * matrix.problem_stride + k * across + l * along];
+        sum.add_product(entry, ray[l]);
+        if ((entry + kShortEntryShift) - kShortEntryShift != entry) long_entries = 1;
+      }
+      if (sum.value() != 0 && absolute(sum.value()) <= sum.magnitude * (kRayShare * job_.tolerance)) inexact = 1;
+    }
+    return team_.max(inexact) * team_.max(long_entries) > 0;
   }
 
   const Team& team_;

@@ -48,7 +48,7 @@ class SmallDual {
 
   /// Rests each nonbasic variable on the bound that its reduced cost presses on. Returns whether each has that bound.
   DENSELP_RULE bool take_bounds(std::int64_t problem) const {
-    const bool sound = load_model_bounds(team_, job_.batch, small_, problem);
+    const bool sound = load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited;
     team_.sync();
     for (int i = team_.rank(); i < m_; i += team_.size()) {
       view_.rows.lower[i] = view_.model_lower[view_.rows.variable[i]];

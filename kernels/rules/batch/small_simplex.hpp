@@ -86,7 +86,7 @@ class SmallSimplex {
     team_.sync();
     Status status = state().event == Event::kFinished ? Status::kInfeasible : kNeedsFallback;
     if (status != kNeedsFallback && (is_feasible() || anyway)) {
-      const bool moderate = is_moderate(load_costs(problem));
+      const bool moderate = is_usable_cost_scale(load_costs(problem));
       run_phase(Mode::kPhaseTwo);
       status = state().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
       if (!moderate || (status == Status::kOptimal && state().event != Event::kFinished)) status = kNeedsFallback;
@@ -139,7 +139,16 @@ class SmallSimplex {
   DENSELP_RULE bool load_bounds(std::int64_t problem) const {
     const VariableSet& rows = view().rows;
     const VariableSet& columns = view().columns;
-    const bool sound = load_model_bounds(team_, job_.batch, small_, problem);
+    const double largest = load_model_bounds(team_, job_.batch, small_, problem);
+    const bool sound = largest < kUnlimited;
+    if (const double scale = value_scale(largest); scale != 1) {  // This leaves the scaled matrix as it is.
+      for (int i = team_.first(); i < m_; i += team_.step())
+        team_.store(team_.load(small_.row_scale + i) * scale, small_.row_scale + i);
+      for (int j = team_.first(); j < n_; j += team_.step())
+        team_.store(team_.load(small_.column_scale + j) * inverse_power_of_two(scale), small_.column_scale + j);
+      team_.sync();
+      load_model_bounds(team_, job_.batch, small_, problem);
+    }
     team_.sync();
     Real sizes = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {

@@ -74,6 +74,25 @@ DENSELP_RULE auto is_moderate(Real scale) {
   return scale <= kWidestBatchScale && scale >= 1 / kWidestBatchScale;
 }
 
+/// The size of a bound that the values can be expected to have.
+template <class Real>
+DENSELP_RULE Real telling_size(Real lower, Real upper) {
+  return larger(where(absolute(lower) <= kDistantBound, absolute(lower), Real(0.0)),
+                where(absolute(upper) <= kDistantBound, absolute(upper), Real(0.0)));
+}
+
+/// The factor on all the values of a problem whose `largest` bound is so small that the tolerances would swamp it.
+template <class Real>
+DENSELP_RULE Real value_scale(Real largest) {
+  return where(largest > kSmallestUnit && largest < 1 / kWellScaled, inverse_power_of_two(largest), Real(1.0));
+}
+
+/// The costs may have any unit that keeps their scale factor in range.
+template <class Real>
+DENSELP_RULE auto is_usable_cost_scale(Real scale) {
+  return scale >= kSmallestUnit && scale <= 1 / kSmallestUnit;
+}
+
 /// The arrays of one problem, cut from a block of doubles. The body is row-major.
 struct SmallTableau {
   TableauView view;
@@ -156,16 +175,18 @@ DENSELP_RULE typename Team::Real read(const Team& team, const BatchArray& array,
                      array.entry_stride, count - first);
 }
 
-/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns whether each pair admits a value.
+/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns their largest telling size, or
+/// infinity if some pair admits no value.
 template <BatchSimplexTeam Team>
-DENSELP_RULE bool load_model_bounds(const Team& team, const BatchView& batch, const SmallTableau& small,
-                                    std::int64_t problem) {
+DENSELP_RULE double load_model_bounds(const Team& team, const BatchView& batch, const SmallTableau& small,
+                                      std::int64_t problem) {
   using Real = typename Team::Real;
   const int m = batch.rows;
   const int n = batch.columns;
-  Real faults = 0.0;
+  Real largest = 0.0;
   const auto set = [&](int variable, Real lower, Real upper) {
-    faults = faults + where(lower <= upper && lower < kUnlimited && upper > -kUnlimited, Real(0.0), Real(1.0));
+    const auto admits_value = lower <= upper && lower < kUnlimited && upper > -kUnlimited;
+    largest = larger(largest, where(admits_value, telling_size(lower, upper), Real(kUnlimited)));
     team.store(lower, small.view.model_lower + variable);
     team.store(upper, small.view.model_upper + variable);
   };
@@ -178,7 +199,7 @@ DENSELP_RULE bool load_model_bounds(const Team& team, const BatchView& batch, co
     const Real scale = team.load(small.row_scale + i);
     set(n + i, read(team, batch.row_lower, problem, i, m) * scale, read(team, batch.row_upper, problem, i, m) * scale);
   }
-  return team.sum(faults) == 0;
+  return team.max(largest);
 }
 
 }  // namespace denselp::rules

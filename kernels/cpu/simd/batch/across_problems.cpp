@@ -125,12 +125,20 @@ class LaneSimplex {
       for (int j = 0; j < n; ++j) largest[j] = larger(largest[j], absolute(row[j]) * factor);
     }
     for (int j = 0; j < n; ++j) scale_[j] = rules::equilibrating_scale(largest[j]);
+    Real largest_bound = 0.0;
     for (int k = 0; k < n + m_; ++k) {
       const Real factor = k < n ? inverse_power_of_two(scale_[k]) : scale_[k];
       model_lower_[k] = lower_[k] = given_lower_[k] * factor;
       model_upper_[k] = upper_[k] = given_upper_[k] * factor;
       sound_ = sound_ && rules::is_moderate(factor) && lower_[k] <= upper_[k];
+      largest_bound = larger(largest_bound, rules::telling_size(lower_[k], upper_[k]));
       variable_[k] = static_cast<double>(k);
+    }
+    const Real factor = rules::value_scale(largest_bound);
+    for (int k = 0; k < n + m_ && any(factor > 1.0); ++k) {
+      scale_[k] = scale_[k] * (k < n ? inverse_power_of_two(factor) : factor);
+      model_lower_[k] = lower_[k] = lower_[k] * factor;
+      model_upper_[k] = upper_[k] = upper_[k] * factor;
     }
   }
 
@@ -179,7 +187,7 @@ class LaneSimplex {
     Real largest = 0.0;
     for (int j = 0; j < n_; ++j) largest = larger(largest, absolute(given_cost_[j] * scale_[j]));
     cost_scale_ = rules::equilibrating_scale(largest);
-    sound_ = sound_ && rules::is_moderate(cost_scale_);
+    sound_ = sound_ && rules::is_usable_cost_scale(cost_scale_);
     const bool pivoted = any(iterations_ > 0.0);
     Real* const by_variable = pivoted ? answer_ : cost_;
     for (int k = 0; k < n_ + m_; ++k) by_variable[k] = k < n_ ? given_cost_[k] * scale_[k] * cost_scale_ * sign_ : 0.0;
@@ -302,11 +310,14 @@ class LaneSimplex {
   /// The lanes that pass the check. `derived` gets the reduced costs, then the slacks.
   Mask check(Real& objective, Real* derived) const {
     const int n = n_;
-    rules::OptimalityCheck<Real> optimality;
+    rules::OptimalityCheck<Real, rules::Allowance::kLessRounding> optimality;
+    rules::Doubts<Real> doubts;
     for (int i = 0; i < m_; ++i) {
       const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
       derived[n + i] = given_upper_[n + i] - activity.value;
-      optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0}, 0.0, job_.tolerance);
+      const Real unbacked = optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0},
+                                           0.0, job_.tolerance);
+      doubts.add_row(activity, given_lower_[n + i], given_upper_[n + i], answer_[n + i], unbacked);
     }
     objective = 0.0;
     for (int j = 0; j < n; ++j) {
@@ -314,10 +325,15 @@ class LaneSimplex {
       const Real cost = given_cost_[j] * sign_;
       derived[j] = given_cost_[j] - priced.value * sign_;
       objective = multiply_add(given_cost_[j], answer_[j], objective);
-      optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j], {cost - priced.value, priced.terms}, cost,
-                     job_.tolerance);
+      const Real unbacked = optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j],
+                                           {cost - priced.value, priced.terms}, cost, job_.tolerance);
+      doubts.add_column(answer_[j], given_lower_[j], given_upper_[j], priced.terms, unbacked, 1.0);
     }
-    return sound_ && optimality.primal.relative() <= job_.tolerance && optimality.dual.relative() <= job_.tolerance &&
+    const Mask suspect =
+        doubts.doubts_point(job_.tolerance) ||
+        doubts.doubts_optimum(objective, optimality.gap_terms, rules::kBatchPriceNoise, job_.tolerance);
+    return sound_ && !suspect && optimality.primal.relative() <= job_.tolerance &&
+           optimality.dual.relative() <= job_.tolerance &&
            rules::relative_gap(optimality.gap, optimality.gap_terms, objective) <= job_.tolerance;
   }
 
@@ -343,6 +359,8 @@ class LaneSimplex {
     const Real status =
         where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kNeedsFallback));
     write(&status, 1, output.status);
+    const Real checked = static_cast<double>(Confirmation::kChecked);
+    if (output.confirmations != nullptr) write(&checked, 1, output.confirmations);
     write(&objective, 1, output.objective);
     write(&iterations_, 1, output.iterations);
     write(answer_, n, output.values);

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <gmpxx.h>
+
+#include <vector>
+
+namespace denselp::exact {
+
+/// The work that a proof may still do, in products of machine words. Counting it, and not the time, lets runs repeat.
+struct Budget {
+  double left;
+
+  void charge(const mpz_class& a, const mpz_class& b) {
+    constexpr double kOverhead = 30;  // Of one call of GMP.
+    left -= kOverhead + static_cast<double>(mpz_size(a.get_mpz_t()) * mpz_size(b.get_mpz_t()));
+  }
+  bool is_spent() const { return left < 0; }
+};
+
+/// Bareiss's fraction-free elimination of an integer matrix, with Markowitz's choice of pivots. Step t replaces
+///
+///     a[i][j]  by  (a[i][j] p[t] - a[i][c] a[r][j]) / p[t - 1],
+///
+/// where p[t] = a[r][c] is its pivot, and the division is exact. An entry that a step only multiplies is brought up to
+/// date when it is next needed, so a sparse matrix costs no more than its fill.
+class IntegerLu {
+ public:
+  IntegerLu(int rows, int columns)
+      : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+
+  void set(int row, int column, const mpz_class& value) { at(row, column).value = value; }
+  /// Eliminates until only zeros are left. `keep_going` is polled before each step; false abandons the work.
+  template <class KeepGoing>
+  bool factorise(Budget& budget, KeepGoing keep_going) {
+    count_nonzeros();
+    while (keep_going()) {
+      if (!eliminate_next(budget)) return true;
+    }
+    return false;
+  }
+
+  /// The rows and the columns of the pivots make the nonsingular matrix B that solve() works with.
+  bool is_pivot_row(int row) const { return row_done_[row]; }
+  bool is_pivot_column(int column) const { return column_done_[column]; }
+  /// The size of B's determinant.
+  mpz_class denominator() const { return abs(pivots_.back()); }
+  /// The numerators of x in B x = b, or in B'x = b. The entries of other rows and columns are ignored, or zero.
+  std::vector<mpz_class> solve(const std::vector<mpz_class>& b, bool transposed, Budget& budget) const;
+
+ private:
+  struct Entry {
+    mpz_class value;
+    int step = 0;  ///< The steps that it has been through.
+  };
+  struct Step {
+    int row;
+    int column;
+    std::vector<int> rows;  ///< Where the pivot's column had other nonzeros.
+    std::vector<int> columns;
+  };
+
+  Entry& at(int row, int column) { return entries_[static_cast<std::size_t>(row) * columns_ + column]; }
+  const Entry& at(int row, int column) const { return entries_[static_cast<std::size_t>(row) * columns_ + column]; }
+  void count_nonzeros();
+  bool choose_pivot(Step& step) const;
+  bool eliminate_next(Budget& budget);
+  void catch_up(Entry& entry, int step, Budget& budget) const;
+  void update(Entry& entry, const mpz_class& down, const mpz_class& across, int step, Budget& budget) const;
+
+  int rows_;
+  int columns_;
+  std::vector<Entry> entries_;
+  std::vector<Step> steps_;
+  std::vector<mpz_class> pivots_ = {1};  ///< The pivot of step t is at t + 1.
+  std::vector<int> row_counts_;          ///< Of the nonzeros that are still to be eliminated.
+  std::vector<int> column_counts_;
+  std::vector<bool> row_done_;
+  std::vector<bool> column_done_;
+};
+
+}  // namespace denselp::exact

@@ -1,0 +1,72 @@
+#include "verify/given_answer.hpp"
+
+#include <fmt/core.h>
+
+#include "rules/check.hpp"
+#include "verify/check.hpp"
+#include "verify/confirm.hpp"
+
+namespace denselp {
+namespace {
+
+std::vector<double> sized(const std::vector<double>& given, int size, bool needed, std::string_view name) {
+  if (!needed) return std::vector<double>(size);
+  if (std::ssize(given) == size) return given;
+  throw InputError(fmt::format("the solution has {} {}, but the model needs {}", given.size(), name, size));
+}
+
+double objective_terms(const ModelView& model, const Result& result) {
+  double terms = 0;
+  for (int j = 0; j < model.columns(); ++j) terms += std::abs(model.cost[j] * result.values[j]);
+  return terms;
+}
+
+/// What exact arithmetic has against a suspect that passed the check, whose objective is given as `objective`.
+std::string exact_objection(const Problem& problem, const Result& suspect, double objective, double tolerance) {
+  // The multipliers magnify an error within the tolerance, so a sound objective can be this much further off.
+  constexpr double kObjectiveSlack = 10;
+  Options options;
+  options.tolerance = tolerance;
+  Limits limits(options);
+  const std::optional<Result> exact = confirmed_exactly(problem, suspect, limits);
+  if (!exact || !is_answer(exact->status)) return {};
+  if (exact->status != suspect.status)
+    return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact->status));
+  const double size = std::max(std::abs(exact->objective), std::min(1.0, objective_terms(problem.model, suspect)));
+  if (suspect.status != Status::kOptimal || size == 0 ||
+      std::abs(objective - exact->objective) <= kObjectiveSlack * tolerance * size)
+    return {};
+  return fmt::format("the model is ill-conditioned, and its exact optimum is {:.12g}, not {:.12g}", exact->objective,
+                     objective);
+}
+
+}  // namespace
+
+Verdict check_given(const Problem& problem, const Result& result, double tolerance) {
+  const ModelView& model = problem.model;
+  const bool optimal = result.status == Status::kOptimal;
+  const bool unbounded = result.status == Status::kUnbounded;
+  Result derived;
+  derived.status = result.status;
+  derived.values = sized(result.values, model.columns(), optimal || unbounded, "values");
+  derived.duals = sized(result.duals, model.rows(), optimal, "duals");
+  derived.ray = sized(result.ray, unbounded ? model.columns() : model.rows(), is_answer(result.status) && !optimal,
+                      "ray entries");
+  Verdict verdict = complete_and_check(problem, derived, tolerance);
+  if (!verdict.passed) return verdict;
+
+  const double scale = rules::error_scale(derived.objective, objective_terms(model, derived));
+  if (optimal && !(std::abs(result.objective - derived.objective) <= tolerance * scale)) {
+    verdict.reason =
+        fmt::format("the objective is given as {}, but the values make it {}", result.objective, derived.objective);
+  } else if (derived.confirmation == Confirmation::kSuspect) {
+    const bool has_basis =
+        std::ssize(result.basis.columns) == model.columns() && std::ssize(result.basis.rows) == model.rows();
+    derived.basis = has_basis ? result.basis : slack_basis(model);
+    verdict.reason = exact_objection(problem, derived, result.objective, tolerance);
+  }
+  verdict.passed = verdict.reason.empty();
+  return verdict;
+}
+
+}  // namespace denselp

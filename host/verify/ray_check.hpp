@@ -1,0 +1,19 @@
+#pragma once
+
+#include "model/problem.hpp"
+
+namespace denselp {
+
+struct RayVerdict {
+  std::string_view fault;  ///< Empty if the ray passes.
+  bool suspect = false;
+  bool degenerate = false;  ///< See rules::RayDoubts.
+};
+
+/// Checks a Farkas ray if `status` is kInfeasible, and an improving ray otherwise.
+RayVerdict check_ray(const Problem& problem, Status status, std::span<const double> ray, double tolerance);
+
+/// The amount of a row or a column with this largest entry that makes about one unit of the other kind.
+inline double unit_for(double largest) { return largest > 0 ? 1 / largest : 1; }
+
+}  // namespace denselp
