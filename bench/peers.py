@@ -16,6 +16,7 @@ import scipy.sparse
 from common import Run
 
 import denselp
+from denselp.model import to_fields
 
 # Builds the peer's model, and returns its solve, which returns the optimum or NaN.
 Peer = Callable[[denselp.Model], Callable[[], float]]
@@ -35,8 +36,14 @@ def _library(name: str, returns: dict[str, Any]) -> ctypes.CDLL:
     return library
 
 
+def by_columns(model: denselp.Model) -> Any:
+    """Without making a sparse model dense on the way."""
+    stored = to_fields(model)["matrix"]
+    return scipy.sparse.csc_array(stored.to_scipy() if isinstance(stored, tuple) else stored)
+
+
 def highs(model: denselp.Model, solver: str, presolve: bool) -> Callable[[], float]:
-    matrix = scipy.sparse.csc_array(model.matrix)
+    matrix = by_columns(model)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.sense_ = highspy.ObjSense.kMaximize if model.maximize else highspy.ObjSense.kMinimize

@@ -5,9 +5,8 @@ import sys
 import warnings
 from functools import partial
 
-import numpy as np
 from common import require, run_denselp
-from peers import highs, run_peer
+from peers import by_columns, highs, run_peer
 
 import denselp
 
@@ -23,10 +22,10 @@ if __name__ == "__main__":
         ours = run_denselp(model)
         peer = min(run_peer(partial(highs, solver="simplex", presolve=on), model, 600) for on in (False, True))
         require(peer.agrees(ours), path)
-        rows, columns = model.matrix.shape
+        rows, columns = len(model.row_lower), len(model.cost)
         ratios[rows <= SMALL].append(peer.seconds / ours.seconds)
         print(
-            f"{path.split('/')[-1]:20} {rows:5} x {columns:5} {np.count_nonzero(model.matrix) / model.matrix.size:6.1%}"
+            f"{path.split('/')[-1]:20} {rows:5} x {columns:5} {by_columns(model).nnz / (rows * columns):6.1%}"
             f"  denselp {ours.seconds:8.4f} s  HiGHS {peer.seconds:8.4f} s {peer.seconds / ours.seconds:6.2f} x",
             flush=True,
         )

@@ -10,7 +10,7 @@
 namespace denselp::cli {
 namespace {
 
-std::string summary(const Result& result) {
+std::string summary(const Model& model, const Result& result) {
   std::string text = fmt::format("Status      {}\n", to_string(result.status));
   if (result.status != Status::kInfeasible && result.status != Status::kUnbounded) {
     const std::string_view caveat =
@@ -25,6 +25,12 @@ std::string summary(const Result& result) {
             : result.confirmation == Confirmation::kExtended ? "Confirmed   in quadruple precision\n"
                                                              : "Confirmed   no: the model is ill-conditioned\n";
   }
+  const SolvedSize& solved = result.solved;
+  if (solved.dualised || solved.rows != model.rows() || solved.columns != model.columns()) {
+    text += fmt::format("Presolved   from {} x {} to {} x {}{}\n", model.rows(), model.columns(), solved.rows,
+                        solved.columns, solved.dualised ? ", as the dual" : "");
+  }
+  if (result.first_order_steps > 0) text += fmt::format("Start       {} first-order steps\n", result.first_order_steps);
   return text + fmt::format("Engine      {}, {} iterations, {:.3g} s\n", to_string(result.backend), result.iterations,
                             result.seconds);
 }
@@ -34,16 +40,18 @@ std::string shown(const std::vector<std::string>& fractions, std::size_t k, doub
   return k < fractions.size() ? fractions[k] : number(value);
 }
 
-std::string conflict(const Model& model, const Result& result) {
+std::string conflict(const io::SolveReport& report) {
+  const Model& model = report.model;
   Table table = {{"Constraint", "Bound", "Multiplier"}};
-  for (const ConflictMember& member : find_conflict(model, result.ray)) {
+  for (const ConflictMember& member : report.conflict) {
     const char* const kind = member.variable < model.columns() ? "column " : "row ";
-    table.push_back({kind + variable_name(model, member.variable),
-                     (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound),
-                     shown(result.exact.ray, member.variable - model.columns(), member.multiplier)});
+    table.push_back(
+        {kind + variable_name(model, member.variable), (member.multiplier > 0 ? ">= " : "<= ") + number(member.bound),
+         report.irreducible ? number(member.multiplier)
+                            : shown(report.result.exact.ray, member.variable - model.columns(), member.multiplier)});
   }
   return "\nThese rows and bounds conflict. Their sum, with these multipliers, says that 0 is positive.\n" +
-         render(table);
+         std::string(report.irreducible ? "Without any one of them, the rest can all hold.\n" : "") + render(table);
 }
 
 void add_ranges(Table& table, const std::vector<Range>& ranges, const std::string& of) {
@@ -70,8 +78,11 @@ std::string remarks(const Model& model, const Ranging& ranging) {
 
 }  // namespace
 
-std::string text_report(const Model& model, const Result& result, const std::optional<Ranging>& ranging) {
-  if (result.status == Status::kInfeasible) return summary(result) + conflict(model, result);
+std::string text_report(const io::SolveReport& report) {
+  const Model& model = report.model;
+  const Result& result = report.result;
+  const std::optional<Ranging>& ranging = report.ranging;
+  if (result.status == Status::kInfeasible) return summary(model, result) + conflict(report);
   const bool unbounded = result.status == Status::kUnbounded;
   Table columns = {{"Column", "Value", unbounded ? "Ray" : "Reduced cost", "Basis"}};
   for (int j = 0; j < model.columns(); ++j) {
@@ -80,7 +91,7 @@ std::string text_report(const Model& model, const Result& result, const std::opt
                        std::string(to_string(result.basis.columns[j]))});
   }
   if (unbounded)
-    return summary(result) + "\nThe objective improves without end from this feasible point along this ray.\n" +
+    return summary(model, result) + "\nThe objective improves without end from this feasible point along this ray.\n" +
            render(columns);
   Table rows = {{"Row", "Activity", "Shadow price", "Basis"}};
   for (int i = 0; i < model.rows(); ++i) {
@@ -91,7 +102,8 @@ std::string text_report(const Model& model, const Result& result, const std::opt
     add_ranges(columns, ranging->cost, "Cost");
     add_ranges(rows, ranging->bound, "Bound");
   }
-  return summary(result) + '\n' + render(columns) + '\n' + render(rows) + (ranging ? remarks(model, *ranging) : "");
+  return summary(model, result) + '\n' + render(columns) + '\n' + render(rows) +
+         (ranging ? remarks(model, *ranging) : "");
 }
 
 }  // namespace denselp::cli

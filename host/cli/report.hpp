@@ -1,15 +1,12 @@
 #pragma once
 
-#include <optional>
 #include <string>
 
-#include "denselp/model.hpp"
-#include "denselp/ranging.hpp"
-#include "denselp/result.hpp"
+#include "io/solve_report.hpp"
 
 namespace denselp::cli {
 
 /// The result of a solve, for people.
-std::string text_report(const Model& model, const Result& result, const std::optional<Ranging>& ranging);
+std::string text_report(const io::SolveReport& report);
 
 }  // namespace denselp::cli

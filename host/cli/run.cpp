@@ -53,6 +53,8 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
   add_choice(command, "--method", arguments.options.method, "(auto)");
   add_choice(command, "--pricing", arguments.options.pricing, "(steepest)");
+  add_choice(command, "--presolve", arguments.options.presolve, "Reduce the model first, or take its dual (auto)");
+  add_choice(command, "--start", arguments.options.start, "Where the simplex starts if no basis is given (auto)");
   command.add_option("--read-basis", arguments.read_basis, "Start from this MPS basis file");
   command.add_option("--write-basis", arguments.write_basis, "Save the last basis, even after a limit or Ctrl-C");
   command.add_flag("--ranging", arguments.ranging, "Add cost and bound ranges, and look for other optima");

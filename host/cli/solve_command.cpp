@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/loaded_model.hpp"
 #include "cli/plot.hpp"
 #include "cli/report.hpp"
 #include "cli/terminal.hpp"
@@ -18,14 +19,15 @@ class Observer {
  public:
   Observer(const Arguments& arguments, const Model& model)
       : arguments_(arguments), model_(model), draws_region_(!arguments.plot.empty() && model.columns() == 2) {
-    if (arguments.trace && std::ssize(model.matrix) > kLargestTracedTableau) {
+    if (arguments.trace && std::int64_t{model.rows()} * model.columns() > kLargestTracedTableau) {
       throw InputError(fmt::format("--trace prints tableaux of up to {} entries, and this one is {} x {}",
                                    kLargestTracedTableau, model.rows(), model.columns()));
     }
   }
 
-  Result solve(Solver& solver, const std::function<void(const std::string&)>& print_trace) {
-    Options& options = solver.options();
+  Result solve(const std::function<Result(const Options&)>& run,
+               const std::function<void(const std::string&)>& print_trace) {
+    Options options = arguments_.options;
     options.decimal_data = options.exact;
     options.interrupted = InterruptGuard::interrupted;
     // A picture of the region is about walking along its edges.
@@ -51,12 +53,7 @@ class Observer {
                               now.seconds));
       };
     }
-    // A plain solve need not end with the whole tableau.
-    const bool plain = !arguments_.ranging && arguments_.read_basis.empty();
-    Result result = plain ? denselp::solve(model_, options) : solver.solve();
-    options.on_progress = nullptr;
-    options.on_step = nullptr;
-    return result;
+    return run(options);
   }
 
   std::string plot(const Result& result) const {
@@ -74,11 +71,15 @@ class Observer {
 }  // namespace
 
 ExitStatus solve_command(const Arguments& arguments) {
-  std::vector<std::string> warnings;
-  Solver solver(read_model(arguments.model, arguments.reading, &warnings), arguments.options);
-  const Model& model = solver.model();
-  if (!arguments.read_basis.empty()) solver.set_basis(read_basis(arguments.read_basis, model, &warnings));
-  print_warnings(warnings);
+  LoadedModel loaded(arguments.model, arguments.reading);
+  const Model& model = arguments.plot.empty() || loaded.outline().columns() != 2 ? loaded.outline() : loaded.dense();
+  std::optional<Solver> solver;  // Only these two need the model's own tableau.
+  if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(loaded.dense());
+  if (!arguments.read_basis.empty()) {
+    std::vector<std::string> warnings;
+    solver->set_basis(read_basis(arguments.read_basis, model, &warnings));
+    print_warnings(warnings);
+  }
   const InterruptGuard guard;
   io::Output output(arguments.output);
   io::require_writable(arguments.write_basis);
@@ -86,11 +87,21 @@ ExitStatus solve_command(const Arguments& arguments) {
   const bool json = arguments.wants_json();
 
   Observer observer(arguments, model);
-  const Result result = observer.solve(
-      solver, [&](const std::string& text) { json ? fmt::print(stderr, "{}", text) : output.write(text); });
+  const auto run = [&](const Options& options) {
+    if (!solver) return loaded.solve(options);
+    solver->options() = options;
+    Result result = solver->solve();
+    solver->options().on_progress = nullptr;
+    solver->options().on_step = nullptr;
+    return result;
+  };
+  io::SolveReport report = {model, observer.solve(run, [&](const std::string& text) {
+                              json ? fmt::print(stderr, "{}", text) : output.write(text);
+                            })};
+  const Result& result = report.result;
   print_warnings(result.warnings);
-  std::optional<Ranging> ranging;
-  if (arguments.ranging && result.status == Status::kOptimal) ranging = solver.ranging();
+  if (arguments.ranging && result.status == Status::kOptimal) report.ranging = solver->ranging();
+  if (result.status == Status::kInfeasible) report.conflict = loaded.conflict(result.ray);
 
   // One output that cannot be written must not cost the others.
   std::string failures;
@@ -104,7 +115,7 @@ ExitStatus solve_command(const Arguments& arguments) {
   if (!arguments.write_basis.empty()) attempt([&] { write_basis(arguments.write_basis, model, result.basis); });
   if (!arguments.plot.empty()) attempt([&] { io::write_file(arguments.plot, observer.plot(result)); });
   attempt([&] {
-    output.write(json ? io::to_json(model, result, ranging) : text_report(model, result, ranging));
+    output.write(json ? io::to_json(report) : text_report(report));
     output.commit();
   });
   if (!failures.empty()) throw InputError(failures);

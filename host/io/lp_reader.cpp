@@ -23,7 +23,7 @@ class LpReader {
   explicit LpReader(LineReader& reader)
       : reader_(reader), lexer_(reader), builder_(reader, false), model_(builder_.model) {}
 
-  Model read() {
+  FileModel read(Layout layout) {
     try {
       read_sections();
     } catch (const InputError&) {
@@ -31,7 +31,7 @@ class LpReader {
       reader_.fail_at(lexer_.semicolon_line(), kLpSolveFault);
     }
     name_rows();
-    return builder_.finish();
+    return builder_.finish(layout);
   }
 
  private:
@@ -262,6 +262,6 @@ class LpReader {
 
 }  // namespace
 
-Model read_lp(LineReader& reader) { return LpReader(reader).read(); }
+FileModel read_lp(LineReader& reader, Layout layout) { return LpReader(reader).read(layout); }
 
 }  // namespace denselp::io

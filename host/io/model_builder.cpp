@@ -8,6 +8,8 @@
 
 #include "io/text.hpp"
 #include "model/memory.hpp"
+#include "model/problem.hpp"
+#include "model/sparse_matrix.hpp"
 
 namespace denselp::io {
 namespace {
@@ -100,25 +102,68 @@ void ModelBuilder::mark_integer(int column) const {
                   quote(model.column_names[column])));
 }
 
-Model ModelBuilder::finish() {
-  const std::size_t size = model.row_lower.size() * model.cost.size();
-  const auto bytes = static_cast<double>(size * sizeof(double));
-  require_host_memory(std::max(bytes, 2 * bytes - static_cast<double>(entries_ * sizeof(double))),
-                      fmt::format("the {} x {} model, with its tableau,", model.rows(), model.columns()));
-  model.matrix.resize(size);
+template <class Take>
+void ModelBuilder::drain(Take take) {
   std::size_t entry = 0;
   for (const Run& run : runs_) {
     for (int position = run.first; position < run.first + run.count; ++position) {
       const auto [chunk, offset] = locate(entry++);
       if (offset == 0 && chunk > 0) chunks_[chunk - 1] = Buffer();
-      const auto [row, column] = by_columns_ ? std::pair(position, run.line) : std::pair(run.line, position);
-      if (std::isinf(model.at(row, column) += chunks_[chunk].as<double>()[offset])) {
-        reader_.fail(fmt::format("the terms for column {} in row {} add up to more than a number can hold",
-                                 quote(model.column_name(column)), quote(model.row_name(row))));
-      }
+      take(run.line, position, chunks_[chunk].as<double>()[offset]);
     }
   }
-  return std::move(model);
+}
+
+void ModelBuilder::fail_overflow(int line, int position) const {
+  reader_.fail(fmt::format("the terms for column {} in row {} add up to more than a number can hold",
+                           quote(model.column_name(by_columns_ ? line : position)),
+                           quote(model.row_name(by_columns_ ? position : line))));
+}
+
+void ModelBuilder::fill_dense() {
+  const std::size_t size = model.row_lower.size() * model.cost.size();
+  const auto bytes = static_cast<double>(size * sizeof(double));
+  require_host_memory(std::max(bytes, 2 * bytes - static_cast<double>(entries_ * sizeof(double))),
+                      fmt::format("the {} x {} model, with its tableau,", model.rows(), model.columns()));
+  model.matrix.resize(size);
+  drain([&](int line, int position, double value) {
+    if (std::isinf((by_columns_ ? model.at(position, line) : model.at(line, position)) += value))
+      fail_overflow(line, position);
+  });
+}
+
+SparseMatrix ModelBuilder::make_sparse() {
+  const int lines = by_columns_ ? model.columns() : model.rows();
+  SparseMatrix matrix = {by_columns_ ? Storage::kByColumns : Storage::kByRows, std::vector<std::int64_t>(lines + 2),
+                         std::vector<std::int32_t>(entries_), std::vector<double>(entries_)};
+  for (const Run& run : runs_) matrix.starts[run.line + 2] += run.count;
+  std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
+  drain([&](int line, int position, double value) {
+    const std::int64_t place = matrix.starts[line + 1]++;
+    matrix.indices[place] = position;
+    matrix.values[place] = value;
+  });
+  matrix.starts.pop_back();
+  matrix = summed_without_zeros({model, matrix});
+  for (int line = 0; line < lines; ++line) {
+    for (std::int64_t k = matrix.starts[line]; k < matrix.starts[line + 1]; ++k) {
+      if (!std::isfinite(matrix.values[k])) fail_overflow(line, matrix.indices[k]);
+    }
+  }
+  return matrix;
+}
+
+FileModel ModelBuilder::finish(Layout layout) {
+  if (!model.integer.empty()) model.integer.resize(model.columns());
+  const bool dense_enough =
+      suits_dense_storage(static_cast<std::int64_t>(entries_), std::int64_t{model.rows()} * model.columns());
+  std::optional<SparseMatrix> sparse;
+  if (layout == Layout::kDense || (layout == Layout::kEither && dense_enough)) {
+    fill_dense();
+  } else {
+    sparse = make_sparse();
+  }
+  return {std::move(model), std::move(sparse)};
 }
 
 }  // namespace denselp::io

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "buffer.hpp"
+#include "io/file_model.hpp"
 #include "io/line_reader.hpp"
 
 namespace denselp::io {
@@ -40,7 +41,7 @@ class ModelBuilder {
   void add_entry(int row, int column, double value);
   /// Refuses the column, unless the options ask for the relaxation.
   void mark_integer(int column) const;
-  Model finish();
+  FileModel finish(Layout layout);
 
   Model model;  ///< Without its matrix until finish().
 
@@ -51,6 +52,13 @@ class ModelBuilder {
     int first;
     int count;
   };
+
+  /// Calls `take(line, position, value)` for each entry, and frees the entries as it goes.
+  template <class Take>
+  void drain(Take take);
+  void fill_dense();
+  SparseMatrix make_sparse();
+  [[noreturn]] void fail_overflow(int line, int position) const;
 
   LineReader& reader_;
   bool by_columns_;

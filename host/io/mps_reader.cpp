@@ -50,7 +50,7 @@ class MpsReader {
     model_.sense = sense;
   }
 
-  Model read() {
+  FileModel read(Layout layout) {
     for (std::string_view line; section_ != Section::kEnd;) {
       if (!reader_.next(line)) reader_.fail("the file ends without ENDATA, so it may be truncated");
       const Fields fields = free_fields(line);
@@ -70,7 +70,7 @@ class MpsReader {
     }
     finish_rows();
     finish_columns();
-    return builder_.finish();
+    return builder_.finish(layout);
   }
 
  private:
@@ -333,6 +333,6 @@ class MpsReader {
 
 bool is_mps_section(std::string_view word) { return section_named(word).has_value(); }
 
-Model read_mps(LineReader& reader, Sense sense) { return MpsReader(reader, sense).read(); }
+FileModel read_mps(LineReader& reader, Sense sense, Layout layout) { return MpsReader(reader, sense).read(layout); }
 
 }  // namespace denselp::io

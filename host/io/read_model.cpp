@@ -32,7 +32,7 @@ void read_after_end(io::LineReader& reader, bool allows_notes) {
 
 }  // namespace
 
-Model io::read_model(LineReader& reader) {
+io::FileModel io::read_model(LineReader& reader, Layout layout) {
   bool maximize = false;
   for (std::string_view line; reader.next(line);) {
     const std::string word = to_upper(first_word(line));
@@ -42,7 +42,8 @@ Model io::read_model(LineReader& reader) {
     reader.put_back();
     const bool is_lp = word.starts_with("MIN") || word.starts_with("MAX");
     if (is_lp || word == "NAME" || word == "ROWS" || word == "OBJSENSE" || word == "OBJNAME") {
-      Model model = is_lp ? read_lp(reader) : read_mps(reader, maximize ? Sense::kMaximize : Sense::kMinimize);
+      FileModel model =
+          is_lp ? read_lp(reader, layout) : read_mps(reader, maximize ? Sense::kMaximize : Sense::kMinimize, layout);
       read_after_end(reader, !is_lp);
       return model;
     }
@@ -55,13 +56,23 @@ Model io::read_model(LineReader& reader) {
   reader.fail("the file holds no model");
 }
 
-Model read_model(const std::string& path, const ReadOptions& options, std::vector<std::string>* warnings) {
+io::FileModel io::read_file(const std::string& path, const ReadOptions& options, Layout layout,
+                            std::vector<std::string>* warnings) {
   io::LineReader reader(io::open_file(path, options.max_bytes), path, options, warnings);
   try {
-    return io::read_model(reader);
+    return io::read_model(reader, layout);
   } catch (const std::bad_alloc&) {
-    throw ResourceError(fmt::format("{}:{}: out of memory", io::printable(path), reader.line_number()));
+    throw OutOfMemory(fmt::format("{}:{}: out of memory", io::printable(path), reader.line_number()));
   }
+}
+
+Model read_model(const std::string& path, const ReadOptions& options, std::vector<std::string>* warnings) {
+  return io::read_file(path, options, io::Layout::kDense, warnings).model;
+}
+
+SparseModel read_sparse_model(const std::string& path, const ReadOptions& options, std::vector<std::string>* warnings) {
+  io::FileModel file = io::read_file(path, options, io::Layout::kSparse, warnings);
+  return {std::move(file.model), std::move(file.sparse).value_or(SparseMatrix{})};
 }
 
 }  // namespace denselp

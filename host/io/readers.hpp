@@ -1,14 +1,15 @@
 #pragma once
 
+#include "io/file_model.hpp"
 #include "io/line_reader.hpp"
 
 namespace denselp::io {
 
 /// `sense` holds unless the file has an OBJSENSE: PuLP gives it in a comment alone.
-Model read_mps(LineReader& reader, Sense sense);
+FileModel read_mps(LineReader& reader, Sense sense, Layout layout);
 bool is_mps_section(std::string_view word);
-Model read_lp(LineReader& reader);
+FileModel read_lp(LineReader& reader, Layout layout);
 /// Either, by the first word that is no comment.
-Model read_model(LineReader& reader);
+FileModel read_model(LineReader& reader, Layout layout);
 
 }  // namespace denselp::io

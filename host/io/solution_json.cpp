@@ -28,9 +28,9 @@ void add_ranging(Json& json, const Model& model, const Ranging& ranging) {
   for (const int row : ranging.redundant_equalities) json["redundant_equalities"].push_back(model.row_name(row));
 }
 
-Json conflict(const Model& model, const Result& result) {
+Json conflict(const Model& model, std::span<const ConflictMember> conflict) {
   Json members = Json::array();
-  for (const ConflictMember& member : find_conflict(model, result.ray)) {
+  for (const ConflictMember& member : conflict) {
     members.push_back({{"kind", member.variable < model.columns() ? "column" : "row"},
                        {"name", variable_name(model, member.variable)},
                        {"side", member.multiplier > 0 ? "lower" : "upper"},
@@ -42,7 +42,9 @@ Json conflict(const Model& model, const Result& result) {
 
 }  // namespace
 
-std::string to_json(const Model& model, const Result& result, const std::optional<Ranging>& ranging) {
+std::string to_json(const SolveReport& report) {
+  const Model& model = report.model;
+  const Result& result = report.result;
   const bool has_objective = result.status != Status::kInfeasible && result.status != Status::kUnbounded;
   Json columns = Json::array();
   for (int j = 0; j < model.columns(); ++j) {
@@ -79,8 +81,11 @@ std::string to_json(const Model& model, const Result& result, const std::optiona
                      {"duals", result.exact.duals},
                      {"ray", has_objective ? Json() : Json(result.exact.ray)}};
   }
-  if (ranging) add_ranging(json, model, *ranging);
-  if (result.status == Status::kInfeasible) json["conflict"] = conflict(model, result);
+  if (report.ranging) add_ranging(json, model, *report.ranging);
+  if (result.status == Status::kInfeasible) {
+    json["conflict"] = conflict(model, report.conflict);
+    json["irreducible"] = report.irreducible;
+  }
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

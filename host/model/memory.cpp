@@ -54,7 +54,7 @@ void require_host_memory(double bytes, std::string_view purpose) {
       std::min({1024 * read_number("/proc/meminfo", "MemAvailable:", kInfinity), left_in_control_group(),
                 left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:")});
   if (bytes <= available) return;
-  throw ResourceError(fmt::format(
+  throw OutOfMemory(fmt::format(
       "{} needs {:.0f} MB of memory, and {:.0f} MB is available; if the model is sparse, use a sparse solver", purpose,
       bytes / 1e6, std::max(available, 0.0) / 1e6));
 }

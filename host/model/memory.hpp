@@ -5,7 +5,7 @@
 
 namespace denselp {
 
-/// Throws a ResourceError, with the size needed and the size available, unless the process can have `bytes` more.
+/// Throws an OutOfMemory, with the size needed and the size available, unless the process can have `bytes` more.
 void require_host_memory(double bytes, std::string_view purpose);
 
 }  // namespace denselp

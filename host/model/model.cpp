@@ -40,7 +40,8 @@ Model::Model(const ModelView& view)
       column_lower(view.column_lower.begin(), view.column_lower.end()),
       column_upper(view.column_upper.begin(), view.column_upper.end()),
       row_lower(view.row_lower.begin(), view.row_lower.end()),
-      row_upper(view.row_upper.begin(), view.row_upper.end()) {}
+      row_upper(view.row_upper.begin(), view.row_upper.end()),
+      integer(view.integer.begin(), view.integer.end()) {}
 
 std::string Model::column_name(int column) const { return name_or_number(column_names, column, 'x'); }
 std::string Model::row_name(int row) const { return name_or_number(row_names, row, 'r'); }
@@ -72,6 +73,7 @@ int Model::add_column(std::span<const double> coefficients, double column_cost, 
     matrix[i * (n + 1) + n] = column[i];
   }
   append_name(column_names, columns(), label);
+  if (!integer.empty()) integer.push_back(0);
   cost.push_back(column_cost);
   column_lower.push_back(lower);
   column_upper.push_back(upper);

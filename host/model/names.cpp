@@ -52,8 +52,8 @@ void refuse_choice(std::string_view option, std::string_view word, const std::st
 }
 
 std::string_view to_string(Status status) {
-  constexpr std::array kNames = {"optimal",    "infeasible",  "unbounded",         "iteration_limit",
-                                 "time_limit", "interrupted", "numerical_trouble", "invalid_input"};
+  constexpr std::array kNames = {"optimal",     "infeasible",        "unbounded",     "iteration_limit", "time_limit",
+                                 "interrupted", "numerical_trouble", "invalid_input", "node_limit"};
   return kNames.at(static_cast<std::size_t>(status));
 }
 

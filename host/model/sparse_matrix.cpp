@@ -101,32 +101,18 @@ void scatter(const SparseModelView& sparse, double* dense) {
   }
 }
 
-SparseMatrix in_other_storage(const SparseMatrixView& matrix, int minors) {
-  const std::int64_t count = matrix.starts.back();
-  SparseMatrix other = {matrix.storage == Storage::kByRows ? Storage::kByColumns : Storage::kByRows,
-                        std::vector<std::int64_t>(minors + 2), std::vector<std::int32_t>(count),
-                        std::vector<double>(count)};
-  for (std::int64_t k = 0; k < count; ++k) ++other.starts[matrix.indices[k] + 2];
-  std::partial_sum(other.starts.begin(), other.starts.end(), other.starts.begin());
-  for (int major = 0; major + 1 < std::ssize(matrix.starts); ++major) {
-    for (std::int64_t k = matrix.starts[major]; k < matrix.starts[major + 1]; ++k) {
-      const std::int64_t place = other.starts[matrix.indices[k] + 1]++;
-      other.indices[place] = major;
-      other.values[place] = matrix.values[k];
-    }
-  }
-  other.starts.pop_back();
-  return other;
-}
-
-Model to_dense(const SparseModel& sparse) {
-  validate(sparse);
-  Model model = sparse.model;
+void make_dense(Model& model, const SparseMatrixView& matrix) {
+  validate(SparseModelView{model, matrix});
   const std::size_t entries = model.row_lower.size() * model.cost.size();
   require_host_memory(static_cast<double>(entries * sizeof(double)),
                       fmt::format("the {} x {} matrix", model.rows(), model.columns()));
   model.matrix.resize(entries);
-  scatter(sparse, model.matrix.data());
+  scatter({model, matrix}, model.matrix.data());
+}
+
+Model to_dense(const SparseModel& sparse) {
+  Model model = sparse.model;
+  make_dense(model, sparse.matrix);
   return model;
 }
 

@@ -14,7 +14,7 @@ SparseMatrix summed_without_zeros(const SparseModelView& sparse);
 /// Adds a valid matrix to a dense, row-major one.
 void scatter(const SparseModelView& sparse, double* dense);
 
-/// The same entries in the other storage. `minors` is the length of a row or column as it is stored now.
-SparseMatrix in_other_storage(const SparseMatrixView& matrix, int minors);
+/// Gives a model without a matrix this one. Throws an OutOfMemory if that cannot fit.
+void make_dense(Model& model, const SparseMatrixView& matrix);
 
 }  // namespace denselp

@@ -11,7 +11,8 @@
 namespace denselp {
 namespace {
 
-void require_size(std::span<const double> values, std::size_t size, std::string_view name, const ModelView& model) {
+template <class Entry>
+void require_size(std::span<const Entry> values, std::size_t size, std::string_view name, const ModelView& model) {
   if (values.size() == size) return;
   throw InputError(fmt::format("{} has {} entries, but a {} x {} model needs {}", name, values.size(), model.rows(),
                                model.columns(), size));
@@ -28,6 +29,11 @@ void validate(const Options& options) {
     throw InputError(fmt::format("the time limit is {}, but must be 0 or more", options.time_limit));
   if (options.iteration_limit < 0)
     throw InputError(fmt::format("the iteration limit is {}, but must be 0 or more", options.iteration_limit));
+  if (!(options.gap >= 0)) throw InputError(fmt::format("the gap is {}, but must be 0 or more", options.gap));
+  if (options.node_limit < 0)
+    throw InputError(fmt::format("the node limit is {}, but must be 0 or more", options.node_limit));
+  if (!(options.node_memory >= 0))
+    throw InputError(fmt::format("the node memory is {}, but must be 0 or more", options.node_memory));
   if (options.threads < 0) throw InputError(fmt::format("threads is {}, but must be 0 (all) or more", options.threads));
 }
 
@@ -40,6 +46,7 @@ void validate_vectors(const ModelView& model) {
   require_size(model.column_lower, model.cost.size(), "column_lower", model);
   require_size(model.column_upper, model.cost.size(), "column_upper", model);
   require_size(model.row_upper, model.row_lower.size(), "row_upper", model);
+  if (!model.integer.empty()) require_size(model.integer, model.cost.size(), "integer", model);
   require_finite(model.cost, "cost");
   if (!std::isfinite(model.offset)) throw InputError(fmt::format("offset is {}, but must be finite", model.offset));
   for (int j = 0; j < model.columns(); ++j) require_bounds(model.column_lower[j], model.column_upper[j], "column", j);

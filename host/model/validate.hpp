@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string_view>
 
@@ -23,6 +24,10 @@ inline bool is_empty_range(double lower, double upper) {
   return lower > upper || lower == kInfinity || upper == -kInfinity;
 }
 bool has_empty_range(const ModelView& model);
+
+inline bool has_integers(const ModelView& model) {
+  return std::ranges::any_of(model.integer, [](std::uint8_t flag) { return flag != 0; });
+}
 
 inline double sense_sign(Sense sense) { return sense == Sense::kMaximize ? -1 : 1; }
 

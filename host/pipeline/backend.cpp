@@ -33,7 +33,7 @@ Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Li
       return session->solve(limits);
     } catch (const std::bad_alloc&) {
       session.reset();
-      throw ResourceError(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
+      throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
     } catch (...) {
       session.reset();
       throw;

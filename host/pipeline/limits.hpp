@@ -23,7 +23,9 @@ inline bool reports_each_iteration(const Options& options) {
 inline bool is_watched(const Options& options) { return options.on_step || reports_each_iteration(options); }
 
 /// Whether a status says that a limit or the user stopped the solve.
-inline bool is_stopped(Status status) { return status >= Status::kIterationLimit && status <= Status::kInterrupted; }
+inline bool is_stopped(Status status) {
+  return (status >= Status::kIterationLimit && status <= Status::kInterrupted) || status == Status::kNodeLimit;
+}
 
 /// The time and the iterations that one solve may take, shared by all of its stages, and their way to report progress.
 class Limits {
@@ -49,8 +51,14 @@ class Limits {
   }
   void report(Progress progress) {
     progress.seconds = reported_at_ = seconds();
+    progress.first_order_steps = first_order_steps;
+    if (original_objective) progress.objective = original_objective(progress.objective);
     options_.on_progress(progress);
   }
+
+  /// While a presolved model is being solved: turns its objective into the user's.
+  std::function<double(double)> original_objective;
+  std::int64_t first_order_steps = 0;
 
  private:
   const Options& options_;

@@ -1,6 +1,9 @@
 #include "pipeline/pipeline.hpp"
 
+#include <algorithm>
+
 #include "pipeline/backend.hpp"
+#include "presolve/presolve.hpp"
 #include "start/sifting.hpp"
 #include "verify/check.hpp"
 #include "verify/confirm.hpp"
@@ -18,6 +21,7 @@ bool settles(const Problem& problem, Result& result, const Limits& limits) {
 Result finish(const Problem& problem, std::optional<Result> earlier, Limits& limits,
               std::unique_ptr<Session>& session) {
   if (!earlier) return run_simplex(problem, std::nullopt, limits, session);
+  earlier->solved = {problem.rows(), problem.columns()};
   if (settles(problem, *earlier, limits)) return std::move(*earlier);
   return run_simplex(problem, earlier->basis, limits, session);
 }
@@ -29,21 +33,65 @@ std::optional<Result> run_start(const Problem& problem, Limits& limits) {
   });
 }
 
+/// Start and simplex, on the problem as it is.
+Result solve_directly(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
+  return finish(problem, run_start(problem, limits), limits, session);
+}
+
+Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session);
+
+/// An improving ray needs a feasible point to start from. The model without its costs has one, or proves there is none.
+void add_feasible_point(const Problem& problem, Limits& limits, Result& unbounded) {
+  const std::vector<double> zeros(problem.columns());
+  Problem costless = problem;
+  costless.model.cost = zeros;
+  std::unique_ptr<Session> session;
+  Result point = solve_cold(costless, limits, session);
+  if (point.status == Status::kOptimal) {
+    point.status = Status::kUnbounded;
+    point.ray = std::move(unbounded.ray);
+  }
+  unbounded = std::move(point);
+}
+
+/// The presolved model's result, taken back to the original model.
+Result solve_presolved(const presolve::Presolved& presolved, Limits& limits) {
+  limits.original_objective = [&](double objective) { return presolved.original_objective(objective); };
+  std::unique_ptr<Session> session;
+  Result reduced = solve_directly(presolved.problem(), limits, session);
+  limits.original_objective = nullptr;
+  session.reset();
+  return presolved.postsolve(std::move(reduced));
+}
+
+/// presolve > start > tableau simplex > postsolve > check. If an earlier stage's answer fails the check, the simplex
+/// goes on from its basis.
+Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
+  auto presolved = presolve::Presolved::make(problem, limits);
+  if (!presolved) return solve_directly(problem, limits, session);
+  const SolvedSize size = presolved->size();
+  Result result = solve_presolved(*presolved, limits);
+  presolved.reset();
+  const auto has_cost = [](double cost) { return cost != 0; };
+  if (result.status == Status::kUnbounded && std::ranges::any_of(problem.model.cost, has_cost))
+    add_feasible_point(problem, limits, result);
+  result = finish(problem, std::move(result), limits, session);
+  if (!session) result.solved = size;
+  return result;
+}
+
 }  // namespace
 
 Result run_pipeline(const Problem& problem, std::optional<Basis> given, Limits& limits,
                     std::unique_ptr<Session>& session) {
-  Result result;
-  if (session || given) {
-    result = run_simplex(problem, given, limits, session);
-    if (session->repair()) result.warnings.push_back(*session->repair());
-  } else {
-    result = finish(problem, run_start(problem, limits), limits, session);
-  }
+  const bool warm = session || given;
+  Result result = warm ? run_simplex(problem, given, limits, session) : solve_cold(problem, limits, session);
+  if (warm && session->repair()) result.warnings.push_back(*session->repair());
   const Basis found = result.basis;
   confirm(problem, limits, result);
   if (result.basis != found) session.reset();
   result.iterations = limits.iterations();
+  result.first_order_steps = limits.first_order_steps;
   result.seconds = limits.seconds();
   return result;
 }

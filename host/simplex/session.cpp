@@ -52,6 +52,7 @@ Result Session::solve(Limits& limits) {
   simplex_->monitor = nullptr;
   limits.spend(monitor.iterations());
   result.backend = backend_;
+  result.solved = {problem_.rows(), problem_.columns()};
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   return result;
 }

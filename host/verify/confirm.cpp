@@ -119,7 +119,10 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
         result.status == Status::kOptimal && widening.empty() && simplex.is_optimal_within(allowances);
     const Status status = as_it_is ? Status::kOptimal : simplex.run();
     if (status == Status::kNumericalTrouble) break;
-    if (is_stopped(status)) return [status] { Result bare; bare.status = status; return bare; }();
+    if (is_stopped(status)) {
+      confirmed.status = status;
+      return confirmed;
+    }
     const bool passed = take_rounded(problem, status, simplex.read(status), options.tolerance, confirmed);
     const bool may_be_rounding = status == Status::kInfeasible && result.status != status && widening.empty();
     if (passed && !may_be_rounding) return confirmed;

@@ -17,6 +17,12 @@ struct BatchArray {
   std::int64_t row_stride = 0;  ///< For the matrix.
 };
 
+/// A column, or a row, that each problem has of its own in a matrix that is otherwise shared.
+struct Varying {
+  int index = 0;
+  BatchArray entries;
+};
+
 /// Problems of one shape, with the fields of ModelView.
 struct BatchView {
   std::int64_t count = 0;
@@ -29,6 +35,10 @@ struct BatchView {
   BatchArray column_upper;
   BatchArray row_lower;
   BatchArray row_upper;
+  // These are for batches in host memory. Where a varying row and column cross, the row's entry counts.
+  std::span<const Varying> varying_columns = {};
+  std::span<const Varying> varying_rows = {};
+  std::span<const std::uint8_t> integer = {};  ///< The same for every problem.
 };
 
 /// Where the results go, problem after problem. The fields are those of Result. A problem without a point of its
@@ -37,11 +47,11 @@ struct BatchOutput {
   Status* status = nullptr;
   double* objective = nullptr;
   std::int64_t* iterations = nullptr;
+  // Any of the rest may stay null.
   double* values = nullptr;
   double* duals = nullptr;
   BasisStatus* column_basis = nullptr;
   BasisStatus* row_basis = nullptr;
-  // These may stay null.
   double* slacks = nullptr;  ///< Each row's upper bound less its activity.
   double* reduced_costs = nullptr;
   double* rays = nullptr;  ///< max(rows, columns) entries each, of use only for an infeasible or unbounded problem.

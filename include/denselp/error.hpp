@@ -24,4 +24,11 @@ class DENSELP_API ResourceError : public Error {
   using Error::Error;
 };
 
+/// The ResourceError for a model that is too large. It is thrown before the memory is taken, where that can be
+/// foreseen.
+class DENSELP_API OutOfMemory : public ResourceError {
+ public:
+  using ResourceError::ResourceError;
+};
+
 }  // namespace denselp

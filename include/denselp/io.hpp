@@ -7,11 +7,12 @@
 #include "denselp/error.hpp"
 #include "denselp/model.hpp"
 #include "denselp/result.hpp"
+#include "denselp/sparse.hpp"
 
 namespace denselp {
 
 struct ReadOptions {
-  bool relax = false;  ///< Read integer columns as continuous, where they would be refused.
+  bool relax = false;                                  ///< Read integer columns as continuous.
   std::uint64_t max_bytes = std::uint64_t{64} << 30U;  ///< Of a file, after decompression.
   std::uint64_t max_line_bytes = std::uint64_t{256} << 20U;
 };
@@ -20,6 +21,10 @@ struct ReadOptions {
 /// Throws an InputError that names the file, the line and the cause.
 DENSELP_API Model read_model(const std::string& path, const ReadOptions& options = {},
                              std::vector<std::string>* warnings = nullptr);
+
+/// The same, without making the matrix dense.
+DENSELP_API SparseModel read_sparse_model(const std::string& path, const ReadOptions& options = {},
+                                          std::vector<std::string>* warnings = nullptr);
 
 enum class FileFormat { kMps, kLp };
 

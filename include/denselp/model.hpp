@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <span>
 #include <string>
@@ -19,7 +20,7 @@ enum class Sense { kMinimize, kMaximize };
 ///     minimise or maximise  cost'x + offset
 ///     subject to  row_lower <= matrix x <= row_upper,  column_lower <= x <= column_upper
 ///
-/// Any bound may be infinite.
+/// Any bound may be infinite, and any column may be required to be a whole number.
 struct ModelView {
   Sense sense = Sense::kMinimize;
   double offset = 0;
@@ -29,6 +30,7 @@ struct ModelView {
   std::span<const double> column_upper;
   std::span<const double> row_lower;
   std::span<const double> row_upper;
+  std::span<const std::uint8_t> integer = {};  ///< Nonzero for each integer column. It may be empty if there is none.
 
   int rows() const { return static_cast<int>(row_lower.size()); }
   int columns() const { return static_cast<int>(cost.size()); }
@@ -48,6 +50,7 @@ struct DENSELP_API Model {
   std::string name;
   std::vector<std::string> column_names;
   std::vector<std::string> row_names;
+  std::vector<std::uint8_t> integer;
 
   Model() = default;
   /// All coefficients are zero, the columns are non-negative and the rows are free.
@@ -69,7 +72,9 @@ struct DENSELP_API Model {
   int add_column(std::span<const double> coefficients, double column_cost, double lower = 0, double upper = kInfinity,
                  const std::string& label = {});
 
-  operator ModelView() const { return {sense, offset, matrix, cost, column_lower, column_upper, row_lower, row_upper}; }
+  operator ModelView() const {
+    return {sense, offset, matrix, cost, column_lower, column_upper, row_lower, row_upper, integer};
+  }
   bool operator==(const Model&) const = default;
 };
 

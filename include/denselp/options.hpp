@@ -27,7 +27,10 @@ struct Progress {
   double objective = 0;
   double infeasibility = 0;  ///< The sum of the bound violations.
   double seconds = 0;
-  std::int64_t first_order_steps = 0;  ///< Nonzero while a first-order start runs, which reports phase 1.
+  std::int64_t first_order_steps = 0;  ///< Those taken so far. A first-order start reports phase 1.
+  // Branch and cut reports these, and its best solution's objective, which is NaN until it has one.
+  std::int64_t nodes = 0;
+  double bound = 0;
 };
 
 /// The engine's state before one iteration, or at the end of a phase. Variable j is column j of the model, and
@@ -78,6 +81,12 @@ struct Options {
   /// off.
   Presolve presolve = Presolve::kAuto;
   Start start = Start::kAuto;
+
+  /// An integer solution is optimal once the bound is within this share of its objective.
+  double gap = 1e-6;
+  std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+  /// Bytes for the open nodes. Beyond them the search goes depth first, which opens next to no more.
+  double node_memory = 1e9;
 };
 
 }  // namespace denselp

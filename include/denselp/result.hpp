@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,13 +13,14 @@ namespace denselp {
 /// The first three are answers, each checked against the original data. The numbers are stable.
 enum class Status : std::int8_t {
   kOptimal = 0,
-  kInfeasible = 1,  ///< `ray` holds a Farkas multiplier for each row.
+  kInfeasible = 1,  ///< `ray` holds a Farkas multiplier for each row, unless only the integers are at fault.
   kUnbounded = 2,   ///< `values` is feasible, and `ray` is a direction that improves it without end.
   kIterationLimit = 3,
   kTimeLimit = 4,
   kInterrupted = 5,
   kNumericalTrouble = 6,  ///< No answer passed the check.
   kInvalidInput = 7,      ///< In a batch only: this problem holds a NaN or an infinite coefficient.
+  kNodeLimit = 8,
 };
 
 enum class BasisStatus : std::int8_t { kBasic = 0, kAtLower = 1, kAtUpper = 2, kFree = 3 };
@@ -62,6 +64,15 @@ struct SolvedSize {
   bool dualised = false;
 };
 
+/// What branch and cut has found. With a solution, the duals and the basis are those of the linear program in which the
+/// integer columns are fixed at their values.
+struct Search {
+  bool has_solution = false;  ///< Whether `values` is a checked integer solution. It may be, even after a limit.
+  double bound = 0;           ///< No solution has a better objective.
+  double gap = 0;             ///< |objective - bound| / |objective|, or infinity without a solution.
+  std::int64_t nodes = 0;
+};
+
 struct Result {
   Status status = Status::kNumericalTrouble;
   double objective = 0;  ///< At `values`, whatever the status.
@@ -81,6 +92,7 @@ struct Result {
   ExactAnswer exact = {};
   SolvedSize solved = {};
   std::int64_t first_order_steps = 0;
+  std::optional<Search> search = {};  ///< For a model with integer columns.
 };
 
 constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }

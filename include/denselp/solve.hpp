@@ -39,4 +39,10 @@ struct ConflictMember {
 /// Crossed bounds come as a pair.
 DENSELP_API std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
 
+/// Shrinks that conflict until it is irreducible: without any one of its members, the rest can all hold. It solves once
+/// for each member. If a limit of `options` or numerical trouble cuts it short, `irreducible` is set to false.
+DENSELP_API std::vector<ConflictMember> find_irreducible_conflict(const ModelView& model, std::span<const double> ray,
+                                                                  const Options& options = {},
+                                                                  bool* irreducible = nullptr);
+
 }  // namespace denselp

@@ -33,6 +33,8 @@ class DENSELP_API Solver {
 
   /// The next solve starts from this basis. If it is singular or does not fit, it is repaired with a warning.
   void set_basis(Basis basis);
+  /// Where the next solve starts, if it has a basis.
+  const std::optional<Basis>& basis() const;
   void set_cost(int column, double cost);
   void set_column_bounds(int column, double lower, double upper);
   void set_row_bounds(int row, double lower, double upper);

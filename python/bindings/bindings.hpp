@@ -9,6 +9,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "denselp/batch.hpp"
+#include "denselp/sparse.hpp"
 #include "pipeline/limits.hpp"
 
 namespace denselp::python {
@@ -18,6 +19,33 @@ namespace nb = nanobind;
 using Doubles = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 
 inline std::span<const double> entries(const Doubles& array) { return {array.data(), array.size()}; }
+
+/// A matrix as Python passes it: an array, or the tuple that is denselp._arrays.Compressed. It keeps its arrays alive.
+class GivenMatrix {
+ public:
+  explicit GivenMatrix(nb::handle matrix) {
+    if (matrix.is_none()) return;
+    if (!nb::isinstance<nb::tuple>(matrix)) {
+      dense = entries(values_ = nb::cast<Doubles>(matrix));
+      return;
+    }
+    starts_ = nb::cast<decltype(starts_)>(matrix[1]);
+    indices_ = nb::cast<decltype(indices_)>(matrix[2]);
+    values_ = nb::cast<Doubles>(matrix[3]);
+    sparse = {nb::cast<bool>(matrix[0]) ? Storage::kByRows : Storage::kByColumns,
+              {starts_.data(), starts_.size()},
+              {indices_.data(), indices_.size()},
+              entries(values_)};
+  }
+
+  std::span<const double> dense;
+  std::optional<SparseMatrixView> sparse;
+
+ private:
+  nb::ndarray<const std::int64_t, nb::c_contig, nb::device::cpu> starts_;
+  nb::ndarray<const std::int32_t, nb::c_contig, nb::device::cpu> indices_;
+  Doubles values_;
+};
 
 /// A NumPy array that takes over the vector. An enumeration comes out as its numbers.
 template <class T>

@@ -62,13 +62,15 @@ std::vector<double> numbers_of(const ModelView& model, const Result& result) {
   return numbers;
 }
 
-nb::tuple linprog(const Doubles& cost, const std::optional<Doubles>& a_ub, const std::optional<Doubles>& b_ub,
+/// A sparse `a_ub` has the rows of both kinds.
+nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub,
                   const std::optional<Doubles>& a_eq, const std::optional<Doubles>& b_eq, const Doubles& bounds,
                   const BatchOptions& given, nb::handle on_step) {
   const auto any = [](const std::optional<Doubles>& array) {
     return array ? entries(*array) : std::span<const double>();
   };
-  const ScipyProblem problem(entries(cost), any(a_ub), any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  const GivenMatrix matrix(a_ub);
+  const ScipyProblem problem(entries(cost), matrix.dense, any(b_ub), any(a_eq), any(b_eq), entries(bounds));
   Options options = given.solve;
   if (!on_step.is_none()) {
     options.on_step = [&](const TraceStep& step) {
@@ -79,7 +81,7 @@ nb::tuple linprog(const Doubles& cost, const std::optional<Doubles>& a_ub, const
   }
   Result result = without_gil([&](auto interrupted) {
     options.interrupted = interrupted;
-    return solve(problem.view, options);
+    return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options) : solve(problem.view, options);
   });
   nb::object numbers = to_array(numbers_of(problem.view, result));
   result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());

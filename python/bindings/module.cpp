@@ -34,6 +34,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.attr("__version__") = DENSELP_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ResourceError> resource_error(module, "ResourceError", PyExc_RuntimeError);
+  const nb::exception<OutOfMemory> out_of_memory(module, "OutOfMemory",
+                                                 nb::make_tuple(resource_error, nb::handle(PyExc_MemoryError)));
   module.def("gpu_count", gpu_count, "The number of GPUs that denselp can use.");
 
   nb::class_<BatchOptions> options(module, "Options");

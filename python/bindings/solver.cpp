@@ -2,15 +2,15 @@
 #include "denselp/solver.hpp"
 
 #include "bindings.hpp"
-#include "denselp/io.hpp"
+#include "io/file_model.hpp"
 #include "model/memory.hpp"
+#include "model/sparse_matrix.hpp"
 
 namespace denselp::python {
 namespace {
 
 template <class Visit, class Owner>
-void for_each_array(Visit visit, Owner& model) {
-  visit("matrix", model.matrix);
+void for_each_vector(Visit visit, Owner& model) {
   visit("cost", model.cost);
   visit("column_lower", model.column_lower);
   visit("column_upper", model.column_upper);
@@ -21,12 +21,14 @@ void for_each_array(Visit visit, Owner& model) {
 /// A model in the arrays of a dictionary, which it keeps alive.
 struct Borrowed {
   ModelView view;
+  GivenMatrix matrix;
   std::vector<Doubles> arrays;
 
-  explicit Borrowed(const nb::dict& fields) {
+  explicit Borrowed(const nb::dict& fields) : matrix(fields["matrix"]) {
+    view.matrix = matrix.dense;
     view.sense = nb::cast<bool>(fields["maximize"]) ? Sense::kMaximize : Sense::kMinimize;
     view.offset = nb::cast<double>(fields["offset"]);
-    for_each_array(
+    for_each_vector(
         [&](const char* name, auto& array) { array = entries(arrays.emplace_back(nb::cast<Doubles>(fields[name]))); },
         view);
   }
@@ -36,6 +38,7 @@ Model to_model(const nb::dict& fields) {
   const Borrowed borrowed(fields);
   require_host_memory(static_cast<double>(borrowed.view.matrix.size_bytes()), "a copy of the matrix");
   Model model(borrowed.view);
+  if (const auto& sparse = borrowed.matrix.sparse) make_dense(model, *sparse);
   model.name = nb::cast<std::string>(fields["name"]);
   model.column_names = nb::cast<std::vector<std::string>>(fields["column_names"]);
   model.row_names = nb::cast<std::vector<std::string>>(fields["row_names"]);
@@ -44,7 +47,8 @@ Model to_model(const nb::dict& fields) {
 
 nb::dict from_model(Model model) {
   nb::dict fields;
-  for_each_array([&](const char* name, auto& array) { fields[name] = to_array(std::move(array)); }, model);
+  fields["matrix"] = to_array(std::move(model.matrix));
+  for_each_vector([&](const char* name, auto& array) { fields[name] = to_array(std::move(array)); }, model);
   fields["maximize"] = model.sense == Sense::kMaximize;
   fields["offset"] = model.offset;
   fields["name"] = model.name;
@@ -123,8 +127,14 @@ void bind_files(nb::module_& module) {
         const ReadOptions options = {relax, max_bytes.value_or(ReadOptions{}.max_bytes),
                                      max_line_bytes.value_or(ReadOptions{}.max_line_bytes)};
         std::vector<std::string> warnings;
-        Model model = without_gil([&](auto) { return read_model(name, options, &warnings); });
-        return nb::make_tuple(from_model(std::move(model)), warnings);
+        io::FileModel file =
+            without_gil([&](auto) { return io::read_file(name, options, io::Layout::kEither, &warnings); });
+        const nb::dict fields = from_model(std::move(file.model));
+        if (auto& sparse = file.sparse) {
+          fields["matrix"] = nb::make_tuple(sparse->storage == Storage::kByRows, to_array(std::move(sparse->starts)),
+                                            to_array(std::move(sparse->indices)), to_array(std::move(sparse->values)));
+        }
+        return nb::make_tuple(fields, warnings);
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
   module.def("write_model", [](const nb::bytes& path, const nb::dict& fields, bool mps) {
@@ -146,7 +156,8 @@ void bind_solver(nb::module_& module) {
     const Borrowed model(fields);
     const Result result = without_gil([&](auto interrupted) {
       options.solve.interrupted = interrupted;
-      return solve(model.view, options.solve);
+      return model.matrix.sparse ? solve_sparse({model.view, *model.matrix.sparse}, options.solve)
+                                 : solve(model.view, options.solve);
     });
     return from_result(result, options.solve);
   });

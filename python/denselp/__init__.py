@@ -1,7 +1,7 @@
 """A dense-tableau simplex solver for linear programs, on the CPU or an NVIDIA GPU."""
 
 from ._batch import InvalidBatchError, linprog_batch
-from ._core import InputError, ResourceError, __version__, gpu_count
+from ._core import InputError, OutOfMemory, ResourceError, __version__, gpu_count
 from ._linprog import linprog
 from .model import Basis, ExactAnswer, Model, Ranging, Result, read_model, write_model
 from .solver import Solver, solve
@@ -12,6 +12,7 @@ __all__ = [
     "InputError",
     "InvalidBatchError",
     "Model",
+    "OutOfMemory",
     "Ranging",
     "ResourceError",
     "Result",

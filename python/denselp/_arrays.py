@@ -74,10 +74,15 @@ def _is_zero(value: Any) -> bool:
     return type(value) is int and value == 0
 
 
-def value_fault(arrays: Mapping[str, Floats | None]) -> str | None:
+def value_fault(arrays: Mapping[str, Any]) -> str | None:
     """The first NaN, or infinity where none may be."""
     for name, array in arrays.items():
         if array is None:
+            continue
+        if issparse(array):
+            entries = array.tocoo()
+            for k in np.flatnonzero(~np.isfinite(entries.data))[:1]:
+                return f"{name}[{entries.row[k]}, {entries.col[k]}] is {entries.data[k]}; it must be finite"
             continue
         bad = np.isnan(array) if name in ("b_ub", "bounds") else ~np.isfinite(array)
         if bad.any():

@@ -11,6 +11,7 @@ __version__: str
 
 class InputError(ValueError): ...
 class ResourceError(RuntimeError): ...
+class OutOfMemory(ResourceError, MemoryError): ...
 
 class Options:
     backend: str
@@ -30,7 +31,7 @@ class Options:
 def gpu_count() -> int: ...
 def linprog(
     c: _Floats,
-    a_ub: _Floats | None,
+    a_ub: Any,
     b_ub: _Floats | None,
     a_eq: _Floats | None,
     b_eq: _Floats | None,

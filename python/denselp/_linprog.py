@@ -1,5 +1,6 @@
 """scipy.optimize.linprog, on denselp."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy.optimize import OptimizeResult
 from . import _core
 from ._arrays import Floats, as_bounds, as_floats, as_vector, value_fault
 from ._options import parse_scipy, pass_on
+from ._sparse import is_sparse_matrix, nonzeros, stack
 from .model import Basis, to_exact
 
 # By denselp's status: SciPy's, and its message.
@@ -25,19 +27,32 @@ OUTCOMES = (
 )
 
 
-def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Floats, Floats] | tuple[None, None]:
+def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Any, Floats | None]:
     if matrix is None and sides is None:
         return None, None
     b = as_vector(() if sides is None else sides, "b" + kind)
-    a = as_floats(() if matrix is None else matrix, "A" + kind)
+    sparse = is_sparse_matrix(matrix)
+    a = matrix if sparse else as_floats(() if matrix is None else matrix, "A" + kind)
     if a.shape != (len(b), columns):
-        if a.size == b.size == 0:
+        if 0 in a.shape and b.size == 0:
             return None, None
         raise ValueError(
             f"A{kind} has shape {a.shape}, but needs a row for each of the {len(b)} entries of b{kind}"
             f" and a column for each of the {columns} entries of c"
         )
-    return np.ascontiguousarray(a), b
+    if sparse and a.dtype.kind not in "fiub":
+        raise TypeError(f"A{kind} must hold real numbers, not {a.dtype.name}")
+    return a if sparse else np.ascontiguousarray(a), b
+
+
+def _for_engine(a_ub: Any, a_eq: Any) -> tuple[Any, Any]:
+    """Two dense matrices, or one sparse one with the rows of both."""
+    if not is_sparse_matrix(a_ub) and not is_sparse_matrix(a_eq):
+        return a_ub, a_eq
+    blocks = [block for block in (a_ub, a_eq) if block is not None]
+    if len(blocks) == 1 or 3 * sum(map(nonzeros, blocks)) < sum(math.prod(block.shape) for block in blocks):
+        return stack(blocks, "the matrix"), None
+    return np.ascontiguousarray(as_floats(a_ub, "A_ub")), np.ascontiguousarray(as_floats(a_eq, "A_eq"))
 
 
 def _stepper(
@@ -92,8 +107,9 @@ def linprog(
         return value_fault({"c": cost, "A_ub": a_ub, "b_ub": ub, "A_eq": a_eq, "b_eq": eq, "bounds": pairs})
 
     on_step = None if callback is None else _stepper(callback, cost, ub, eq)
+    first, second = _for_engine(a_ub, a_eq)
     try:
-        answer = _core.linprog(cost, a_ub, ub, a_eq, eq, np.ascontiguousarray(pairs), parsed, on_step)
+        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step)
     except _core.InputError as error:
         raise ValueError(fault() or error) from None
     code, fun, iterations, numbers, basis, ray, notes, confirmation, exact = answer

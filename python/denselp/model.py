@@ -14,13 +14,17 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arrays import Floats, as_floats, as_vector
 from ._options import pass_on
+from ._sparse import Compressed, compress, is_sparse_matrix
 
 
 class Model:
     """Optimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper and column_lower <= x <= column_upper.
 
-    A bound may be infinite, and one number stands for all.
+    A bound may be infinite, and one number stands for all. The matrix may be one of SciPy's sparse ones. It then stays
+    sparse for denselp.solve, and is made dense only if the attribute `matrix` is read.
     """
+
+    matrix: Floats
 
     def __init__(
         self,
@@ -38,11 +42,15 @@ class Model:
         row_names: Iterable[Any] | None = None,
     ) -> None:
         self.cost = as_vector(cost, "cost")
-        self.matrix = as_floats(matrix, "matrix")
-        if self.matrix.ndim != 2 or self.matrix.shape[1] != len(self.cost):
-            raise ValueError(f"matrix has shape {self.matrix.shape}, but cost needs {len(self.cost)} columns")
-        rows, columns = self.matrix.shape
-        self.matrix = np.ascontiguousarray(self.matrix)
+        if is_sparse_matrix(matrix):
+            matrix = compress(matrix, "matrix", copy=True)
+        if isinstance(matrix, Compressed):
+            self._sparse = matrix
+        else:
+            self.matrix = matrix = np.asarray(as_floats(matrix, "matrix"), order="C")
+        if len(matrix.shape) != 2 or matrix.shape[1] != len(self.cost):
+            raise ValueError(f"matrix has shape {matrix.shape}, but cost needs {len(self.cost)} columns")
+        rows, columns = matrix.shape
         self.column_lower = _bound(column_lower, columns, "column_lower")
         self.column_upper = _bound(column_upper, columns, "column_upper")
         self.row_lower = _bound(row_lower, rows, "row_lower")
@@ -52,6 +60,13 @@ class Model:
         self.name = str(name)
         self.column_names = _names(column_names)
         self.row_names = _names(row_names)
+
+    def __getattr__(self, name: str) -> Floats:
+        if name != "matrix" or "_sparse" not in vars(self):
+            raise AttributeError(f"'Model' object has no attribute {name!r}")
+        self.matrix = self._sparse.to_scipy().toarray(order="C")
+        del self._sparse
+        return self.matrix
 
     def __repr__(self) -> str:
         return f"<denselp.Model {self.name!r}: {len(self.row_lower)} rows, {len(self.cost)} columns>"
@@ -73,11 +88,18 @@ def _bound(value: ArrayLike, count: int, name: str) -> Floats:
 
 def to_fields(model: Model) -> dict[str, Any]:
     """Checked afresh, since its attributes may have been replaced. Any that the user added are left out."""
-    return vars(Model(**{name: getattr(model, name) for name in _FIELDS}))
+    fields = vars(Model(_stored_matrix(model), **{name: getattr(model, name) for name in _FIELDS[1:]}))
+    return fields if "matrix" in fields else fields | {"matrix": fields["_sparse"]}
+
+
+def _stored_matrix(model: Model) -> Any:
+    return model._sparse if "_sparse" in vars(model) and "matrix" not in vars(model) else model.matrix
 
 
 def from_fields(fields: dict[str, Any]) -> Model:
-    return Model(**fields | {"matrix": fields["matrix"].reshape(len(fields["row_lower"]), len(fields["cost"]))})
+    matrix, shape = fields["matrix"], (len(fields["row_lower"]), len(fields["cost"]))
+    stored = Compressed._make((*matrix, shape)) if isinstance(matrix, tuple) else matrix.reshape(shape)
+    return Model(**fields | {"matrix": stored})
 
 
 class Basis(NamedTuple):

@@ -32,7 +32,9 @@ Model as_written(const ModelView& view) {
 void feed_model(bool mps, std::string_view bytes, const std::string& path) {
   std::vector<std::string> warnings;
   io::LineReader reader(io::open_text(bytes), "input", kSmall, &warnings);
-  const Model model = mps ? io::read_mps(reader, Sense::kMinimize) : io::read_lp(reader);
+  const io::Layout layout = bytes.size() % 2 == 0 ? io::Layout::kDense : io::Layout::kSparse;
+  io::FileModel file = mps ? io::read_mps(reader, Sense::kMinimize, layout) : io::read_lp(reader, layout);
+  const Model model = file.sparse ? to_dense({file.model, *file.sparse}) : file.model;
   try {
     write_model(path, model, FileFormat::kLp);
     require(as_written(read_model(path)) == as_written(model), "the model changed in LP");

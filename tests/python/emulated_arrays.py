@@ -70,5 +70,5 @@ def _through_host(function):
 from_dlpack = Array
 all, any, argmax, astype = map(_through_host, (np.all, np.any, np.argmax, np.astype))
 broadcast_to, concat, take, where = map(_through_host, (np.broadcast_to, np.concat, np.take, np.where))
-for _name in ("add", "sub", "mul", "eq", "getitem"):
-    setattr(Array, f"__{_name}__", _through_host(getattr(operator, _name)))
+for _name in ("add", "sub", "mul", "eq", "ge", "lt", "and", "getitem"):
+    setattr(Array, f"__{_name}__", _through_host(getattr(operator, f"__{_name}__")))

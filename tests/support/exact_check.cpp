@@ -9,6 +9,23 @@ namespace denselp::test {
 namespace {
 
 using Exact = mpq_class;
+using Vector = std::vector<Exact>;
+
+struct Claim {
+  Status status;
+  Exact objective;
+  Vector values;
+  Vector duals;
+  Vector ray;
+};
+
+template <class Number>
+Vector exactly(const std::vector<Number>& numbers) {
+  Vector all;
+  all.reserve(numbers.size());
+  for (const Number& number : numbers) all.emplace_back(number);
+  return all;
+}
 
 struct Sum {
   Exact value = 0;
@@ -32,8 +49,7 @@ struct Variable {
 };
 
 /// With `priced` false the costs count as zero in the multipliers.
-std::vector<Variable> evaluate(const Model& model, const std::vector<double>& x, const std::vector<double>& y,
-                               bool priced) {
+std::vector<Variable> evaluate(const Model& model, const Vector& x, const Vector& y, bool priced) {
   const int n = model.columns();
   std::vector<Variable> all;
   all.reserve(n + model.rows());
@@ -56,12 +72,11 @@ Exact nearest_within(const Variable& variable, const Exact& value) {
   return std::isfinite(variable.upper) && value > variable.upper ? Exact(variable.upper) : value;
 }
 
-std::string point_fault(const Model& model, const Result& result, const Exact& tolerance) {
+std::string point_fault(const Model& model, const Claim& result, const Exact& tolerance) {
   const bool optimal = result.status == Status::kOptimal;
   Sum gap;
   Exact objective = 0;
-  for (const Variable& v :
-       evaluate(model, result.values, optimal ? result.duals : std::vector<double>(model.rows()), true)) {
+  for (const Variable& v : evaluate(model, result.values, optimal ? result.duals : Vector(model.rows()), true)) {
     const Exact& x = v.value.value;
     const Exact& z = v.multiplier.value;
     const Exact nearest = nearest_within(v, x);
@@ -84,9 +99,9 @@ std::string point_fault(const Model& model, const Result& result, const Exact& t
 
 bool vanishes(const Sum& sum, const Exact& tolerance) { return abs(sum.value) * 100 <= tolerance * sum.terms; }
 
-std::string farkas_fault(const Model& model, const std::vector<double>& ray, const Exact& tolerance) {
+std::string farkas_fault(const Model& model, const Vector& ray, const Exact& tolerance) {
   Exact margin = 0;
-  for (const Variable& v : evaluate(model, std::vector<double>(model.columns()), ray, false)) {
+  for (const Variable& v : evaluate(model, Vector(model.columns()), ray, false)) {
     if (v.lower > v.upper) return {};
     const double bound = v.multiplier.value > 0 ? v.lower : v.upper;
     if (std::abs(bound) > 1e9 && vanishes(v.multiplier, tolerance)) {
@@ -100,9 +115,9 @@ std::string farkas_fault(const Model& model, const std::vector<double>& ray, con
   return margin > 0 ? "" : "the Farkas ray shows no contradiction";
 }
 
-std::string direction_fault(const Model& model, const std::vector<double>& ray, const Exact& tolerance) {
+std::string direction_fault(const Model& model, const Vector& ray, const Exact& tolerance) {
   Exact slope = 0;
-  for (const Variable& v : evaluate(model, ray, std::vector<double>(model.rows()), false)) {
+  for (const Variable& v : evaluate(model, ray, Vector(model.rows()), false)) {
     if (std::isfinite(v.value.value > 0 ? v.upper : v.lower) && !vanishes(v.value, tolerance))
       return "the ray meets a bound";
     slope += v.cost * v.value.value;
@@ -110,12 +125,28 @@ std::string direction_fault(const Model& model, const std::vector<double>& ray, 
   return slope < 0 ? "" : "the ray does not improve";
 }
 
-}  // namespace
-
-std::string exact_fault(const Model& model, const Result& result, double tolerance) {
+std::string fault_of(const Model& model, const Claim& result, double tolerance) {
   if (result.status == Status::kInfeasible) return farkas_fault(model, result.ray, tolerance);
   const std::string fault = point_fault(model, result, tolerance);
   return fault.empty() && result.status == Status::kUnbounded ? direction_fault(model, result.ray, tolerance) : fault;
+}
+
+}  // namespace
+
+std::string exact_fault(const Model& model, const Result& result, double tolerance) {
+  const bool has_point = result.status != Status::kInfeasible;
+  return fault_of(model,
+                  {result.status, has_point ? result.objective : 0, has_point ? exactly(result.values) : Vector(),
+                   has_point ? exactly(result.duals) : Vector(), exactly(result.ray)},
+                  tolerance);
+}
+
+std::string proof_fault(const Model& model, const Result& result) {
+  const ExactAnswer& exact = result.exact;
+  return fault_of(model,
+                  {result.status, Exact(exact.objective.empty() ? "0" : exact.objective), exactly(exact.values),
+                   exactly(exact.duals), exactly(exact.ray)},
+                  0);
 }
 
 }  // namespace denselp::test

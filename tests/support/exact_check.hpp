@@ -9,4 +9,7 @@ namespace denselp::test {
 /// arithmetic, and shares no code with the solver's own check.
 std::string exact_fault(const Model& model, const Result& result, double tolerance);
 
+/// What is wrong with the fractions of a proved answer, or nothing. It allows no error at all.
+std::string proof_fault(const Model& model, const Result& result);
+
 }  // namespace denselp::test

@@ -9,7 +9,7 @@ namespace {
 
 Model parse(const std::string& text, const ReadOptions& options = {}) {
   LineReader reader(open_text(text), "model", options, nullptr);
-  return read_model(reader);
+  return read_model(reader, Layout::kDense).model;
 }
 
 std::string replaced(const std::string& text, const std::string& from, const std::string& to) {

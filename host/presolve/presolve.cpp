@@ -1,0 +1,89 @@
+#include "presolve/presolve.hpp"
+
+#include <numeric>
+
+#include "presolve/quick_look.hpp"
+#include "presolve/reductions.hpp"
+#include "rules/tableau_view.hpp"
+#include "verify/check.hpp"
+
+namespace denselp::presolve {
+namespace {
+
+bool is_allowed(const Problem& problem, const Options& options) {
+  if (options.presolve == Presolve::kOff || is_watched(options) || has_empty_range(problem.model)) return false;
+  return options.presolve == Presolve::kOn ||
+         (options.method == Method::kAuto && options.pricing == Options{}.pricing && may_pay(problem));
+}
+
+/// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the nodes.
+void reduce(CurveModel& model, const Limits& limits) {
+  constexpr int kMostRounds = 20;
+  for (int round = 0; round < kMostRounds && model.remaining() > 0 && !limits.should_stop(); ++round) {
+    const int before = model.remaining();
+    const Survey survey(model, round);
+    remove_fixed(model, survey);
+    const int fixed = before - model.remaining();
+    merge_parallel(model, survey);
+    absorb_singletons(model, survey);
+    substitute_doubletons(model, survey, round % 2 == 0);
+    // One long line that is fixed early on may be all that kept the others from being parallel.
+    if (before - model.remaining() <= before / 100 && (fixed == 0 || round > 2)) return;
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Presolved> Presolved::make(const Problem& original, const Limits& limits) {
+  constexpr double kLargestUsefulShare = 0.9;
+  const Options& options = limits.options();
+  if (!is_allowed(original, options)) return nullptr;
+  auto presolved = std::make_unique<Presolved>(original, options.threads);
+  reduce(presolved->model_, limits);
+  const SolvedSize size = cheaper_form(presolved->model_);
+  const double share = 1.0 * size.rows * size.columns / static_cast<double>(original.matrix.entries());
+  if (options.presolve == Presolve::kOn ? presolved->model_.undos.empty() : share > kLargestUsefulShare) return nullptr;
+  presolved->form_.emplace(presolved->model_, size.dualised);
+  return presolved;
+}
+
+Result Presolved::postsolve(Result reduced) const {
+  Solution solution = form_->solution_of(reduced);
+  model_.undo(solution);
+  Result result = model_.result_of(solution);
+  result.status = reduced.status;
+  if (reduced.status == Status::kInfeasible || reduced.status == Status::kUnbounded) {
+    if (form_->is_dualised())
+      result.status = reduced.status == Status::kInfeasible ? Status::kUnbounded : Status::kInfeasible;
+    Solution ray = form_->ray_of(reduced);
+    model_.undo(ray);
+    result.ray = model_.ray_of(ray, result.status);
+    normalise_ray(result.ray);
+  }
+  result.backend = reduced.backend;
+  result.transfer_seconds = reduced.transfer_seconds;
+  result.warnings = std::move(reduced.warnings);
+  return result;
+}
+
+// The two objectives differ by a sign and a constant, and any one basis shows the constant.
+double Presolved::original_objective(double objective) const {
+  const double sign = sense_sign(original_.model.sense) * (form_->is_dualised() ? -1 : 1);
+  if (!offset_) {
+    const ModelView& model = problem().model;
+    Result start;
+    start.basis = slack_basis(model);
+    start.duals.resize(model.rows());
+    for (int j = 0; j < model.columns(); ++j)
+      start.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
+    complete_and_check(problem(), start, Options{}.tolerance);
+    Solution solution = form_->solution_of(start);
+    model_.undo(solution);
+    const std::span<const double> cost = original_.model.cost;
+    offset_ = std::inner_product(cost.begin(), cost.end(), solution.inputs().begin(), original_.model.offset) -
+              sign * start.objective;
+  }
+  return sign * objective + *offset_;
+}
+
+}  // namespace denselp::presolve

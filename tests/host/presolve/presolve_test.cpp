@@ -1,0 +1,188 @@
+#include "presolve/presolve.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "bench/families.hpp"
+#include "denselp/solver.hpp"
+#include "presolve/quick_look.hpp"
+#include "presolve/reductions.hpp"
+#include "simplex/session.hpp"
+#include "support/catch.hpp"
+#include "support/padded_lp.hpp"
+#include "verify/check.hpp"
+#include "verify/ray_check.hpp"
+
+namespace denselp::test {
+namespace {
+
+using namespace presolve;
+
+Options with(Presolve presolve) {
+  Options options;
+  options.presolve = presolve;
+  return options;
+}
+
+SparseModel to_sparse(const Model& model, Storage storage) {
+  SparseModel sparse = {model, {}};
+  sparse.matrix.storage = storage;
+  sparse.model.matrix.clear();
+  const bool by_rows = storage == Storage::kByRows;
+  for (int major = 0; major < (by_rows ? model.rows() : model.columns()); ++major) {
+    for (int minor = (by_rows ? model.columns() : model.rows()) - 1; minor >= 0; --minor) {
+      const double entry = by_rows ? model.at(major, minor) : model.at(minor, major);
+      if (entry == 0) continue;
+      sparse.matrix.indices.push_back(minor);
+      sparse.matrix.values.push_back(entry);
+    }
+    sparse.matrix.starts.push_back(std::ssize(sparse.matrix.values));
+  }
+  return sparse;
+}
+
+std::int64_t iterations_from(const Model& model, const Result& result) {
+  Solver solver(model);
+  solver.set_basis(result.basis);
+  const Result again = solver.solve();
+  CHECK(again.warnings == std::vector<std::string>{});
+  return again.iterations;
+}
+
+// With no simplex afterwards to mend it, the undo alone must give an optimal point and basis, from either orientation.
+TEST_CASE("Each reduction is undone") {
+  using Reduction = std::function<void(CurveModel&, const Survey&)>;
+  const std::map<std::string, Reduction> reductions = {
+      {"fixed", remove_fixed},
+      {"parallel", merge_parallel},
+      {"singleton", absorb_singletons},
+      {"doubleton rows", [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, true); }},
+      {"doubleton columns",
+       [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, false); }},
+  };
+  for (const auto& [name, reduce] : reductions) {
+    int applied = 0;
+    for (int seed = 0; seed < 400; ++seed) {
+      CAPTURE(name, seed);
+      const Model original = padded_lp(seed);
+      if (solve(original, with(Presolve::kOff)).status != Status::kOptimal) continue;
+      const Problem problem(original, 1);
+      CurveModel model(problem, 1);
+      reduce(model, Survey(model, 0));
+      applied += model.remaining() < model.nodes() ? 1 : 0;
+      const LinearForm form(model, seed % 2 == 1);
+      const Options options;
+      Limits limits(options);
+      const Result reduced = Session(form.problem(), options, Backend::kCpu).solve(limits);
+      REQUIRE(reduced.status == Status::kOptimal);
+      Solution solution = form.solution_of(reduced);
+      model.undo(solution);
+      Result result = model.result_of(solution);
+      result.status = Status::kOptimal;
+      REQUIRE(complete_and_check(problem, result, options.tolerance).reason == "");
+      REQUIRE(iterations_from(original, result) == 0);
+    }
+    REQUIRE(applied > 50);
+  }
+}
+
+bool needs_the_simplex_again(const Model& model) {
+  const Problem problem(model, 1);
+  const Options options = with(Presolve::kOn);
+  Limits limits(options);
+  const auto presolved = Presolved::make(problem, limits);
+  if (!presolved) return false;
+  Result result = presolved->postsolve(Session(presolved->problem(), options, Backend::kCpu).solve(limits));
+  if (result.status == Status::kUnbounded)
+    return !check_ray(problem, result.status, result.ray, options.tolerance).fault.empty();
+  return !complete_and_check(problem, result, options.tolerance).passed;
+}
+
+void compare_on_and_off(int count) {
+  std::map<Status, int> statuses;
+  int went_on = 0;
+  for (int seed = 0; seed < count; ++seed) {
+    CAPTURE(seed);
+    const Model model = padded_lp(seed);
+    const Result off = solve(model, with(Presolve::kOff));
+    const Result on = seed % 3 == 0
+                          ? solve(model, with(Presolve::kOn))
+                          : solve_sparse(to_sparse(model, seed % 3 == 1 ? Storage::kByRows : Storage::kByColumns),
+                                         with(Presolve::kOn));
+    ++statuses[on.status];
+    CHECK(to_string(on.status) == to_string(off.status));
+    CHECK(check(model, on).reason == "");
+    if (on.status == Status::kOptimal) {
+      CHECK(near(on.objective, off.objective, 1e-7));
+      CHECK(iterations_from(model, on) == 0);
+    }
+    went_on += needs_the_simplex_again(model) ? 1 : 0;
+  }
+  fmt::print("{} optimal, {} infeasible, {} unbounded; the simplex went on after postsolve in {}\n",
+             statuses[Status::kOptimal], statuses[Status::kInfeasible], statuses[Status::kUnbounded], went_on);
+  CHECK(std::min({statuses[Status::kOptimal], statuses[Status::kInfeasible], statuses[Status::kUnbounded]}) >
+        count / 20);
+  CHECK(went_on < count / 500);
+}
+
+TEST_CASE("Presolve on and off agree") { compare_on_and_off(5000); }
+TEST_CASE("Presolve on and off agree on 100,000 LPs", "[.million]") { compare_on_and_off(100'000); }
+
+/// Least absolute deviations, with -t <= Xw - y <= t.
+Model epigraph(int points, int features, double lowest_error) {
+  const Model data = bench::make_problem("quantile", points, features, 1);
+  Model model(2 * points, features + points);
+  std::fill_n(model.column_lower.begin(), features, -kInfinity);
+  for (int i = 0; i < points; ++i) {
+    for (int j = 0; j < features; ++j) model.at(points + i, j) = -(model.at(i, j) = data.at(i, j));
+    model.at(i, features + i) = model.at(points + i, features + i) = -1;
+    model.row_upper[points + i] = -(model.row_upper[i] = rules::scatter(i, 1));
+    model.cost[features + i] = 1;
+    model.column_lower[features + i] = lowest_error;
+  }
+  return model;
+}
+
+TEST_CASE("An epigraph is solved as its small dual, and everything still speaks of the original") {
+  const Model model = epigraph(200, 5, GENERATE(0.0, -kInfinity));
+  Solver solver(model);
+  const Result result = solver.solve();
+  REQUIRE(std::tuple(result.solved.rows, result.solved.columns, result.solved.dualised) == std::tuple(5, 200, true));
+  REQUIRE(near(result.objective, solve(model, with(Presolve::kOff)).objective));
+  REQUIRE(solver.tableau_row(0).size() == 205);
+  REQUIRE(solver.ranging().bound.size() == 400);
+  REQUIRE(solver.solve().iterations == 0);
+
+  const Problem problem(model, 1);
+  const Options options;
+  const auto presolved = Presolved::make(problem, Limits(options));
+  REQUIRE(near(presolved->original_objective(solve(presolved->problem().model).objective), result.objective));
+}
+
+TEST_CASE("A limit in the presolved model is a limit of the original") {
+  Options options;
+  options.iteration_limit = 2;
+  const Model model = epigraph(200, 5, 0);
+  const Result result = solve(model, options);
+  REQUIRE(std::pair(result.status, result.iterations) == std::pair(Status::kIterationLimit, std::int64_t{2}));
+  REQUIRE(std::ssize(result.values) == model.columns());
+}
+
+TEST_CASE("A trace turns presolve off") {
+  Options options = with(Presolve::kOn);
+  options.on_step = [](const TraceStep& step) { REQUIRE(step.values.size() == 32); };
+  REQUIRE(solve(epigraph(10, 2, 0), options).solved.rows == 20);
+}
+
+TEST_CASE("The quick look passes over a bare dense matrix, and sees mirrored lines") {
+  Model model = bench::make_problem("gauss", 100, 200, 1);
+  REQUIRE_FALSE(may_pay(Problem(model, 1)));
+  for (int i = 0; i < 100; ++i) {
+    for (int j = 0; j < 100; ++j) model.at(i, 100 + j) = -3 * model.at(i, 99 - j);
+  }
+  REQUIRE(may_pay(Problem(model, 1)));
+}
+
+}  // namespace
+}  // namespace denselp::test
