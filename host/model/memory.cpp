@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <fstream>
 
+#include "control_groups.hpp"
 #include "denselp/error.hpp"
 #include "denselp/model.hpp"
 
@@ -32,15 +33,9 @@ double left_under_limit(int resource, std::string_view usage_key) {
 double left_in_control_group() {
   double left = read_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", kInfinity) -
                 read_number("/sys/fs/cgroup/memory/memory.stat", "total_rss", 0);
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (!line.starts_with("0::")) continue;
-    for (std::string path = line.substr(3) + "/"; !path.empty(); path.resize(path.rfind('/', path.size() - 2) + 1)) {
-      const std::string folder = "/sys/fs/cgroup" + path;
-      left = std::min(
-          left, read_number(folder + "memory.max", "", kInfinity) - read_number(folder + "memory.stat", "anon", 0));
-      if (path.size() == 1) break;
-    }
+  for (const std::string& folder : control_groups()) {
+    left = std::min(left,
+                    read_number(folder + "memory.max", "", kInfinity) - read_number(folder + "memory.stat", "anon", 0));
   }
   return left;
 }

@@ -6,13 +6,10 @@
 #include "denselp/error.hpp"
 
 namespace denselp {
-namespace {
 
 Backend backend_for(const Problem& problem, const Options& options) {
   return choose_backend(options, options.device, static_cast<double>(problem.matrix.entries()));
 }
-
-}  // namespace
 
 Backend choose_backend(const Options& options, int device, double entries) {
   const Backend requested = options.backend;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 
@@ -35,7 +36,7 @@ class Limits {
   const Options& options() const { return options_; }
   double seconds() const { return clock_.seconds(); }
   std::int64_t iterations() const { return iterations_; }
-  std::int64_t iterations_left() const { return options_.iteration_limit - iterations_; }
+  std::int64_t iterations_left() const { return std::min(options_.iteration_limit, pause_at) - iterations_; }
   void spend(std::int64_t iterations) { iterations_ += iterations; }
 
   /// The user's interruption, or the time limit.
@@ -59,6 +60,8 @@ class Limits {
   /// While a presolved model is being solved: turns its objective into the user's.
   std::function<double(double)> original_objective;
   std::int64_t first_order_steps = 0;
+  /// A stage's own iteration limit, for an attempt that it will give up if it drags on.
+  std::int64_t pause_at = Options{}.iteration_limit;
 
  private:
   const Options& options_;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "pipeline/backend.hpp"
+#include "pipeline/choose_start.hpp"
 #include "presolve/presolve.hpp"
-#include "start/sifting.hpp"
 #include "verify/check.hpp"
 #include "verify/confirm.hpp"
 
@@ -26,16 +26,11 @@ Result finish(const Problem& problem, std::optional<Result> earlier, Limits& lim
   return run_simplex(problem, earlier->basis, limits, session);
 }
 
-std::optional<Result> run_start(const Problem& problem, Limits& limits) {
-  return sift(problem, limits, [&](const Problem& part, const std::optional<Basis>& basis) {
-    std::unique_ptr<Session> session;
-    return run_simplex(part, basis, limits, session);
-  });
-}
-
 /// Start and simplex, on the problem as it is.
 Result solve_directly(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
-  return finish(problem, run_start(problem, limits), limits, session);
+  std::optional<Result> started = run_start(problem, limits, session);
+  if (started && session) return std::move(*started);
+  return finish(problem, std::move(started), limits, session);
 }
 
 Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session);

@@ -5,8 +5,8 @@
 namespace denselp::presolve {
 namespace {
 
-/// Whether two lines of a sample look parallel in a few of their entries. A sample of 8 sqrt(count) holds six such
-/// pairs, on average, if a fifth of the lines have a twin.
+/// Whether two lines of a sample are parallel. A few of their entries find the likely pairs. A sample of 8 sqrt(count)
+/// holds six such pairs, on average, if a fifth of the lines have a twin.
 template <class Entry>
 bool shows_parallel_lines(int count, int length, Entry entry) {
   constexpr int kEntries = 6;
@@ -18,7 +18,7 @@ bool shows_parallel_lines(int count, int length, Entry entry) {
     places[k] = static_cast<int>((k + rules::scatter(k, 1)) * length / kEntries);
     for (const int which : {0, 1}) weights[k][which] = 1 + rules::scatter(k, 2 + which);
   }
-  std::vector<double> ratios;
+  std::vector<std::pair<double, int>> ratios;
   ratios.reserve(samples);
   std::vector<bool> taken(count);
   for (int sample = 0; sample < samples; ++sample) {
@@ -29,11 +29,19 @@ bool shows_parallel_lines(int count, int length, Entry entry) {
     for (int k = 0; k < kEntries; ++k) {
       for (const int which : {0, 1}) sums[which] += weights[k][which] * entry(line, places[k]);
     }
-    ratios.push_back(sums[1] != 0 ? sums[0] / sums[1] : 0);
+    ratios.emplace_back(sums[1] != 0 ? sums[0] / sums[1] : 0, line);
   }
   std::sort(ratios.begin(), ratios.end());
-  return std::adjacent_find(ratios.begin(), ratios.end(), [](double a, double b) { return b - a <= kAgreement; }) !=
-         ratios.end();
+  const auto parallel = [&](std::pair<double, int> a, std::pair<double, int> b) {
+    if (b.first - a.first > kAgreement) return false;
+    for (int k = 0, last = 0; k < length; ++k) {  // Each entry is compared with the last that was not zero.
+      const double product = entry(a.second, k) * entry(b.second, last);
+      if (std::abs(product - entry(a.second, last) * entry(b.second, k)) > kAgreement * std::abs(product)) return false;
+      if (entry(a.second, k) != 0) last = k;
+    }
+    return true;
+  };
+  return std::adjacent_find(ratios.begin(), ratios.end(), parallel) != ratios.end();
 }
 
 }  // namespace

@@ -39,7 +39,8 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
   bool use_dual = method == Method::kDual;
   for (int round = 0; round < kMostRounds; ++round) {
     const std::int64_t before = state_.iterations;
-    std::optional<Status> status = use_dual ? dual() : primal(entry == Entry::kPrepared && round == 0);
+    std::optional<Status> status =
+        use_dual ? dual(entry == Entry::kInstalled && round == 0) : primal(entry == Entry::kPrepared && round == 0);
     if (status == Status::kInfeasible) return *status;
     const bool stopped = status && status != Status::kUnbounded;
     restore(stopped);
@@ -83,9 +84,9 @@ std::optional<Status> Simplex::primal(bool prepared) {
   return state_.event == Event::kUnblocked ? std::optional(Status::kUnbounded) : std::nullopt;
 }
 
-std::optional<Status> Simplex::dual() {
+std::optional<Status> Simplex::dual(bool shifts_costs) {
   bool moved = false;
-  if (update(VariableUpdate::kSurvey).unflippable > 0) {
+  if (update(VariableUpdate::kSurvey).unflippable > 0 && !shifts_costs) {
     update(VariableUpdate::kEnterBox);
     recompute(Axis::kRows);
     auxiliary_ = true;
@@ -208,6 +209,7 @@ std::optional<Status> Simplex::install_basis() {
   state_.mode = mode;
   state_.event = event;
   rebuilt_at_ = state_.iterations;
+
   update(VariableUpdate::kSettle);
   recompute(Axis::kRows);
   recompute(Axis::kColumns);

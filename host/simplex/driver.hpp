@@ -14,7 +14,10 @@ class Simplex {
   enum class Entry {
     kPlain,
     kPrepared,  ///< The host has just set up Phase I or II for the primal simplex.
-    kRefined,   ///< The values were refined a few pivots ago, so an optimum comes back unrefined.
+    /// A given basis is likely to be nearly optimal. Dual Phase I would wander from it, so the costs are shifted
+    /// instead.
+    kInstalled,
+    kRefined,  ///< The values were refined a few pivots ago, so an optimum comes back unrefined.
   };
 
   /// It has the limits, and hears of the progress. Without one, nothing stops a rebuild.
@@ -42,7 +45,7 @@ class Simplex {
 
  private:
   std::optional<Status> primal(bool prepared);
-  std::optional<Status> dual();
+  std::optional<Status> dual(bool shifts_costs);
   std::optional<Status> iterate(rules::Mode mode);
   std::optional<Status> refine_or_rebuild();
   void restore_costs();

@@ -83,6 +83,7 @@ Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
   simplex_->monitor = monitor;
   if (start_) {
     plan.stop = simplex_->install_basis();
+    plan.entry = Entry::kInstalled;
     repair_ = describe_repair(tableau.view(), *start_);
   }
   return plan;

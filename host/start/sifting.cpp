@@ -1,9 +1,45 @@
 #include "start/sifting.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace denselp {
 namespace {
+
+constexpr int kMembersPerCrossing = 5;
+constexpr int kFewestMembers = 50;
+
+/// The whole of the short side, or a random sample of the long one.
+Selection first_selection(int count, int other_count) {
+  if (count <= other_count) return Selection::whole(count);
+  std::vector<double> scores(count);
+  for (int k = 0; k < count; ++k) scores[k] = rules::scatter(k, 0);
+  return {std::move(scores), kMembersPerCrossing * other_count + kFewestMembers};
+}
+
+/// In a sparse matrix a column serves few rows, and a random sample would offer each row only dear ones. So each row
+/// names those of its columns that cost least for a unit of its activity.
+Selection cheapest_for_each_row(const Problem& problem) {
+  using Offers = std::array<std::pair<double, int>, kMembersPerCrossing>;
+  const Variables variables{problem.model};
+  Offers none;
+  none.fill({kInfinity, -1});
+  std::vector<Offers> offers(problem.rows(), none);
+  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    const double cost = std::isinf(variables.lower(j)) ? -variables.cost(j) : variables.cost(j);
+    if (cost >= offers[i].back().first * std::abs(entry)) return;
+    offers[i].back() = {cost / std::abs(entry), j};
+    std::sort(offers[i].begin(), offers[i].end());
+  });
+  std::vector<double> scores(problem.columns(), kInfinity);
+  for (const Offers& own : offers) {
+    for (int rank = 0; rank < kMembersPerCrossing && own[rank].second >= 0; ++rank)
+      scores[own[rank].second] = std::min<double>(scores[own[rank].second], rank);
+  }
+  return {std::move(scores), (kMembersPerCrossing - 2) * problem.rows() + kFewestMembers};
+}
+
+}  // namespace
 
 bool suits_sifting(const Problem& problem, const Options& options) {
   constexpr std::int64_t kLeastRatio = 30;
@@ -22,20 +58,8 @@ bool suits_sifting(const Problem& problem, const Options& options) {
   return boxed <= model.columns() / 10;
 }
 
-/// The whole of the short side, or a random sample of the long one.
-Selection first_selection(int count, int other_count) {
-  constexpr int kMembersPerCrossing = 10;
-  constexpr int kFewestMembers = 50;
-  if (count <= other_count) return Selection::whole(count);
-  std::vector<double> scores(count);
-  for (int k = 0; k < count; ++k) scores[k] = rules::scatter(k, 0);
-  return {std::move(scores), kMembersPerCrossing * other_count + kFewestMembers};
-}
-
-}  // namespace
-
 Result sift(WorkingSet set, const SmallSolver& solve_small) {
-  constexpr int kMostRounds = 30;
+  constexpr int kMostRounds = 40;
   for (int round = 0; round < kMostRounds; ++round) {
     const Problem part = set.restrict();
     set.expand(solve_small(part, set.part_basis()));
@@ -47,11 +71,24 @@ Result sift(WorkingSet set, const SmallSolver& solve_small) {
   return std::move(set.result);
 }
 
-std::optional<Result> sift(const Problem& problem, const Limits& limits, const SmallSolver& solve_small) {
-  if (!suits_sifting(problem, limits.options())) return std::nullopt;
-  return sift(WorkingSet(problem, first_selection(problem.rows(), problem.columns()),
-                         first_selection(problem.columns(), problem.rows()), std::nullopt, limits.options()),
+Result sift_around(const Problem& problem, first_order::Guess guess, const Options& options,
+                   const SmallSolver& solve_small) {
+  const int size = guess.working_size();
+  std::vector<double> row_scores(guess.scores.begin() + problem.columns(), guess.scores.end());
+  guess.scores.resize(problem.columns());
+  for (double& score : guess.scores) score = -score;
+  return sift(WorkingSet(problem, {std::move(row_scores), size}, {std::move(guess.scores), size},
+                         std::move(guess.basis), options),
               solve_small);
+}
+
+Result sift_sample(const Problem& problem, const Options& options, const SmallSolver& solve_small) {
+  const bool wide_and_sparse = problem.matrix.is_sparse() && problem.columns() > problem.rows();
+  return sift(
+      WorkingSet(problem, first_selection(problem.rows(), problem.columns()),
+                 wide_and_sparse ? cheapest_for_each_row(problem) : first_selection(problem.columns(), problem.rows()),
+                 std::nullopt, options),
+      solve_small);
 }
 
 }  // namespace denselp

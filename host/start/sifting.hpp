@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "pipeline/limits.hpp"
+#include "start/first_order/guess.hpp"
 #include "start/working_set.hpp"
 
 namespace denselp {
@@ -16,7 +17,14 @@ using SmallSolver = std::function<Result(const Problem&, const std::optional<Bas
 /// If the status is kNumericalTrouble then sifting has given up, and its basis is a start for the whole tableau.
 Result sift(WorkingSet set, const SmallSolver& solve_small);
 
-/// Sifts from a random sample of the long side. Nothing if the model's shape or the options do not call for it.
-std::optional<Result> sift(const Problem& problem, const Limits& limits, const SmallSolver& solve_small);
+/// Sifts from a guessed basis, on the variables near the cut of its ranking: that is where the wrong guesses lie.
+Result sift_around(const Problem& problem, first_order::Guess guess, const Options& options,
+                   const SmallSolver& solve_small);
+
+/// Whether the model is so long on one side that sift_sample() is the quickest way, and the options allow it.
+bool suits_sifting(const Problem& problem, const Options& options);
+
+/// Sifts from a random sample of the long side.
+Result sift_sample(const Problem& problem, const Options& options, const SmallSolver& solve_small);
 
 }  // namespace denselp

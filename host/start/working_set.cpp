@@ -16,7 +16,8 @@ void grow(Selection& selection) { selection.size += selection.size / 16; }
 /// After a ray, nothing may leave the set, or the same ray could come back.
 void keep_members_and_grow(Selection& selection) {
   for (const int k : selection.members()) selection.scores[k] = -kInfinity;
-  selection.size += selection.size / 2;
+  const int members = static_cast<int>(selection.members().size());
+  selection.size = std::max(selection.size, members + members / 3 + 1);
 }
 
 }  // namespace

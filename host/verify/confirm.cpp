@@ -75,6 +75,13 @@ void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& re
     warn_of_doubt(result, fmt::format("the last digits of the data make it {} in exact arithmetic", to_string(status)));
 }
 
+/// Whether the exact pivots found nothing better than a sound optimum, which then keeps its basis.
+bool only_confirms(const Result& exact, const Result& found, double tolerance) {
+  const double noise = rules::kEngineShare * tolerance;
+  return exact.status == Status::kOptimal && found.status == Status::kOptimal && found.residuals.primal <= noise &&
+         std::abs(exact.objective - found.objective) <= noise * std::abs(exact.objective);
+}
+
 /// Returns whether `result` needs nothing more.
 bool prove(const Problem& problem, Limits& limits, Result& result) {
   const auto text = [](const mpq_class& fraction) { return fraction.get_str(); };
@@ -110,6 +117,7 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
   if (budget.is_spent()) return std::nullopt;
   const std::vector<double> allowances = allowances_at(problem, result, options.tolerance);
   Result confirmed = result;
+  std::optional<Result> infeasible;
   // The second try is for a model that is infeasible only in its last digits.
   for (const std::span<const double> widening :
        {std::span<const double>(), std::span(allowances).subspan(problem.columns())}) {
@@ -124,8 +132,9 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
       return confirmed;
     }
     const bool passed = take_rounded(problem, status, simplex.read(status), options.tolerance, confirmed);
-    const bool may_be_rounding = status == Status::kInfeasible && result.status != status && widening.empty();
+    const bool may_be_rounding = status == Status::kInfeasible && widening.empty();
     if (passed && !may_be_rounding) return confirmed;
+    if (passed && result.status == status) infeasible = confirmed;
     if (!passed && status == result.status &&
         status != Status::kOptimal) {  // The ray that we had makes the better proof.
       confirmed = result;
@@ -134,7 +143,7 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
     }
     if (status != Status::kInfeasible) break;
   }
-  return std::nullopt;
+  return infeasible;
 }
 
 void confirm(const Problem& problem, Limits& limits, Result& result) {
@@ -151,7 +160,13 @@ void confirm(const Problem& problem, Limits& limits, Result& result) {
     return;
   }
 
-  std::optional<Result> exact = confirmed_exactly(problem, result, limits);
+  Limits trial = limits;
+  std::optional<Result> exact = confirmed_exactly(problem, result, trial);
+  if (exact && exact->basis != result.basis && only_confirms(*exact, result, limits.options().tolerance)) {
+    result.confirmation = Confirmation::kExact;
+    return;
+  }
+  limits.spend(trial.iterations() - limits.iterations());
   Status status = exact ? exact->status : Status::kNumericalTrouble;
   if (exact && is_answer(status)) {
     result = std::move(*exact);

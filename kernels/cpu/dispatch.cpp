@@ -1,10 +1,5 @@
 #include "cpu/dispatch.hpp"
 
-#include <omp.h>
-#include <pthread.h>
-
-#include <algorithm>
-#include <atomic>
 #include <cstdlib>
 #include <string>
 
@@ -23,10 +18,6 @@ extern const Kernels kKernels;
 }
 
 namespace {
-
-// OpenMP's threads do not survive fork(), and a child that asked for them would hang.
-std::atomic<bool> forked{false};
-[[maybe_unused]] const int kForkHandler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
 
 const Kernels& choose_kernels() {
   const std::vector<const Kernels*> supported = supported_kernels();
@@ -60,12 +51,6 @@ std::vector<const Kernels*> supported_kernels() {
 const Kernels& kernels() {
   static const Kernels& chosen = choose_kernels();
   return chosen;
-}
-
-int usable_threads(int requested) {
-  constexpr int kMostThreads = 1024;
-  if (forked) return 1;
-  return requested > 0 ? std::min(requested, kMostThreads) : omp_get_max_threads();
 }
 
 }  // namespace denselp::cpu

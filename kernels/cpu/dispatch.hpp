@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "cpu/kernels.hpp"
+#include "cpu/threads.hpp"
 
 namespace denselp::cpu {
 
@@ -11,8 +12,5 @@ std::vector<const Kernels*> supported_kernels();
 
 /// The fastest of them, or those that the environment variable DENSELP_SIMD names.
 const Kernels& kernels();
-
-/// The threads to use when `requested` are allowed; 0 allows every core.
-int usable_threads(int requested);
 
 }  // namespace denselp::cpu

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "rules/batch/small_tableau.hpp"
+#include "rules/first_order.hpp"
 
 namespace denselp::cpu {
 
@@ -61,6 +62,25 @@ struct Products {
   double* scratch;  ///< One for each column.
 };
 
+/// The rows of a packed matrix are shared out in bands, whose number depends on the shape alone. Each band has its own
+/// sums by column, and those are added in order.
+struct Bands {
+  int count;
+  int threads;
+  float* sums;  ///< For each band, one for each column.
+  float* rows;  ///< Likewise: scratch for packing.
+};
+
+/// The matrix [A - P Q', P; Q', -I], where P and Q have `rank` columns, with its columns scaled.
+struct Deflated {
+  DenseMatrix matrix;
+  int rank;
+  const double* left;   ///< P, one column after another.
+  const double* right;  ///< Q, likewise.
+  const double* column_scale;
+  double* row_scale;  ///< On entry, roughly right. It is corrected so that each row has unit length.
+};
+
 /// The most rows or columns of a problem that is solved in one lane.
 inline constexpr int kLargestAcrossProblems = 16;
 
@@ -86,6 +106,11 @@ struct Kernels {
   /// Writes the scaled matrix into the body.
   void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&,
                int threads);
+  /// Scales the rows, and leaves the columns' squared lengths in the first band's sums. It packs the matrix if `write`.
+  void (*pack)(const Deflated&, const rules::PackedMatrix&, Bands, bool write);
+  /// FirstOrderEngine's two calls.
+  void (*advance_first_order)(const rules::FirstOrderView&, Bands);
+  void (*multiply_twice)(const rules::FirstOrderView&, Bands);
   // Batches. `memory` is that of a rules::SmallTableau, zeroed before its first use.
   void (*start_batch)(const rules::BatchJob&, double* memory);
   void (*solve_along_rows)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "../engine.hpp"
+#include "first_order_engine.hpp"
 
 namespace denselp::cuda {
 
@@ -17,5 +18,9 @@ std::string describe(int device);
 /// The CUDA engine. It uploads the body of `tableau`, which must be that of the slack basis, and frees the host's
 /// copy; follow it with push(). `delay` is the number of pivots in a rank-k product; 0 chooses it by size.
 std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay = 0);
+
+/// The first-order steps on a device. It uploads the matrix of `host`, whose vectors must have been cut from one block
+/// by allocate_vectors().
+std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& host, int device);
 
 }  // namespace denselp::cuda

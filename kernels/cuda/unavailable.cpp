@@ -13,6 +13,10 @@ std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int device, int /*dela
   throw ResourceError(unavailable_reason(device));
 }
 
+std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& /*host*/, int device) {
+  throw ResourceError(unavailable_reason(device));
+}
+
 std::int64_t solve_batch(rules::BatchJob, std::span<const int>, std::int64_t,
                          const std::function<bool(std::int64_t, std::int64_t)>&) {
   throw ResourceError(unavailable_reason(0));

@@ -1,7 +1,5 @@
 #include "cpu/batch/batch.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <atomic>
 
@@ -37,14 +35,16 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
 
   std::atomic<std::int64_t> next{0};
   std::atomic<bool> stopped{false};
-#pragma omp parallel num_threads(threads) if (threads > 1)
-  while (!stopped) {
-    const std::int64_t begin = next.fetch_add(chunk);
-    if (begin >= batch.count) break;
-    const std::int64_t end = std::min(begin + chunk, batch.count);
-    solve(job, begin, end, memory.as<double>() + omp_get_thread_num() * size);
-    if (!done(begin, end, omp_get_thread_num() == 0)) stopped = true;
-  }
+  auto take_chunks = [&](int thread) {
+    while (!stopped) {
+      const std::int64_t begin = next.fetch_add(chunk);
+      if (begin >= batch.count) break;
+      const std::int64_t end = std::min(begin + chunk, batch.count);
+      solve(job, begin, end, memory.as<double>() + thread * size);
+      if (!done(begin, end, thread == 0)) stopped = true;
+    }
+  };
+  on_threads(threads, take_chunks);
   return std::min(next.load(), batch.count);
 }
 

@@ -28,6 +28,47 @@ void multiply_rows(DenseMatrix matrix, const Products& products, int first) {
   }
 }
 
+template <int Rows>
+void estimate_rows(DenseMatrix matrix, const double* input, double* sums, int first) {
+  const int n = matrix.columns;
+  const double* const entries = matrix.entries + std::int64_t{first} * n;
+  Real lanes[Rows];
+  for (Real& sum : lanes) sum = 0.0;
+  const auto add = [&](int j, int available) __attribute__((always_inline)) {
+    const Real x = load_up_to(input + j, available);
+#pragma GCC unroll 8
+    for (int i = 0; i < Rows; ++i)
+      lanes[i] = multiply_add(load_up_to(entries + std::int64_t{i} * n + j, available), x, lanes[i]);
+  };
+  int j = 0;
+  for (; j + kLanes <= n; j += kLanes) add(j, kLanes);
+  if (j < n) add(j, n - j);
+#pragma GCC unroll 8
+  for (int i = 0; i < Rows; ++i) sums[first + i] += VectorTeam::sum(lanes[i]);
+}
+
+void estimate_columns(DenseMatrix matrix, const double* input, double* sums, int begin, int end) {
+  constexpr int kRowsAtOnce = 4;
+  for (int i = 0; i < matrix.rows;) {
+    const double* rows[kRowsAtOnce];
+    double scales[kRowsAtOnce];
+    int count = 0;
+    for (; i < matrix.rows && count < kRowsAtOnce; ++i) {
+      rows[count] = matrix.entries + std::int64_t{i} * matrix.columns;
+      scales[count] = input[i];
+      count += input[i] != 0 ? 1 : 0;
+    }
+    if (count == 0) return;
+    for (; count < kRowsAtOnce; ++count) rows[count] = rows[0], scales[count] = 0;
+    for (int j = begin; j < end; j += kLanes) {
+      Real sum = load_up_to(sums + j, end - j);
+#pragma GCC unroll 4
+      for (int k = 0; k < kRowsAtOnce; ++k) sum = multiply_add(scales[k], load_up_to(rows[k] + j, end - j), sum);
+      store_up_to(sum, sums + j, end - j);
+    }
+  }
+}
+
 void multiply_columns(DenseMatrix matrix, const Products& products, int begin, int end) {
   constexpr int kRowsAtOnce = 4;
   double* const errors = products.scratch;
@@ -87,25 +128,13 @@ void multiply(DenseMatrix matrix, const Products& products, int threads) {
 }
 
 void estimate(DenseMatrix matrix, Axis axis, const double* input, double* sums, int threads) {
-  const int n = matrix.columns;
   in_parallel(threads, [&](Share share) {
-    if (axis == Axis::kRows) {
-      for (int i = share.begin(matrix.rows, 8); i < share.end(matrix.rows, 8); ++i) {
-        const double* const row = matrix.entries + std::int64_t{i} * n;
-        Real sum = 0.0;
-        for (int j = 0; j < n; j += kLanes)
-          sum = multiply_add(load_up_to(row + j, n - j), load_up_to(input + j, n - j), sum);
-        sums[i] += VectorTeam::sum(sum);
-      }
-      return;
-    }
-    const int end = share.end(n, 8);
-    for (int i = 0; i < matrix.rows; ++i) {
-      const double* const row = matrix.entries + std::int64_t{i} * n;
-      for (int j = share.begin(n, 8); j < end && input[i] != 0; j += kLanes)
-        store_up_to(multiply_add(input[i], load_up_to(row + j, end - j), load_up_to(sums + j, end - j)), sums + j,
-                    end - j);
-    }
+    if (axis == Axis::kColumns)
+      return estimate_columns(matrix, input, sums, share.begin(matrix.columns, 8), share.end(matrix.columns, 8));
+    const int end = share.end(matrix.rows, 8);
+    int i = share.begin(matrix.rows, 8);
+    for (; i + 4 <= end; i += 4) estimate_rows<4>(matrix, input, sums, i);
+    for (; i < end; ++i) estimate_rows<1>(matrix, input, sums, i);
   });
 }
 

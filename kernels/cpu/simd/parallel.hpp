@@ -1,9 +1,8 @@
 #pragma once
 
-#include <omp.h>
-
 #include <cstdint>
 
+#include "cpu/threads.hpp"
 #include "rules/lanes.hpp"
 
 namespace denselp::cpu::DENSELP_TARGET {
@@ -24,12 +23,13 @@ struct Share {
   }
 };
 
-/// Runs `body(share)` on each thread. One thread does not go through OpenMP, which would cost a microsecond.
+/// Runs `body(share)` for each share, on as many threads.
 template <class Body>
 void in_parallel(int threads, Body body) {
   if (threads <= 1) return body(Share{});
-#pragma omp parallel num_threads(threads)
-  body(Share{omp_get_thread_num(), omp_get_num_threads()});
+  auto run_share = [&](int thread) { body(Share{thread, threads}); };
+  run_parts(
+      threads, [](void* context, int part) { (*static_cast<decltype(run_share)*>(context))(part); }, &run_share);
 }
 
 }  // namespace denselp::cpu::DENSELP_TARGET

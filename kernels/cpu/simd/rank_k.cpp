@@ -183,7 +183,7 @@ void apply_pending(const TableauView& tableau, Workspace& work) {
 }
 
 bool apply_if_sparse(const TableauView& tableau, const Workspace& work) {
-  constexpr int kScatterCost = 24;  // Of a vector updated alone, over one in the product.
+  constexpr int kScatterCost = 10;  // Of a vector updated alone, over one in the product.
   const Axis major = major_axis(work);
   const VariableSet& rows = rules::variables_of(tableau, major);
   const int length = rules::variables_of(tableau, other(major)).count;

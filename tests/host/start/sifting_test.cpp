@@ -16,9 +16,10 @@ std::pair<Result, bool> sifted(const Model& model) {
   const Options options;
   Limits limits(options);
   const Problem problem(model, 0);
-  Result result = sift(problem, limits, [&](const Problem& part, const std::optional<Basis>& basis) {
-                    return Session(part, options, Backend::kCpu, basis).solve(limits);
-                  }).value_or(Result{});
+  if (!suits_sifting(problem, options)) return {Result{}, false};
+  Result result = sift_sample(problem, options, [&](const Problem& part, const std::optional<Basis>& basis) {
+    return Session(part, options, Backend::kCpu, basis).solve(limits);
+  });
   const bool passed = is_answer(result.status) && complete_and_check(problem, result, options.tolerance).passed;
   return {result, passed};
 }

@@ -1,0 +1,71 @@
+#include "pipeline/choose_start.hpp"
+
+#include "pipeline/backend.hpp"
+#include "start/sifting.hpp"
+
+namespace denselp {
+namespace {
+
+SmallSolver small_solver(Limits& limits) {
+  return [&limits](const Problem& part, const std::optional<Basis>& basis) {
+    std::unique_ptr<Session> session;
+    return run_simplex(part, basis, limits, session);
+  };
+}
+
+/// The result of `attempt`, unless it needs more than this many pivots.
+template <class Attempt>
+std::optional<Result> within(std::int64_t pivots, Limits& limits, Attempt attempt) {
+  const std::int64_t outer_pause = limits.pause_at;
+  limits.pause_at = std::min(outer_pause, limits.iterations() + pivots);
+  Result result = attempt();
+  limits.pause_at = outer_pause;
+  if (result.status == Status::kIterationLimit && limits.iterations_left() > 0) return std::nullopt;
+  return result;
+}
+
+std::optional<Result> start_first_order(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
+  // A structured matrix often has a small basic block, which the simplex reaches sooner than the steps would. It gets
+  // about as many pivots as they would cost.
+  constexpr std::int64_t kTrialPivots = 300;
+  // A guess can be so ill-conditioned that the simplex goes round in circles from it.
+  constexpr std::int64_t kMostPivotsPerMember = 4;
+  const Options& options = limits.options();
+  const Backend backend = backend_for(problem, options);
+  std::optional<first_order::Guess> guess;
+  try {
+    first_order::Guesser guesser(problem, backend, options);
+    if (options.start == Start::kAuto && guesser.spectrum().ill_conditioned) return std::nullopt;
+    if (options.start == Start::kAuto && guesser.spectrum().structured) {
+      const auto from_slack = [&] { return run_simplex(problem, std::nullopt, limits, session); };
+      if (auto early = within(kTrialPivots, limits, from_slack)) return early;
+    }
+    guess = guesser.guess(limits);
+  } catch (const ResourceError&) {  // The simplex meets the same lack, if it matters, and deals with it.
+    if (options.backend == Backend::kCuda) throw;
+  }
+  if (!guess) return std::nullopt;
+  session.reset();
+  std::optional<Result> result = within(kMostPivotsPerMember * guess->working_size(), limits, [&] {
+    // A GPU keeps the whole tableau, since a working set would have to be priced on the host.
+    if (backend == Backend::kCuda) return run_simplex(problem, guess->basis, limits, session);
+    return sift_around(problem, std::move(*guess), options, small_solver(limits));
+  });
+  if (!result) session.reset();
+  return result;
+}
+
+}  // namespace
+
+std::optional<Result> run_start(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
+  const Options& options = limits.options();
+  const bool sifts = suits_sifting(problem, options);
+  if (first_order::is_wanted(problem, options) && (!sifts || options.start == Start::kFirstOrder)) {
+    if (auto result = start_first_order(problem, limits, session)) return result;
+  }
+  if (!sifts) return std::nullopt;
+  session.reset();
+  return sift_sample(problem, options, small_solver(limits));
+}
+
+}  // namespace denselp

@@ -1,0 +1,124 @@
+#include "start/first_order/guess.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "model/sparse_matrix.hpp"
+#include "start/first_order/halpern.hpp"
+
+namespace denselp::first_order {
+namespace {
+
+Problem dense_copy(const Problem& problem, int threads) {
+  Buffer entries = allocate_matrix(problem.rows(), problem.columns(), "matrix");
+  scatter({problem.model, problem.matrix.sparse()}, entries.as<double>());
+  ModelView vectors = problem.model;
+  vectors.matrix = {};
+  return Problem::made_of(Model(vectors), std::move(entries), std::nullopt, threads);
+}
+
+/// Makes the variables with the highest scores basic, and rests each of the others on its nearer bound.
+Guess rank(const ModelView& model, const rules::FirstOrderView& view) {
+  const Variables variables{model};
+  Guess guess = {slack_basis(model), std::vector<double>(variables.count())};
+  std::vector<std::pair<float, int>> order(variables.count());
+  for (int k = 0; k < variables.count(); ++k) {
+    const rules::FirstOrderSide& side = variables.is_row(k) ? view.rows : view.columns;
+    const int at = variables.is_row(k) ? k - model.columns() : k;
+    const float above_lower = side.unprojected[at] - side.lower[at];
+    const float below_upper = side.upper[at] - side.unprojected[at];
+    const float score = side.lower[at] == side.upper[at] ? -HUGE_VALF : std::min(above_lower, below_upper);
+    guess.scores[k] = score;
+    guess.undecided += score > 0 ? 1 : 0;
+    order[k] = {-score, k};
+    status_of(guess.basis, k) = above_lower <= below_upper ? BasisStatus::kAtLower : BasisStatus::kAtUpper;
+    if (std::isinf(above_lower <= below_upper ? variables.lower(k) : variables.upper(k)))
+      status_of(guess.basis, k) = BasisStatus::kFree;
+  }
+  guess.undecided = std::abs(guess.undecided - model.rows());
+  std::nth_element(order.begin(), order.begin() + model.rows(), order.end());
+  for (const auto& [score, k] : std::span(order).first(model.rows())) {
+    status_of(guess.basis, k) = BasisStatus::kBasic;
+    guess.basic_columns += variables.is_row(k) ? 0 : 1;
+  }
+  return guess;
+}
+
+/// Each exchange changes two statuses.
+int exchanges_between(const Basis& before, const Basis& after) {
+  const auto changes = [](const auto& old, const auto& now) {
+    return std::transform_reduce(old.begin(), old.end(), now.begin(), 0, std::plus(), std::not_equal_to());
+  };
+  return (changes(before.columns, after.columns) + changes(before.rows, after.rows) + 1) / 2;
+}
+
+/// The multiplications that it would take to install the guess in its working set, and to pivot to the optimum there.
+double finishing_cost(const Problem& problem, const Guess& guess) {
+  constexpr double kPivotsPerUnsettled = 6;
+  return (guess.basic_columns + kPivotsPerUnsettled * guess.unsettled) *
+         std::min(guess.working_size(), problem.rows()) * std::min(guess.working_size(), problem.columns());
+}
+
+/// Steps until more of them would cost more than the pivots that they save.
+std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limits& limits) {
+  constexpr int kStepsPerLook = 20;
+  constexpr int kFirstLook = 40;
+  constexpr int kMostSteps = 400;
+  constexpr double kStepCost = 0.8;   // For each entry of the matrix, in the multiplications of a pivot.
+  constexpr double kSettling = 0.75;  // What is left of the unsettled variables at the next look.
+  // While the steps converge, their length falls clearly faster than one over their number.
+  constexpr double kSlowestConvergence = 1.5;
+  const bool optional = limits.options().start == Start::kAuto;
+  Halpern halpern(packed, norm_bound(packed));
+  std::optional<Guess> guess;
+  while (halpern.steps() < kMostSteps) {
+    halpern.advance();
+    limits.first_order_steps += rules::kFirstOrderBurst;
+    if (limits.should_stop() || !std::isfinite(halpern.residual())) return std::nullopt;
+    if (limits.progress_is_due())
+      limits.report({.iterations = limits.iterations(), .objective = NAN, .infeasibility = halpern.residual()});
+    if (halpern.steps() < kFirstLook || halpern.steps() % kStepsPerLook != 0) continue;
+    const std::optional<Guess> earlier = std::exchange(guess, rank(problem.model, packed.view));
+    if (optional && halpern.residual() * halpern.steps() > kSlowestConvergence) return std::nullopt;
+    if (!earlier) continue;
+    guess->unsettled = exchanges_between(earlier->basis, guess->basis);
+    printf(" [%d r=%.2f k=%d ch=%d in=%d]", halpern.steps(), halpern.residual() * halpern.steps(), guess->basic_columns,
+           guess->unsettled, guess->undecided);
+    // The steps go to the middle of an optimal face, which says little about its vertices.
+    const bool degenerate =
+        guess->undecided > guess->working_size() / 2 && guess->undecided > kSettling * earlier->undecided;
+    if (optional && degenerate) return std::nullopt;
+    const Guess later = {{}, {}, guess->basic_columns, static_cast<int>(kSettling * guess->unsettled)};
+    const double saving = finishing_cost(problem, *guess) - finishing_cost(problem, later);
+    if (saving < kStepsPerLook * kStepCost * static_cast<double>(problem.matrix.entries())) break;
+  }
+  return guess;
+}
+
+}  // namespace
+
+bool is_wanted(const Problem& problem, const Options& options) {
+  constexpr std::int64_t kFewestEntries = 100'000;
+  constexpr int kShortestSide = 40;
+  const int shorter = std::min(problem.rows(), problem.columns());
+  if (options.start == Start::kSlack || shorter == 0 || has_empty_range(problem.model)) return false;
+  return options.start == Start::kFirstOrder ||
+         (options.method == Method::kAuto && options.pricing == Options{}.pricing && !is_watched(options) &&
+          suits_dense_storage(problem.matrix.nonzeros(), problem.matrix.entries()) &&
+          problem.matrix.entries() >= kFewestEntries && shorter >= kShortestSide);
+}
+
+Guesser::Guesser(const Problem& problem, Backend backend, const Options& options)
+    : dense_(problem.matrix.row(0) != nullptr ? problem : dense_copy(problem, options.threads)),
+      backend_(backend),
+      packed_(dense_, {}, nullptr, backend, options.device),
+      spectrum_(examine(packed_)) {}
+
+std::optional<Guess> Guesser::guess(Limits& limits) {
+  if (spectrum_.directions.rank == 0) return iterate(dense_, packed_, limits);
+  PackedProblem deflated(dense_, spectrum_.directions, &packed_, backend_, limits.options().device);
+  return iterate(dense_, deflated, limits);
+}
+
+}  // namespace denselp::first_order

@@ -1,0 +1,44 @@
+// The first-order start: a few hundred cheap steps of PDHG guess all but a little of the optimal basis.
+#pragma once
+
+#include "pipeline/limits.hpp"
+#include "start/first_order/spectrum.hpp"
+
+namespace denselp::first_order {
+
+struct Guess {
+  Basis basis;
+  /// By variable: how far inside its bounds the unprojected iterate lies. The basic variables have the highest.
+  std::vector<double> scores;
+  int basic_columns = 0;
+  int unsettled = 0;  ///< About how many variables are still wrong, by how many changed in the last steps.
+  int undecided = 0;  ///< How many more, or fewer, variables lie inside their bounds than a basis has.
+
+  /// The rows, and the columns, of a working set that holds the basic block and nearly all the wrong guesses.
+  int working_size() const {
+    constexpr int kLeastMargin = 40;
+    constexpr int kMarginPerUnsettled = 4;
+    return basic_columns + basic_columns / 12 + kLeastMargin + kMarginPerUnsettled * unsettled;
+  }
+};
+
+/// Whether the options ask for this start, or leave it open and the model is large and dense enough.
+bool is_wanted(const Problem& problem, const Options& options);
+
+class Guesser {
+ public:
+  /// Packs the matrix, and examines its spectrum.
+  Guesser(const Problem& problem, Backend backend, const Options& options);
+
+  const Spectrum& spectrum() const { return spectrum_; }
+  /// Nothing if a limit stops the steps, or if under Start::kAuto they do not converge to a vertex.
+  std::optional<Guess> guess(Limits& limits);
+
+ private:
+  Problem dense_;
+  Backend backend_;
+  PackedProblem packed_;
+  Spectrum spectrum_;
+};
+
+}  // namespace denselp::first_order
