@@ -69,6 +69,15 @@ if(DENSELP_TESTS)
     add_subdirectory(examples)
   endif()
   add_subdirectory(tests)
+  # For tests/python/other_interpreter.
+  get_target_property(device_libraries denselp_device LINK_LIBRARIES)
+  list(REMOVE_ITEM device_libraries denselp_internal)
+  file(GENERATE OUTPUT denselp-static.cmake CONTENT "
+    add_library(denselp_internal INTERFACE)
+    target_include_directories(denselp_internal INTERFACE $<TARGET_PROPERTY:denselp_internal,INTERFACE_INCLUDE_DIRECTORIES>)
+    add_library(denselp_static INTERFACE)
+    target_link_libraries(denselp_static INTERFACE $<TARGET_FILE:denselp_static> ${device_libraries} $<TARGET_FILE:fmt::fmt>
+                          ${ZLIB_LIBRARIES} ${BZIP2_LIBRARIES} ${LIBLZMA_LIBRARIES} ${LIBZIP} ${GMP})")
 endif()
 if(DENSELP_TESTS OR DENSELP_FUZZ)
   add_subdirectory(tests/fuzz)

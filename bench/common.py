@@ -26,9 +26,9 @@ def make_problem(family: str, rows: int, columns: int, seed: int = 1) -> denselp
 
 
 def run_denselp(model: denselp.Model, threads: int = 1, **options: Any) -> Run:
-    """The median of five runs, or of three if they are long, from the arrays to the checked answer."""
+    """The median of five runs, or of three or one if they are long, from the arrays to the checked answer."""
     runs: list[Run] = []
-    while len(runs) < (3 if runs and runs[0].seconds > 1 else 5):
+    while len(runs) < (5 if not runs or runs[0].seconds < 1 else 3 if runs[0].seconds < 3 else 1):
         started = time.perf_counter()
         result = denselp.solve(model, backend="cpu", threads=threads, **options)
         objective = result.objective if result.status == "optimal" else math.nan

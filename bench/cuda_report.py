@@ -1,4 +1,4 @@
-"""What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of a pivot's time."""
+"""What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of whole solves."""
 
 import math
 import re
@@ -8,11 +8,17 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from common import make_problem
+
+import denselp
+
 ROOT = Path(__file__).parents[1]
-SOURCES = ("reduced_cost_argmin", "ratio_test", "pivot_elimination", "maintenance", "batch/batch_kernel")
+SOURCES = ("reduced_cost_argmin", "ratio_test", "pivot_elimination", "maintenance", "first_order", "batch/single_kernel", "batch/double_kernel")
 WARPS_PER_BLOCK = 8
-SCRATCH_BYTES = 3208  # sizeof(BlockScratch), which every launch asks for.
 LAUNCH_SECONDS = 4e-6  # Assumed for each kernel of a replayed graph, its reductions' latency included.
+WAIT_SECONDS = 2e-5  # Assumed for each time that the host waits for the device.
+START_SECONDS = 1.0  # Assumed for starting CUDA and loading cuBLAS, once in a process.
+LINK_BYTES_PER_SECOND = 12e9  # Assumed for a copy from pageable memory.
 
 
 class Gpu(NamedTuple):
@@ -32,8 +38,8 @@ GPUS = (
 )
 
 
-def compile_kernels(source: str, gpu: Gpu) -> dict[str, tuple[int, int, int]]:
-    """The registers, static shared bytes and spilled bytes of each kernel."""
+def compile_kernels(source: str, gpu: Gpu) -> dict[str, tuple[int, int]]:
+    """The registers and the spilled bytes of each kernel."""
     includes = [f"-I{ROOT / folder}" for folder in ("include", "kernels", "kernels/cuda/platform")]
     with tempfile.TemporaryDirectory() as folder:
         command = ["nvcc", "-std=c++20", "-O3", "--fmad=false", f"-arch=sm_{gpu.architecture}", "-cubin", "-Xptxas=-v"]
@@ -46,9 +52,9 @@ def compile_kernels(source: str, gpu: Gpu) -> dict[str, tuple[int, int, int]]:
         if name is None or "denselp" not in entry.split("'")[0]:
             continue
         variant = ", ".join(re.findall(r"\b(?:\d+|true|false)\b", name[2] or ""))
-        numbers = (re.search(rf"(\d+) {unit}", entry) for unit in ("registers", "bytes smem", "bytes spill stores"))
-        registers, shared, spilled = (int(found[1]) if found else 0 for found in numbers)
-        kernels[name[1] + (f"<{variant}>" if variant else "")] = (registers, shared, spilled)
+        numbers = (re.search(rf"(\d+) {unit}", entry) for unit in ("registers", "bytes spill stores"))
+        registers, spilled = (int(found[1]) if found else 0 for found in numbers)
+        kernels[name[1] + (f"<{variant}>" if variant else "")] = (registers, spilled)
     return kernels
 
 
@@ -61,36 +67,43 @@ def occupancy(registers: int, gpu: Gpu) -> float:
 def print_resources() -> None:
     with ThreadPoolExecutor(2) as pool:
         found = {gpu: list(pool.map(compile_kernels, SOURCES, [gpu] * len(SOURCES))) for gpu in GPUS}
-    print(f"| kernel | {' | '.join(f'{gpu.name}: registers, occupancy' for gpu in GPUS)} | shared bytes | spills |")
-    print("|---" * (len(GPUS) + 3) + "|")
+    print(f"| kernel | {' | '.join(f'{gpu.name}: registers, occupancy' for gpu in GPUS)} | spills |")
+    print("|---" * (len(GPUS) + 2) + "|")
     for k in range(len(SOURCES)):
         for name in sorted(found[GPUS[0]][k]):
             each = [found[gpu][k][name] for gpu in GPUS]
             cells = [
                 f"{registers}, {occupancy(registers, gpu):.0%}"
-                for (registers, _, _), gpu in zip(each, GPUS, strict=True)
+                for (registers, _), gpu in zip(each, GPUS, strict=True)
             ]
-            shared = f"{SCRATCH_BYTES + max(own[1] for own in each)}{' + tableaux' if name.startswith('batch') else ''}"
-            print(f"| `{name}` | {' | '.join(cells)} | {shared} | {sum(own[2] for own in each)} |")
+            print(f"| `{name}` | {' | '.join(cells)} | {sum(own[1] for own in each)} |")
+
+
+def stage_seconds(n: int, result: denselp.Result, gpu: Gpu) -> tuple[float, float, float, float]:
+    """The transfers, the first-order steps, the installing and the pivots of an n x n problem.
+
+    The counts of steps and pivots are those of the CPU engine's solve. The launches for each are the emulator's counts.
+    """
+    k = 32 if n < 2000 else 64
+    # A contiguous and a strided vector read and cleared, the pending factors, the sketch, and a dozen vectors.
+    vectors = (16 + 64 + 8 * k + 256 + 200) * n / gpu.bytes_per_second
+    product = max(16 * n * n / k / gpu.bytes_per_second, 2 * n * n / gpu.flops)
+    pivot = (2 + 2 / k) * LAUNCH_SECONDS + WAIT_SECONDS / k + vectors + product
+    step = 3 * LAUNCH_SECONDS + 2 * 2 * n * n / gpu.bytes_per_second  # Two passes over 16-bit entries.
+    installed = int((result.basis.columns == 0).sum())
+    transfer = (8 + 2) * n * n / LINK_BYTES_PER_SECOND
+    return transfer, result.first_order_steps * step, installed * pivot, result.iterations * pivot
 
 
 def print_model() -> None:
-    print(
-        f"\nA model, not a measurement:\n\n| size | k | MB a pivot | {' | '.join(f'{gpu.name}, µs' for gpu in GPUS)} |"
-    )
-    print("|---" * (len(GPUS) + 3) + "|")
-    for n in (1000, 4000, 16_000):
-        k = 32 if n < 2000 else 64
-        body = 16 * n * n / k
-        # A contiguous and a strided line read and cleared, the pending factors, the sketch, and a dozen vectors.
-        lines = (16 + 64 + 8 * k + 256 + 200) * n
-        times = [
-            (3 + 1 / k) * LAUNCH_SECONDS
-            + lines / gpu.bytes_per_second
-            + max(body / gpu.bytes_per_second, 2 * n * n / gpu.flops)
-            for gpu in GPUS
-        ]
-        print(f"| {n} x {n} | {k} | {(body + lines) / 1e6:.1f} | {' | '.join(f'{1e6 * time:.0f}' for time in times)} |")
+    print("\nA model, not a measurement, in ms:\n")
+    print("| `gauss` | GPU | transfer | start | installing | pivots | sum | with start-up |\n" + "|---" * 8 + "|")
+    for n in (1000, 4000, 8000):
+        result = denselp.solve(make_problem("gauss", n, n), backend="cpu")
+        for gpu in GPUS:
+            stages = stage_seconds(n, result, gpu)
+            cells = " | ".join(f"{1e3 * time:.0f}" for time in (*stages, sum(stages), sum(stages) + START_SECONDS))
+            print(f"| {n} | {gpu.name} | {cells} |")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@
 #include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "rules/exchange.hpp"
+#include "start/first_order/packed_problem.hpp"
 #include "tableau/scaled_problem.hpp"
 
 namespace denselp::bench {
@@ -120,6 +121,29 @@ constexpr Step kSteps[] = {
     {"updates and products", 1e-8, 8, refined},
 };
 
+Options on_cpu() {
+  Options options;
+  options.backend = Backend::kCpu;
+  return options;
+}
+
+double difference_on(const Model& model, const Options& options, Mode mode, const Step& step) {
+  Rig tested(model, options, cpu::kernels(), mode, step.delay);
+  Rig reference(model, on_cpu(), *cpu::supported_kernels().back(), mode, 1);
+  return largest_difference(step.run(tested), step.run(reference));
+}
+
+/// A'y after one burst of steps, and then A'A times the point.
+Numbers first_order_burst(const Model& model, const Options& options, const cpu::Kernels& simd) {
+  first_order::PackedProblem packed(Problem(model, 1, simd), {}, nullptr, options.backend, options.device);
+  *packed.view.settings = {0.25F, 0.25F, 0};
+  packed.engine().advance();
+  Numbers all(packed.view.charge, packed.view.charge + packed.columns());
+  packed.engine().multiply_twice();
+  all.insert(all.end(), packed.view.next_charge, packed.view.next_charge + packed.columns());
+  return all;
+}
+
 }  // namespace
 
 double largest_difference(std::span<const double> found, std::span<const double> wanted) {
@@ -138,13 +162,27 @@ std::vector<SelfCheck> kernel_checks(const Options& options) {
       checks.push_back({fmt::format("{}, {}", step.name, mode == Mode::kDual ? "dual" : "primal"), step.tolerance, [=] {
                           const Model model = mode == Mode::kDual ? make_problem("quantile", 30, 1100, 1)
                                                                   : make_problem("gauss", 1100, 30, 1);
-                          Options plain;
-                          plain.backend = Backend::kCpu;
-                          Rig tested(model, options, cpu::kernels(), mode, step.delay);
-                          Rig reference(model, plain, *cpu::supported_kernels().back(), mode, 1);
-                          return largest_difference(step.run(tested), step.run(reference));
+                          return difference_on(model, options, mode, step);
                         }});
     }
+  }
+  for (const Mode mode : {Mode::kPhaseTwo, Mode::kDual}) {
+    checks.push_back({fmt::format("long ratio test, {}", mode == Mode::kDual ? "dual" : "primal"), 1e-8, [=] {
+                        const Model model = mode == Mode::kDual ? make_problem("quantile", 4, 9000, 1)
+                                                                : make_problem("gauss", 9000, 4, 1);
+                        return difference_on(model, options, mode, {"", 0, 2, state_after<4>});
+                      }});
+  }
+  checks.push_back(
+      {"product with few outputs", 1e-8, [=] {
+         return difference_on(make_problem("gauss", 9000, 4, 1), options, Mode::kPhaseTwo, {"", 0, 2, refined});
+       }});
+  for (const int columns : {60, 9000}) {  // A warp for each row, and a block.
+    checks.push_back({fmt::format("first-order steps, {} columns", columns), 1e-4, [=] {
+                        const Model model = make_problem("gauss", columns < 100 ? 300 : 10, columns, 1);
+                        return largest_difference(first_order_burst(model, options, cpu::kernels()),
+                                                  first_order_burst(model, on_cpu(), *cpu::supported_kernels().back()));
+                      }});
   }
   return checks;
 }

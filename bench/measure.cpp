@@ -134,7 +134,7 @@ Times resident_times(BatchView batch, const BatchOptions& options, int repeats) 
         const std::int64_t size = std::int64_t{vectors} * length;
         const std::int64_t count = array.problem_stride == 0 ? 1 : batch.count;
         std::vector<double> packed(count * size);
-        for (std::int64_t k = 0; k < count; ++k) pack(array, k, vectors, length, packed.data() + k * size);
+        pack(array, 0, count, vectors, length, packed.data());
         memory.push_back(cuda::upload(packed, device));
         array = {static_cast<double*>(memory.back().get()), array.problem_stride == 0 ? 0 : size, 1, length};
       },
@@ -163,7 +163,7 @@ const Timing* Measurement::find(std::string_view engine) const {
 }
 
 bool uses_gpu(const Settings& settings) {
-  return choose_backend(settings.options, settings.options.device, kInfinity) == Backend::kCuda;
+  return choose_backend(settings.options, settings.options.device, kInfinity).backend == Backend::kCuda;
 }
 
 Measurement measure(const std::string& name, const Model& model, const Settings& settings) {

@@ -18,6 +18,8 @@ from common import Run
 import denselp
 from denselp.model import to_fields
 
+GAP = 1e-8  # For integer programs.
+
 # Builds the peer's model, and returns its solve, which returns the optimum or NaN.
 Peer = Callable[[denselp.Model], Callable[[], float]]
 
@@ -50,12 +52,16 @@ def highs(model: denselp.Model, solver: str, presolve: bool) -> Callable[[], flo
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.cost, model.column_lower, model.column_upper
     lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    if model.integer is not None:
+        lp.integrality_ = [highspy.HighsVarType(int(flag)) for flag in model.integer]
     peer = highspy.Highs()
     for name, value in {
         "output_flag": False,
         "threads": 1,
         "solver": solver,
         "presolve": "on" if presolve else "off",
+        "mip_rel_gap": GAP,
+        "mip_abs_gap": 0.0,
     }.items():
         peer.setOptionValue(name, value)
     peer.passModel(lp)

@@ -85,7 +85,7 @@ std::vector<SelfCheck> solve_checks(const Options& options) {
   checks.push_back({"infeasible and unbounded models", kAgreement, [=] { return certificates(options); }});
   checks.push_back({"rebuild and warm starts", kAgreement, [=] { return warm_starts(options); }});
   checks.push_back({"solve gauss, from 100 x 100 up", kAgreement, [=] { return growing_solves(options); }});
-  // On a GPU: a warp, a block in shared memory, a block in global memory, and the shared Phase I.
+  // On a GPU: part of a warp, a block in shared memory, a block in global memory, and the shared Phase I.
   for (const Shape& shape : {Shape{"equality", 6, 12}, {"gauss", 60, 60}, {"game", 12, 2400}, {"support", 30, 5}}) {
     checks.push_back({fmt::format("batch of {} {} x {}", std::get<0>(shape), std::get<1>(shape), std::get<2>(shape)),
                       kAgreement, [=] {

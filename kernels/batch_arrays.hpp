@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "rules/batch/small_tableau.hpp"
+#include "rules/batch/batch_job.hpp"
 
 namespace denselp {
 
@@ -18,7 +18,7 @@ void for_each_input(Visit visit, View& view, Views&... views) {
   visit("row_upper", 1, view.rows, view.row_upper, views.row_upper...);
 }
 
-/// Calls `visit(name, entries for each problem, array...)` for each output.
+/// Calls `visit(name, entries for each problem, array...)` for each output that a BatchResult has.
 template <class Visit, class... Outputs>
 void for_each_output(Visit visit, std::int64_t rows, std::int64_t columns, Outputs&... outputs) {
   constexpr std::int64_t kOne = 1;
@@ -31,35 +31,59 @@ void for_each_output(Visit visit, std::int64_t rows, std::int64_t columns, Outpu
   visit("row_basis", rows, outputs.row_basis...);
 }
 
-/// The same, with those of the optional outputs that `wanted` asks for.
+/// The same for all that a BatchOutput has.
+template <class Visit, class... Outputs>
+void for_each_possible_output(Visit visit, std::int64_t rows, std::int64_t columns, Outputs&... outputs) {
+  for_each_output(visit, rows, columns, outputs...);
+  visit("slacks", rows, outputs.slacks...);
+  visit("reduced_costs", columns, outputs.reduced_costs...);
+  visit("rays", std::max(rows, columns), outputs.rays...);
+  visit("confirmations", std::int64_t{1}, outputs.confirmations...);
+}
+
+/// The same for those that `wanted` asks for.
 template <class Visit, class... Outputs>
 void for_each_wanted_output(Visit visit, std::int64_t rows, std::int64_t columns, const BatchOutput& wanted,
                             Outputs&... outputs) {
-  for_each_output(visit, rows, columns, outputs...);
-  if (wanted.slacks != nullptr) visit("slacks", rows, outputs.slacks...);
-  if (wanted.reduced_costs != nullptr) visit("reduced_costs", columns, outputs.reduced_costs...);
-  if (wanted.rays != nullptr) visit("rays", std::max(rows, columns), outputs.rays...);
-  if (wanted.confirmations != nullptr) visit("confirmations", std::int64_t{1}, outputs.confirmations...);
+  for_each_possible_output(
+      [&](const char* name, std::int64_t entries, const void* asked, auto&... arrays) {
+        if (asked != nullptr) visit(name, entries, arrays...);
+      },
+      rows, columns, wanted, outputs...);
 }
 
-inline const double* row_of(const BatchArray& array, std::int64_t problem, int vector) {
-  return array.data + problem * array.problem_stride + vector * array.row_stride;
+using rules::entry_of;
+using rules::row_of;
+
+inline bool has_varying(const BatchView& batch) {
+  return !batch.varying_columns.empty() || !batch.varying_rows.empty();
+}
+inline bool shares_matrix(const BatchView& batch) { return batch.matrix.problem_stride == 0 && !has_varying(batch); }
+inline bool shares_bounds(const BatchView& batch) {
+  return batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0 &&
+         batch.row_lower.problem_stride == 0 && batch.row_upper.problem_stride == 0;
 }
 
-/// The problem whose start a batch in host memory shares.
-inline std::int64_t choose_reference(const BatchView& batch) {
-  rules::ReferenceRank best;
-  for (std::int64_t k = 0; k < batch.count && rules::sharing(batch) == rules::Sharing::kOptimum; ++k)
-    best = std::min(best, rules::ReferenceRank(batch, k));
-  return best.problem;
-}
+/// Copies the parts of an array that `count` problems from `first` on have, without gaps.
+void pack(const BatchArray& array, std::int64_t first, std::int64_t count, int vectors, int length, double* to);
+/// The same for the matrix, with its varying columns and rows in place.
+void pack_matrices(const BatchView& batch, std::int64_t first, std::int64_t count, double* to);
 
-/// Copies one problem's part of an array, without gaps.
-inline void pack(const BatchArray& array, std::int64_t problem, int vectors, int length, double* to) {
-  for (int vector = 0; vector < vectors && length > 0; ++vector) {
-    const double* const from = row_of(array, problem, vector);
-    for (int k = 0; k < length; ++k) *to++ = from[k * array.entry_stride];
-  }
-}
+/// The job for `count` problems from `first` on. It has no varying columns or rows.
+rules::BatchJob slice(rules::BatchJob job, std::int64_t first, std::int64_t count);
+
+/// Up to `capacity` problems of a batch without gaps in one block: the inputs, then the outputs. Without a block it
+/// only measures.
+struct PackedBatch {
+  BatchView batch;
+  BatchOutput output;
+  std::size_t input_bytes;
+  std::size_t bytes;
+
+  PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block);
+
+  /// Copies `count` problems of `source` to the places from `place` on. The shared arrays are copied only if `all`.
+  void take(const BatchView& source, std::int64_t first, std::int64_t count, std::int64_t place, bool all) const;
+};
 
 }  // namespace denselp

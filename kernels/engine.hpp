@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <vector>
 
 #include "rules/variable_updates.hpp"
@@ -37,6 +38,8 @@ class Engine {
   virtual void append(rules::Axis axis, std::span<const double> vector, std::span<const double> original) = 0;
 
   virtual double transfer_seconds() const { return 0; }
+  /// Why the engine is slower than it should be, if it is.
+  virtual std::string warning() const { return {}; }
 };
 
 }  // namespace denselp

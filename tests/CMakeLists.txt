@@ -3,11 +3,18 @@ add_subdirectory(emulator)
 find_package(Catch2 REQUIRED)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-add_executable(denselp-tests ${test_sources} fuzz/parsers.cpp)
-target_compile_options(denselp-tests PRIVATE -O1)
-target_include_directories(denselp-tests PRIVATE .)
+list(FILTER test_sources EXCLUDE REGEX "/emulator/")
+add_library(denselp_tests OBJECT ${test_sources} fuzz/parsers.cpp)
+target_compile_options(denselp_tests PUBLIC -O1)
+target_include_directories(denselp_tests PUBLIC .)
+target_link_libraries(denselp_tests PUBLIC denselp_bench denselp_emulator_headers Catch2::Catch2 ${GLPK} ${GMP} ${LIBZIP})
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all) # It is all Catch2's code.
-target_link_libraries(denselp-tests PRIVATE denselp_bench denselp_emulated denselp_emulator_headers Catch2::Catch2 ${GLPK} ${GMP} ${LIBZIP})
+add_executable(denselp-tests emulator/emulator_test.cpp)
+target_link_libraries(denselp-tests PRIVATE denselp_tests denselp_bench denselp_emulated denselp_faulty_kernels)
+if(COMMAND add_spill_tests) # The same tests on a real GPU, for ./dev gpu.
+  add_executable(denselp-gpu-tests emulator/on_hardware.cpp)
+  target_link_libraries(denselp-gpu-tests PRIVATE denselp_tests denselp_bench denselp_static)
+endif()
 
 # The emulator's fibers and fault handler are foreign to AddressSanitizer, so the tests tagged [gpu] stay out of its build.
 include(Catch)

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "batch/batch_job.hpp"
+#include "batch/plan.hpp"
 #include "bench/families.hpp"
 #include "cpu/batch/batch.hpp"
 #include "pipeline/limits.hpp"
@@ -40,7 +41,7 @@ class Glpk {
 
   /// If only the costs differ, it keeps its model and its basis.
   double solve(std::int64_t k) {
-    if (!lp_ || rules::sharing(batch_) != rules::Sharing::kPhaseOne) build(k);
+    if (!lp_ || !shares_matrix(batch_)) build(k);
     for (int j = 0; j < batch_.columns; ++j)
       glp_set_obj_coef(lp_.get(), j + 1, batch_.cost.data[k * batch_.cost.problem_stride + j]);
     glp_simplex(lp_.get(), &settings_);
@@ -77,13 +78,33 @@ BatchOptions on_threads(int threads) {
   return options;
 }
 
+/// One thread's work to stage a batch for a GPU, chunk after chunk, over that of copying as many bytes.
+double packing_over_memcpy(const rules::BatchJob& job) {
+  const std::int64_t count = job.batch.count;
+  const std::int64_t chunk = count / 4;
+  const Buffer staging(PackedBatch(job, chunk, nullptr).bytes);
+  const PackedBatch packed(job, chunk, staging.as<char>());
+  const std::vector<char> source(4 * packed.input_bytes, 1);
+  const auto over_chunks = [&](auto copy) {
+    return time_each(count, [&] {
+      for (std::int64_t part = 0; part < 4; ++part) copy(part);
+    });
+  };
+  return over_chunks([&](std::int64_t part) { packed.take(job.batch, part * chunk, chunk, 0, false); }) /
+         over_chunks([&](std::int64_t part) {
+           std::copy_n(&source[part * packed.input_bytes], packed.input_bytes, staging.as<char>());
+         });
+}
+
 /// Returns whether the objectives agree.
 bool compare(const std::string& name, const BatchView& batch) {
   BatchResult result(batch.count, batch.rows, batch.columns);
   const auto in_layout = [&](cpu::BatchLayout layout) {
     return time_each(batch.count, [&] {
+      rules::BatchJob job = make_batch_job(batch, result.output(), {});
+      job.tries_single = true;
       cpu::solve_batch(
-          make_batch_job(batch, result.output(), {}), 1, 0, [](auto...) { return true; }, layout);
+          job, 1, 0, [](auto...) { return true; }, layout);
     });
   };
   const bool fits_lanes = std::max(batch.rows, batch.columns) <= cpu::kLargestAcrossProblems;
@@ -105,8 +126,11 @@ bool compare(const std::string& name, const BatchView& batch) {
   });
   const double pivots =
       std::accumulate(result.iterations.begin(), result.iterations.end(), 0.0) / static_cast<double>(batch.count);
-  fmt::print("{:12} {:8.2f} us, {:5.1f} pivots; GLPK {:7.1f} us, {:4.1f} x; two threads {:.2f} x{}{}\n", name, one,
-             pivots, peer, peer / one, one / two, layouts, agree ? "" : "  DIFFERS");
+  fmt::print(
+      "{:12} {:8.2f} us, {:5.1f} pivots; GLPK {:7.1f} us, {:4.1f} x; two threads {:.2f} x; packing {:.2f} x "
+      "memcpy{}{}\n",
+      name, one, pivots, peer, peer / one, one / two, packing_over_memcpy(make_batch_job(batch, result.output(), {})),
+      layouts, agree ? "" : "  DIFFERS");
   return agree;
 }
 

@@ -1,32 +1,10 @@
+// The calls of the C API that take the frozen structs.
+#include "api/c_calls.hpp"
 #include "batch/batch_job.hpp"
 #include "batch_arrays.hpp"
-#include "denselp/denselp.h"
 
 namespace denselp {
 namespace {
-
-thread_local std::string last_error;
-
-template <class Call>
-int guarded(Call call) noexcept {
-  last_error.clear();
-  try {
-    call();
-    return DENSELP_OK;
-  } catch (const InputError& error) {
-    last_error = error.what();
-    return DENSELP_BAD_INPUT;
-  } catch (const std::exception& error) {
-    last_error = error.what();
-    return DENSELP_LACKS_RESOURCES;
-  }
-}
-
-template <class T>
-const T& required(const T* pointer, const char* name) {
-  if (pointer == nullptr) throw InputError(std::string(name) + " is null");
-  return *pointer;
-}
 
 Options options_from(const denselp_options* given) {
   const denselp_options from = given != nullptr ? *given : denselp_default_options();
@@ -100,7 +78,7 @@ int denselp_solve(const denselp_problem* problem, const denselp_options* options
                              {one.row_lower.data, m},
                              {one.row_upper.data, m}};
     const Result result = solve(model, options_from(options));
-    store_result(result, output, 0, one.rows, one.columns);
+    store_result(result, model, output, 0);
   });
 }
 

@@ -1,6 +1,8 @@
 #include "denselp/solve.hpp"
 
+#include "analysis/irreducible_conflict.hpp"
 #include "denselp/sparse.hpp"
+#include "integer/branch_and_cut.hpp"
 #include "pipeline/pipeline.hpp"
 #include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
@@ -12,8 +14,10 @@ template <class View>
 Result solve_view(const View& view, const Options& options) {
   Limits limits(options);
   validate(options);
+  const Problem problem(view, options.threads);
   std::unique_ptr<Session> session;
-  return run_pipeline(Problem(view, options.threads), std::nullopt, limits, session);
+  return has_integers(problem.model) ? branch_and_cut(problem, limits)
+                                     : run_pipeline(problem, std::nullopt, limits, session);
 }
 
 }  // namespace
@@ -33,6 +37,13 @@ std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<cons
 }
 std::vector<ConflictMember> find_sparse_conflict(const SparseModelView& sparse, std::span<const double> ray) {
   return conflict_of(Problem(sparse, 0), ray);
+}
+
+std::vector<ConflictMember> find_irreducible_conflict(const ModelView& model, std::span<const double> ray,
+                                                      const Options& options, bool* irreducible) {
+  bool unasked = false;
+  return irreducible_conflict_of(Problem(model, options.threads), ray, options,
+                                 irreducible != nullptr ? *irreducible : unasked);
 }
 
 }  // namespace denselp

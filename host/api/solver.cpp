@@ -10,15 +10,8 @@
 #include "tableau/edits.hpp"
 
 namespace denselp {
-namespace {
 
 using rules::Axis;
-
-void require_index(int index, int count, std::string_view kind) {
-  if (index < 0 || index >= count) throw InputError(fmt::format("there is no {} {} among {}", kind, index, count));
-}
-
-}  // namespace
 
 struct Solver::State {
   Model model;
@@ -29,8 +22,14 @@ struct Solver::State {
   bool optimal = false;                    ///< Whether the last solve found the optimum of the model as it is now.
   std::vector<std::string> warnings = {};  ///< For the next result.
 
+  void require_linear(std::string_view wanted) const {
+    if (has_integers(model))
+      throw InputError(fmt::format("{} is for linear programs, and this model has integer columns", wanted));
+  }
+
   /// A solve may end without the whole tableau, which is then built when something needs it.
   Session& tableau() {
+    require_linear("a tableau");
     if (!session && !(solved && basis)) throw InputError("there is no tableau until solve() has run");
     if (!session && basis) session = session_at(Problem(model, options.threads), *basis, options);
     return *session;
@@ -81,6 +80,7 @@ Result Solver::solve() {
   Limits limits(state.options);
   validate(state.options);
   state.optimal = false;
+  if (has_integers(state.model)) return denselp::solve(state.model, state.options);
   if (state.options.on_step) state.session.reset();  // A trace is unscaled, and so needs a tableau of its own.
   const Problem problem =
       state.session ? state.session->problem().unscaled() : Problem(state.model, state.options.threads);
@@ -93,6 +93,7 @@ Result Solver::solve() {
 }
 
 Ranging Solver::ranging() const {
+  state_->require_linear("ranging");
   if (!state_->optimal) throw InputError("ranging needs an optimal solve, with no change since");
   return find_ranging(state_->tableau(), state_->options);
 }
@@ -103,6 +104,8 @@ void Solver::set_basis(Basis basis) {
   state_->basis = std::move(basis);
   state_->solved = false;
 }
+
+const std::optional<Basis>& Solver::basis() const { return state_->basis; }
 
 void Solver::set_cost(int column, double cost) {
   require_index(column, model().columns(), "column");

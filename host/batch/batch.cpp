@@ -1,104 +1,189 @@
+// Sends a batch to the engine that suits it, watches its limits, and solves again what that engine leaves.
 #include "denselp/batch.hpp"
 
 #include <fmt/core.h>
 
 #include <atomic>
+#include <condition_variable>
 #include <map>
 #include <mutex>
 
 #include "batch/batch_job.hpp"
-#include "batch_arrays.hpp"
+#include "batch/plan.hpp"
+#include "batch/shortcut.hpp"
 #include "cpu/batch/batch.hpp"
 #include "cuda/batch/batch.hpp"
-#include "model/memory.hpp"
-#include "model/validate.hpp"
+#include "cuda/engine.hpp"
 #include "pipeline/backend.hpp"
-#include "pipeline/limits.hpp"
 
 namespace denselp {
 namespace {
 
-void require_shape(std::int64_t count, int rows, int columns) {
-  if (count < 0 || rows < 0 || columns < 0)
-    throw InputError(fmt::format("there cannot be {} problems of {} x {}", count, rows, columns));
-}
+/// From this many entries, problems that share their matrix are quicker on a shared tableau with delayed updates.
+constexpr std::int64_t kSmallestSharedTableau = 30'000;
 
-/// One batch: watches the limits, and solves again what an engine leaves to the fallback.
 class BatchRun {
  public:
   BatchRun(const BatchView& batch, const BatchOutput& output, const BatchOptions& options)
-      : options_(options), devices_(devices_of(options)), job_(make_batch_job(batch, output, options.solve)) {
+      : options_(options),
+        devices_(devices_of(options)),
+        job_(make_batch_job(batch, output, options.solve)),
+        entries_(std::int64_t{batch.rows} * batch.columns),
+        plain_(!options.solve.exact &&
+               std::ranges::none_of(batch.integer, [](std::uint8_t flag) { return flag != 0; })),
+        small_(plain_ && entries_ <= kLargestSmallProblem) {
     if (options.chunk < 0)
       throw InputError(fmt::format("chunk is {}, but must be 0 (automatic) or more", options.chunk));
   }
 
   BatchSummary on_host() {
     const BatchView& batch = job_.batch;
-    const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
-    BatchSummary summary;
-    summary.backend = choose_backend(options_.solve, devices_.empty() ? 0 : devices_[0],
-                                     static_cast<double>(entries) * static_cast<double>(batch.count) / kBatchDiscount);
+    choose_engine();
     std::int64_t taken = 0;
-    const bool one_by_one = entries > kLargestSmallProblem || options_.solve.exact;
-    if (one_by_one) {
-      for (; taken < batch.count && keep_going(true); ++taken, ++finished_)
-        solve_alone(batch, job_.output, taken, true, summary.backend);
-    } else if (batch.count > 0 && keep_going(true)) {
-      if (summary.backend == Backend::kCuda) taken = on_gpus(summary);
-      if (summary.backend == Backend::kCpu) {
-        taken = cpu::solve_batch(
-            job_, options_.solve.threads, options_.chunk,
-            [this](std::int64_t begin, std::int64_t end, bool calling) { return finish(begin, end, calling); });
-      }
+    if (batch.count > 0 && keep_going(true)) {
+      if (summary_.backend == Backend::kCuda) taken = small_ ? on_gpus() : one_by_one(1, {});
+      if (summary_.backend == Backend::kCpu) taken = on_cores();
     }
     if (failure_) std::rethrow_exception(failure_);
-    for (; taken < batch.count; ++taken) write_blank(job_.output, taken, stop_);
-    return summarise(summary, !one_by_one);
+    for (; taken < batch.count; ++taken) store_blank(stop_, batch, job_.output, taken);
+    return summarise();
   }
 
   BatchSummary on_device(void* stream) {
-    const std::optional<int> device = devices_.empty() ? std::nullopt : std::optional(devices_[0]);
-    Options demand;
-    demand.backend = Backend::kCuda;
-    choose_backend(demand, device.value_or(0), 0);
-    const std::int64_t taken = cuda::solve_resident_batch(
-        job_, device, stream,
-        [this](const BatchView& batch, const BatchOutput& output) { solve_alone(batch, output, 0, true); },
-        [this](std::int64_t done) {
-          finished_ = done;
-          return keep_going(true);
-        });
-    if (taken < job_.batch.count) cuda::mark_resident_rest(job_, taken, stop_, device, stream);
-    return summarise({Backend::kCuda, 0, {}}, true);
+    const std::int64_t count = job_.batch.count;
+    if (has_varying(job_.batch)) throw InputError("varying rows and columns are for batches in host memory");
+    if (cuda::device_count() == 0 || !devices_.empty()) require_gpu(first_device());
+    const auto resident =
+        cuda::make_resident_batch(job_, devices_.empty() ? std::nullopt : std::optional(devices_[0]), stream);
+    devices_ = {resident->device()};
+    require_gpu(resident->device());
+    summary_.backend = Backend::kCuda;
+    const Sampler sampler = {
+        [&] { return resident->draw_sample(); },
+        [&](std::span<const std::int64_t> problems, const PackedBatch& to) { resident->fetch(problems, to); }};
+    const auto solve_by_way_of_host = [&](std::int64_t problem) {
+      const Buffer memory(PackedBatch(job_, 1, nullptr).bytes);
+      const PackedBatch host(job_, 1, memory.as<char>());
+      resident->fetch({&problem, 1}, host);
+      Options options = single_options(true, small_ ? 1 : options_.solve.threads);
+      options.backend = entries_ > kLargestSmallProblem ? Backend::kCuda : Backend::kCpu;
+      solve_alone(host.batch, host.output, 0, options);
+      resident->store(host, problem);
+    };
+    const auto goes_on = [this](std::int64_t done) {
+      finished_ = done;
+      return keep_going(true);
+    };
+    std::int64_t taken = 0;
+    if (small_ && count > 0) {
+      plan_batch(job_, sampler, Backend::kCuda);
+      taken = resident->solve(job_, solve_by_way_of_host, goes_on);
+    }
+    for (; !small_ && taken < count && goes_on(taken); ++taken) solve_by_way_of_host(taken);
+    if (taken < count) resident->mark_rest(taken, stop_);
+    return summarise();
   }
 
  private:
-  /// See Options::smallest_gpu_job.
-  static constexpr double kBatchDiscount = 50;
+  int first_device() const { return devices_.empty() ? 0 : devices_[0]; }
 
-  BatchSummary summarise(BatchSummary summary, bool by_batch_engine) const {
-    summary.solved_again = solved_again_;
-    if (summary.backend == Backend::kCuda && by_batch_engine && summary.solved_again > 0)
-      summary.warnings.push_back(fmt::format(
-          "the GPU found no checked answer to {} of the problems, so the CPU solved those", summary.solved_again));
-    if (!by_batch_engine && solved_on_gpu_ == 0 && summary.solved_again > 0) summary.backend = Backend::kCpu;
-    for (const auto& [warning, count] : warnings_)
-      summary.warnings.push_back(fmt::format("in {} of the problems, {}", count, warning));
-    return summary;
+  static void require_gpu(int device) {
+    Options demand;
+    demand.backend = Backend::kCuda;
+    choose_backend(demand, device, 0);
   }
 
-  std::int64_t on_gpus(BatchSummary& summary) {
+  void choose_engine() {
+    constexpr double kBatchDiscount = 50;  // See Options::smallest_gpu_job.
+    const Options& options = options_.solve;
+    auto size = static_cast<double>(entries_);
+    if (options.smallest_gpu_job != Options{}.smallest_gpu_job) {
+      size *= static_cast<double>(job_.batch.count) / kBatchDiscount;
+    } else if (small_ && options.backend == Backend::kAuto) {
+      const auto wins_with = [&](int gpus) {
+        return gpus_would_win(job_.batch, gpus, cpu::usable_threads(options.threads), cuda::has_started());
+      };
+      // Even counting the GPUs loads the driver, so that waits until one or two would win.
+      const bool wins =
+          (wins_with(1) || wins_with(2)) &&
+          wins_with(devices_.empty() ? std::max(cuda::device_count(), 1) : static_cast<int>(devices_.size()));
+      size = wins ? kInfinity : 0;
+    }
+    const BackendChoice choice = choose_backend(options, first_device(), size);
+    summary_.backend = choice.backend;
+    if (!choice.warning.empty()) summary_.warnings.push_back(choice.warning);
+  }
+
+  BatchSummary summarise() {
+    summary_.solved_again = solved_again_;
+    if (summary_.backend == Backend::kCuda && small_ && solved_again_ > 0)
+      summary_.warnings.push_back(fmt::format(
+          "the GPU found no checked answer to {} of the problems, so the CPU solved those", summary_.solved_again));
+    if (!small_ && solved_on_gpu_ == 0 && solved_again_ > 0) summary_.backend = Backend::kCpu;
+    for (const auto& [warning, count] : warnings_)
+      summary_.warnings.push_back(fmt::format("in {} of the problems, {}", count, warning));
+    return summary_;
+  }
+
+  std::int64_t on_gpus() {
     try {
-      return cuda::solve_batch(job_, devices_, options_.chunk,
+      rules::BatchJob job = job_;
+      plan_batch(job, sampler_on_host(job_.batch), Backend::kCuda);
+      return cuda::solve_batch(job, devices_, options_.solve.threads, options_.chunk,
                                [this](std::int64_t begin, std::int64_t end) { return finish(begin, end, true); });
     } catch (const ResourceError& error) {
       if (options_.solve.backend == Backend::kCuda) throw;
-      summary.warnings.push_back(fmt::format("the GPU failed ({}), so the CPU solved the batch", error.what()));
-      summary.backend = Backend::kCpu;
+      summary_.warnings.push_back(fmt::format("the GPU failed ({}), so the CPU solved the batch", error.what()));
+      summary_.backend = Backend::kCpu;
       finished_ = solved_again_ = 0;
       warnings_.clear();
       return 0;
     }
+  }
+
+  std::int64_t on_cores() {
+    const int threads = cpu::usable_threads(options_.solve.threads);
+    const int workers =
+        entries_ > kLargestForOneThread ? 1 : static_cast<int>(std::min<std::int64_t>(threads, job_.batch.count));
+    const Options preparing = single_options(true, threads);
+    ShortcutMaker shortcut;
+    if (plain_ && (!small_ || has_varying(job_.batch) || entries_ >= kSmallestSharedTableau))
+      shortcut = share_working_set(job_, preparing);
+    if (plain_ && !shortcut && entries_ >= kSmallestSharedTableau)
+      shortcut = share_tableau(job_, preparing, workers > 1 ? 1 : threads);
+    if (shortcut || !small_) return one_by_one(workers, shortcut);
+    plan_batch(job_, sampler_on_host(job_.batch), Backend::kCpu);
+    return cpu::solve_batch(job_, threads, options_.chunk, [this](std::int64_t begin, std::int64_t end, bool calling) {
+      return finish(begin, end, calling);
+    });
+  }
+
+  /// Each of `workers` threads takes one problem at a time. Returns how many were taken.
+  std::int64_t one_by_one(int workers, const ShortcutMaker& make_shortcut) {
+    constexpr std::chrono::milliseconds kPollInterval(10);
+    const std::int64_t count = job_.batch.count;
+    std::atomic<std::int64_t> next{0};
+    std::condition_variable all_done;
+    auto work = [&](int thread) {
+      guarded([&] {
+        Options options = single_options(thread == 0, workers > 1 ? 1 : options_.solve.threads);
+        if (summary_.backend == Backend::kCuda) options.backend = options_.solve.backend;
+        const Shortcut shortcut = make_shortcut && next < count ? make_shortcut() : Shortcut();
+        while (keep_going(thread == 0)) {
+          const std::int64_t problem = next++;
+          if (problem >= count) break;
+          if (!shortcut || !shortcut(problem, options)) solve_alone(job_.batch, job_.output, problem, options);
+          if (++finished_ == count) all_done.notify_one();
+        }
+        // Only the calling thread hears of Ctrl-C, so it goes on listening for the others.
+        while (thread == 0 && finished_ < count && keep_going(true)) {
+          std::unique_lock lock(mutex_);
+          all_done.wait_for(lock, kPollInterval, [&] { return finished_ == count; });
+        }
+      });
+    };
+    cpu::on_threads(workers, work);
+    return std::min(next.load(), count);
   }
 
   bool keep_going(bool calling_thread) {
@@ -110,37 +195,48 @@ class BatchRun {
     return stop_ == Status::kOptimal;
   }
 
-  bool finish(std::int64_t begin, std::int64_t end, bool calling_thread) {
+  /// An exception stops the batch, and is thrown again on the calling thread.
+  template <class Work>
+  void guarded(Work work) {
     try {
-      for (std::int64_t problem = begin; problem < end; ++problem) {
-        if (job_.output.status[problem] == rules::kNeedsFallback)
-          solve_alone(job_.batch, job_.output, problem, calling_thread);
-      }
-      finished_ += end - begin;
-      return keep_going(calling_thread);
+      work();
     } catch (...) {
       const std::lock_guard lock(mutex_);
       failure_ = std::current_exception();
-      return false;
+      stop_ = Status::kInterrupted;
     }
   }
 
-  /// `whole_engine` is given for a problem too large for a batch engine, which may use every thread.
-  void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, bool calling_thread,
-                   std::optional<Backend> whole_engine = {}) {
-    const Model model = member_of(batch, problem);
-    Options options;
-    options.backend = whole_engine == Backend::kCuda ? options_.solve.backend : Backend::kCpu;
-    options.device = devices_.empty() ? 0 : devices_[0];
-    options.threads = whole_engine ? options_.solve.threads : 1;
+  bool finish(std::int64_t begin, std::int64_t end, bool calling_thread) {
+    guarded([&] {
+      for (std::int64_t problem = begin; problem < end; ++problem) {
+        if (job_.output.status[problem] == rules::kNeedsFallback)
+          solve_alone(job_.batch, job_.output, problem, single_options(calling_thread, 1));
+      }
+      finished_ += end - begin;
+      keep_going(calling_thread);
+    });
+    return stop_ == Status::kOptimal;
+  }
+
+  /// The options for one problem on the CPU.
+  Options single_options(bool calling_thread, int threads) {
+    Options options = options_.solve;
+    options.backend = Backend::kCpu;
+    options.method = Method::kAuto;
+    options.pricing = Options{}.pricing;
+    options.device = first_device();
+    options.threads = threads;
     options.smallest_gpu_job = 0;
-    options.tolerance = options_.solve.tolerance;
-    options.exact = options_.solve.exact;
-    options.decimal_data = options_.solve.decimal_data;
-    options.presolve = options_.solve.presolve;
-    options.start = options_.solve.start;
-    options.iteration_limit = options_.solve.iteration_limit;
-    options.interrupted = [&] { return !keep_going(calling_thread); };
+    options.time_limit = kInfinity;
+    options.on_progress = nullptr;
+    options.on_step = nullptr;
+    options.interrupted = [this, calling_thread] { return !keep_going(calling_thread); };
+    return options;
+  }
+
+  void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, const Options& options) {
+    const Model model = member_of(batch, problem);
     try {
       Result result = solve(model, options);
       ++solved_again_;
@@ -150,35 +246,19 @@ class BatchRun {
         ++warnings_[warning];
       }
       if (result.status == Status::kInterrupted) result.status = stop_;
-      store_result(result, output, problem, batch.rows, batch.columns);
-      for (int i = 0; i < batch.rows && output.slacks != nullptr; ++i)
-        output.slacks[problem * batch.rows + i] = model.row_upper[i] - result.activities[i];
-      if (output.reduced_costs != nullptr)
-        std::copy(result.reduced_costs.begin(), result.reduced_costs.end(),
-                  output.reduced_costs + problem * batch.columns);
+      store_result(result, model, output, problem);
     } catch (const InputError&) {
-      write_blank(output, problem, Status::kInvalidInput);
+      store_blank(Status::kInvalidInput, batch, output, problem);
     }
-  }
-
-  void write_blank(const BatchOutput& output, std::int64_t problem, Status status) const {
-    const int m = job_.batch.rows;
-    const int n = job_.batch.columns;
-    output.status[problem] = status;
-    output.objective[problem] = NAN;
-    output.iterations[problem] = 0;
-    if (output.confirmations != nullptr) output.confirmations[problem] = Confirmation::kChecked;
-    std::fill_n(output.values + problem * n, n, NAN);
-    std::fill_n(output.duals + problem * m, m, NAN);
-    if (output.slacks != nullptr) std::fill_n(output.slacks + problem * m, m, NAN);
-    if (output.reduced_costs != nullptr) std::fill_n(output.reduced_costs + problem * n, n, NAN);
-    std::fill_n(output.column_basis + problem * n, n, BasisStatus::kFree);
-    std::fill_n(output.row_basis + problem * m, m, BasisStatus::kBasic);
   }
 
   const BatchOptions& options_;
   std::vector<int> devices_;
   rules::BatchJob job_;
+  std::int64_t entries_;
+  bool plain_;  ///< Whether the problems are linear programs that need no proof.
+  bool small_;  ///< Whether a batch engine can take them.
+  BatchSummary summary_;
   Stopwatch clock_;
   std::atomic<Status> stop_{Status::kOptimal};  ///< Any other status is the reason to stop.
   std::atomic<std::int64_t> finished_{0};
@@ -190,84 +270,6 @@ class BatchRun {
 };
 
 }  // namespace
-
-std::vector<int> devices_of(const BatchOptions& options) {
-  return options.devices.empty() && options.solve.device != 0 ? std::vector{options.solve.device} : options.devices;
-}
-
-void validate(const BatchView& batch, const BatchOutput& output) {
-  require_shape(batch.count, batch.rows, batch.columns);
-  const auto require = [&](const char* name, std::int64_t entries, const void* array) {
-    if (array == nullptr && entries > 0 && batch.count > 0) throw InputError(fmt::format("{} is null", name));
-  };
-  for_each_input([&](const char* name, std::int64_t vectors, int length,
-                     const BatchArray& array) { require(name, vectors * length, array.data); },
-                 batch);
-  for_each_output(require, batch.rows, batch.columns, output);
-  if (batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0 && batch.count > 0)
-    throw InputError("the batch's matrix needs a row_stride");
-}
-
-rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options) {
-  validate(options);
-  validate(batch, output);
-  rules::Tolerances tolerances;
-  tolerances.primal = tolerances.dual = options.tolerance * rules::kEngineShare;
-  return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit};
-}
-
-void store_result(const Result& result, const BatchOutput& output, std::int64_t problem, int rows, int columns) {
-  output.status[problem] = result.status;
-  output.objective[problem] = result.objective;
-  output.iterations[problem] = result.iterations;
-  if (output.confirmations != nullptr) output.confirmations[problem] = result.confirmation;
-  std::copy(result.values.begin(), result.values.end(), output.values + problem * columns);
-  std::copy(result.duals.begin(), result.duals.end(), output.duals + problem * rows);
-  std::copy(result.basis.columns.begin(), result.basis.columns.end(), output.column_basis + problem * columns);
-  std::copy(result.basis.rows.begin(), result.basis.rows.end(), output.row_basis + problem * rows);
-  if (output.rays != nullptr)
-    std::copy(result.ray.begin(), result.ray.end(), output.rays + problem * std::max(rows, columns));
-}
-
-Result load_result(const BatchOutput& output, std::int64_t problem, int rows, int columns) {
-  const auto part = [&](const auto* all, int stride, int length) {
-    return std::vector(all + problem * stride, all + problem * stride + length);
-  };
-  Result result;
-  result.status = output.status[problem];
-  result.objective = output.objective[problem];
-  result.iterations = output.iterations[problem];
-  if (output.confirmations != nullptr) result.confirmation = output.confirmations[problem];
-  result.values = part(output.values, columns, columns);
-  result.duals = part(output.duals, rows, rows);
-  result.basis = {part(output.column_basis, columns, columns), part(output.row_basis, rows, rows)};
-  if (output.rays != nullptr && (result.status == Status::kInfeasible || result.status == Status::kUnbounded))
-    result.ray = part(output.rays, std::max(rows, columns), result.status == Status::kInfeasible ? rows : columns);
-  return result;
-}
-
-Model member_of(const BatchView& batch, std::int64_t problem) {
-  Model model(batch.rows, batch.columns);
-  model.sense = batch.sense;
-  for_each_input([&](const char*, int vectors, int length, const BatchArray& from,
-                     std::vector<double>& to) { pack(from, problem, vectors, length, to.data()); },
-                 batch, model);
-  return model;
-}
-
-BatchResult::BatchResult(std::int64_t count, int rows, int columns) {
-  require_shape(count, rows, columns);
-  require_host_memory(static_cast<double>(count) * (17 + 9.0 * rows + 9.0 * columns), "the batch's result");
-  for_each_output([&](const char*, std::int64_t entries, auto& array) { array.resize(count * entries); }, rows, columns,
-                  *this);
-}
-
-BatchOutput BatchResult::output() {
-  BatchOutput pointers;
-  for_each_output([](const char*, std::int64_t, auto& array, auto*& pointer) { pointer = array.data(); }, 0, 0, *this,
-                  pointers);
-  return pointers;
-}
 
 BatchSummary solve_batch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options) {
   return BatchRun(batch, output, options).on_host();

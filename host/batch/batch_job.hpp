@@ -1,29 +1,37 @@
 #pragma once
 
-#include "rules/batch/small_tableau.hpp"
+#include "rules/batch/batch_job.hpp"
 
 namespace denselp {
 
 /// Beyond this many entries the single-problem engine's delayed update wins, and one problem would hold up a chunk.
 inline constexpr std::int64_t kLargestSmallProblem = 100'000;
 
+/// Beyond this many, one problem at a time has work for every thread, and a tableau for each would take much memory.
+inline constexpr std::int64_t kLargestForOneThread = 4'000'000;
+
 /// The GPUs that a batch may use; empty means all.
 std::vector<int> devices_of(const BatchOptions& options);
 
-/// The shape, and that no array is null.
+/// The shape, and that no array is null that may not be.
 void validate(const BatchView& batch, const BatchOutput& output);
 
 /// Validates a batch, and describes it to an engine.
 rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output, const Options& options);
 
-/// Writes one problem's result into arrays that have room for `rows` and `columns` for each.
-void store_result(const Result& result, const BatchOutput& output, std::int64_t problem, int rows, int columns);
+/// Writes the result of `model` into those arrays that `output` has.
+void store_result(const Result& result, const ModelView& model, const BatchOutput& output, std::int64_t problem);
+
+/// Writes a result without a point.
+void store_blank(Status status, const BatchView& batch, const BatchOutput& output, std::int64_t problem);
 
 /// Reads it back, with its ray if `output` has rays. What follows from the values and duals is left empty.
 Result load_result(const BatchOutput& output, std::int64_t problem, int rows, int columns);
 
 /// A copy of one problem.
 Model member_of(const BatchView& batch, std::int64_t problem);
+/// Overwrites the costs and the bounds of `model` with that problem's.
+void load_vectors(const BatchView& batch, std::int64_t problem, Model& model);
 
 /// Models of one shape and sense, stacked so that they can be solved as a batch.
 class StackedModels {

@@ -1,9 +1,11 @@
 // Batches of models with different shapes.
+#include <atomic>
 #include <map>
+#include <thread>
 
 #include "batch/batch_job.hpp"
 #include "batch_arrays.hpp"
-#include "pipeline/limits.hpp"
+#include "pipeline/backend.hpp"
 #include "verify/check.hpp"
 
 namespace denselp {
@@ -27,6 +29,47 @@ Result expand(const ModelView& model, const BatchOutput& output, std::int64_t k,
   Options alone = options;
   alone.backend = Backend::kCpu;
   return solve(model, alone);
+}
+
+/// Models that no batch engine takes. Each thread solves one at a time, unless they are few, huge or for a GPU.
+void solve_alone(std::span<const ModelView> models, std::span<const std::size_t> members, const BatchOptions& options,
+                 std::vector<Result>& results) {
+  const Stopwatch clock;
+  const bool spreads = options.solve.backend != Backend::kCuda && std::ranges::all_of(members, [&](std::size_t k) {
+                         return std::ssize(models[k].matrix) <= kLargestForOneThread;
+                       });
+  const int workers =
+      spreads ? static_cast<int>(std::min<std::size_t>(cpu::usable_threads(options.solve.threads), members.size())) : 1;
+  std::atomic<std::size_t> next{0};
+  std::atomic<std::int64_t> finished{0};
+  std::atomic<bool> stopped{false};
+  std::vector<std::exception_ptr> failures(workers);
+  auto work = [&](int thread) {
+    Options own = options.solve;
+    if (!options.devices.empty()) own.device = options.devices[0];
+    if (workers > 1) own.threads = 1;
+    if (thread > 0) own.on_progress = nullptr, own.on_step = nullptr;
+    own.interrupted = [&] {
+      if (thread == 0 && options.solve.interrupted && options.solve.interrupted()) stopped = true;
+      return stopped.load();
+    };
+    try {
+      for (std::size_t place = next++; place < members.size(); place = next++) {
+        own.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+        results[members[place]] = solve(models[members[place]], own);
+        if (++finished; thread == 0 && options.on_progress) options.on_progress(finished);
+      }
+      while (thread == 0 && finished < std::ssize(members) && !own.interrupted())
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+    } catch (...) {
+      failures[thread] = std::current_exception();
+      stopped = true;
+    }
+  };
+  if (workers > 0) cpu::on_threads(workers, work);
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
 }
 
 }  // namespace
@@ -59,11 +102,14 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   validate(options.solve);
   std::vector<Result> results(models.size());
   std::map<std::tuple<int, int, Sense>, std::vector<std::size_t>> shapes;
+  std::vector<std::size_t> others;
   for (std::size_t k = 0; k < models.size(); ++k) {
     try {
       validate(models[k]);
       require_finite_matrix(models[k]);
-      shapes[{models[k].rows(), models[k].columns(), models[k].sense}].push_back(k);
+      const bool small =
+          std::ssize(models[k].matrix) <= kLargestSmallProblem && !has_integers(models[k]) && !options.solve.exact;
+      (small ? shapes[{models[k].rows(), models[k].columns(), models[k].sense}] : others).push_back(k);
     } catch (const InputError& error) {
       results[k].status = Status::kInvalidInput;
       results[k].objective = NAN;
@@ -76,16 +122,6 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   BatchOptions part_options = options;
   if (options.on_progress) part_options.on_progress = [&](std::int64_t done) { options.on_progress(finished + done); };
   for (const auto& shape : shapes) {
-    if (std::ssize(models[shape.second[0]].matrix) > kLargestSmallProblem || options.solve.exact) {
-      Options whole = options.solve;
-      if (!options.devices.empty()) whole.device = options.devices[0];
-      for (const std::size_t k : shape.second) {
-        whole.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
-        results[k] = solve(models[k], whole);
-        if (++finished; options.on_progress) options.on_progress(finished);
-      }
-      continue;
-    }
     for (std::span<const std::size_t> left = shape.second; !left.empty();) {
       const ModelView& first = models[left[0]];
       const auto members = left.first(std::min(left.size(), 1 + kEntriesAtOnce / (first.matrix.size() + 1)));
@@ -108,6 +144,8 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
       finished += std::ssize(members);
     }
   }
+  part_options.solve.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
+  solve_alone(models, others, part_options, results);
   return results;
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "batch/batch_job.hpp"
+#include "batch_arrays.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "io/batch_file.hpp"
@@ -101,7 +102,10 @@ io::BatchReport solve_files(const Arguments& arguments) {
     if (!members[k].error.empty()) continue;
     for (const std::string& warning : result->warnings)
       print_warnings({io::printable(members[k].name) + ": " + warning});
-    store_result(*result++, padded.output(), k, rows, columns);
+    BatchOutput own = padded.output();
+    for_each_output([&](const char*, std::int64_t entries, auto*& array) { array += k * entries; }, rows, columns, own);
+    store_result(*result, models[result - results.begin()], own, 0);
+    ++result;
   }
   return {rows, columns, std::move(padded), std::move(members)};
 }

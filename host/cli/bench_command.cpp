@@ -102,6 +102,8 @@ ExitStatus bench_command(const Arguments& arguments) {
                                  bench::uses_gpu(settings) ? std::optional(settings.options.device) : std::nullopt);
   io::require_writable(arguments.output);
   io::require_writable(arguments.plot);
+  warn_of_ending(arguments.plot, "SVG");
+  warn_of_ending(arguments.output, arguments.wants_json() ? "JSON" : "text");
   const InterruptGuard guard;
   const Measurements measurements = BenchRun(arguments, settings).run();
 

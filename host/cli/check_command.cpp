@@ -14,8 +14,13 @@ ExitStatus check_command(const Arguments& arguments) {
   const LoadedModel model(arguments.model, arguments.reading);
   const Result result = io::read_solution(arguments.solution, model.outline());
   const Verdict verdict = model.check(result, arguments.options.tolerance);
+  const bool only_feasible =
+      has_integers(model.outline()) && result.status != Status::kInfeasible && result.status != Status::kUnbounded;
+  const std::string_view claim = only_feasible
+                                     ? "a feasible integer solution (no certificate can show that it is the best)"
+                                     : to_string(result.status);
   io::write_file("-", fmt::format("{}: {}\n", verdict.passed ? "verified" : "not verified",
-                                  verdict.passed ? to_string(result.status) : verdict.reason));
+                                  verdict.passed ? claim : verdict.reason));
   return verdict.passed ? kAnswered : kUnanswered;
 }
 

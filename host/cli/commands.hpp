@@ -12,6 +12,8 @@ namespace denselp::cli {
 
 enum ExitStatus { kAnswered = 0, kUnanswered = 1, kBadInput = 2, kLacksResources = 3 };
 
+enum class ReportFormat { kText, kJson, kCsv, kSol };
+
 struct BenchArguments {
   std::vector<std::string> families;
   std::vector<std::string> sizes;
@@ -33,6 +35,9 @@ struct Arguments {
   std::string write_basis;
   std::string plot;
   std::optional<FileFormat> format;
+  std::optional<ReportFormat> report_format;
+  bool all = false;
+  bool irreducible = false;
   bool dual = false;
   bool standard_form = false;
   bool ranging = false;

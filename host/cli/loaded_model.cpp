@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "analysis/irreducible_conflict.hpp"
 #include "batch/batch_job.hpp"
 #include "cli/terminal.hpp"
 #include "io/batch_file.hpp"
@@ -42,6 +43,13 @@ Verdict LoadedModel::check(const Result& result, double tolerance) const {
 
 std::vector<ConflictMember> LoadedModel::conflict(std::span<const double> ray) const {
   return file_.sparse ? find_sparse_conflict({file_.model, *file_.sparse}, ray) : find_conflict(file_.model, ray);
+}
+
+std::vector<ConflictMember> LoadedModel::irreducible_conflict(std::span<const double> ray, const Options& options,
+                                                              bool& irreducible) const {
+  const Problem problem =
+      file_.sparse ? Problem(SparseModelView{file_.model, *file_.sparse}, 1) : Problem(file_.model, 1);
+  return irreducible_conflict_of(problem, ray, options, irreducible);
 }
 
 }  // namespace denselp::cli

@@ -18,6 +18,8 @@ class LoadedModel {
   Result solve(const Options& options) const;
   Verdict check(const Result& result, double tolerance) const;
   std::vector<ConflictMember> conflict(std::span<const double> ray) const;
+  std::vector<ConflictMember> irreducible_conflict(std::span<const double> ray, const Options& options,
+                                                   bool& irreducible) const;
 
  private:
   io::FileModel file_;

@@ -12,7 +12,13 @@ namespace {
 
 std::string summary(const Model& model, const Result& result) {
   std::string text = fmt::format("Status      {}\n", to_string(result.status));
-  if (result.status != Status::kInfeasible && result.status != Status::kUnbounded) {
+  const bool has_objective = result.status != Status::kInfeasible && result.status != Status::kUnbounded;
+  if (const auto& search = result.search; search && has_objective) {
+    text += search->has_solution ? fmt::format("Objective   {:.12g}\n", result.objective + 0.0)
+                                 : "Objective   none: no solution was found\n";
+    text +=
+        fmt::format("Bound       {:.12g}, a gap of {:.2g} after {} nodes\n", search->bound, search->gap, search->nodes);
+  } else if (has_objective) {
     const std::string_view caveat =
         result.status == Status::kOptimal ? "" : " (at the current point, which is no answer)";
     text += fmt::format("Objective   {:.12g}{}\n", result.objective + 0.0, caveat);
@@ -76,13 +82,29 @@ std::string remarks(const Model& model, const Ranging& ranging) {
          render(table);
 }
 
+/// An integer solution has no prices of its own.
+std::string integer_solution(const Model& model, const Result& result) {
+  Table columns = {{"Column", "Value"}};
+  for (int j = 0; j < model.columns(); ++j) columns.push_back({model.column_name(j), number(result.values[j])});
+  Table rows = {{"Row", "Activity"}};
+  for (int i = 0; i < model.rows(); ++i) rows.push_back({model.row_name(i), number(result.activities[i])});
+  return '\n' + render(columns) + '\n' + render(rows);
+}
+
 }  // namespace
+
+std::string text_summary(const io::SolveReport& report) { return summary(report.model, report.result); }
 
 std::string text_report(const io::SolveReport& report) {
   const Model& model = report.model;
   const Result& result = report.result;
   const std::optional<Ranging>& ranging = report.ranging;
+  if (result.status == Status::kInfeasible && result.search && report.conflict.empty())
+    return summary(model, result) +
+           "\nThe relaxation is feasible, but no point of it has whole numbers in the integer columns.\n";
   if (result.status == Status::kInfeasible) return summary(model, result) + conflict(report);
+  if (result.search && result.status != Status::kUnbounded)
+    return summary(model, result) + (result.search->has_solution ? integer_solution(model, result) : "");
   const bool unbounded = result.status == Status::kUnbounded;
   Table columns = {{"Column", "Value", unbounded ? "Ray" : "Reduced cost", "Basis"}};
   for (int j = 0; j < model.columns(); ++j) {

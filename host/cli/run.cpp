@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
+#include <filesystem>
 #include <map>
 
 #include "cli/commands.hpp"
@@ -43,11 +44,16 @@ void add_engine_options(CLI::App& command, Options& options) {
   command.add_option("--time-limit", options.time_limit, "Seconds");
   command.add_flag("--exact", options.exact, "Prove the answer in rational arithmetic");
   command.add_option("--iteration-limit", options.iteration_limit, "Simplex iterations");
+  command.add_option("--gap", options.gap, "An integer solution is optimal within this share of the bound (1e-6)");
+  command.add_option("--node-limit", options.node_limit, "Nodes of an integer program's search");
+  command.add_option("--node-memory", options.node_memory, "Bytes for its open nodes (1e9)");
 }
 
 CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   CLI::App& command = *app.add_subcommand("solve", "Solve one model");
-  command.add_option("MODEL", arguments.model, "An MPS or LP file, plain or compressed; - is standard input")
+  command
+      .add_option("MODEL", arguments.model,
+                  "An MPS or LP file, plain or compressed, or a .npz file; - is standard input")
       ->required();
   add_engine_options(command, arguments.options);
   command.add_option("--device", arguments.options.device, "Which GPU (0)");
@@ -60,7 +66,17 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   command.add_flag("--ranging", arguments.ranging, "Add cost and bound ranges, and look for other optima");
   command.add_option("--plot", arguments.plot, "Draw the solve in this SVG file");
   command.add_flag("--trace", arguments.trace, "Print each tableau of a small model");
-  command.add_flag("--json", arguments.json, "Report as one JSON object");
+  command.add_flag("--iis,--irreducible", arguments.irreducible,
+                   "Shrink an infeasible model's conflict until each member is needed");
+  command.add_flag("--all,--full", arguments.all, "List every row and column of a large model on a terminal too");
+  CLI::Option* const json = command.add_flag("--json", arguments.json, "Report as one JSON object");
+  add_choice(command, "--format", arguments.report_format,
+             {{"text", ReportFormat::kText},
+              {"json", ReportFormat::kJson},
+              {"csv", ReportFormat::kCsv},
+              {"sol", ReportFormat::kSol}},
+             "Of the report; sol has a line of \"name value\" for each column (text)");
+  command.get_option("--format")->excludes(json);
   command.add_option("-o,--output", arguments.output, "Write the report to this file; *.json implies --json");
   add_reading_options(command, arguments.reading);
   return command;
@@ -135,6 +151,27 @@ CLI::App& add_selftest(CLI::App& app, Arguments& arguments) {
   return command;
 }
 
+/// What to say of a first argument that is no command, or nothing if it is one.
+std::string advice_on(const std::string& word, const std::vector<CLI::App*>& commands) {
+  constexpr std::size_t kMostSlips = 2;
+  if (word.starts_with('-')) return {};
+  std::string names;
+  std::string advice;
+  for (const CLI::App* command : commands) {
+    const std::string& name = command->get_name();
+    if (name == word) return {};
+    if (io::edit_distance(io::to_upper(word), io::to_upper(name)) <= kMostSlips && advice.empty())
+      advice = "denselp " + name;
+    names.append(names.empty() ? "" : ", ").append(name);
+  }
+  std::error_code unreadable;
+  if (advice.empty() && (word.find('.') != std::string::npos || std::filesystem::exists(word, unreadable)))
+    advice =
+        (std::filesystem::is_directory(word, unreadable) ? "denselp batch " : "denselp solve ") + io::printable(word);
+  return io::quote(word) + " is not a command" +
+         (advice.empty() ? ": choose one of " + names : " (did you mean \"" + advice + "\"?)");
+}
+
 int report(const char* message, ExitStatus status) {
   std::fprintf(stderr, "%s\n", message);
   return status;
@@ -153,6 +190,8 @@ int run(int argc, const char* const* argv) {
       {&add_bench(app, arguments), bench_command}, {&add_selftest(app, arguments), selftest_command},
   };
   try {
+    if (const std::string advice = argc > 1 ? advice_on(argv[1], app.get_subcommands({})) : ""; !advice.empty())
+      throw InputError(advice);
     app.parse(argc, argv);
     return commands.at(app.get_subcommands().front())(arguments);
   } catch (const CLI::ParseError& error) {

@@ -13,13 +13,13 @@ namespace denselp::cli {
 ExitStatus selftest_command(const Arguments& arguments) {
   const Stopwatch clock;
   Options options = arguments.options;
-  options.backend = choose_backend(options, options.device, kInfinity);
+  options.backend = choose_backend(options, options.device, kInfinity).backend;
   const bool on_gpu = options.backend == Backend::kCuda;
   io::Output output(arguments.output);
   output.write(fmt::format("denselp {} self-test\n{}", DENSELP_VERSION,
                            bench::Hardware(0, on_gpu ? std::optional(options.device) : std::nullopt).text()));
   if (!on_gpu && arguments.options.backend == Backend::kAuto)
-    output.write(fmt::format("No GPU was tested: {}.\n", cuda::unavailable_reason(options.device)));
+    output.write(fmt::format("No GPU was tested: {}.\n", cuda::availability(options.device).fault));
   output.write(fmt::format("\nThe {} engine against the CPU's baseline kernels:\n", to_string(options.backend)));
 
   int passed = 0;

@@ -10,6 +10,8 @@
 #include "denselp/solver.hpp"
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
+#include "io/solution_tables.hpp"
+#include "model/validate.hpp"
 
 namespace denselp::cli {
 namespace {
@@ -48,6 +50,10 @@ class Observer {
         if (records) steps_.push_back(now);
         if (!shows || now.seconds < shown_at + Options{}.progress_interval) return;
         shown_at = now.seconds;
+        if (has_integers(model_)) {
+          return line.show(fmt::format("{} nodes  best {:.8g}  bound {:.8g}  {:.1f} s", now.nodes, now.objective,
+                                       now.bound, now.seconds));
+        }
         line.show(fmt::format("{}phase {}  {} pivots  objective {:.8g}  infeasibility {:.2g}  {:.1f} s",
                               now.dual ? "dual " : "", now.phase, now.iterations, now.objective, now.infeasibility,
                               now.seconds));
@@ -68,10 +74,48 @@ class Observer {
   std::vector<Progress> steps_;
 };
 
+void refuse_for_integers(const Arguments& arguments) {
+  for (const auto& [asked, flag] : {std::pair(arguments.ranging, "--ranging"),
+                                    {arguments.trace, "--trace"},
+                                    {arguments.options.exact, "--exact"},
+                                    {!arguments.plot.empty(), "--plot"},
+                                    {!arguments.read_basis.empty(), "--read-basis"}}) {
+    if (asked) {
+      throw InputError(fmt::format(
+          "{}: {} is for linear programs, and this model has integer columns; --relax solves its relaxation",
+          io::printable(arguments.model), flag));
+    }
+  }
+}
+
+/// Warns if the names of the files say otherwise.
+ReportFormat choose_format(const Arguments& arguments) {
+  const ReportFormat format =
+      arguments.report_format.value_or(arguments.wants_json() ? ReportFormat::kJson : ReportFormat::kText);
+  constexpr std::array kNames = {"text", "JSON", "CSV", "sol"};
+  warn_of_ending(arguments.output, kNames.at(static_cast<std::size_t>(format)),
+                 "--format chooses text, json, csv or sol");
+  warn_of_ending(arguments.plot, "SVG");
+  return format;
+}
+
+std::string render_report(const io::SolveReport& report, ReportFormat format, const Arguments& arguments) {
+  constexpr int kMostLines = 200;
+  if (format == ReportFormat::kJson) return io::to_json(report);
+  if (format == ReportFormat::kCsv) return io::to_csv(report);
+  if (format == ReportFormat::kSol) return io::to_sol(report);
+  const std::int64_t lines = report.result.status == Status::kInfeasible ? std::ssize(report.conflict)
+                                                                         : report.model.rows() + report.model.columns();
+  if (lines <= kMostLines || arguments.all || !is_terminal(arguments.output)) return text_report(report);
+  return text_summary(report) +
+         fmt::format("\nThe full report has {} more lines: --all shows them, and -o FILE saves them.\n", lines);
+}
+
 }  // namespace
 
 ExitStatus solve_command(const Arguments& arguments) {
   LoadedModel loaded(arguments.model, arguments.reading);
+  if (has_integers(loaded.outline())) refuse_for_integers(arguments);
   const Model& model = arguments.plot.empty() || loaded.outline().columns() != 2 ? loaded.outline() : loaded.dense();
   std::optional<Solver> solver;  // Only these two need the model's own tableau.
   if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(loaded.dense());
@@ -84,7 +128,7 @@ ExitStatus solve_command(const Arguments& arguments) {
   io::Output output(arguments.output);
   io::require_writable(arguments.write_basis);
   io::require_writable(arguments.plot);
-  const bool json = arguments.wants_json();
+  const ReportFormat format = choose_format(arguments);
 
   Observer observer(arguments, model);
   const auto run = [&](const Options& options) {
@@ -96,12 +140,19 @@ ExitStatus solve_command(const Arguments& arguments) {
     return result;
   };
   io::SolveReport report = {model, observer.solve(run, [&](const std::string& text) {
-                              json ? fmt::print(stderr, "{}", text) : output.write(text);
+                              format != ReportFormat::kText ? fmt::print(stderr, "{}", text) : output.write(text);
                             })};
   const Result& result = report.result;
   print_warnings(result.warnings);
   if (arguments.ranging && result.status == Status::kOptimal) report.ranging = solver->ranging();
-  if (result.status == Status::kInfeasible) report.conflict = loaded.conflict(result.ray);
+  if (result.status == Status::kInfeasible && (!result.search || !result.ray.empty() || model.rows() == 0)) {
+    Options options = arguments.options;
+    options.interrupted = InterruptGuard::interrupted;
+    report.conflict = arguments.irreducible ? loaded.irreducible_conflict(result.ray, options, report.irreducible)
+                                            : loaded.conflict(result.ray);
+    if (arguments.irreducible && !report.irreducible)
+      print_warnings({"the conflict could not be shown to be irreducible"});
+  }
 
   // One output that cannot be written must not cost the others.
   std::string failures;
@@ -115,7 +166,7 @@ ExitStatus solve_command(const Arguments& arguments) {
   if (!arguments.write_basis.empty()) attempt([&] { write_basis(arguments.write_basis, model, result.basis); });
   if (!arguments.plot.empty()) attempt([&] { io::write_file(arguments.plot, observer.plot(result)); });
   attempt([&] {
-    output.write(json ? io::to_json(report) : text_report(report));
+    output.write(render_report(report, format, arguments));
     output.commit();
   });
   if (!failures.empty()) throw InputError(failures);

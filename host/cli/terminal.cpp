@@ -6,6 +6,8 @@
 
 #include <atomic>
 
+#include "io/text.hpp"
+
 namespace denselp::cli {
 namespace {
 
@@ -44,6 +46,17 @@ void StatusLine::show(const std::string& text) {
 
 void print_warnings(const std::vector<std::string>& warnings) {
   for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+}
+
+bool is_terminal(const std::string& path) { return (path.empty() || path == "-") && isatty(STDOUT_FILENO) != 0; }
+
+void warn_of_ending(const std::string& path, std::string_view ending, std::string_view advice) {
+  for (const std::string_view known : {"CSV", "SOL", "JSON", "JSONL", "NPZ", "TSV", "XLS", "XLSX", "XML", "HTML", "SVG",
+                                       "PNG", "JPG", "JPEG", "GIF", "PDF", "EPS", "GZ", "ZIP"}) {
+    if (known == io::to_upper(ending) || !io::has_ending(path, fmt::format(".{}", known))) continue;
+    print_warnings({fmt::format("{} will hold {}, and not {} as its name says{}{}", io::printable(path), ending, known,
+                                advice.empty() ? "" : "; ", advice)});
+  }
 }
 
 Model read_and_warn(const std::string& path, const ReadOptions& options) {

@@ -41,6 +41,12 @@ class StatusLine {
 
 void print_warnings(const std::vector<std::string>& warnings);
 
+/// Whether a report to this path goes to a terminal.
+bool is_terminal(const std::string& path);
+
+/// Warns if a path ends in a well-known extension that is not `ending`, the one for what will be written there.
+void warn_of_ending(const std::string& path, std::string_view ending, std::string_view advice = {});
+
 /// Reads a model, and prints the reader's warnings.
 Model read_and_warn(const std::string& path, const ReadOptions& options);
 

@@ -12,13 +12,6 @@
 namespace denselp::io {
 namespace {
 
-/// Quoted, and with an apostrophe before whatever a spreadsheet would run as a formula.
-std::string csv_text(std::string_view text) {
-  std::string cell = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
-  for (const char c : printable(text)) cell.append(c == '"' ? 2 : 1, c);
-  return cell + '"';
-}
-
 std::string csv_number(double value) { return std::isnan(value) ? "," : fmt::format(",{}", value); }
 
 double reported_objective(const BatchResult& result, std::size_t k) {

@@ -171,11 +171,13 @@ LpToken LpLexer::scan() {
   const char c = rest_[0];
   std::size_t length = 1;
   if (rest_.starts_with("->") || rest_.starts_with("<->"))
-    reader_.fail("indicator constraints are not supported: denselp solves linear programs only");
+    reader_.fail("indicator constraints are not supported: denselp solves linear and integer programs only");
   if (rest_.starts_with("/*")) reader_.fail(foreign_comment_fault("/*"));
   if (c == '[' || c == '^' || c == '*') {
-    reader_.fail(fmt::format(
-        "\"{}\" belongs to a quadratic term, and denselp solves linear programs only; write a linear one as 2 x", c));
+    reader_.fail(
+        fmt::format("\"{}\" belongs to a quadratic term, and denselp solves linear and integer programs only; write a "
+                    "linear one as 2 x",
+                    c));
   }
   if (c == '+' || c == '-' || c == ':') {
     token.kind = c == ':' ? Kind::kColon : Kind::kSign;

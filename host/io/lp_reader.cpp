@@ -54,8 +54,9 @@ class LpReader {
     if (header.section == LpSection::kConstraints) return read_constraint();
     if (header.section == LpSection::kBounds) return read_bound();
     if (header.section != LpSection::kGeneral && header.section != LpSection::kBinary) {
-      reader_.fail_at(header.line, fmt::format("the section {} is not supported: denselp solves linear programs only",
-                                               quote(header.text)));
+      reader_.fail_at(header.line,
+                      fmt::format("the section {} is not supported: denselp solves linear and integer programs only",
+                                  quote(header.text)));
     }
     const int j = column(expect(Kind::kName, "a column").text);
     builder_.mark_integer(j);

@@ -99,6 +99,11 @@ void write_lp(Output& output, const Model& model, std::vector<std::string>* warn
     bounds += bound_line(range, lower, upper);
   }
   if (!bounds.empty()) output.write("Bounds\n" + bounds);
+  std::string integers;
+  for (std::size_t j = 0; j < model.integer.size(); ++j) {
+    if (model.integer[j] != 0) integers += fmt::format(" {}\n", names.columns[j]);
+  }
+  if (!integers.empty()) output.write("General\n" + integers);
   output.write("End\n");
 }
 

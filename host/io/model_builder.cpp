@@ -24,18 +24,6 @@ std::pair<std::size_t, std::size_t> locate(std::size_t entry) {
   return {1 + (entry - kFirstChunk) / kChunk, (entry - kFirstChunk) % kChunk};
 }
 
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char c : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t k = 0; k < b.size(); ++k) {
-      diagonal = std::exchange(row[k + 1], std::min({row[k] + 1, row[k + 1] + 1, diagonal + (c == b[k] ? 0 : 1)}));
-    }
-  }
-  return row.back();
-}
-
 }  // namespace
 
 int NameTable::find(std::string_view name) {
@@ -95,11 +83,10 @@ void ModelBuilder::add_entry(int row, int column, double value) {
   chunks_[chunk].as<double>()[offset] = value;
 }
 
-void ModelBuilder::mark_integer(int column) const {
+void ModelBuilder::mark_integer(int column) {
   if (reader_.options().relax) return;
-  reader_.fail(
-      fmt::format("column {} is integer, and denselp solves linear programs only; --relax solves the relaxation",
-                  quote(model.column_names[column])));
+  model.integer.resize(model.columns());
+  model.integer[column] = 1;
 }
 
 template <class Take>

@@ -39,8 +39,8 @@ class ModelBuilder {
   int add_column(std::string_view name);
   /// Entries for the same place are summed.
   void add_entry(int row, int column, double value);
-  /// Refuses the column, unless the options ask for the relaxation.
-  void mark_integer(int column) const;
+  /// It does nothing if the options ask for the relaxation.
+  void mark_integer(int column);
   FileModel finish(Layout layout);
 
   Model model;  ///< Without its matrix until finish().

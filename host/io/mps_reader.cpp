@@ -98,7 +98,8 @@ class MpsReader {
     const std::optional<Section> section = section_named(fields[0]);
     if (!section) return false;
     if (section == Section::kUnsupported && (fields.count <= 2 || !is_blank(line[0]))) {
-      reader_.fail(fmt::format("{} sections are not supported: denselp solves linear programs only", fields[0]));
+      reader_.fail(
+          fmt::format("{} sections are not supported: denselp solves linear and integer programs only", fields[0]));
     }
     const bool takes_value = section < Section::kRows;
     if (fields.count > 1 && (!takes_value || (fields.count > 2 && section_ >= Section::kRows))) return false;
@@ -232,7 +233,8 @@ class MpsReader {
     const bool sets_upper = type == "UP" || type == "UI" || type == "FX";
     const bool sets_lower = type == "LO" || type == "LI" || type == "FX";
     const bool valued = sets_upper || sets_lower;
-    if (type == "SC") return "semi-continuous columns are not supported: denselp solves linear programs only";
+    if (type == "SC")
+      return "semi-continuous columns are not supported: denselp solves linear and integer programs only";
     if (!valued && type != "FR" && type != "MI" && type != "PL" && type != "BV")
       return fmt::format("{} is not a bound type", quote(fields[0]));
     if (fields.count > 4 || (valued && fields.count < 3))

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "denselp/error.hpp"
 #include "io/text.hpp"
@@ -36,13 +37,14 @@ std::string line(std::string_view code, std::string_view first, std::string_view
   return fmt::format(" {:2} {:8}  {:8}  {}\n", code, first, second, exact_text(value));
 }
 
-std::string bound_lines(const std::string& name, double lower, double upper) {
+std::string bound_lines(const std::string& name, double lower, double upper, bool integer) {
   if (lower == upper) return line("FX", "BND", name, lower);
   if (lower == -kInfinity && upper == kInfinity) return fmt::format(" FR BND       {}\n", name);
   std::string text;
   if (lower == -kInfinity) text = fmt::format(" MI BND       {}\n", name);
   if (lower > -kInfinity && (lower != 0 || upper < 0)) text = line("LO", "BND", name, lower);
-  return upper < kInfinity ? text + line("UP", "BND", name, upper) : text;
+  if (upper < kInfinity) return text + line("UP", "BND", name, upper);
+  return integer ? text + fmt::format(" PL BND       {}\n", name) : text;  // Some readers would make it binary.
 }
 
 }  // namespace
@@ -64,15 +66,22 @@ void write_mps(Output& output, const Model& model, std::vector<std::string>* war
   }
   output.write("COLUMNS\n");
   std::string bounds;
+  bool marked = false;
+  const auto mark = [&](bool integer) {
+    if (std::exchange(marked, integer) != integer)
+      output.write(fmt::format("    MARKER    'MARKER'                 '{}'\n", integer ? "INTORG" : "INTEND"));
+  };
   for (int j = 0; j < model.columns(); ++j) {
+    mark(!model.integer.empty() && model.integer[j] != 0);
     std::string entries;
     for (int i = 0; i < model.rows(); ++i) {
       if (model.at(i, j) != 0) entries += line("", names.columns[j], names.rows[i], model.at(i, j));
     }
     if (model.cost[j] != 0 || entries.empty()) output.write(line("", names.columns[j], names.objective, model.cost[j]));
     output.write(entries);
-    bounds += bound_lines(names.columns[j], model.column_lower[j], model.column_upper[j]);
+    bounds += bound_lines(names.columns[j], model.column_lower[j], model.column_upper[j], marked);
   }
+  mark(false);
   output.write("RHS\n" + rhs);
   if (!ranges.empty()) output.write("RANGES\n" + ranges);
   if (!bounds.empty()) output.write("BOUNDS\n" + bounds);

@@ -60,20 +60,28 @@ std::string to_json(const SolveReport& report) {
                     {"dual", result.duals[i]},
                     {"basis", to_string(result.basis.rows[i])}});
   }
-  Json json = {{"status", to_string(result.status)},
-               {"objective", has_objective ? Json(result.objective) : Json()},
-               {"backend", to_string(result.backend)},
-               {"iterations", result.iterations},
-               {"seconds", result.seconds},
-               {"residuals",
-                {{"primal", result.residuals.primal}, {"dual", result.residuals.dual}, {"gap", result.residuals.gap}}},
-               {"ray", has_objective ? Json() : Json(result.ray)},
-               {"columns", std::move(columns)},
-               {"rows", std::move(rows)}};
+  Json json = {
+      {"status", to_string(result.status)},
+      {"objective", has_objective && (!result.search || result.search->has_solution) ? Json(result.objective) : Json()},
+      {"backend", to_string(result.backend)},
+      {"iterations", result.iterations},
+      {"seconds", result.seconds},
+      {"residuals",
+       {{"primal", result.residuals.primal}, {"dual", result.residuals.dual}, {"gap", result.residuals.gap}}},
+      {"ray", has_objective || (result.search && result.ray.empty()) ? Json() : Json(result.ray)},
+      {"columns", std::move(columns)},
+      {"rows", std::move(rows)}};
   json["confirmation"] = is_answer(result.status) ? Json(to_string(result.confirmation)) : Json();
   json["solved"] = {
       {"rows", result.solved.rows}, {"columns", result.solved.columns}, {"dualised", result.solved.dualised}};
   json["first_order_steps"] = result.first_order_steps;
+  if (const auto& search = result.search) {
+    json["has_solution"] = search->has_solution;
+    json["bound"] = search->bound;
+    json["gap"] = search->gap;
+    json["nodes"] = search->nodes;
+    json["duals_of"] = "the linear program with the integer columns fixed";
+  }
   json["warnings"] = result.warnings;
   if (!result.exact.values.empty() || !result.exact.ray.empty() || !result.exact.objective.empty()) {
     json["exact"] = {{"objective", has_objective ? Json(result.exact.objective) : Json()},
@@ -100,10 +108,12 @@ Result read_solution(const std::string& path, const Model& model) {
     const std::string status = json.at("status");
     result.status = Status::kOptimal;
     while (to_string(result.status) != status) {
-      if (result.status == Status::kInvalidInput) fail(fmt::format("{} is not a status", quote(status)));
+      if (result.status == Status::kNodeLimit) fail(fmt::format("{} is not a status", quote(status)));
       result.status = static_cast<Status>(static_cast<int>(result.status) + 1);
     }
-    if (result.status == Status::kOptimal) result.objective = json.at("objective");
+    if (json.value("has_solution", false) && result.status != Status::kUnbounded)
+      result.search = {.has_solution = true};
+    if (result.status == Status::kOptimal || result.search) result.objective = json.at("objective");
     if (json.contains("ray") && !json.at("ray").is_null()) json.at("ray").get_to(result.ray);
     const auto read_all = [&](const char* list, const char* key, int count, auto name_of, std::vector<double>& numbers,
                               std::vector<BasisStatus>& basis) {

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
 
 namespace denselp::io {
 namespace {
@@ -74,6 +77,24 @@ std::string number_fault(std::string_view word) {
 }
 
 double as_bound(double value) { return std::abs(value) >= 1e20 ? std::copysign(HUGE_VAL, value) : value; }
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t k = 0; k < b.size(); ++k) {
+      diagonal = std::exchange(row[k + 1], std::min({row[k] + 1, row[k + 1] + 1, diagonal + (c == b[k] ? 0 : 1)}));
+    }
+  }
+  return row.back();
+}
+
+std::string csv_text(std::string_view text) {
+  std::string cell = text.find_first_of("=+-@") == 0 ? "\"'" : "\"";
+  for (const char c : printable(text)) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
 
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {

@@ -30,10 +30,15 @@ std::string number_fault(std::string_view word);
 /// In a bound or a right-hand side, 1e20 or more is infinite.
 double as_bound(double value);
 
+/// The fewest insertions, deletions and replacements that turn one text into the other.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
 bool is_utf8(std::string_view text);
 void append_utf8(std::string& text, char32_t code_point);
 std::string from_windows_1252(std::string_view text);
 
+/// A cell of a CSV file: quoted, and with an apostrophe before whatever a spreadsheet would run as a formula.
+std::string csv_text(std::string_view text);
 /// Text that is safe on a terminal: control characters become escapes.
 std::string printable(std::string_view text);
 /// In double quotes, printable, and cut short if long.

@@ -12,6 +12,9 @@ namespace {
 
 void require_usable(const Model& model) {
   validate(model);
+  if (has_integers(model))
+    throw InputError(
+        "this form is for linear programs, and the model has integer columns; --relax takes its relaxation");
   const ModelView view = model;
   const Variables variables{view};
   for (int k = 0; k < variables.count(); ++k) {

@@ -71,6 +71,15 @@ void require_bounds(double lower, double upper, std::string_view kind, int index
                                std::isnan(lower) ? "lower" : "upper", index));
 }
 
+void require_index(std::int64_t index, int count, std::string_view kind) {
+  if (index < 0 || index >= count) throw InputError(fmt::format("there is no {} {} among {}", kind, index, count));
+}
+
+BasisStatus basis_status_of(int code) {
+  if (code >= 0 && code <= static_cast<int>(BasisStatus::kFree)) return static_cast<BasisStatus>(code);
+  throw InputError(fmt::format("basis holds {}, but a status is 0 (basic), 1 (lower), 2 (upper) or 3 (free)", code));
+}
+
 bool has_empty_range(const ModelView& model) {
   const Variables variables{model};
   for (int k = 0; k < variables.count(); ++k) {

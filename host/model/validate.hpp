@@ -18,6 +18,8 @@ void validate_vectors(const ModelView& model);
 void require_finite(std::span<const double> values, std::string_view name);
 void require_finite_matrix(const ModelView& model);
 void require_bounds(double lower, double upper, std::string_view kind, int index);
+void require_index(std::int64_t index, int count, std::string_view kind);
+BasisStatus basis_status_of(int code);
 
 /// Bounds that no value satisfies: crossed, or both infinite on the same side.
 inline bool is_empty_range(double lower, double upper) {

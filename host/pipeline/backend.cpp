@@ -7,18 +7,32 @@
 
 namespace denselp {
 
-Backend backend_for(const Problem& problem, const Options& options) {
+namespace {
+
+/// The default is for one core against a GPU that has been started. More cores gain about as their square root.
+/// Starting CUDA and cuBLAS takes about a second, in which one core solves a model several times as large.
+double smallest_gpu_job(const Options& options) {
+  constexpr double kColdStart = 6;
+  if (options.smallest_gpu_job != Options{}.smallest_gpu_job) return options.smallest_gpu_job;
+  return options.smallest_gpu_job * std::sqrt(cpu::usable_threads(options.threads)) *
+         (cuda::has_started() ? 1 : kColdStart);
+}
+
+}  // namespace
+
+BackendChoice backend_for(const Problem& problem, const Options& options) {
   return choose_backend(options, options.device, static_cast<double>(problem.matrix.entries()));
 }
 
-Backend choose_backend(const Options& options, int device, double entries) {
+BackendChoice choose_backend(const Options& options, int device, double entries) {
   const Backend requested = options.backend;
-  if (requested == Backend::kCpu || (requested == Backend::kAuto && entries < options.smallest_gpu_job))
-    return Backend::kCpu;
-  const std::string reason = cuda::unavailable_reason(device);
-  if (reason.empty()) return Backend::kCuda;
-  if (requested == Backend::kAuto) return Backend::kCpu;
-  throw ResourceError("the CUDA backend is unavailable: " + reason + "; the cpu and auto backends need no GPU");
+  if (requested == Backend::kCpu ||
+      (requested == Backend::kAuto && (entries < options.smallest_gpu_job || entries < smallest_gpu_job(options))))
+    return {Backend::kCpu};
+  const cuda::Availability found = cuda::availability(device);
+  if (found.fault.empty()) return {Backend::kCuda};
+  if (requested == Backend::kAuto) return {Backend::kCpu, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
+  throw ResourceError("the CUDA backend is unavailable: " + found.fault + "; the cpu and auto backends need no GPU");
 }
 
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
@@ -36,8 +50,9 @@ Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Li
       throw;
     }
   };
-  const Backend backend = session ? session->backend() : backend_for(problem, options);
-  if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
+  const BackendChoice choice = session ? BackendChoice{session->backend()} : backend_for(problem, options);
+  limits.warn(choice.warning);
+  if (choice.backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(choice.backend);
 
   std::string fault = "it found no answer that passed the check";
   try {
@@ -47,9 +62,8 @@ Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Li
     fault = error.what();
   }
   session.reset();
-  Result result = solve_on(Backend::kCpu);
-  result.warnings.push_back("the GPU failed (" + fault + "), so the CPU solved the model");
-  return result;
+  limits.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+  return solve_on(Backend::kCpu);
 }
 
 std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, const Options& options) {
@@ -58,7 +72,7 @@ std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, 
     session->install(options);
     return session;
   };
-  const Backend backend = backend_for(problem, options);
+  const Backend backend = backend_for(problem, options).backend;
   try {
     return install_on(backend);
   } catch (const ResourceError&) {

@@ -4,9 +4,14 @@
 
 namespace denselp {
 
+struct BackendChoice {
+  Backend backend;
+  std::string warning = {};  ///< If a GPU is there, and would have been taken but for a fault.
+};
+
 /// The engine for a job whose tableaux hold `entries` numbers. Throws a ResourceError if CUDA is demanded and absent.
-Backend choose_backend(const Options& options, int device, double entries);
-Backend backend_for(const Problem& problem, const Options& options);
+BackendChoice choose_backend(const Options& options, int device, double entries);
+BackendChoice backend_for(const Problem& problem, const Options& options);
 
 /// Runs the tableau simplex in `session`, which it makes from `start` if there is none. Under Backend::kAuto, a GPU
 /// that fails or finds no checked answer gives way to the CPU, with a warning. An exception leaves no session.

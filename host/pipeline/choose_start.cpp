@@ -24,6 +24,19 @@ std::optional<Result> within(std::int64_t pivots, Limits& limits, Attempt attemp
   return result;
 }
 
+/// Where a solve stands that was stopped before it had a tableau.
+Result at_slack_basis(const ModelView& model, Status reason) {
+  Result result;
+  result.status = reason;
+  result.basis = slack_basis(model);
+  result.duals.resize(model.rows());
+  for (int j = 0; j < model.columns(); ++j) {
+    result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
+    result.basis.columns[j] = rules::nonbasic_status(result.values[j], model.column_lower[j], model.column_upper[j], 0);
+  }
+  return result;
+}
+
 std::optional<Result> start_first_order(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   // A structured matrix often has a small basic block, which the simplex reaches sooner than the steps would. It gets
   // about as many pivots as they would cost.
@@ -31,7 +44,9 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   // A guess can be so ill-conditioned that the simplex goes round in circles from it.
   constexpr std::int64_t kMostPivotsPerMember = 4;
   const Options& options = limits.options();
-  const Backend backend = backend_for(problem, options);
+  const BackendChoice choice = backend_for(problem, options);
+  const Backend backend = choice.backend;
+  limits.warn(choice.warning);
   std::optional<first_order::Guess> guess;
   try {
     first_order::Guesser guesser(problem, backend, options);
@@ -44,6 +59,8 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   } catch (const ResourceError&) {  // The simplex meets the same lack, if it matters, and deals with it.
     if (options.backend == Backend::kCuda) throw;
   }
+  if (const std::optional<Status> stop = guess || session ? std::nullopt : limits.should_stop())
+    return at_slack_basis(problem.model, *stop);
   if (!guess) return std::nullopt;
   session.reset();
   std::optional<Result> result = within(kMostPivotsPerMember * guess->working_size(), limits, [&] {

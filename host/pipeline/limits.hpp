@@ -57,6 +57,12 @@ class Limits {
     options_.on_progress(progress);
   }
 
+  /// A warning about the solve as a whole, which the result carries once. An empty one is ignored.
+  void warn(const std::string& warning) {
+    if (!warning.empty() && std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
+  }
+
+  std::vector<std::string> warnings;
   /// While a presolved model is being solved: turns its objective into the user's.
   std::function<double(double)> original_objective;
   std::int64_t first_order_steps = 0;

@@ -85,6 +85,7 @@ Result run_pipeline(const Problem& problem, std::optional<Basis> given, Limits& 
   const Basis found = result.basis;
   confirm(problem, limits, result);
   if (result.basis != found) session.reset();
+  result.warnings.insert(result.warnings.begin(), limits.warnings.begin(), limits.warnings.end());
   result.iterations = limits.iterations();
   result.first_order_steps = limits.first_order_steps;
   result.seconds = limits.seconds();

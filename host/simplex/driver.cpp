@@ -39,13 +39,14 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
   bool use_dual = method == Method::kDual;
   for (int round = 0; round < kMostRounds; ++round) {
     const std::int64_t before = state_.iterations;
-    std::optional<Status> status =
-        use_dual ? dual(entry == Entry::kInstalled && round == 0) : primal(entry == Entry::kPrepared && round == 0);
+    std::optional<Status> status = use_dual
+                                       ? dual((entry == Entry::kInstalled || entry == Entry::kRewound) && round == 0)
+                                       : primal(entry == Entry::kPrepared && round == 0);
     if (status == Status::kInfeasible) return *status;
     const bool stopped = status && status != Status::kUnbounded;
     restore(stopped);
     if (stopped) return *status;
-    if (entry != Entry::kRefined || status || round > 0) {
+    if (!is_refined(entry) || status || round > 0) {
       if (const auto stop = refine_or_rebuild()) return *stop;
     }
 

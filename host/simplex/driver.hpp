@@ -18,6 +18,7 @@ class Simplex {
     /// instead.
     kInstalled,
     kRefined,  ///< The values were refined a few pivots ago, so an optimum comes back unrefined.
+    kRewound,  ///< Both at once.
   };
 
   /// It has the limits, and hears of the progress. Without one, nothing stops a rebuild.
@@ -42,6 +43,10 @@ class Simplex {
   double refine();
 
   rules::Tally update(rules::VariableUpdate update);
+
+  static bool is_refined(Entry entry) { return entry == Entry::kRefined || entry == Entry::kRewound; }
+  /// Forgets the solves so far, after the tableau has gone back to an earlier one.
+  void rewind() { rebuilt_at_ = state_.iterations; }
 
  private:
   std::optional<Status> primal(bool prepared);

@@ -8,6 +8,7 @@
 #include "simplex/precise_simplex.hpp"
 #include "simplex/recovery.hpp"
 #include "start/given_basis.hpp"
+#include "tableau/edits.hpp"
 #include "tableau/phase_one.hpp"
 
 namespace denselp {
@@ -52,6 +53,7 @@ Result Session::solve(Limits& limits) {
   simplex_->monitor = nullptr;
   limits.spend(monitor.iterations());
   result.backend = backend_;
+  limits.warn(engine_->warning());
   result.solved = {problem_.rows(), problem_.columns()};
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   return result;
@@ -61,6 +63,16 @@ void Session::install(const Options& options) {
   problem_.tableau.state().tolerances = RecoveryStep{}.tolerances(options.tolerance);
   start_engine(options, nullptr);
   engine_->pull();
+}
+
+void Session::mark() { dynamic_cast<cpu::HostEngine&>(*engine_).mark(); }
+
+void Session::rewind() {
+  dynamic_cast<cpu::HostEngine&>(*engine_).rewind();
+  simplex_->rewind();
+  reload_variables(problem_);
+  simplex_->recompute(rules::Axis::kRows);
+  rewound_ = true;
 }
 
 Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
@@ -77,7 +89,7 @@ Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
     }
   }
   engine_ = backend_ == Backend::kCuda ? cuda::make_engine(tableau, options.device)
-                                       : cpu::make_engine(tableau, problem_.matrix);
+                                       : std::unique_ptr<Engine>(cpu::make_engine(tableau, problem_.matrix));
   engine_->push();
   simplex_ = std::make_unique<Simplex>(*engine_, tableau);
   simplex_->monitor = monitor;
@@ -96,6 +108,7 @@ Session::Plan Session::resume(const Options& options, Monitor& monitor) {
   repair_.reset();
   engine_->push();
   simplex_->restore(std::exchange(stale_, false));
+  if (std::exchange(rewound_, false)) return {options.method, Entry::kRewound};
   return {options.method, problem_.matrix.entries() >= kSmallestUnrefined ? Entry::kRefined : Entry::kPlain};
 }
 
@@ -105,7 +118,7 @@ bool Session::run_and_check(const Plan& plan, std::int64_t iteration_limit, Resu
   result.status = plan.stop ? *plan.stop : simplex_->run(plan.method, iteration_limit, plan.entry);
   monitor.end_phase();
   const double tolerance = monitor.limits().options().tolerance * rules::kCheckMargin;
-  if (plan.entry == Entry::kRefined && result.status == Status::kOptimal) {
+  if (Simplex::is_refined(plan.entry) && result.status == Status::kOptimal) {
     return read_checked_answer(problem_, *engine_, *simplex_, result, std::min(tolerance, rules::kRefinedDrift)) ||
            run_and_check({plan.method}, iteration_limit, result);
   }

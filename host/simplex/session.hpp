@@ -21,6 +21,11 @@ class Session {
   /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
   void mark_stale() { stale_ = true; }
 
+  /// On the CPU, after install(): remembers the tableau, for many solves that differ in their costs and bounds.
+  void mark();
+  /// Goes back to that tableau, and takes the costs and bounds that the model's arrays hold now.
+  void rewind();
+
   Backend backend() const { return backend_; }
   ScaledProblem& problem() { return problem_; }
   /// Exists from the first solve on.
@@ -45,6 +50,7 @@ class Session {
   std::optional<Basis> start_;
   std::optional<std::string> repair_;
   bool stale_ = false;
+  bool rewound_ = false;
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Simplex> simplex_;
 };

@@ -3,25 +3,41 @@
 #include <algorithm>
 #include <numeric>
 
-#include "rules/batch/small_tableau.hpp"
+#include "rules/batch/small_scaling.hpp"
 #include "rules/exchange.hpp"
 
 namespace denselp {
 
 using rules::Axis;
 
-bool reload_variable(ScaledProblem& problem, int variable) {
+namespace {
+
+bool reload_nonbasic(ScaledProblem& problem, int slot) {
   const rules::TableauView& view = problem.tableau.view();
-  const rules::VariableSet& columns = view.columns;
-  const auto slot = std::find(columns.variable, columns.variable + columns.count, variable) - columns.variable;
-  const bool at_upper = slot < columns.count && columns.value[slot] > view.model_lower[variable];
+  const int variable = view.columns.variable[slot];
+  const bool at_upper = view.columns.value[slot] > view.model_lower[variable];
   problem.load_variable(variable);
-  if (slot == columns.count) return false;
   const double lower = view.model_lower[variable];
   const double upper = view.model_upper[variable];
   const double bound = at_upper ? upper : lower;
   const double value = std::abs(bound) <= rules::kDistantBound ? bound : rules::resting_value(0.0, lower, upper);
-  return std::exchange(columns.value[slot], value) != value;
+  return std::exchange(view.columns.value[slot], value) != value;
+}
+
+}  // namespace
+
+bool reload_variable(ScaledProblem& problem, int variable) {
+  const rules::VariableSet& columns = problem.tableau.view().columns;
+  const auto slot = std::find(columns.variable, columns.variable + columns.count, variable) - columns.variable;
+  if (slot < columns.count) return reload_nonbasic(problem, static_cast<int>(slot));
+  problem.load_variable(variable);
+  return false;
+}
+
+void reload_variables(ScaledProblem& problem) {
+  const rules::TableauView& view = problem.tableau.view();
+  for (int i = 0; i < view.rows.count; ++i) problem.load_variable(view.rows.variable[i]);
+  for (int j = 0; j < view.columns.count; ++j) reload_nonbasic(problem, j);
 }
 
 // In terms of the current basis, a new row a' is a_N' + a_B' T, and a new column is a_B - T a_N, where B and N pick

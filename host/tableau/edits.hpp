@@ -10,6 +10,9 @@ namespace denselp {
 /// Returns whether that moved it.
 bool reload_variable(ScaledProblem& problem, int variable);
 
+/// The same for every variable.
+void reload_variables(ScaledProblem& problem);
+
 /// Brings in the row or column that `model` has just gained, whose coefficients are `entries`.
 void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& model, rules::Axis axis,
                        std::vector<double> entries, bool scale_it);

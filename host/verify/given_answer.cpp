@@ -5,6 +5,7 @@
 #include "rules/check.hpp"
 #include "verify/check.hpp"
 #include "verify/confirm.hpp"
+#include "verify/fixed_integers.hpp"
 
 namespace denselp {
 namespace {
@@ -40,10 +41,53 @@ std::string exact_objection(const Problem& problem, const Result& suspect, doubl
                      objective);
 }
 
+std::string objective_objection(const ModelView& model, const Result& given, const Result& derived, double tolerance) {
+  const double scale = rules::error_scale(derived.objective, objective_terms(model, derived));
+  if (std::abs(given.objective - derived.objective) <= tolerance * scale) return {};
+  return fmt::format("the objective is given as {}, but the values make it {}", given.objective, derived.objective);
+}
+
+/// An integer solution is checked with its integers rounded. That no better one exists, only a search can show.
+Verdict check_integer_solution(const Problem& problem, const Result& result, double tolerance) {
+  const ModelView& model = problem.model;
+  Result derived;
+  derived.values = sized(result.values, model.columns(), true, "values");
+  derived.duals.resize(model.rows());
+  Verdict verdict;
+  for (int j = 0; j < model.columns(); ++j) {
+    if (model.integer[j] == 0) continue;
+    derived.values[j] = std::round(derived.values[j]);
+    if (verdict.reason.empty() && !(std::abs(derived.values[j] - result.values[j]) <= tolerance))
+      verdict.reason = fmt::format("column {} is integer, but its value is {}", j + 1, result.values[j]);
+  }
+  verdict.residuals.primal = FixedIntegers(problem, derived.values).violation();
+  if (verdict.reason.empty() && !(verdict.residuals.primal <= tolerance)) {
+    verdict.reason = fmt::format("with the integers rounded, the primal residual is {:.3g}, over the tolerance of {:g}",
+                                 verdict.residuals.primal, tolerance);
+  }
+  if (result.status == Status::kUnbounded) {
+    derived.status = result.status;
+    derived.ray = sized(result.ray, model.columns(), true, "ray entries");
+  }
+  const Verdict relaxed = complete_and_check(problem, derived, tolerance);
+  if (verdict.reason.empty())
+    verdict.reason =
+        result.status == Status::kUnbounded ? relaxed.reason : objective_objection(model, result, derived, tolerance);
+  verdict.passed = verdict.reason.empty();
+  return verdict;
+}
+
 }  // namespace
 
 Verdict check_given(const Problem& problem, const Result& result, double tolerance) {
   const ModelView& model = problem.model;
+  if (has_integers(model)) {
+    if (result.status == Status::kOptimal || result.status == Status::kUnbounded ||
+        (result.search && result.search->has_solution))
+      return check_integer_solution(problem, result, tolerance);
+    if (result.status == Status::kInfeasible && result.ray.empty() && !has_empty_range(model))
+      return {false, {}, "the model is infeasible only for its integers, and that has no certificate to check"};
+  }
   const bool optimal = result.status == Status::kOptimal;
   const bool unbounded = result.status == Status::kUnbounded;
   Result derived;
@@ -55,11 +99,8 @@ Verdict check_given(const Problem& problem, const Result& result, double toleran
   Verdict verdict = complete_and_check(problem, derived, tolerance);
   if (!verdict.passed) return verdict;
 
-  const double scale = rules::error_scale(derived.objective, objective_terms(model, derived));
-  if (optimal && !(std::abs(result.objective - derived.objective) <= tolerance * scale)) {
-    verdict.reason =
-        fmt::format("the objective is given as {}, but the values make it {}", result.objective, derived.objective);
-  } else if (derived.confirmation == Confirmation::kSuspect) {
+  if (optimal) verdict.reason = objective_objection(model, result, derived, tolerance);
+  if (verdict.reason.empty() && derived.confirmation == Confirmation::kSuspect) {
     const bool has_basis =
         std::ssize(result.basis.columns) == model.columns() && std::ssize(result.basis.rows) == model.rows();
     derived.basis = has_basis ? result.basis : slack_basis(model);

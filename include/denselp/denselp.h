@@ -1,4 +1,4 @@
-/* The C API, for other languages. Every function may be called from several threads at once. */
+/* The C API, for other languages. Every function may be called from several threads at once, but not on one handle. */
 #ifndef DENSELP_DENSELP_H
 #define DENSELP_DENSELP_H
 
@@ -21,7 +21,8 @@ enum {
   DENSELP_TIME_LIMIT = 4,
   DENSELP_INTERRUPTED = 5,
   DENSELP_NUMERICAL_TROUBLE = 6,
-  DENSELP_INVALID_INPUT = 7
+  DENSELP_INVALID_INPUT = 7,
+  DENSELP_NODE_LIMIT = 8
 };
 
 enum { DENSELP_BASIC = 0, DENSELP_AT_LOWER = 1, DENSELP_AT_UPPER = 2, DENSELP_FREE = 3 };
@@ -81,6 +82,55 @@ enum {
  */
 DENSELP_API int denselp_solve_batch(int64_t count, const denselp_problem* problems, uint32_t shared,
                                     const denselp_options* options, const denselp_solution* solutions);
+
+/* A handle keeps a model, its options and its last result. After a change, denselp_run() goes on from the last basis.
+ * A call that fails has changed nothing. denselp_create() returns null if there is no memory. */
+typedef struct denselp_handle denselp_handle;
+
+DENSELP_API denselp_handle* denselp_create(void);
+DENSELP_API void denselp_destroy(denselp_handle* handle);
+
+/* Each of these replaces the model with a copy. `offset` is added to the objective. */
+DENSELP_API int denselp_load(denselp_handle* handle, const denselp_problem* problem, double offset);
+/* The problem's own matrix is not read. Row k, or column k if `by_columns`, has the entries starts[k] to
+ * starts[k + 1] - 1 of `indices` and `values`. */
+DENSELP_API int denselp_load_sparse(denselp_handle* handle, const denselp_problem* problem, double offset,
+                                    int32_t by_columns, const int64_t* starts, const int32_t* indices,
+                                    const double* values);
+/* An MPS or LP file. */
+DENSELP_API int denselp_read(denselp_handle* handle, const char* path);
+
+/* "backend", "method", "pricing", "presolve" and "start" take the words of the command line. */
+DENSELP_API int denselp_set_choice(denselp_handle* handle, const char* name, const char* word);
+/* "threads", "device", "smallest_gpu_job", "tolerance", "time_limit", "iteration_limit", "exact" (0 or 1), "gap",
+ * "node_limit" and "node_memory". */
+DENSELP_API int denselp_set_number(denselp_handle* handle, const char* name, double value);
+
+DENSELP_API int denselp_set_cost(denselp_handle* handle, int32_t column, double cost);
+DENSELP_API int denselp_set_column_bounds(denselp_handle* handle, int32_t column, double lower, double upper);
+DENSELP_API int denselp_set_row_bounds(denselp_handle* handle, int32_t row, double lower, double upper);
+/* Nonzero for each column that must be a whole number. Null makes them all continuous. */
+DENSELP_API int denselp_set_integer(denselp_handle* handle, const uint8_t* integer);
+/* One coefficient for each column, or for each row. These two make a sparse model dense. */
+DENSELP_API int denselp_add_row(denselp_handle* handle, const double* coefficients, double lower, double upper);
+DENSELP_API int denselp_add_column(denselp_handle* handle, const double* coefficients, double cost, double lower,
+                                   double upper);
+DENSELP_API int denselp_set_basis(denselp_handle* handle, const int8_t* column_basis, const int8_t* row_basis);
+
+DENSELP_API int denselp_run(denselp_handle* handle);
+
+/* Of the model: "rows" and "columns". Of the last run: "status", "objective", "iterations", "seconds", "confirmation",
+ * "primal_residual" and "dual_residual", and for an integer program "has_solution", "bound", "gap" and "nodes". */
+DENSELP_API int denselp_get_number(denselp_handle* handle, const char* name, double* value);
+/* Of the last run, into room for `capacity` numbers: "values" and "reduced_costs" by column, "activities" and "duals"
+ * by row, and "ray". "cost_ranges" and "bound_ranges" have a low and a high end for each column, and for each row.
+ * The duals of an integer program are those of the linear program in which its integers are fixed. */
+DENSELP_API int denselp_get_array(denselp_handle* handle, const char* name, double* numbers, int64_t capacity);
+DENSELP_API int denselp_get_basis(denselp_handle* handle, int8_t* column_basis, int8_t* row_basis);
+/* The warnings of the last read or run, one to a line, and the fraction that "exact" has proved. Either may be empty,
+ * and lasts until the next call on this handle. */
+DENSELP_API const char* denselp_get_warnings(const denselp_handle* handle);
+DENSELP_API const char* denselp_get_exact_objective(const denselp_handle* handle);
 
 /* Why this thread's last call failed. The text lasts until its next call. */
 DENSELP_API const char* denselp_last_error(void);

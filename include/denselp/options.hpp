@@ -56,8 +56,8 @@ struct Options {
   Pricing pricing = Pricing::kSteepestEdge;
   int threads = 0;  ///< 0 allows every core.
   int device = 0;   ///< The GPU for a single problem.
-  /// Backend::kAuto takes a GPU from this many matrix entries: the CPU solves a smaller model in about the time that
-  /// CUDA takes to start. A batch needs 50 times as many in all, since a small problem's entry is that much quicker.
+  /// Backend::kAuto takes a GPU from this many matrix entries, and for a batch from 50 times as many in all. At the
+  /// default it also allows for the host's cores, and for whether CUDA has started: see docs/design.md.
   double smallest_gpu_job = 2e6;
   double tolerance = 1e-7;
   double time_limit = kInfinity;  ///< Seconds.

@@ -1,6 +1,7 @@
 #include "cpu/engine.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "rules/weights.hpp"
 
@@ -18,7 +19,7 @@ int choose_delay(std::int64_t rows, std::int64_t columns) {
   return reach < 900 ? 32 : 48;
 }
 
-class CpuEngine final : public Engine {
+class CpuEngine final : public HostEngine {
  public:
   CpuEngine(Tableau& tableau, const Matrix& original, int delay)
       : tableau_(tableau), view_(tableau.view()), original_(original), simd_(original.simd()), delay_(delay) {
@@ -40,7 +41,7 @@ class CpuEngine final : public Engine {
     const rules::SolveState& state = *view_.state;
     if (state.pricing == Pricing::kSteepestEdge) {
       simd_.apply_pending(view_, work_);
-      return simd_.reset_sketch(view_, work_);
+      return marked_ && !work_.rewritten ? recall_sketch() : simd_.reset_sketch(view_, work_);
     }
     const rules::VariableSet& priced = rules::variables_of(view_, rules::priced_axis(state.mode));
     for (int k = 0; k < priced.count; ++k) priced.weight[k] = rules::initial_weight(state.pricing, priced.variable[k]);
@@ -51,8 +52,43 @@ class CpuEngine final : public Engine {
   }
   void multiply_original() override { original_.multiply_scaled(view_); }
 
+  void mark() override {
+    simd_.apply_pending(view_, work_);
+    delay_ = kLongestDelay;
+    allocate();
+    Mark& mark = marked_.emplace(Mark{*view_.state, view_, {}, {}, {}});
+    const std::size_t entries = tableau_.layout().entries();
+    mark.memory = carve([&](Carver& take) {
+      take(mark.view.body, entries);
+      allocate_arrays(mark.view, take);
+    });
+    std::copy_n(view_.body, entries, mark.view.body);
+    for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, view_,
+                         mark.view);
+    work_.rewritten = false;
+  }
+
+  void rewind() override {
+    const rules::TableauView& kept = marked_->view;
+    if (work_.rewritten) std::copy_n(kept.body, tableau_.layout().entries(), view_.body);
+    const BodyLayout& layout = tableau_.layout();
+    const int* const vectors = work_.cleared[static_cast<int>(layout.major())];
+    const int* const positions = work_.cleared[static_cast<int>(other(layout.major()))];
+    const int pairs = work_.rewritten ? 0 : work_.pending;
+    for (int pair = 0; pair < pairs; ++pair)
+      std::copy_n(kept.body + vectors[pair] * layout.stride, layout.length, view_.body + vectors[pair] * layout.stride);
+    for (std::int64_t start = 0; start < layout.vectors * layout.stride; start += layout.stride) {
+      for (int pair = 0; pair < pairs; ++pair) view_.body[start + positions[pair]] = kept.body[start + positions[pair]];
+    }
+    for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, kept, view_);
+    *view_.state = marked_->state;
+    work_.pending = 0;
+    work_.rewritten = false;
+  }
+
   void reset_body() override {
     work_.pending = 0;
+    work_.rewritten = true;
     original_.fill(view_, false);
   }
 
@@ -72,6 +108,31 @@ class CpuEngine final : public Engine {
   }
 
  private:
+  struct Mark {
+    rules::SolveState state;
+    rules::TableauView view;
+    Buffer memory;
+    // By Axis, once a solve has needed them.
+    std::vector<float> sketches[2];
+    std::vector<double> weights[2];
+  };
+
+  /// The sketch of the marked tableau is computed once.
+  void recall_sketch() {
+    const Axis axis = rules::priced_axis(view_.state->mode);
+    const rules::VariableSet& priced = rules::variables_of(view_, axis);
+    const std::size_t count = rules::round_up(priced.count, kSketchBlock);
+    std::vector<float>& sketch = marked_->sketches[static_cast<int>(axis)];
+    std::vector<double>& weights = marked_->weights[static_cast<int>(axis)];
+    if (weights.empty()) {
+      simd_.reset_sketch(view_, work_);
+      sketch.assign(work_.sketch, work_.sketch + count * rules::kSketchSize);
+      weights.assign(priced.weight, priced.weight + count);
+    }
+    std::ranges::copy(sketch, work_.sketch);
+    std::ranges::copy(weights, priced.weight);
+  }
+
   double& entry(Axis axis, int index, int k) const {
     return axis == Axis::kRows ? view_.at(index, k) : view_.at(k, index);
   }
@@ -112,11 +173,12 @@ class CpuEngine final : public Engine {
   int delay_;
   Workspace work_;
   Buffer memory_;
+  std::optional<Mark> marked_;
 };
 
 }  // namespace
 
-std::unique_ptr<Engine> make_engine(Tableau& tableau, const Matrix& original, int delay) {
+std::unique_ptr<HostEngine> make_engine(Tableau& tableau, const Matrix& original, int delay) {
   return std::make_unique<CpuEngine>(tableau, original, delay);
 }
 

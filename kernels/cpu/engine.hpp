@@ -7,8 +7,18 @@
 
 namespace denselp::cpu {
 
-/// The CPU engine, with the matrix's instruction set and threads. It works in `tableau` itself, and reads `original`
-/// for rebuilds and refinement. `delay` is the number of pivots in a rank-k product; 0 chooses it by shape.
-std::unique_ptr<Engine> make_engine(Tableau& tableau, const Matrix& original, int delay = 0);
+/// An engine that works in the host's tableau itself.
+class HostEngine : public Engine {
+ public:
+  /// Remembers the tableau as it is, so that many solves can start from it. From then on the delay is the longest,
+  /// since a short solve then ends before any pivot has been folded into the body.
+  virtual void mark() = 0;
+  /// Goes back to that tableau, with its variables and its state.
+  virtual void rewind() = 0;
+};
+
+/// The CPU engine, with the matrix's instruction set and threads. It reads `original` for rebuilds and refinement.
+/// `delay` is the number of pivots in a rank-k product; 0 chooses it by shape.
+std::unique_ptr<HostEngine> make_engine(Tableau& tableau, const Matrix& original, int delay = 0);
 
 }  // namespace denselp::cpu

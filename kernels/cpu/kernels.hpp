@@ -3,8 +3,9 @@
 
 #include <cstdint>
 
-#include "rules/batch/small_tableau.hpp"
+#include "rules/batch/batch_job.hpp"
 #include "rules/first_order.hpp"
+#include "rules/tableau_view.hpp"
 
 namespace denselp::cpu {
 
@@ -30,11 +31,13 @@ struct Workspace {
   Factors factors[2];  ///< By Axis: u, then v.
   float* sketch = nullptr;
   double* signs = nullptr;
-  double* packed_major = nullptr;  ///< `delay` entries for each vector of the body.
-  double* packed_minor = nullptr;  ///< `delay` times `packed_length` for each thread.
-  int* changed = nullptr;          ///< One for each vector of the body.
-  int* positions = nullptr;        ///< One for each entry of a vector.
-  double* scratch = nullptr;       ///< A vector of either kind.
+  double* packed_major = nullptr;      ///< `delay` entries for each vector of the body.
+  double* packed_minor = nullptr;      ///< `delay` times `packed_length` for each thread.
+  int* changed = nullptr;              ///< One for each vector of the body.
+  int* positions = nullptr;            ///< One for each entry of a vector.
+  double* scratch = nullptr;           ///< A vector of either kind.
+  int cleared[2][kLongestDelay] = {};  ///< By Axis: the row and the column that each pending pair has zeroed.
+  bool rewritten = false;              ///< Whether the body has changed in any other way since this was last reset.
 };
 
 /// The caller's matrix: row after row, with no padding.
@@ -81,12 +84,30 @@ struct Deflated {
   double* row_scale;  ///< On entry, roughly right. It is corrected so that each row has unit length.
 };
 
+inline constexpr int kScreenBlock = 16;
+
+/// Short vectors, each with the range in which its product with an input should lie. They are stored in blocks of
+/// kScreenBlock: entry 0 of each, then entry 1 of each, and so on. Every array is padded to whole blocks.
+struct Screen {
+  const float* entries;
+  const float* lower;
+  const float* upper;
+  int vectors;
+  int length;
+};
+
+struct Doubtful {
+  float excess;  ///< How far its product is out of range.
+  int vector;
+};
+
 /// The most rows or columns of a problem that is solved in one lane.
 inline constexpr int kLargestAcrossProblems = 16;
 
 struct Kernels {
   const char* name;
   int lanes;
+  int single_lanes;
   /// Runs up to `count` iterations.
   void (*iterate)(const rules::TableauView&, Workspace&, int count);
   /// The rank-k product: folds the pending pairs into the body.
@@ -111,10 +132,15 @@ struct Kernels {
   /// FirstOrderEngine's two calls.
   void (*advance_first_order)(const rules::FirstOrderView&, Bands);
   void (*multiply_twice)(const rules::FirstOrderView&, Bands);
-  // Batches. `memory` is that of a rules::SmallTableau, zeroed before its first use.
-  void (*start_batch)(const rules::BatchJob&, double* memory);
+  // Batches. `memory` is that of a rules::SmallTableau or SingleTableau, zeroed before its first use.
+  void (*start_batch)(const rules::BatchJob&);
   void (*solve_along_rows)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);
-  void (*solve_across_problems)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);
+  void (*solve_in_single)(const rules::BatchJob&, std::int64_t begin, std::int64_t end, double* memory);
+  void (*solve_across_problems)(const rules::BatchJob&, std::int64_t begin, std::int64_t end);
+  /// Lists the vectors whose product with `input` is not inside its range by `margin`, and returns their number.
+  int (*screen)(const Screen&, const float* input, float margin, Doubtful* found);
+  /// rules::SmallDual::run, on the view of a rules::SmallTableau.
+  void (*reoptimise)(const rules::TableauView&, bool moved, double cutoff);
 };
 
 }  // namespace denselp::cpu

@@ -22,11 +22,26 @@ struct BlockScratch {
 __device__ inline int grid_rank() { return static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x); }
 __device__ inline int grid_size() { return static_cast<int>(gridDim.x * blockDim.x); }
 
+/// This block's part of [0, count), in whole warps.
+struct Slice {
+  int begin;
+  int end;
+
+  __device__ Slice(int count, int block) {
+    const int blocks = static_cast<int>(gridDim.x);
+    const int length = rules::round_up((count + blocks - 1) / blocks, kWarpSize);
+    begin = block * length < count ? block * length : count;
+    end = begin + length < count ? begin + length : count;
+  }
+  explicit __device__ Slice(int count) : Slice(count, static_cast<int>(blockIdx.x)) {}
+};
+
 __device__ inline rules::Choice better(rules::Choice a, rules::Choice b) {
   return b.score > a.score || (b.score == a.score && b.index < a.index) ? b : a;
 }
 
-/// A warp or a block as a team (see rules/team.hpp). A reduction costs five shuffles, and two barriers in a block.
+/// A block as a team (see rules/team.hpp), or a warp for its reductions alone. A reduction costs five shuffles, and two
+/// barriers in a block.
 template <int Threads>
 struct ThreadTeam {
   using Real = double;

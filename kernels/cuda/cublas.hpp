@@ -1,17 +1,28 @@
 #pragma once
 
-#include <cuda_runtime.h>
-
-#include <functional>
+#include "cuda/libraries.hpp"
 
 namespace denselp::cuda {
 
-/// c -= a b' for column-major matrices: c is rows x columns, a is rows x depth and b is columns x depth.
-using SubtractProduct =
-    std::function<void(int rows, int columns, int depth, const double* a, const double* b, double* c, int c_stride)>;
+/// A cuBLAS handle for the current device, on loan from a pool. Handles are never destroyed, since that synchronises
+/// the whole device, under every other solve's feet.
+class CublasLoan {
+ public:
+  CublasLoan(int device, cudaStream_t stream);
+  CublasLoan(const CublasLoan&) = delete;
+  CublasLoan& operator=(const CublasLoan&) = delete;
+  ~CublasLoan();
 
-/// cuBLAS's product on `stream`, or nothing if the library is not installed. It is loaded only now, since linking
-/// it would add most of a second to every start.
-SubtractProduct load_cublas(cudaStream_t stream);
+  /// Why there is no handle, or nothing if there is one.
+  const std::string& fault() const { return fault_; }
+  void subtract_product(int rows, int columns, int depth, const double* a, const double* b, double* c,
+                        int c_stride) const;
+
+ private:
+  const Cublas* calls_;
+  int device_;
+  void* handle_ = nullptr;
+  std::string fault_;
+};
 
 }  // namespace denselp::cuda

@@ -1,22 +1,26 @@
 #include <chrono>
-#include <cmath>
+#include <optional>
 
+#include "cuda/bulk.cuh"
 #include "cuda/cublas.hpp"
-#include "cuda/device_buffer.cuh"
 #include "cuda/engine.hpp"
 #include "cuda/kernels.cuh"
 
 namespace denselp::cuda {
 namespace {
 
-/// One simplex iteration. The equations are the primal simplex's; in the dual, the rows and columns change roles.
-void enqueue_iteration(const DeviceTableau& tableau, int pending, Queue queue) {
-  reduced_cost_argmin(tableau, queue);         // q = argmin -d[j]^2 / w[j], over the columns that improve the objective
-  ratio_test(tableau, pending, queue);         // r = argmin room[i] / |T[i][q]|, by Harris's two passes
-  pivot_elimination(tableau, pending, queue);  // T -= u v', with u = T[:, q] and v = T[r, :] / T[r][q]
+/// One simplex iteration, whose argmin has been done. The equations are the primal simplex's; in the dual, the rows and
+/// columns change roles.
+void enqueue_iteration(const DeviceTableau& tableau, Axis tested, int pending, Queue& queue) {
+  ratio_test(tableau, tested, pending, queue);  // r = argmin room[i] / |T[i][q]|, by Harris's two passes
+  // T -= u v', with u = T[:, q] and v = T[r, :] / T[r][q];
+  // then the next q = argmin -d[j]^2 / w[j], over the columns that improve the objective
+  pivot_elimination_and_argmin(tableau, pending, queue);
 }
 
 constexpr int kImmediateIterationsPerReplay = 32;
+/// After an edit a re-solve takes few pivots, so these many rounds of them are launched without building a graph.
+constexpr int kRoundsBeforeGraph = 2;
 
 /// A body that fits in the L2 cache takes the immediate update.
 int choose_delay(const BodyLayout& layout) {
@@ -24,29 +28,22 @@ int choose_delay(const BodyLayout& layout) {
   return layout.entries() <= kSmallBody ? 1 : std::min(layout.vectors, layout.length) < 2000 ? 32 : kLongestDelay;
 }
 
-void require_device_memory(double bytes) {
-  std::size_t available = 0;
-  std::size_t total = 0;
-  check(cudaMemGetInfo(&available, &total), "measure the device's memory");
-  if (bytes <= static_cast<double>(available)) return;
-  throw ResourceError("the tableau needs " + std::to_string(std::llround(bytes / 1e6)) + " MB of device memory, and " +
-                      std::to_string(available / 1'000'000) + " MB is available");
-}
-
 class CudaEngine final : public Engine {
  public:
   CudaEngine(Tableau& host, int device, int delay)
       : host_(host), device_(device), delay_(delay > 0 ? delay : choose_delay(host.layout())) {
-    constexpr int kBlocksPerProcessor = 4;
     const DeviceScope scope(device_);
     const BodyLayout& layout = host_.layout();
     const std::size_t bytes = layout.entries() * sizeof(double);
-    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.vectors + layout.length));
-    int processors = 0;
-    check(cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, device_), "describe the device");
+    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.vectors + layout.length),
+                          "the tableau");
     stream_ = make_stream();
-    queue_ = {stream_.get(), std::min(processors * kBlocksPerProcessor, kMostBlocks)};
-    if (delay_ > 1 && layout.vectors > 0 && layout.length > 0) cublas_ = load_cublas(stream_.get());
+    queue_ = Queue(device_, stream_.get());
+    if (delay_ > 1 && layout.vectors > 0 && layout.length > 0) cublas_.emplace(device_, stream_.get());
+    if (cublas_ && !cublas_->fault().empty()) {
+      warning_ = cublas_->fault() + ", so the GPU used a much slower kernel for its rank-k products";
+      cublas_.reset();
+    }
     body_ = DeviceBuffer(bytes);
     original_ = DeviceBuffer(bytes);
     timed_transfer([&] { copy(original_.as<double>(), host_.view().body, layout.entries(), cudaMemcpyHostToDevice); });
@@ -73,12 +70,20 @@ class CudaEngine final : public Engine {
 
   void iterate() override {
     with_state([&] {
-      if (!replay_) replay_ = capture(stream_.get(), [&] { enqueue_replay(); });
-      check(cudaGraphLaunch(replay_.get(), stream_.get()), "replay the iterations");
+      const Axis tested = other(rules::priced_axis(host_.state().mode));
+      Graph& replay = replays_[static_cast<int>(tested)];
+      if (rounds_without_graph_ > 0) {
+        --rounds_without_graph_;
+        enqueue_round(tested, queue_);
+      } else {
+        if (!replay) replay = queue_.record([&](Queue& queue) { enqueue_round(tested, queue); });
+        check(cudaGraphLaunch(replay.get(), stream_.get()), "replay the iterations");
+      }
       if (!cublas_) return;
       const BodyLayout& layout = host_.layout();
-      cublas_(layout.length, layout.vectors, delay_, tableau_.factor(other(layout.major()), 0),
-              tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
+      cublas_->subtract_product(layout.length, layout.vectors, delay_, tableau_.factor(other(layout.major()), 0),
+                                tableau_.factor(layout.major(), 0), tableau_.view.body,
+                                static_cast<int>(layout.stride));
     });
   }
 
@@ -127,15 +132,15 @@ class CudaEngine final : public Engine {
     const BodyLayout& layout = host_.layout();
     if (!layout.same_storage(old)) {
       for (DeviceBuffer* buffer : {&body_, &original_}) {
-        require_device_memory(static_cast<double>(layout.entries() * sizeof(double)));
+        require_device_memory(static_cast<double>(layout.entries() * sizeof(double)), "the tableau");
         DeviceBuffer larger(layout.entries() * sizeof(double));
         copy_strided(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.vectors, old.length,
                      stream_.get());
         *buffer = std::move(larger);
       }
     }
-    replay_.reset();
-    arrays_.clear();
+    for (Graph& replay : replays_) replay.reset();
+    rounds_without_graph_ = kRoundsBeforeGraph;
     allocate();
     const VariableSet grown = tableau_.variables_of(axis);
     const VariableSet along = tableau_.variables_of(other(axis));
@@ -147,19 +152,26 @@ class CudaEngine final : public Engine {
   }
 
   double transfer_seconds() const override { return transfer_seconds_; }
+  std::string warning() const override { return warning_; }
 
  private:
-  void enqueue_replay() const {
+  void enqueue_round(Axis tested, Queue& queue) const {
+    reduced_cost_argmin(tableau_, queue);
     for (int k = 0; k < (delay_ == 1 ? kImmediateIterationsPerReplay : delay_); ++k) {
       const int pending = k % delay_;
-      enqueue_iteration(tableau_, pending, queue_);
-      if (pending + 1 == delay_ && !cublas_) rank_k_update(tableau_, delay_, queue_);
+      enqueue_iteration(tableau_, tested, pending, queue);
+      if (pending + 1 == delay_ && !cublas_) rank_k_update(tableau_, delay_, queue);
     }
   }
 
+  /// An array that has been outgrown gets room for more, so that most added rows allocate nothing.
   void allocate() {
+    std::size_t next = 0;
     const auto take = [&]<class T>(T*& array, std::size_t count) {
-      array = arrays_.emplace_back(count * sizeof(T)).template as<T>();
+      const std::size_t bytes = count * sizeof(T);
+      if (next == arrays_.size()) arrays_.emplace_back(bytes);
+      if (arrays_[next].bytes() < bytes) arrays_[next] = DeviceBuffer((count + count / 4 + 1024) * sizeof(T));
+      array = arrays_[next++].template as<T>();
     };
     TableauView& view = tableau_.view;
     host_.layout().describe(view);
@@ -170,8 +182,12 @@ class CudaEngine final : public Engine {
     take(tableau_.column_factors, static_cast<std::size_t>(delay_) * view.columns.count);
     take(tableau_.sketch, static_cast<std::size_t>(rules::kSketchSize) * tableau_.longest());
     take(tableau_.flipped, view.columns.count);
+    const bool has_long_rows = view.columns.count >= kShortestLongVector;
+    take(tableau_.flip_sums,
+         has_long_rows ? std::size_t{1} * queue_.cooperating_blocks() * (view.rows.count + kLongestDelay) : 0);
+    take(partial_sums_, std::min<std::size_t>(kMostPartialSums, host_.layout().entries()));
     take(tableau_.handover, 1);
-    check(cudaMemsetAsync(tableau_.handover, 0, sizeof(Handover), stream_.get()), "clear device memory");
+    check(cudaMemsetAsync(&tableau_.handover->arrivals, 0, sizeof(unsigned), stream_.get()), "clear device memory");
   }
 
   void copy_body(const DeviceBuffer& from, const DeviceBuffer& to) const {
@@ -180,11 +196,12 @@ class CudaEngine final : public Engine {
                  stream_.get());
   }
 
-  void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) const {
+  void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) {
     const DeviceScope scope(device_);
     const VariableSet outputs = tableau_.variables_of(axis);
     const VariableSet inputs = tableau_.variables_of(other(axis));
-    multiply({matrix, outputs.stride, inputs.stride, outputs.count, inputs.count, input, sums, terms}, queue_);
+    multiply({matrix, outputs.stride, inputs.stride, outputs.count, inputs.count, input, sums, terms}, partial_sums_,
+             queue_);
   }
 
   template <class T>
@@ -219,27 +236,20 @@ class CudaEngine final : public Engine {
   int device_;
   int delay_;
   Stream stream_;
-  Queue queue_ = {};
-  SubtractProduct cublas_;
+  Queue queue_;
+  std::optional<CublasLoan> cublas_;
+  std::string warning_;
   DeviceBuffer body_;
   DeviceBuffer original_;  ///< The body of the slack basis.
   std::vector<DeviceBuffer> arrays_;
   DeviceTableau tableau_;
-  Graph replay_;
+  rules::CompensatedSum<double>* partial_sums_ = nullptr;
+  Graph replays_[2];  ///< By the axis along which the ratio test chooses.
+  int rounds_without_graph_ = 0;
   double transfer_seconds_ = 0;
 };
 
 }  // namespace
-
-std::string unavailable_reason(int device) {
-  int count = 0;
-  const cudaError_t error = cudaGetDeviceCount(&count);
-  released(error);
-  if (error != cudaSuccess)
-    return std::string("no usable NVIDIA GPU and driver were found (") + cudaGetErrorString(error) + ")";
-  if (device >= 0 && device < count) return {};
-  return "there is no GPU number " + std::to_string(device) + " among the " + std::to_string(count) + " found";
-}
 
 std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay) {
   return std::make_unique<CudaEngine>(tableau, device, delay);

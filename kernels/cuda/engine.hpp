@@ -9,8 +9,18 @@
 
 namespace denselp::cuda {
 
-/// Why `device` cannot be used, or an empty string if it can.
-std::string unavailable_reason(int device);
+/// The GPUs that the driver lists. It creates no context.
+int device_count();
+
+struct Availability {
+  std::string fault;     ///< Why the device cannot be used; empty if it can.
+  bool has_gpu = false;  ///< Whether there is a GPU despite that, so that its owner will want to know.
+};
+
+/// It starts CUDA on that device, if it can.
+Availability availability(int device);
+/// Whether this process has paid for starting CUDA.
+bool has_started();
 
 /// The device's name, architecture, memory and driver, on one line.
 std::string describe(int device);

@@ -1,10 +1,7 @@
 // The kernels of the CUDA engine. Each function enqueues its work on the queue's stream and returns.
 #pragma once
 
-#include <algorithm>
-
-#include "cuda/block_team.cuh"
-#include "cuda/runtime.cuh"
+#include "cuda/grid_team.cuh"
 #include "rules/variable_updates.hpp"
 #include "rules/weights.hpp"
 
@@ -15,12 +12,19 @@ using rules::TableauView;
 using rules::VariableSet;
 
 inline constexpr int kLongestDelay = 64;
-inline constexpr int kMostBlocks = 1024;
+/// From this many entries, the whole grid shares the ratio test of a pivot's vector. For fewer, its barriers would cost
+/// more than one block's passes.
+inline constexpr int kShortestLongVector = 8192;
 
 /// What one kernel of an iteration leaves for the next.
 struct Handover {
   unsigned arrivals;
+  bool pivoted;  ///< Whether the last elimination had a pivot.
   rules::Choice candidates[kMostBlocks];
+  rules::Tally tallies[kMostBlocks];
+  GridScratch grid;
+  int flip_counts[kMostBlocks];
+  double folded[kMostBlocks][rules::kSketchSize];
   double crossing_factors[kLongestDelay];  ///< The pending factors' entries for the vector that elimination reads.
   double flip_factors[kLongestDelay];      ///< Each pending v times the flips.
   float sketch_sums[rules::kSketchSize];
@@ -33,6 +37,8 @@ struct DeviceTableau {
   double* column_factors = nullptr;  ///< One v after another.
   float* sketch = nullptr;           ///< Sum 0 of every priced vector, then sum 1, and so on.
   int* flipped = nullptr;            ///< The columns that the dual ratio test flipped.
+  /// For long rows: each block's flips times each row of the body, and then times each pending v.
+  double* flip_sums = nullptr;
   Handover* handover = nullptr;
 
   DENSELP_RULE double* factor(Axis axis, int pair) const {
@@ -53,28 +59,17 @@ struct DeviceTableau {
   }
 };
 
-struct Queue {
-  cudaStream_t stream;
-  int most_blocks;  ///< Enough to fill the device. Kernels stride over any more work.
-
-  /// Launches enough blocks for `threads` threads.
-  template <class... Parameters, class... Arguments>
-  void run(void (*kernel)(Parameters...), std::int64_t threads, Arguments... arguments) const {
-    const auto blocks =
-        static_cast<int>(std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks));
-    check(launch(kernel, blocks, kBlockSize, sizeof(BlockScratch), stream, arguments...), "launch a kernel");
-  }
-};
-
 // The three steps of an iteration, with `pending` pairs before it. Each returns at once if the run has ended.
 // In the dual simplex the rows and columns change roles.
-void reduced_cost_argmin(const DeviceTableau& tableau, Queue queue);
-void ratio_test(const DeviceTableau& tableau, int pending, Queue queue);
-/// Always writes pair number `pending`: zeros, if there was no pivot.
-void pivot_elimination(const DeviceTableau& tableau, int pending, Queue queue);
+void reduced_cost_argmin(const DeviceTableau& tableau, Queue& queue);
+/// `tested` is the axis along which it chooses.
+void ratio_test(const DeviceTableau& tableau, Axis tested, int pending, Queue& queue);
+/// Always writes pair number `pending`: zeros, if there was no pivot. The threads that update the reduced costs and
+/// the weights then do the next iteration's argmin, which saves its launch.
+void pivot_elimination_and_argmin(const DeviceTableau& tableau, int pending, Queue& queue);
 
 /// Folds the pairs into the body, without cuBLAS.
-void rank_k_update(const DeviceTableau& tableau, int pairs, Queue queue);
+void rank_k_update(const DeviceTableau& tableau, int pairs, Queue& queue);
 
 /// sums[k] is the sum over l of matrix[k * output_stride + l * input_stride] * input[l].
 struct Product {
@@ -88,9 +83,12 @@ struct Product {
   double* terms;  ///< For the terms' magnitudes. If null, the product is added to `sums`.
 };
 
-void multiply(const Product& product, Queue queue);
-void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue queue);
+/// A product with few outputs is split along its inputs, into at most this many partial sums.
+inline constexpr int kMostPartialSums = 1 << 16;
+
+void multiply(const Product& product, rules::CompensatedSum<double>* partial_sums, Queue& queue);
+void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue& queue);
 /// Needs nothing pending.
-void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue queue);
+void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue& queue);
 
 }  // namespace denselp::cuda

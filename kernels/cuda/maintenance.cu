@@ -4,38 +4,71 @@
 namespace denselp::cuda {
 namespace {
 
-/// One block; a thread owns every kBlockSize-th row and column.
-__global__ void __launch_bounds__(kBlockSize)
-    update_variables_kernel(const __grid_constant__ DeviceTableau tableau, rules::VariableUpdate update) {
-  const rules::Tally own = rules::apply(update, tableau.view, BlockTeam::rank(), kBlockSize);
-  const rules::Tally all = {BlockTeam::sum(own.primal_infeasible), BlockTeam::sum(own.dual_infeasible),
-                            BlockTeam::sum(own.unflippable),       BlockTeam::sum(own.objective),
-                            BlockTeam::sum(own.infeasibility),     BlockTeam::max(own.drift)};
-  if (threadIdx.x == 0) tableau.view.state->tally = all;
+__device__ rules::Tally total_of(const rules::Tally& own) {
+  return {BlockTeam::sum(own.primal_infeasible), BlockTeam::sum(own.dual_infeasible), BlockTeam::sum(own.unflippable),
+          BlockTeam::sum(own.objective),         BlockTeam::sum(own.infeasibility),   BlockTeam::max(own.drift)};
 }
 
-/// `Width` neighbouring threads own an output: a warp where its inputs are contiguous, and one thread otherwise.
+/// A thread owns rows and columns. The last block to finish adds up the tallies; there are no more blocks than it has
+/// threads.
+__global__ void __launch_bounds__(kBlockSize)
+    update_variables_kernel(const __grid_constant__ DeviceTableau tableau, rules::VariableUpdate update) {
+  Handover& handover = *tableau.handover;
+  rules::Tally tally = total_of(rules::apply(update, tableau.view, grid_rank(), grid_size()));
+  if (gridDim.x > 1) {
+    if (threadIdx.x == 0) handover.tallies[blockIdx.x] = tally;
+    if (!is_last_block(&handover.arrivals)) return;
+    tally = total_of(threadIdx.x < gridDim.x ? handover.tallies[threadIdx.x] : rules::Tally{});
+  }
+  if (threadIdx.x == 0) tableau.view.state->tally = tally;
+}
+
+using Sum = rules::CompensatedSum<double>;
+
+__device__ void add_to(Sum& sum, const Sum& other) {
+  sum.error += other.error;
+  sum.magnitude += other.magnitude;
+  sum.add(other.sum);
+}
+
+__device__ void write_output(const Product& product, int k, Sum sum) {
+  if (product.terms != nullptr) {
+    product.terms[k] = sum.magnitude;
+  } else {
+    sum.add(product.sums[k]);
+  }
+  product.sums[k] = sum.value();
+}
+
+/// `Width` neighbouring threads own one of the `parts` of an output: a warp where its inputs are contiguous, and one
+/// thread otherwise.
 template <int Width>
-__global__ void __launch_bounds__(kBlockSize) multiply_kernel(Product product) {
+__global__ void __launch_bounds__(kBlockSize) multiply_kernel(Product product, int parts, Sum* partial_sums) {
   const int lane = grid_rank() % Width;
-  for (int k = grid_rank() / Width; k < product.outputs; k += grid_size() / Width) {
-    rules::CompensatedSum<double> sum;
-    for (int l = lane; l < product.inputs; l += Width) {
+  const int length = (product.inputs + parts - 1) / parts;
+  for (int task = grid_rank() / Width; task < product.outputs * parts; task += grid_size() / Width) {
+    const int k = task % product.outputs;
+    const int begin = task / product.outputs * length;
+    Sum sum;
+    for (int l = begin + lane; l < begin + length && l < product.inputs; l += Width) {
       if (product.input[l] != 0)
         sum.add_product(product.matrix[k * product.output_stride + l * product.input_stride], product.input[l]);
     }
     for (int distance = Width / 2; distance > 0; distance /= 2) {
-      sum.error += __shfl_xor_sync(kWholeWarp, sum.error, distance);
-      sum.magnitude += __shfl_xor_sync(kWholeWarp, sum.magnitude, distance);
-      sum.add(__shfl_xor_sync(kWholeWarp, sum.sum, distance));
+      add_to(sum, {__shfl_xor_sync(kWholeWarp, sum.sum, distance), __shfl_xor_sync(kWholeWarp, sum.error, distance),
+                   __shfl_xor_sync(kWholeWarp, sum.magnitude, distance)});
     }
-    if (lane != 0) continue;
-    if (product.terms != nullptr) {
-      product.terms[k] = sum.magnitude;
-    } else {
-      sum.add(product.sums[k]);
-    }
-    product.sums[k] = sum.value();
+    if (lane == 0 && parts == 1) write_output(product, k, sum);
+    if (lane == 0 && parts > 1) partial_sums[task] = sum;
+  }
+}
+
+/// A thread owns an output.
+__global__ void __launch_bounds__(kBlockSize) join_parts_kernel(Product product, int parts, const Sum* partial_sums) {
+  for (int k = grid_rank(); k < product.outputs; k += grid_size()) {
+    Sum sum;
+    for (int part = 0; part < parts; ++part) add_to(sum, partial_sums[part * product.outputs + k]);
+    write_output(product, k, sum);
   }
 }
 
@@ -68,19 +101,26 @@ __global__ void __launch_bounds__(kBlockSize) weight_kernel(VariableSet vectors,
 
 }  // namespace
 
-void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue queue) {
-  queue.run(update_variables_kernel, kBlockSize, tableau, update);
+void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue& queue) {
+  constexpr int kVariablesPerThread = 4;
+  queue.run(update_variables_kernel, std::min(tableau.longest() / kVariablesPerThread, kBlockSize * kBlockSize),
+            tableau, update);
 }
 
-void multiply(const Product& product, Queue queue) {
-  if (product.input_stride == 1) {
-    queue.run(multiply_kernel<kWarpSize>, std::int64_t{product.outputs} * kWarpSize, product);
-  } else {
-    queue.run(multiply_kernel<1>, product.outputs, product);
-  }
+void multiply(const Product& product, Sum* partial_sums, Queue& queue) {
+  constexpr int kFewestInputsPerThread = 64;
+  const int width = product.input_stride == 1 ? kWarpSize : 1;
+  const std::int64_t threads = std::int64_t{std::max(product.outputs, 1)} * width;
+  const std::int64_t room =
+      std::min(std::int64_t{queue.most_blocks()} * kBlockSize, std::int64_t{kMostPartialSums} * width);
+  const auto parts = static_cast<int>(std::max<std::int64_t>(
+      1, std::min<std::int64_t>(room / threads, product.inputs / (kFewestInputsPerThread * width))));
+  queue.run(width == 1 ? multiply_kernel<1> : multiply_kernel<kWarpSize>, threads * parts, product, parts,
+            partial_sums);
+  if (parts > 1) queue.run(join_parts_kernel, product.outputs, product, parts, partial_sums);
 }
 
-void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue queue) {
+void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue& queue) {
   const VariableSet vectors = tableau.variables_of(priced);
   if (pricing == Pricing::kSteepestEdge)
     queue.run(sketch_kernel, std::int64_t{vectors.count} * rules::kSketchSize, tableau, priced);

@@ -1,4 +1,4 @@
-#include "cuda/kernels.cuh"
+#include "cuda/reduced_cost_argmin.cuh"
 
 namespace denselp::cuda {
 namespace {
@@ -40,10 +40,10 @@ __device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k
 }
 
 /// A thread owns entries of the pivot row and of the pivot column. It moves them from the body into the new pair.
-__global__ void __launch_bounds__(kBlockSize)
-    pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
+__device__ void eliminate(const DeviceTableau& tableau, int pending) {
   const rules::SolveState& state = *tableau.view.state;
   const rules::Pivot& pivot = state.pivot;
+  if (grid_rank() == 0) tableau.handover->pivoted = pivot.move == rules::Move::kPivot;
   if (pivot.move != rules::Move::kPivot) {
     const VariableSet& rows = tableau.view.rows;
     for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size())
@@ -65,7 +65,8 @@ __global__ void __launch_bounds__(kBlockSize)
     if (k != crossing) tableau.entry(tested, k, candidate) = 0;  // The loop below owns the pivot element.
   }
   const VariableSet priced_set = tableau.variables_of(priced);
-  for (int k = grid_rank(); k < priced_set.count; k += grid_size()) {
+  const Slice slice(priced_set.count);  // As the argmin has them.
+  for (int k = slice.begin + BlockTeam::rank(); k < slice.end; k += kBlockSize) {
     if (state.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
     double entry = tableau.entry(priced, k, crossing);
     tableau.entry(priced, k, crossing) = 0;
@@ -79,10 +80,16 @@ __global__ void __launch_bounds__(kBlockSize)
   }
 }
 
+__global__ void __launch_bounds__(kBlockSize)
+    pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
+  eliminate(tableau, pending);
+  if (tableau.view.state->event == rules::Event::kRunning) argmin_over_grid(tableau);
+}
+
 /// A thread owns entries of the body, with neighbouring threads on neighbouring entries.
 __global__ void __launch_bounds__(kBlockSize)
     rank_k_update_kernel(const __grid_constant__ DeviceTableau tableau, int pairs) {
-  if (pairs == 1 && tableau.view.state->pivot.move != rules::Move::kPivot) return;
+  if (pairs == 1 && !tableau.handover->pivoted) return;
   const Axis minor = tableau.view.columns.stride == 1 ? Axis::kColumns : Axis::kRows;
   const int length = tableau.variables_of(minor).count;
   const std::int64_t entries = std::int64_t{tableau.view.rows.count} * tableau.view.columns.count;
@@ -98,11 +105,11 @@ __global__ void __launch_bounds__(kBlockSize)
 
 }  // namespace
 
-void pivot_elimination(const DeviceTableau& tableau, int pending, Queue queue) {
+void pivot_elimination_and_argmin(const DeviceTableau& tableau, int pending, Queue& queue) {
   queue.run(pivot_elimination_kernel, tableau.longest(), tableau, pending);
 }
 
-void rank_k_update(const DeviceTableau& tableau, int pairs, Queue queue) {
+void rank_k_update(const DeviceTableau& tableau, int pairs, Queue& queue) {
   queue.run(rank_k_update_kernel, std::int64_t{tableau.view.rows.count} * tableau.view.columns.count, tableau, pairs);
 }
 

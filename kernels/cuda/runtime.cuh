@@ -3,10 +3,13 @@
 
 #include <cuda_runtime.h>
 
+#include <cmath>
 #include <memory>
+#include <new>
 #include <string>
 #include <type_traits>
 
+#include "cuda/libraries.hpp"
 #include "denselp/error.hpp"
 
 namespace denselp::cuda {
@@ -23,10 +26,40 @@ inline void released(cudaError_t error) {
   if (error != cudaSuccess) static_cast<void>(cudaGetLastError());
 }
 
+inline int current_device() {
+  int device = 0;
+  check(cudaGetDevice(&device), "find the current device");
+  return device;
+}
+
+inline int attribute_of(int device, cudaDeviceAttr which) {
+  int value = 0;
+  check(cudaDeviceGetAttribute(&value, which, device), "describe the device");
+  return value;
+}
+
+/// Makes a device the thread's current one, and gives back the context that the thread had, or its lack of one.
+/// Selecting the earlier device again would create a context on GPU 0 in a process that never used it.
+class DeviceScope {
+ public:
+  explicit DeviceScope(int device) { check(cudaSetDevice(device), "select the device"); }
+  DeviceScope(int device, std::nothrow_t /*for a destructor*/) { released(cudaSetDevice(device)); }
+  DeviceScope(const DeviceScope&) = delete;
+  DeviceScope& operator=(const DeviceScope&) = delete;
+  ~DeviceScope() { set_current_context(previous_); }
+
+ private:
+  void* previous_ = current_context();
+};
+
+/// Gives a resource back on its own device, whichever is current by then.
 template <auto Destroy>
 struct Destroyer {
+  int device = 0;
+
   template <class Handle>
   void operator()(Handle handle) const {
+    const DeviceScope scope(device, std::nothrow);
     released(Destroy(handle));
   }
 };
@@ -36,44 +69,48 @@ using Owner = std::unique_ptr<std::remove_pointer_t<Handle>, Destroyer<Destroy>>
 using Stream = Owner<cudaStream_t, cudaStreamDestroy>;
 using Graph = Owner<cudaGraphExec_t, cudaGraphExecDestroy>;
 
+/// Runs `create(&handle)` on the current device.
+template <class Resource, class Create>
+Resource acquire(const char* action, Create create) {
+  const int device = current_device();
+  typename Resource::pointer handle = nullptr;
+  check(create(&handle), action);
+  return Resource(handle, {device});
+}
+
 inline Stream make_stream() {
-  cudaStream_t stream = nullptr;
-  check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "create a stream");
-  return Stream(stream);
+  return acquire<Stream>("create a stream",
+                         [](cudaStream_t* stream) { return cudaStreamCreateWithFlags(stream, cudaStreamNonBlocking); });
 }
 
-/// Records what `enqueue` puts on the stream, for replay.
-template <class Enqueue>
-Graph capture(cudaStream_t stream, Enqueue enqueue) {
-  check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal), "begin a capture");
-  cudaGraph_t recorded = nullptr;
-  try {
-    enqueue();
-  } catch (...) {
-    released(cudaStreamEndCapture(stream, &recorded));
-    if (recorded != nullptr) released(cudaGraphDestroy(recorded));
-    throw;
-  }
-  check(cudaStreamEndCapture(stream, &recorded), "end a capture");
-  const Owner<cudaGraph_t, cudaGraphDestroy> owner(recorded);
-  cudaGraphExec_t graph = nullptr;
-  check(cudaGraphInstantiateWithFlags(&graph, recorded, 0), "instantiate a graph");
-  return Graph(graph);
-}
-
-/// Makes a device the thread's current one, and gives the caller's back afterwards.
-class DeviceScope {
+/// Memory on the current device. It starts unwritten.
+class DeviceBuffer {
  public:
-  explicit DeviceScope(int device) {
-    check(cudaGetDevice(&previous_), "find the current device");
-    check(cudaSetDevice(device), "select the device");
+  DeviceBuffer() = default;
+  explicit DeviceBuffer(std::size_t bytes)
+      : memory_(acquire<Memory>("allocate device memory", [&](void** memory) { return cudaMalloc(memory, bytes); })),
+        bytes_(bytes) {}
+
+  template <class T>
+  T* as() const {
+    return static_cast<T*>(memory_.get());
   }
-  DeviceScope(const DeviceScope&) = delete;
-  DeviceScope& operator=(const DeviceScope&) = delete;
-  ~DeviceScope() { released(cudaSetDevice(previous_)); }
+  std::size_t bytes() const { return bytes_; }
 
  private:
-  int previous_ = 0;
+  using Memory = Owner<void*, cudaFree>;
+
+  Memory memory_;
+  std::size_t bytes_ = 0;
 };
+
+inline void require_device_memory(double bytes, const std::string& purpose) {
+  std::size_t available = 0;
+  std::size_t total = 0;
+  check(cudaMemGetInfo(&available, &total), "measure the device's memory");
+  if (bytes <= static_cast<double>(available)) return;
+  throw OutOfMemory(purpose + " needs " + std::to_string(std::llround(bytes / 1e6)) + " MB of device memory, and " +
+                    std::to_string(available / 1'000'000) + " MB is available");
+}
 
 }  // namespace denselp::cuda

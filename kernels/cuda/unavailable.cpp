@@ -5,33 +5,37 @@
 
 namespace denselp::cuda {
 
-std::string unavailable_reason(int /*device*/) { return "this denselp was built without the CUDA Toolkit"; }
+namespace {
 
-std::string describe(int device) { return unavailable_reason(device); }
+constexpr const char* kFault = "this denselp was built without the CUDA Toolkit";
 
-std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int device, int /*delay*/) {
-  throw ResourceError(unavailable_reason(device));
+}  // namespace
+
+int device_count() { return 0; }
+Availability availability(int /*device*/) { return {kFault}; }
+bool has_started() { return false; }
+void release_staging() {}
+
+std::string describe(int /*device*/) { return kFault; }
+
+std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int /*device*/, int /*delay*/) {
+  throw ResourceError(kFault);
 }
 
-std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& /*host*/, int device) {
-  throw ResourceError(unavailable_reason(device));
+std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& /*host*/, int /*device*/) {
+  throw ResourceError(kFault);
 }
 
-std::int64_t solve_batch(rules::BatchJob, std::span<const int>, std::int64_t,
+std::int64_t solve_batch(const rules::BatchJob&, std::span<const int>, int, std::int64_t,
                          const std::function<bool(std::int64_t, std::int64_t)>&) {
-  throw ResourceError(unavailable_reason(0));
+  throw ResourceError(kFault);
 }
 
-std::int64_t solve_resident_batch(rules::BatchJob, std::optional<int>, void*, const SolveOnHost&,
-                                  const std::function<bool(std::int64_t)>&) {
-  throw ResourceError(unavailable_reason(0));
+std::unique_ptr<ResidentBatch> make_resident_batch(const rules::BatchJob&, std::optional<int>, void*) {
+  throw ResourceError(kFault);
 }
 
-void mark_resident_rest(const rules::BatchJob&, std::int64_t, Status, std::optional<int>, void*) {
-  throw ResourceError(unavailable_reason(0));
-}
-
-std::shared_ptr<void> allocate(std::size_t, int device) { throw ResourceError(unavailable_reason(device)); }
+std::shared_ptr<void> allocate(std::size_t, int /*device*/) { throw ResourceError(kFault); }
 
 std::shared_ptr<void> upload(std::span<const double>, int device) { return allocate(0, device); }
 

@@ -33,18 +33,18 @@ class DualRatioTest {
     if (last < kUnlimited) entering = largest_pivot_from(last);
     if (entering.index >= 0 && last > first) prefer_stable_pivot(entering, last);
 
-    team_.sync();
+    const bool flips = last > first;
     if (team_.rank() == 0) {
       if (entering.index < 0) {
         state_.event = Event::kUnblocked;
       } else if (!reject_small_pivot(state_, tableau_.rows.weight[state_.pivot.row], entering.score, largest_)) {
         state_.pivot.move = Move::kPivot;
+        if (!flips) enter(entering.index, 0);
       }
     }
     team_.sync();
-    if (state_.pivot.move != Move::kPivot) return;
-    const double flipped = last > first ? flip_before(last) : 0;
-    team_.sync();
+    if (!flips || state_.pivot.move != Move::kPivot) return;
+    const double flipped = flip_before(last);
     if (team_.rank() == 0) enter(entering.index, flipped);
     team_.sync();
   }

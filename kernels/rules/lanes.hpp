@@ -27,13 +27,12 @@ DENSELP_RULE double multiply_add(double a, double b, double c) { return ::fma(a,
 /// What rounding took from `product`, which is a * b.
 DENSELP_RULE double product_error(double a, double b, double product) { return ::fma(a, b, -product); }
 
+/// Not by memcpy, which nvcc turns into byte loads.
+DENSELP_RULE std::uint64_t bits_of(double value) { return __builtin_bit_cast(std::uint64_t, value); }
+
 /// The power of two that brings a positive, finite `value` into [1, 2).
 DENSELP_RULE double inverse_power_of_two(double value) {
-  std::uint64_t bits = 0;
-  memcpy(&bits, &value, sizeof bits);
-  bits = 0x7FE0000000000000U - (bits & 0x7FF0000000000000U);
-  memcpy(&value, &bits, sizeof bits);
-  return value;
+  return __builtin_bit_cast(double, 0x7FE0000000000000U - (bits_of(value) & 0x7FF0000000000000U));
 }
 
 /// A sum of products that carries its rounding errors, and so is as good as one in twice the precision.

@@ -13,6 +13,12 @@ DENSELP_RULE Real room(Real rate, Real value, Real lower, Real upper) {
   return where(rate > 0.0, upper - value, value - lower);
 }
 
+/// The room that the first pass grants a variable.
+template <class Real>
+DENSELP_RULE Real relaxed_room(Real exact_room, double tolerance) {
+  return larger(exact_room + kHarrisShare * tolerance, Real(kHarrisSliver * tolerance));
+}
+
 /// The first pass, for one member: the smallest (slack + tolerance) / size.
 template <class Real>
 struct HarrisLimit {
@@ -20,7 +26,7 @@ struct HarrisLimit {
   Real size = 0.0;
 
   DENSELP_RULE void offer(Real exact_slack, Real entry_size, double tolerance) {
-    const Real relaxed = larger(exact_slack + kHarrisShare * tolerance, Real(kHarrisSliver * tolerance));
+    const Real relaxed = relaxed_room(exact_slack, tolerance);
     const auto tighter = relaxed * size < slack * entry_size;
     slack = where(tighter, relaxed, slack);
     size = where(tighter, entry_size, size);

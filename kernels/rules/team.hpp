@@ -28,21 +28,61 @@ concept SimplexTeam = requires(const Team& team, typename Team::Real real, doubl
   { team.size() } -> std::same_as<int>;
   // After this barrier, each member sees what the others wrote before it.
   team.sync();
-  // The reductions give every member the same result, in a fixed order.
+  // The reductions give every member the same result, in a fixed order. Each is a barrier too.
   { team.min(real) } -> std::same_as<double>;
   { team.max(real) } -> std::same_as<double>;
   { team.sum(real) } -> std::same_as<double>;
   { team.best(real, real) } -> std::same_as<Choice>;
 };
 
+/// The operands of T -= u v', for a row-major T in either precision.
+template <class Number>
+struct RankOneUpdate {
+  Number* body;
+  int stride;
+  int rows;
+  int columns;
+  const Number* u;
+  const Number* v;
+  Number* weight;  ///< Each column's becomes 1 plus its squared length, unless this is null.
+  bool odd;        ///< Whether this is an odd pivot, for a team that sweeps to and fro.
+};
+
 /// A team that solves a whole problem of a batch.
 template <class Team>
-concept BatchSimplexTeam = SimplexTeam<Team> && requires(const Team& team, double* array, const TableauView& tableau) {
-  // Loads entries a stride apart, of which a given number are available.
+concept BatchSimplexTeam = SimplexTeam<Team> && requires(const Team& team, typename Team::Real real, double* array) {
+  // A member that goes along a row alone takes this many entries at a time, and then reduces over its own lanes.
+  { Team::kWidth } -> std::convertible_to<int>;
+  { team.sum_lanes(real) } -> std::same_as<double>;
+  { team.max_lanes(real) } -> std::same_as<double>;
+  // Loads entries a stride apart, or stores adjacent ones, of which a given number are available.
   { team.gather(array, std::int64_t{1}, 1) } -> std::same_as<typename Team::Real>;
+  team.store_up_to(real, array, 1);
   team.copy(array, array, std::int64_t{1});
-  // T -= u v' from the two pivot vectors, after which each column's weight is 1 plus its squared length.
-  team.eliminate(tableau);
+  // Afterwards each member sees the weights of the columns that it visits in a loop.
+  team.eliminate(RankOneUpdate<double>());
+};
+
+/// One that can also pivot in single precision. A Single is to floats what a Real is to doubles.
+template <class Team>
+concept SingleSimplexTeam = BatchSimplexTeam<Team> &&
+    requires(const Team& team, typename Team::Real real, typename Team::Single single, float* array) {
+  { Team::kSingleWidth } -> std::convertible_to<int>;
+  { team.single_step() } -> std::same_as<int>;
+  { team.single_index(0) } -> std::same_as<typename Team::Single>;
+  // Whether this member visits that index in a loop.
+  { team.owns(0) } -> std::same_as<bool>;
+  { team.load(array) } -> std::same_as<typename Team::Single>;
+  { team.gather(array, 1) } -> std::same_as<typename Team::Single>;
+  team.store(single, array);
+  team.store_rounded(real, array);
+  { team.sum_lanes(single) } -> std::same_as<double>;
+  { team.max(single) } -> std::same_as<double>;
+  // A key is a score of 0 or more whose lowest bits, those of a mask, name its index. So one reduction finds the index
+  // of the highest score, or -1 if none is positive.
+  { team.key(single, 0, 1) } -> std::same_as<typename Team::Single>;
+  { team.best_key(single, 1) } -> std::same_as<int>;
+  team.eliminate(RankOneUpdate<float>());
 };
 
 }  // namespace denselp::rules

@@ -80,6 +80,19 @@ inline constexpr double kWidestBatchScale = 4096;
 /// A batch engine rescales values and costs down to this size. A smaller one could overflow when it is scaled back.
 inline constexpr double kSmallestUnit = 1e-100;
 
+// Pivots in single precision only guess a basis: a poor choice here costs a second solve, and never an answer.
+
+/// The primal and dual tolerance, and the smallest entry that blocks a step: about a hundred roundings.
+inline constexpr double kSingleTolerance = 1e-5;
+/// A smaller entry of a pivot's row or column is dropped, so that products of noise do not become subnormal.
+inline constexpr double kSingleDrop = 1e-7;
+/// A pivot under this share of its column's length would leave too few digits for refinement to converge.
+inline constexpr double kSinglePivotShare = 2e-4;
+/// Refinement ends when its next correction is expected to be under this share of the largest value.
+inline constexpr double kSingleRefined = 1e-16;
+/// Each round of it gains four to seven digits. A tableau that needs more rounds is ill-conditioned.
+inline constexpr int kMostRefinements = 6;
+
 /// A ray's entries that should be zero hold rounding noise, which can spoil the proof. Those under each of these shares
 /// of the largest are dropped in turn, the likeliest first, until the ray passes.
 inline constexpr double kRayNoiseShares[] = {1e-14, 0, 1e-20, 1e-11, 1e-8};

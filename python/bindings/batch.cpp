@@ -32,8 +32,9 @@ BatchArray describe(const Input& array, std::int64_t count, std::vector<std::int
   return {array.data(), problem_stride, strides.back(), name == "matrix" ? strides.end()[-2] : 0};
 }
 
-std::vector<std::string> solve_arrays(std::int64_t count, int rows, int columns, const nb::dict& inputs,
-                                      const nb::dict& outputs, BatchOptions options, std::optional<int> device) {
+/// Returns the warnings, and what a signal handler raised or None. Either way the outputs are written.
+nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict& inputs, const nb::dict& outputs,
+                       BatchOptions options, std::optional<int> device) {
   BatchView batch;
   batch.count = count;
   batch.rows = rows;
@@ -48,25 +49,42 @@ std::vector<std::string> solve_arrays(std::int64_t count, int rows, int columns,
             name == "matrix" ? std::vector<std::int64_t>{vectors, length} : std::vector<std::int64_t>{length}, name);
       },
       batch);
+  const auto take_varying = [&](const char* name, int length) {
+    std::vector<Varying> all;
+    for (const auto [index, values] : nb::cast<nb::dict>(inputs[name])) {
+      const Input& given = kept_inputs.emplace_back(nb::cast<Input>(values, false));
+      require_place(given, std::nullopt, name);
+      all.push_back({nb::cast<int>(index), describe(given, count, {length}, name)});
+    }
+    return all;
+  };
+  const std::vector<Varying> varying_columns = take_varying("varying_columns", rows);
+  const std::vector<Varying> varying_rows = take_varying("varying_rows", columns);
+  const auto integer = nb::cast<std::optional<Flags>>(inputs["integer"]);
+  batch.varying_columns = varying_columns;
+  batch.varying_rows = varying_rows;
+  batch.integer = entries(integer);
   BatchOutput output;
   std::vector<Output> kept_outputs;
   const auto attach = [&]<class T>(const char* name, std::int64_t entries, T*& array) {
+    if (!outputs.contains(name)) return;
     const Output& given = kept_outputs.emplace_back(nb::cast<Output>(outputs[name], false));
     require_place(given, device, name);
     if (given.nbytes() != count * entries * sizeof(T))
       throw InputError("the batch's " + std::string(name) + " has the wrong size");
     array = static_cast<T*>(given.data());
   };
-  for_each_output(attach, rows, columns, output);
-  attach("slacks", rows, output.slacks);
-  attach("reduced_costs", columns, output.reduced_costs);
-  attach("confirmations", 1, output.confirmations);
+  for_each_possible_output(attach, rows, columns, output);
   if (device) options.devices = {*device};
-  return without_gil([&](auto interrupted) {
-    options.solve.interrupted = interrupted;
-    return (device ? solve_batch_on_device(batch, output, nullptr, options) : solve_batch(batch, output, options))
-        .warnings;
-  });
+  if (options.solve.on_progress) display_progress(options, count);
+  std::optional<nb::python_error> raised;
+  const BatchSummary summary = without_gil(
+      [&](auto interrupted) {
+        options.solve.interrupted = interrupted;
+        return device ? solve_batch_on_device(batch, output, nullptr, options) : solve_batch(batch, output, options);
+      },
+      raised);
+  return nb::make_tuple(summary.warnings, exception_or_none(raised));
 }
 
 nb::ndarray<nb::array_api> device_array(const std::vector<std::size_t>& shape, std::string_view type, int device) {

@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
@@ -18,7 +19,12 @@ namespace nb = nanobind;
 
 using Doubles = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 
+using Flags = nb::ndarray<const std::uint8_t, nb::c_contig, nb::device::cpu>;
+
 inline std::span<const double> entries(const Doubles& array) { return {array.data(), array.size()}; }
+inline std::span<const std::uint8_t> entries(const std::optional<Flags>& array) {
+  return array ? std::span(array->data(), array->size()) : std::span<const std::uint8_t>();
+}
 
 /// A matrix as Python passes it: an array, or the tuple that is denselp._arrays.Compressed. It keeps its arrays alive.
 class GivenMatrix {
@@ -56,28 +62,44 @@ nb::object to_array(std::vector<T> values) {
   return nb::cast(nb::ndarray<nb::numpy, Number>(kept->data(), {kept->size()}, owner));
 }
 
-/// Runs `work(interrupted)` without the GIL. `interrupted` runs Python's signal handlers now and then, and what one
-/// of them raises is thrown afterwards.
+/// Runs `work(interrupted)` without the GIL. `interrupted` runs Python's signal handlers now and then. What one of them
+/// raises is left in `raised`.
+template <class Work>
+auto without_gil(Work work, std::optional<nb::python_error>& raised) {
+  constexpr double kPollInterval = 0.05;
+  Stopwatch since_poll;
+  const nb::gil_scoped_release released;
+  return work([&] {
+    if (!raised && since_poll.seconds() >= kPollInterval) {
+      const nb::gil_scoped_acquire held;
+      if (PyErr_CheckSignals() != 0) raised.emplace();
+      since_poll = {};
+    }
+    return raised.has_value();
+  });
+}
+
+/// The same, but it throws that afterwards.
 template <class Work>
 auto without_gil(Work work) {
-  constexpr double kPollInterval = 0.05;
-  struct {
-    Stopwatch since_poll;
-    std::optional<nb::python_error> raised;
-  } state;
-  auto result = [&] {
-    const nb::gil_scoped_release released;
-    return work([&state] {
-      if (!state.raised && state.since_poll.seconds() >= kPollInterval) {
-        const nb::gil_scoped_acquire held;
-        if (PyErr_CheckSignals() != 0) state.raised.emplace();
-        state.since_poll = {};
-      }
-      return state.raised.has_value();
-    });
-  }();
-  if (state.raised) throw nb::python_error(std::move(*state.raised));
+  std::optional<nb::python_error> raised;
+  auto result = without_gil(work, raised);
+  if (raised) throw nb::python_error(std::move(*raised));
   return result;
+}
+
+inline nb::object exception_or_none(const std::optional<nb::python_error>& raised) {
+  return raised ? nb::borrow(raised->value()) : nb::none();
+}
+
+/// Makes a single solve, or a batch of `count` problems, print its progress.
+void display_progress(Options& options);
+void display_progress(BatchOptions& options, std::int64_t count);
+
+/// The fields of python/denselp/model.py's Search, or None.
+inline nb::object search_of(const Result& result) {
+  if (!result.search) return nb::none();
+  return nb::make_tuple(result.search->has_solution, result.search->bound, result.search->gap, result.search->nodes);
 }
 
 /// The fractions of a proved answer as (objective, values, duals, ray), or None.
@@ -88,6 +110,7 @@ inline nb::object exact_of(const Result& result, const Options& options) {
 
 void bind_linprog(nb::module_& module);
 void bind_batch(nb::module_& module);
+void bind_model(nb::module_& module);
 void bind_solver(nb::module_& module);
 
 }  // namespace denselp::python

@@ -65,12 +65,13 @@ std::vector<double> numbers_of(const ModelView& model, const Result& result) {
 /// A sparse `a_ub` has the rows of both kinds.
 nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub,
                   const std::optional<Doubles>& a_eq, const std::optional<Doubles>& b_eq, const Doubles& bounds,
-                  const BatchOptions& given, nb::handle on_step) {
+                  const BatchOptions& given, nb::handle on_step, const std::optional<Flags>& integer) {
   const auto any = [](const std::optional<Doubles>& array) {
     return array ? entries(*array) : std::span<const double>();
   };
   const GivenMatrix matrix(a_ub);
-  const ScipyProblem problem(entries(cost), matrix.dense, any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  ScipyProblem problem(entries(cost), matrix.dense, any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  problem.view.integer = entries(integer);
   Options options = given.solve;
   if (!on_step.is_none()) {
     options.on_step = [&](const TraceStep& step) {
@@ -79,23 +80,27 @@ nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doub
       on_step(to_array(step.values), step.progress.phase, step.progress.iterations);
     };
   }
-  Result result = without_gil([&](auto interrupted) {
-    options.interrupted = interrupted;
-    return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options) : solve(problem.view, options);
-  });
+  std::optional<nb::python_error> raised;
+  Result result = without_gil(
+      [&](auto interrupted) {
+        options.interrupted = interrupted;
+        return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options) : solve(problem.view, options);
+      },
+      raised);
   nb::object numbers = to_array(numbers_of(problem.view, result));
   result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());
   return nb::make_tuple(static_cast<int>(result.status), result.objective, result.iterations, numbers,
                         to_array(std::move(result.basis.columns)),
                         result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings,
-                        to_string(result.confirmation), exact_of(result, options));
+                        to_string(result.confirmation), exact_of(result, options), search_of(result),
+                        exception_or_none(raised));
 }
 
 }  // namespace
 
 void bind_linprog(nb::module_& module) {
   module.def("linprog", linprog, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
-             nb::arg(), nb::arg(), nb::arg().none());
+             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
 }
 
 }  // namespace denselp::python

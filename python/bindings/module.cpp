@@ -22,12 +22,6 @@ void bind_value(nb::class_<BatchOptions>& options, const char* name, Value Optio
       [member](BatchOptions& self, Value value) { self.solve.*member = value; });
 }
 
-int gpu_count() {
-  int count = 0;
-  while (cuda::unavailable_reason(count).empty()) ++count;
-  return count;
-}
-
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
@@ -36,7 +30,10 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   const nb::exception<ResourceError> resource_error(module, "ResourceError", PyExc_RuntimeError);
   const nb::exception<OutOfMemory> out_of_memory(module, "OutOfMemory",
                                                  nb::make_tuple(resource_error, nb::handle(PyExc_MemoryError)));
-  module.def("gpu_count", gpu_count, "The number of GPUs that denselp can use.");
+  input_error.attr("__doc__") = "A malformed file, model or option, or a file that cannot be read or written.";
+  resource_error.attr("__doc__") = "The GPU or the memory that the call needs is lacking, or the GPU failed.";
+  out_of_memory.attr("__doc__") = "The model is too large. Where that can be foreseen, no memory has been taken.";
+  module.def("gpu_count", cuda::device_count, "The number of NVIDIA GPUs that denselp can see.");
 
   nb::class_<BatchOptions> options(module, "Options");
   options.def(nb::init<>()).def_rw("devices", &BatchOptions::devices);
@@ -57,9 +54,19 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_value(options, "tolerance", &Options::tolerance);
   bind_value(options, "time_limit", &Options::time_limit);
   bind_value(options, "iteration_limit", &Options::iteration_limit);
+  bind_value(options, "gap", &Options::gap);
+  bind_value(options, "node_limit", &Options::node_limit);
+  bind_value(options, "node_memory", &Options::node_memory);
+  options.def_prop_rw(
+      "disp", [](const BatchOptions& self) { return self.solve.on_progress != nullptr; },
+      [](BatchOptions& self, bool shown) {
+        self.solve.on_progress = nullptr;
+        if (shown) display_progress(self.solve);
+      });
 
   bind_linprog(module);
   bind_batch(module);
+  bind_model(module);
   bind_solver(module);
 }
 

@@ -42,6 +42,23 @@ def as_vector(value: Any, name: str) -> Floats:
     return np.ascontiguousarray(array)
 
 
+def as_integer_flags(value: Any, columns: int, name: str) -> NDArray[np.bool_] | None:
+    """True for each integer column, or None if there is none. SciPy's codes 2 and 3 are refused."""
+    if value is None:
+        return None
+    if issparse(value):
+        raise ValueError(f"{name} must be a dense array")
+    codes = as_vector(value, name)
+    if not codes.any():
+        return None
+    if len(codes) not in (1, columns):
+        raise ValueError(f"{name} has {len(codes)} entries, but needs 1 or {columns}")
+    for k in np.flatnonzero((codes != 0) & (codes != 1))[:1]:
+        cause = "semi-continuous variables are not supported" if codes[k] in (2, 3) else "it must be 0 or 1"
+        raise ValueError(f"{name}[{k}] is {codes[k]:g}; {cause}")
+    return np.broadcast_to(codes == 1, columns).copy()
+
+
 def as_bounds(bounds: Any) -> Floats:
     """Pairs along the last axis, with infinity for None."""
     if bounds is None or (type(bounds) is tuple and len(bounds) == 2 and bounds[1] is None and _is_zero(bounds[0])):

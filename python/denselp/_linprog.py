@@ -9,22 +9,15 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._arrays import Floats, as_bounds, as_floats, as_vector, value_fault
-from ._options import parse_scipy, pass_on
+from ._arrays import Floats, as_bounds, as_floats, as_integer_flags, as_vector, value_fault
+from ._batch import solve_on_gpu
+from ._batch_arguments import by_name
+from ._options import OUTCOMES, carrying, parse_scipy, pass_on
+from ._place import gpu_of
 from ._sparse import is_sparse_matrix, nonzeros, stack
-from .model import Basis, to_exact
+from .results import Basis, to_exact
 
-# By denselp's status: SciPy's, and its message.
-OUTCOMES = (
-    (0, "Optimization terminated successfully."),
-    (2, "The problem is infeasible."),
-    (3, "The problem is unbounded."),
-    (1, "Iteration limit reached."),
-    (1, "Time limit reached."),
-    (1, "The solve was interrupted."),
-    (4, "Numerical trouble: no answer passed the check."),
-    (4, "The problem holds a NaN or an infinite coefficient."),
-)
+_ON_HOST = {type(None), np.ndarray, list, tuple}
 
 
 def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Any, Floats | None]:
@@ -90,9 +83,19 @@ def linprog(
 
     - infeasible: `ray` holds a Farkas multiplier for each row.
     - unbounded: `point` is feasible, and `ray` improves it without end.
-    - at a limit: `point` is where the solve stood. `x` is only ever a checked optimum.
+    - at a limit: `point` is where the solve stood. `x` is only ever a checked optimum, or a checked integer solution.
+
+    With `integrality`, the marginals are those of the linear program in which the integers are fixed. If any argument
+    is a CUDA array, the problem is solved on its GPU, and the result's arrays are there too.
     """
-    parsed = parse_scipy(method, options, x0, integrality)
+    parsed = parse_scipy(method, options, x0)
+    arguments = c, A_ub, b_ub, A_eq, b_eq, bounds
+    if not _ON_HOST.issuperset(map(type, arguments)) and any(gpu_of(value) is not None for value in arguments):
+        if callback is not None:
+            raise ValueError("callback is for problems in host memory")
+        result, notes = solve_on_gpu(by_name(*arguments), parsed, integrality)
+        pass_on(notes)
+        return result
     cost = as_vector(c, "c")
     n = len(cost)
     if n == 0:
@@ -107,15 +110,17 @@ def linprog(
         return value_fault({"c": cost, "A_ub": a_ub, "b_ub": ub, "A_eq": a_eq, "b_eq": eq, "bounds": pairs})
 
     on_step = None if callback is None else _stepper(callback, cost, ub, eq)
+    integer = None if integrality is None else as_integer_flags(integrality, n, "integrality")
+    flags = None if integer is None else integer.view(np.uint8)
     first, second = _for_engine(a_ub, a_eq)
     try:
-        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step)
+        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags)
     except _core.InputError as error:
         raise ValueError(fault() or error) from None
-    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact = answer
+    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact, search, raised = answer
     if notes:
         pass_on(notes)
-    status, message = OUTCOMES[code]
+    _, status, message = OUTCOMES[code]
     if status == 2 and (cause := value_fault({"b_eq": eq})):
         raise ValueError(cause)
     if options and options.get("disp"):
@@ -123,7 +128,7 @@ def linprog(
 
     point = numbers[:n]
     parts: tuple[Any, ...] = (None,) * 10
-    if status == 0:
+    if status == 0 or (status != 3 and search and search[0]):
         rows = 5 * n
         duals = rows + len(basis) - n
         split = 0 if ub is None else len(ub)
@@ -133,7 +138,7 @@ def linprog(
             *(numbers[duals : duals + split], numbers[duals + split :]),
         )
     x, objective, above_lower, below_upper, lower_prices, upper_prices, slack, con, slack_prices, con_prices = parts
-    return OptimizeResult(
+    result = OptimizeResult(
         message=message,
         success=status == 0,
         status=status,
@@ -153,3 +158,8 @@ def linprog(
         confirmation=confirmation,
         exact=exact and to_exact(exact),
     )
+    if search:
+        result.update(mip_dual_bound=search[1], mip_gap=search[2], mip_node_count=search[3])
+    elif integrality is not None:
+        result.update(mip_dual_bound=objective, mip_gap=0.0, mip_node_count=0)
+    return result if raised is None else carrying(raised, result)

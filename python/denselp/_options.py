@@ -1,26 +1,43 @@
-"""The solver's options, under their own names and under SciPy's."""
+"""The solver's options and statuses, under their own names and under SciPy's."""
 
 import operator
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.optimize import OptimizeWarning
 
 from . import _core
 
+_Result = TypeVar("_Result")
+
 _CHOICES = ("backend", "method", "pricing", "presolve", "start")
-_COUNTS = ("threads", "device", "iteration_limit")
-_NAMES = (*_CHOICES, *_COUNTS, "exact", "devices", "tolerance", "time_limit", "smallest_gpu_job")
+_COUNTS = ("threads", "device", "iteration_limit", "node_limit")
+_FLAGS = ("exact", "disp")
+_NAMES = (*_CHOICES, *_COUNTS, *_FLAGS, "devices", "tolerance", "time_limit", "smallest_gpu_job", "gap", "node_memory")
+_SCIPY_NAMES = {"maxiter": "iteration_limit", "mip_rel_gap": "gap", "mip_max_nodes": "node_limit"}
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point")
 _SCIPY_TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance")
 # These tune SciPy's own methods, and do not change the answer.
 _SCIPY_TUNING = (
-    *("disp", "autoscale", "rr", "rr_method", "sparse", "bland"),
-    *("simplex_dual_edge_weight_strategy", "ipm_optimality_tolerance", "mip_rel_gap", "mip_max_nodes"),
+    *("autoscale", "rr", "rr_method", "sparse", "bland"),
+    *("simplex_dual_edge_weight_strategy", "ipm_optimality_tolerance"),
 )
 _DEFAULTS = _core.Options()
+
+# By denselp's status: its name, SciPy's status, and the message for that.
+OUTCOMES = (
+    ("optimal", 0, "Optimization terminated successfully."),
+    ("infeasible", 2, "The problem is infeasible."),
+    ("unbounded", 3, "The problem is unbounded."),
+    ("iteration_limit", 1, "Iteration limit reached."),
+    ("time_limit", 1, "Time limit reached."),
+    ("interrupted", 1, "The solve was interrupted."),
+    ("numerical_trouble", 4, "Numerical trouble: no answer passed the check."),
+    ("invalid_input", 4, "The problem holds a NaN or an infinite coefficient."),
+    ("node_limit", 1, "Node limit reached."),
+)
 
 
 def parse(options: Mapping[str, Any]) -> _core.Options:
@@ -36,8 +53,8 @@ def parse(options: Mapping[str, Any]) -> _core.Options:
 def _set(parsed: _core.Options, name: str, value: Any) -> None:
     if name == "presolve" and isinstance(value, bool | np.bool_ | int):  # As SciPy has it.
         value = "auto" if value else "off"
-    if name == "exact":
-        parsed.exact = bool(value)
+    if name in _FLAGS:
+        setattr(parsed, name, bool(value))
         return
     if name in _CHOICES:
         setattr(parsed, name, str(value))
@@ -54,10 +71,8 @@ def _set(parsed: _core.Options, name: str, value: Any) -> None:
         raise ValueError(f"{name} is {value!r}, but must be {kind} within range") from None
 
 
-def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any, integrality: Any) -> _core.Options:
+def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any) -> _core.Options:
     """The arguments of linprog that are not the problem."""
-    if integrality is not None and np.any(integrality):
-        raise ValueError("integrality asks for integer variables, and denselp solves linear programs only")
     if x0 is not None:
         warnings.warn("x0 is ignored; denselp.Solver starts from a basis", OptimizeWarning, stacklevel=3)
     if not options and method == "highs":
@@ -73,8 +88,8 @@ def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any, integra
             _set(parsed, "tolerance", value)
             tolerances.append(parsed.tolerance)
             parsed.tolerance = min(tolerances)
-        elif name in _NAMES or name == "maxiter":
-            _set(parsed, "iteration_limit" if name == "maxiter" else name, value)
+        elif name in _NAMES or name in _SCIPY_NAMES:
+            _set(parsed, _SCIPY_NAMES.get(name, name), value)
         else:
             warnings.warn(f"Unknown solver option: {name}", OptimizeWarning, stacklevel=3)
     return parsed
@@ -84,3 +99,11 @@ def pass_on(messages: Iterable[str]) -> None:
     """Raise the engine's warnings at the user's call."""
     for message in messages:
         warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def carrying(raised: BaseException | None, result: _Result) -> _Result:
+    """The result, unless a signal handler raised an exception meanwhile. Then that is raised, with it as `result`."""
+    if raised is not None:
+        vars(raised)["result"] = result
+        raise raised
+    return result

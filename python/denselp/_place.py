@@ -1,10 +1,12 @@
 """Where a batch's arrays are: in host memory as NumPy arrays, or on a GPU in the caller's array library."""
 
+import sys
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
-from array_api_compat import array_namespace, device
+from array_api_compat import array_namespace, device, is_torch_array
 
 from . import _core
 from ._arrays import as_floats
@@ -23,6 +25,10 @@ def gpu_of(value: Any) -> int | None:
 class Host:
     xp: Any = np
     gpu: int | None = None
+
+    def selected(self) -> AbstractContextManager[Any]:
+        """Makes this the array library's current device."""
+        return nullcontext()
 
     def floats(self, value: Any, name: str) -> Any:
         return as_floats(value, name)
@@ -51,6 +57,13 @@ class Gpu(Host):
                 raise ValueError(f"{name} is on GPU {gpu_of(other)}, but {first} is on GPU {self.gpu}")
         self.xp = array_namespace(*arrays.values())
         self._device = device(array)
+        self._is_torch = is_torch_array(array)
+
+    def selected(self) -> AbstractContextManager[Any]:
+        """PyTorch and CuPy export an array only from their current GPU. JAX has none."""
+        if self._is_torch:
+            return sys.modules["torch"].cuda.device(self.gpu)  # type: ignore[no-any-return]
+        return self._device if isinstance(self._device, AbstractContextManager) else nullcontext()
 
     def floats(self, value: Any, name: str) -> Any:
         if gpu_of(value) is None:

@@ -8,28 +8,52 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from .model import Model, Result
-from .solver import solve
+from ._arrays import with_infinities
+from ._options import parse
+from ._warm import WarmStarts
+from .model import Model
+from .results import Result
 
-_FAILURES = {"infeasible": settings.INFEASIBLE, "unbounded": settings.UNBOUNDED}
+_STATUSES = {
+    "optimal": settings.OPTIMAL,
+    "infeasible": settings.INFEASIBLE,
+    "unbounded": settings.UNBOUNDED,
+    **dict.fromkeys(("iteration_limit", "time_limit", "node_limit"), settings.USER_LIMIT),
+}
 
 
 class DenseLP(ConicSolver):  # type: ignore[misc]
-    MIP_CAPABLE = False
+    """`options` are those of denselp.solve, for every solve with this object.
+
+    CVXPY keeps the keyword `method` of problem.solve for itself. Give it here, or there as `simplex_method`.
+    """
+
+    MIP_CAPABLE = True
+    MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
     BOUNDED_VARIABLES = True
 
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        parse(options)
+        self.options = options
+
     def name(self) -> str:
+        """The name under which CVXPY reports it."""
         return "DENSELP"
 
     def import_solver(self) -> None:
         """It is imported already."""
 
     def cite(self, data: Any) -> str:
+        """A BibTeX entry."""
         return "@misc{denselp, title = {denselp: a dense-tableau simplex solver for linear programs}}"
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """CVXPY's conic form, with the bounds and the integer variables."""
         data, inverse_data = super().apply(problem)
         data["bounds"] = problem.lower_bounds, problem.upper_bounds
+        data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
+        data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
         return data, inverse_data
 
     def solve_via_data(
@@ -41,30 +65,47 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
         solver_cache: Any = None,
     ) -> Result:
         """CVXPY's form is A x + s = b, where s is zero in the first rows and non-negative in the rest."""
-        sides = data[settings.B]
-        lower, upper = data["bounds"]
+        sides, n = data[settings.B], len(data[settings.C])
+        lower, upper = (
+            np.full(n, way * np.inf) if side is None else with_infinities(np.array(side, float), way)
+            for side, way in zip(data["bounds"], (-1, 1), strict=True)
+        )
+        binary = data[settings.BOOL_IDX]
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        integer = np.zeros(n, bool)
+        integer[binary + data[settings.INT_IDX]] = True
+        equal = np.arange(len(sides)) < data[self.DIMS].zero
         model = Model(
             data[settings.A],
             data[settings.C],
-            column_lower=-np.inf if lower is None else lower,
-            column_upper=np.inf if upper is None else upper,
-            row_lower=np.where(np.arange(len(sides)) < data[self.DIMS].zero, sides, -np.inf),
-            row_upper=sides,
+            column_lower=lower,
+            column_upper=upper,
+            row_lower=np.where(equal, sides, -np.inf),
+            row_upper=np.where(equal, sides, with_infinities(sides, 1)),
+            integer=integer,
         )
-        result = solve(model, **{name: value for name, value in solver_opts.items() if name != "use_quad_obj"})
-        if verbose:
-            print(f"denselp: {result.status} after {result.iterations} iterations")
-        return result
+        options = {"disp": verbose} | self.options
+        options |= {name.removeprefix("simplex_"): value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        starts = WarmStarts() if solver_cache is None else solver_cache.setdefault(self.name(), WarmStarts())
+        return starts.solve(model, warm_start, options)
 
     def invert(self, result: Result, inverse_data: Any) -> Solution:
+        """An infeasible problem's duals are its Farkas certificate. An integer program has none."""
         facts = {
             settings.SOLVE_TIME: result.seconds,
             settings.NUM_ITERS: result.iterations,
             settings.EXTRA_STATS: result,
         }
-        if result.status != "optimal":
-            return failure_solution(_FAILURES.get(result.status, settings.SOLVER_ERROR), facts)
-        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-        duals = utilities.get_dual_values(0.0 - result.duals, utilities.extract_dual_value, constraints)
-        objective = result.objective + inverse_data[settings.OFFSET]
-        return Solution(settings.OPTIMAL, objective, {inverse_data[self.VAR_ID]: result.values}, duals, facts)
+        status = _STATUSES.get(result.status, settings.SOLVER_ERROR)
+        multipliers = result.ray if status == settings.INFEASIBLE else result.duals
+        duals = {}
+        if multipliers is not None and result.search is None and status in (settings.OPTIMAL, settings.INFEASIBLE):
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            duals = utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+        if status not in (settings.OPTIMAL, settings.USER_LIMIT):
+            solution = failure_solution(status, facts)
+            solution.dual_vars = duals
+            return solution
+        unknown = np.nan if result.search is not None and not result.search.has_solution else 0
+        objective = result.objective + inverse_data[settings.OFFSET] + unknown
+        return Solution(status, objective, {inverse_data[self.VAR_ID]: result.values + unknown}, duals, facts)

@@ -4,7 +4,7 @@ import os
 import socket
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from itertools import accumulate, islice, pairwise
 from typing import Any
@@ -15,13 +15,15 @@ from distributed import Client, as_completed, get_worker
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._batch import AXES, batch_size, by_name, convert, empty_outputs, run_engine, to_result
+from ._batch import Run, finish, run_engine
+from ._batch_arguments import AXES, batch_size, by_name, convert
+from ._batch_result import chosen_fields, empty_outputs
 from ._options import parse_scipy, pass_on
 from ._place import Host
 
 _CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
 _CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
-_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit", "exact", "presolve", "start")
+_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit", "exact", "presolve", "start", "gap", "node_limit", "node_memory")
 
 
 def local_client() -> Client:
@@ -46,8 +48,8 @@ def _assign_gpus(workers: Mapping[str, tuple[Any, tuple[str, str | None], int]])
 
 
 def _solve_chunk(
-    chunk: Mapping[str, Any], count: int, settings: Mapping[str, Any], gpus: Mapping[Any, int]
-) -> tuple[dict[str, Any], list[str]]:
+    chunk: Mapping[str, Any], count: int, settings: Mapping[str, Any], gpus: Mapping[Any, int], fields: set[str], integrality: Any
+) -> Run:
     arrays = {name: convert(name, array, Host()) for name, array in chunk.items()}
     options = _core.Options()
     for name, value in settings.items():
@@ -56,7 +58,7 @@ def _solve_chunk(
     if get_worker().name in gpus:
         options.devices = [gpus[get_worker().name]]
         options.smallest_gpu_job = 0  # A chunk alone would look too small to be worth a GPU.
-    return run_engine(arrays, count, options, Host())
+    return run_engine(arrays, count, options, Host(), fields, integrality)
 
 
 def _edges(stacked: list[Any], count: int, workers: int, chunk_size: int | None) -> list[int]:
@@ -83,6 +85,7 @@ def linprog_batch(
     integrality: Any = None,
     client: Client | None = None,
     chunk_size: int | None = None,
+    outputs: Iterable[str] | None = None,
 ) -> OptimizeResult:
     """denselp.linprog_batch over the workers of `client`, or of a local cluster that lasts for this call.
 
@@ -90,7 +93,8 @@ def linprog_batch(
     Dask runs a lost chunk again, so a worker may die.
     """
     started = time.monotonic()
-    parsed = parse_scipy(method, options, None, integrality)
+    parsed = parse_scipy(method, options, None)
+    fields = chosen_fields(outputs)
     if chunk_size is not None and chunk_size < 1:
         raise ValueError(f"chunk_size is {chunk_size}, but must be 1 or more")
     arrays = {
@@ -103,7 +107,7 @@ def linprog_batch(
     count = batch_size(arrays)
     stacked = [name for name, array in arrays.items() if array.ndim > AXES[name] and len(array) == count]
     shared = {name: a[0] if a.ndim > AXES[name] else a for name, a in arrays.items() if name not in stacked}
-    outputs = empty_outputs(arrays, count, Host())
+    gathered = empty_outputs(arrays, count, Host(), fields)
     warnings: set[str] = set()
 
     with nullcontext(client) if client else local_client() as cluster:
@@ -117,19 +121,19 @@ def linprog_batch(
                 settings = {name: getattr(parsed, name) for name in _SETTINGS}
                 settings["time_limit"] = max(0, parsed.time_limit - (time.monotonic() - started))
                 chunk = shared | {name: arrays[name][begin:end] for name in stacked}
-                future = cluster.compute(dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus))
+                future = cluster.compute(dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus, fields, integrality))
                 spans[future.key] = slice(begin, end)
                 yield future
 
         futures = submit()
         running = as_completed(islice(futures, _CHUNKS_PER_WORKER * max(len(workers), 1)), loop=cluster.loop)
         for future in running:
-            part, notes = future.result()
+            part, notes, _ = future.result()
             warnings.update(notes)
             for name, array in part.items():
-                outputs[name][spans[future.key]] = array
+                gathered[name][spans[future.key]] = array
             running.update(islice(futures, 1))
         if dask.is_dask_collection(arrays["bounds"]):
             arrays["bounds"] = cluster.compute(arrays["bounds"]).result()
         pass_on(sorted(warnings))
-        return to_result(arrays, outputs, Host())
+        return finish(arrays, Run(gathered, [], None), Host(), fields)

@@ -1,30 +1,30 @@
-"""Models, their files, and what a solve gives back."""
+"""A model in NumPy arrays."""
 
+import importlib
 import inspect
-import os
 from collections.abc import Iterable
-from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._arrays import Floats, as_floats, as_vector
-from ._options import pass_on
+from ._arrays import Floats, as_floats, as_integer_flags, as_vector
 from ._sparse import Compressed, compress, is_sparse_matrix
+from .results import Basis as Basis
+from .results import Ranging as Ranging
+from .results import Result as Result
 
 
 class Model:
     """Optimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper and column_lower <= x <= column_upper.
 
     A bound may be infinite, and one number stands for all. The matrix may be one of SciPy's sparse ones. It then stays
-    sparse for denselp.solve, and is made dense only if the attribute `matrix` is read.
+    sparse for denselp.solve, and is made dense only if the attribute `matrix` is read. `integer` is true for each
+    column that must be a whole number; the attribute is None if no column must.
     """
 
     matrix: Floats
+    integer: NDArray[np.bool_] | None = None
 
     def __init__(
         self,
@@ -40,6 +40,7 @@ class Model:
         name: str = "",
         column_names: Iterable[Any] | None = None,
         row_names: Iterable[Any] | None = None,
+        integer: ArrayLike | None = None,
     ) -> None:
         self.cost = as_vector(cost, "cost")
         if is_sparse_matrix(matrix):
@@ -60,6 +61,7 @@ class Model:
         self.name = str(name)
         self.column_names = _names(column_names)
         self.row_names = _names(row_names)
+        self.integer = as_integer_flags(integer, columns, "integer")
 
     def __getattr__(self, name: str) -> Floats:
         if name != "matrix" or "_sparse" not in vars(self):
@@ -89,6 +91,7 @@ def _bound(value: ArrayLike, count: int, name: str) -> Floats:
 def to_fields(model: Model) -> dict[str, Any]:
     """Checked afresh, since its attributes may have been replaced. Any that the user added are left out."""
     fields = vars(Model(_stored_matrix(model), **{name: getattr(model, name) for name in _FIELDS[1:]}))
+    fields["integer"] = None if fields["integer"] is None else fields["integer"].view(np.uint8)
     return fields if "matrix" in fields else fields | {"matrix": fields["_sparse"]}
 
 
@@ -102,100 +105,8 @@ def from_fields(fields: dict[str, Any]) -> Model:
     return Model(**fields | {"matrix": stored})
 
 
-class Basis(NamedTuple):
-    """A status for each column and row: 0 basic, 1 at the lower bound, 2 at the upper, 3 free."""
-
-    columns: NDArray[np.int8]
-    rows: NDArray[np.int8]
-
-
-class ExactAnswer(NamedTuple):
-    """An answer that exact=True has proved. `objective` is None unless it is an optimum, and `ray` is empty if it is."""
-
-    objective: Fraction | None
-    values: list[Fraction]
-    duals: list[Fraction]
-    ray: list[Fraction]
-
-
-def _fraction(text: str) -> Fraction:
-    """By way of Decimal, since int() refuses a text of thousands of digits."""
-    numerator, _, denominator = text.partition("/")
-    return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
-
-
-def to_exact(texts: tuple[str, list[str], list[str], list[str]] | None) -> ExactAnswer | None:
-    if texts is None:
-        return None
-    objective, *vectors = texts
-    return ExactAnswer(_fraction(objective) if objective else None, *([_fraction(t) for t in v] for v in vectors))
-
-
-class SolvedSize(NamedTuple):
-    """The model that was left for the simplex after presolve."""
-
-    rows: int
-    columns: int
-    dualised: bool
-
-
-@dataclass
-class Result:
-    """The first three statuses are checked answers. With the others, `values` is only where the solve stood."""
-
-    status: Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "numerical_trouble"]
-    objective: float
-    values: Floats
-    reduced_costs: Floats
-    activities: Floats
-    duals: Floats
-    ray: Floats | None
-    basis: Basis
-    backend: Literal["cpu", "cuda"]
-    iterations: int
-    seconds: float
-    confirmation: Literal["checked", "exact", "extended", "suspect"] = "checked"
-    exact: ExactAnswer | None = None
-    solved: SolvedSize | None = None
-    first_order_steps: int = 0
-
-
-@dataclass
-class Ranging:
-    """The sensitivity of an optimum. `cost` has a (low, high) pair for each column, and `bound` one for each row."""
-
-    cost: Floats
-    bound: Floats
-    degenerate: bool
-    other_optima: Literal["none", "vertex", "ray", "unknown"]
-    other_optimum: Floats | None
-    optimal_ray: Floats | None
-    redundant_equalities: list[int]
-
-
-def _encoded(path: str | os.PathLike[str]) -> bytes:
-    encoded = os.fsencode(path)
-    if b"\0" in encoded:
-        raise ValueError("path holds a zero byte")
-    return encoded
-
-
-def read_model(
-    path: str | os.PathLike[str],
-    *,
-    relax: bool = False,
-    max_bytes: int | None = None,
-    max_line_bytes: int | None = None,
-) -> Model:
-    """Read an MPS or LP file, plain or compressed. `relax` reads integer columns as continuous."""
-    fields, notes = _core.read_model(_encoded(path), relax, max_bytes, max_line_bytes)
-    pass_on(notes)
-    return from_fields(fields)
-
-
-def write_model(path: str | os.PathLike[str], model: Model) -> None:
-    """Write a .mps or a .lp file, whole or not at all."""
-    ending = os.path.splitext(path)[1].lower()
-    if ending not in (".mps", ".lp"):
-        raise ValueError(f"path must end in .mps or .lp, but is {path}")
-    pass_on(_core.write_model(_encoded(path), to_fields(model), ending == ".mps"))
+def __getattr__(name: str) -> Any:
+    """These two can be imported from here as well."""
+    if name in ("read_model", "write_model"):
+        return getattr(importlib.import_module(".files", __package__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,41 +1,85 @@
-"""Solve a Model once, or keep its tableau and solve it again after changes."""
+"""Solve a Model once, solve many, or keep a tableau and solve it again after changes."""
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import Floats, as_vector
-from ._options import parse, pass_on
-from .model import Basis, Model, Ranging, Result, SolvedSize, from_fields, to_exact, to_fields
+from ._options import carrying, parse, pass_on
+from ._sparse import Compressed
+from .model import Model, from_fields, to_fields
+from .results import Basis, Ranging, Result, to_result
+
+Indices = int | slice | ArrayLike
 
 
-def _to_result(fields: dict[str, Any]) -> Result:
-    parts = {"basis": Basis(*fields["basis"]), "exact": to_exact(fields["exact"]), "solved": SolvedSize(*fields["solved"])}
-    return Result(**fields | parts)
+def _shown(result: Result, options: _core.Options) -> Result:
+    if options.disp:
+        objective = f", objective {result.objective:.12g}" if result.status == "optimal" else ""
+        print(f"denselp: {result.status} after {result.iterations} iterations{objective}")
+    return result
 
 
 def solve(model: Model, **options: Any) -> Result:
     """Solve a model once.
 
     The options are backend, method, pricing, presolve, start, exact, threads, device, smallest_gpu_job, tolerance,
-    time_limit and iteration_limit.
+    time_limit, iteration_limit and disp, and for integer programs gap, node_limit and node_memory. After Ctrl-C, the
+    KeyboardInterrupt has what was found so far in its `result`.
     """
-    fields = _core.solve(to_fields(model), parse(options))
+    parsed = parse(options)
+    fields, raised = _core.solve(to_fields(model), parsed)
     pass_on(fields.pop("warnings"))
-    return _to_result(fields)
+    return _shown(carrying(raised, to_result(fields)), parsed)
+
+
+def solve_batch(models: Iterable[Model], **options: Any) -> list[Result]:
+    """Solve models of any shapes, as one batch for each shape. The options are those of denselp.solve, and devices.
+
+    A model that holds a NaN gets the status "invalid_input" and a warning. After Ctrl-C, the KeyboardInterrupt has the
+    list in its `result`, with the status "interrupted" for the models that were left.
+    """
+    parsed = parse(options)
+    given = [to_fields(model) for model in models]
+    for fields in given:
+        if isinstance(fields["matrix"], Compressed):
+            fields["matrix"] = fields["matrix"].to_scipy().toarray(order="C")
+    records, raised = _core.solve_models(given, parsed)
+    pass_on(f"model {k}: {note}" for k, fields in enumerate(records) for note in fields.pop("warnings"))
+    results = carrying(raised, [to_result(fields) for fields in records])
+    if parsed.disp:
+        print(f"denselp: {sum(result.status == 'optimal' for result in results)} of {len(results)} models are optimal")
+    return results
+
+
+def _selection(indices: Indices, count: int, kind: str, **values: ArrayLike) -> tuple[NDArray[np.int64], list[Floats]]:
+    """The indices as an array, and each of `values` with an entry for each."""
+    chosen = np.arange(count)[indices] if isinstance(indices, slice) else np.asarray(indices)
+    if chosen.dtype == bool and chosen.shape == (count,):
+        chosen = np.flatnonzero(chosen)
+    if chosen.ndim > 1 or (chosen.size > 0 and chosen.dtype.kind not in "iu"):
+        raise TypeError(f"{kind} must be an index, a slice, a vector of indices or a mask of {count} entries")
+    vectors = []
+    for name, value in values.items():
+        vector = as_vector(value, name)
+        if len(vector) not in (1, chosen.size):
+            raise ValueError(f"{name} has {len(vector)} entries, but {chosen.size} {kind}s are chosen")
+        vectors.append(vector if len(vector) == chosen.size else np.full(chosen.size, vector[0]))
+    return np.ascontiguousarray(chosen, np.int64), vectors
 
 
 class Solver:
     """A copy of a model that keeps its tableau. After a change, solve() goes on from the last basis.
 
     `options` are those of denselp.solve. The backend, device and threads are settled by the first solve.
-    Variable j is column j, and variable columns + i is the activity of row i.
+    Variable j is column j, and variable columns + i is the activity of row i. A copy or a pickle has the model, the
+    options and the basis, and builds a tableau of its own.
     """
 
     def __init__(self, model: Model, **options: Any) -> None:
@@ -43,13 +87,19 @@ class Solver:
         self.options = options
         self._solver = _core.Solver(to_fields(model))
         self._lock = threading.Lock()
+        self._optimal = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        with self._alone() as solver:
+            return _rebuild, (type(self), from_fields(solver.model()), self.options, solver.basis(), self._optimal)
 
     @contextmanager
-    def _alone(self) -> Iterator[_core.Solver]:
+    def _alone(self, changes: bool = False) -> Iterator[_core.Solver]:
         if not self._lock.acquire(blocking=False):
             raise RuntimeError("this Solver is busy; give each thread its own")
         try:
             yield self._solver
+            self._optimal = self._optimal and not changes
         finally:
             self._lock.release()
 
@@ -59,52 +109,70 @@ class Solver:
             return from_fields(solver.model())
 
     def solve(self) -> Result:
-        """After Ctrl-C or a limit, another call goes on from where this one stopped."""
+        """Solve the model as it is now. After Ctrl-C or a limit, another call goes on from where this one stopped."""
+        parsed = parse(self.options)
         with self._alone() as solver:
-            fields = solver.solve(parse(self.options))
+            fields, raised = solver.solve(parsed)
+            self._optimal = fields["status"] == "optimal" and fields["search"] is None
         pass_on(fields.pop("warnings"))
-        return _to_result(fields)
+        return _shown(carrying(raised, to_result(fields)), parsed)
 
     def ranging(self) -> Ranging:
-        """Needs an optimal solve, with no change since."""
+        """The sensitivity of the last solve, which must have been optimal, with no change since."""
         with self._alone() as solver:
             return Ranging(**solver.ranging(parse(self.options)))
 
     def set_basis(self, basis: Basis) -> None:
         """The next solve starts here. A singular or mismatched basis is repaired, with a warning."""
         columns, rows = (np.asarray(statuses).tolist() for statuses in basis)
-        with self._alone() as solver:
+        with self._alone(changes=True) as solver:
             solver.set_basis(columns, rows)
 
-    def set_cost(self, column: int, cost: float) -> None:
-        with self._alone() as solver:
-            solver.set_cost(column, cost)
+    def set_cost(self, column: Indices, cost: ArrayLike) -> None:
+        """Change the cost of one column, or of those in a slice, a vector of indices or a mask."""
+        with self._alone(changes=True) as solver:
+            if type(column) is int and isinstance(cost, float):
+                return solver.set_cost(column, cost)
+            chosen, (costs,) = _selection(column, solver.shape()[1], "column", cost=cost)
+            return solver.set_costs(chosen, costs)
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
-        with self._alone() as solver:
-            solver.set_column_bounds(column, lower, upper)
+    def set_column_bounds(self, column: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Change the bounds of one column or of several, chosen as for set_cost. One number stands for all."""
+        self._set_bounds(False, column, lower, upper)
 
-    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
-        with self._alone() as solver:
-            solver.set_row_bounds(row, lower, upper)
+    def set_row_bounds(self, row: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Change the bounds of one row or of several, chosen as for set_cost. One number stands for all."""
+        self._set_bounds(True, row, lower, upper)
+
+    def _set_bounds(self, rows: bool, indices: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        with self._alone(changes=True) as solver:
+            if type(indices) is int and isinstance(lower, float | int) and isinstance(upper, float | int):
+                return (solver.set_row_bounds if rows else solver.set_column_bounds)(indices, lower, upper)
+            count = solver.shape()[0 if rows else 1]
+            chosen, (lowers, uppers) = _selection(indices, count, "row" if rows else "column", lower=lower, upper=upper)
+            return solver.set_bounds(rows, chosen, lowers, uppers)
 
     def add_row(
         self, coefficients: ArrayLike, lower: float = -math.inf, upper: float = math.inf, name: str = ""
     ) -> int:
-        with self._alone() as solver:
+        """Append a row with one coefficient for each column, and return its index."""
+        with self._alone(changes=True) as solver:
             return solver.add_row(as_vector(coefficients, "coefficients"), lower, upper, name)
 
     def add_column(
         self, coefficients: ArrayLike, cost: float, lower: float = 0, upper: float = math.inf, name: str = ""
     ) -> int:
-        with self._alone() as solver:
+        """Append a continuous column with one coefficient for each row, and return its index."""
+        with self._alone(changes=True) as solver:
             return solver.add_column(as_vector(coefficients, "coefficients"), cost, lower, upper, name)
 
     def basic_variables(self) -> list[int]:
+        """The variable of each row of the tableau."""
         with self._alone() as solver:
             return solver.basic_variables()
 
     def nonbasic_variables(self) -> list[int]:
+        """The variable of each column of the tableau."""
         with self._alone() as solver:
             return solver.nonbasic_variables()
 
@@ -114,6 +182,7 @@ class Solver:
             return solver.tableau_row(position)
 
     def tableau_column(self, position: int) -> Floats:
+        """A column of T."""
         with self._alone() as solver:
             return solver.tableau_column(position)
 
@@ -123,5 +192,17 @@ class Solver:
             return solver.basis_inverse_row(position)
 
     def basis_inverse_column(self, row: int) -> Floats:
+        """The column of that inverse for one row of the model."""
         with self._alone() as solver:
             return solver.basis_inverse_column(row)
+
+
+def _rebuild(kind: type[Solver], model: Model, options: dict[str, Any], basis: Any, optimal: bool) -> Solver:
+    solver = kind.__new__(kind)
+    Solver.__init__(solver, model, **options)
+    if basis is not None:
+        solver.set_basis(Basis(*basis))
+    if optimal:  # This takes no pivot, and lets the copy give ranges and tableau rows at once.
+        solver._solver.solve(parse(options | {"disp": False, "exact": False}))
+        solver._optimal = True
+    return solver

@@ -1,9 +1,12 @@
 """What users install, tried outside the checkout."""
 
+import os
+import platform
 import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from programs import BAKERY, BUILD, EXAMPLES, ROOT
@@ -32,19 +35,32 @@ def test_the_debian_package(tmp_path):
     assert "optimal" in run(tmp_path / "root" / "usr" / "bin" / "denselp", "solve", BAKERY)
 
 
+SOLVE = "import denselp; print(denselp.linprog([-1, -2], [[1, 1]], [4]).fun)"
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_pip_install(tmp_path, source):
+def test_pip_install_from_git(tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     scripts = tmp_path / "venv" / "bin"
-    target = f"git+file://{ROOT}"
-    if source == "wheel":
-        run(scripts / "pip", "wheel", "--no-deps", ROOT, cwd=tmp_path)
-        (target,) = tmp_path.glob("*.whl")
-    run(scripts / "pip", "install", target)
-    code = "import denselp; print(denselp.linprog([-1, -2], [[1, 1]], [4]).fun)"
-    assert run(scripts / "python", "-c", code, cwd=tmp_path) == "-8.0\n"
+    run(scripts / "pip", "install", f"git+file://{ROOT}")
+    assert run(scripts / "python", "-c", SOLVE, cwd=tmp_path) == "-8.0\n"
     assert "optimal" in run(scripts / "denselp", "solve", BAKERY)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("debootstrap"), reason="needs root and debootstrap")
+def test_the_wheel_needs_only_python(tmp_path):
+    """The wheel is the one that ./dev wheel has built, and the root is this system's release of Debian."""
+    wheel = max((ROOT / "dist").glob("*.whl"), key=os.path.getmtime)
+    assert any(name.endswith("NOTICES.txt") for name in zipfile.ZipFile(wheel).namelist())
+    release, mirror = platform.freedesktop_os_release()["VERSION_CODENAME"], os.environ.get("DEBIAN_MIRROR", "").split()
+    run("debootstrap", "--variant=minbase", "--include=python3-venv", release, tmp_path, *mirror)
+    run(sys.executable, "-m", "pip", "download", "--dest", tmp_path / "wheels", wheel)
+    run("chroot", tmp_path, "/usr/bin/python3", "-m", "venv", "/venv")
+    run("chroot", tmp_path, "/venv/bin/pip", "install", "--no-index", "--find-links", "/wheels", "denselp")
+    assert not list(tmp_path.glob("usr/lib/*/libzip*"))
+    assert run("chroot", tmp_path, "/venv/bin/python", "-c", SOLVE) == "-8.0\n"
+    assert "optimal" in run("chroot", tmp_path, "/venv/bin/denselp", "solve", "-", input=BAKERY.read_text())
 
 
 def test_the_libraries_export_only_their_api():

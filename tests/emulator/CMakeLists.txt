@@ -7,15 +7,24 @@ find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${to
 
 file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
 set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
+# ThreadSanitizer's instrumentation reports each load and store to accesses.cpp. It cannot be combined with AddressSanitizer's.
+if(NOT DENSELP_SANITIZE)
+  set(watched ${cuda_sources} faulty_kernels.cpp)
+  list(FILTER watched EXCLUDE REGEX "/(availability|batch|bulk|cublas|engine|resident)[.]cu$") # These hold no kernel that runs.
+  set_source_files_properties(${watched} PROPERTIES COMPILE_OPTIONS -fsanitize=thread)
+endif()
 add_library(denselp_emulator_headers INTERFACE)
 target_include_directories(denselp_emulator_headers INTERFACE include)
 target_include_directories(denselp_emulator_headers SYSTEM INTERFACE ${THRUST_INCLUDE_DIR})
 target_compile_definitions(denselp_emulator_headers INTERFACE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 target_link_libraries(denselp_emulator_headers INTERFACE denselp_internal)
 
-add_library(denselp_emulator OBJECT ${cuda_sources} fibers.cpp memory.cpp runtime.cpp)
+add_library(denselp_emulator OBJECT ${cuda_sources} accesses.cpp fibers.cpp memory.cpp runtime.cpp)
 target_include_directories(denselp_emulator SYSTEM PRIVATE ${BOOST_INCLUDE_DIR})
 target_link_libraries(denselp_emulator PUBLIC denselp_emulator_headers ${BOOST_CONTEXT})
+
+add_library(denselp_faulty_kernels OBJECT faulty_kernels.cpp)
+target_link_libraries(denselp_faulty_kernels PUBLIC denselp_emulator_headers)
 
 add_denselp_library(denselp_emulated STATIC denselp_emulator)
 add_executable(denselp-emulated)

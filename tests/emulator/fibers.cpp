@@ -1,15 +1,14 @@
-// One fiber for each thread of a block. Blocks run one after another.
+// One fiber for each thread of a block. Blocks run one after another, but those of a cooperative launch take turns.
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <boost/context/detail/fcontext.hpp>
 #include <numeric>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include "device.hpp"
-
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/asan_interface.h>
-#endif
 
 EmulatedIndex threadIdx, blockIdx, blockDim, gridDim;
 
@@ -19,8 +18,14 @@ namespace {
 // Boost's lower layer: a faulty kernel's fibers must be dropped without unwinding, which boost::context::fiber forbids.
 namespace context = boost::context::detail;
 
-constexpr int kWarpSize = 32;
 constexpr std::size_t kStackBytes = (64U << 10U) + 320;  // The odd size spreads the stacks over the cache.
+constexpr std::size_t kMostFibers = 1U << 16U;
+
+char* stacks() {
+  static void* const memory = mmap(nullptr, kStackBytes * kMostFibers, PROT_READ | PROT_WRITE,
+                                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return static_cast<char*>(memory);
+}
 
 /// Threads wait here until `generation` moves on.
 struct Barrier {
@@ -28,28 +33,43 @@ struct Barrier {
   long generation = 0;
 };
 
-struct Warp {
+/// The lanes of one mask, by its lowest.
+struct Lanes {
   Barrier barrier;
-  std::uint64_t offered[2][kWarpSize] = {};  // Two sets, since a thread may reach the next shuffle early.
+  std::uint64_t offered[2] = {};  // This lane's. There are two, since a thread may reach the next shuffle early.
 };
 
 struct Fiber {
   context::fcontext_t resume = nullptr;  ///< Null once it has finished.
   const Barrier* waiting_at = nullptr;
   long generation = 0;
+  Lanes lanes;
 };
 
 struct Block {
-  const std::function<void()>& kernel;
+  int index;
   void* shared;
   std::vector<Fiber> fibers;
-  std::vector<Warp> warps;
   Barrier barrier = {};
+};
+
+struct Grid {
+  const Launch& kernel;
+  Barrier barrier = {};
+  Block* block = nullptr;
   context::fcontext_t scheduler = nullptr;
   bool aborted = false;
 };
 
-Block* running = nullptr;
+thread_local Grid* running __attribute__((tls_model("initial-exec"))) = nullptr;
+
+/// The emulator's own work inside a kernel is not the kernel's.
+struct Unwatched {
+  Unwatched() { accesses::watch(false); }
+  Unwatched(const Unwatched&) = delete;
+  Unwatched& operator=(const Unwatched&) = delete;
+  ~Unwatched() { accesses::watch(true); }
+};
 
 void leave_fiber(bool finished) {
   running->scheduler = context::jump_fcontext(running->scheduler, finished ? nullptr : running).fctx;
@@ -57,97 +77,150 @@ void leave_fiber(bool finished) {
 
 void fiber_main(context::transfer_t from) {
   running->scheduler = from.fctx;
-  running->kernel();
+  const void* const arguments = running->kernel.arguments.get();
+  accesses::watch(true);
+  running->kernel.run(arguments);
+  accesses::watch(false);
   leave_fiber(true);
 }
 
-void wait_at(Barrier& barrier, int members) {
-  Fiber& fiber = running->fibers[threadIdx.x];
+/// The last to arrive calls `on_release`.
+template <class OnRelease>
+void wait_at(Barrier& barrier, int members, OnRelease on_release) {
+  Fiber& fiber = running->block->fibers[threadIdx.x];
   fiber.waiting_at = &barrier;
   fiber.generation = barrier.generation;
   if (++barrier.arrived == members) {
     barrier.arrived = 0;
     ++barrier.generation;
+    on_release();
   }
   leave_fiber(false);
 }
 
-std::vector<int> in_order(int count, Order order) {
+Lanes& lane(unsigned number) { return running->block->fibers[threadIdx.x / kWarpSize * kWarpSize + number].lanes; }
+
+std::vector<int> in_order(int count) {
   static std::minstd_rand random(1);
   std::vector<int> indices(count);
   std::iota(indices.begin(), indices.end(), 0);
-  if (order == Order::kReversed) std::reverse(indices.begin(), indices.end());
-  if (order == Order::kShuffled) std::shuffle(indices.begin(), indices.end(), random);
+  if (settings.order == Order::kReversed) std::reverse(indices.begin(), indices.end());
+  if (settings.order == Order::kShuffled) std::shuffle(indices.begin(), indices.end(), random);
   return indices;
 }
 
-void run_block(Block& block, const std::vector<int>& threads) {
-  static const std::unique_ptr<char[]> stacks(new char[kStackBytes * kMostThreads]);
-  for (const int thread : threads) {
-    char* const top = stacks.get() + (thread + 1) * kStackBytes;
-#ifdef __SANITIZE_ADDRESS__
-    ASAN_UNPOISON_MEMORY_REGION(top - kStackBytes / 4, kStackBytes / 4);  // The frames of a dropped fiber.
-#endif
+Block make_block(const Launch& kernel, int index, int slot) {
+  const int threads = kernel.shape.threads;
+  Block block = {index, new_shared_block(slot, kernel.shape.shared_bytes), std::vector<Fiber>(threads)};
+  for (int thread = 0; thread < threads; ++thread) {
+    char* const top = stacks() + (std::size_t{1} * slot * threads + thread + 1) * kStackBytes;
     block.fibers[thread].resume = context::make_fcontext(top, kStackBytes, fiber_main);
   }
-  for (std::size_t unfinished = threads.size(); unfinished > 0;) {
-    bool progressed = false;
-    for (const int thread : threads) {
-      Fiber& fiber = block.fibers[thread];
-      if (fiber.resume == nullptr || (fiber.waiting_at != nullptr && fiber.waiting_at->generation == fiber.generation))
-        continue;
-      threadIdx.x = thread;
-      running = &block;
-      const context::transfer_t back = context::jump_fcontext(fiber.resume, nullptr);
-      running = nullptr;
-      if (block.aborted) return;
-      fiber.resume = back.data != nullptr ? back.fctx : nullptr;
-      if (fiber.resume == nullptr) --unfinished;
-      progressed = true;
+  accesses::begin_block(index);
+  return block;
+}
+
+/// Gives a turn to each thread that is not waiting. Returns whether there was one.
+bool give_turns(Grid& grid, Block& block, const std::vector<int>& threads) {
+  bool progressed = false;
+  blockIdx.x = block.index;
+  grid.block = &block;
+  for (const int thread : threads) {
+    Fiber& fiber = block.fibers[thread];
+    if (fiber.resume == nullptr || (fiber.waiting_at != nullptr && fiber.waiting_at->generation == fiber.generation))
+      continue;
+    threadIdx.x = thread;
+    running = &grid;
+    const context::transfer_t back = context::jump_fcontext(fiber.resume, nullptr);
+    running = nullptr;
+    if (grid.aborted) return false;
+    fiber.resume = back.data != nullptr ? back.fctx : nullptr;
+    progressed = true;
+  }
+  return progressed;
+}
+
+void run_together(Grid& grid, std::vector<Block> blocks, const std::vector<int>& threads) {
+  for (bool progressed = true; progressed && !grid.aborted;) {
+    progressed = false;
+    for (Block& block : blocks) {
+      while (!grid.aborted && give_turns(grid, block, threads)) progressed = true;
     }
-    if (progressed) continue;
-    report_fault(block.barrier.arrived > 0 ? "a thread never reached a barrier" : "a thread never reached a shuffle");
-    block.aborted = true;
-    return;
+  }
+  for (const Block& block : blocks) {
+    if (grid.aborted || std::ranges::all_of(block.fibers, [](const Fiber& fiber) { return fiber.resume == nullptr; }))
+      continue;
+    report_fault(block.barrier.arrived + grid.barrier.arrived > 0 ? "a thread never reached a barrier"
+                                                                  : "a thread never reached a shuffle");
+    grid.aborted = true;
   }
 }
 
 }  // namespace
 
-void run_grid(const std::function<void()>& kernel, int blocks, int threads, std::size_t shared_bytes, Order order) {
-  gridDim.x = blocks;
-  blockDim.x = threads;
-  const std::vector<int> thread_order = in_order(threads, order);
-  for (const int index : in_order(blocks, order)) {
-    blockIdx.x = index;
-    Block block{kernel, new_shared_block(shared_bytes), std::vector<Fiber>(threads),
-                std::vector<Warp>((threads + kWarpSize - 1) / kWarpSize)};
-    run_block(block, thread_order);
-    if (block.aborted) return;
+void run_grid(const Launch& kernel, int device) {
+  gridDim.x = kernel.shape.blocks;
+  blockDim.x = kernel.shape.threads;
+  const std::vector<int> threads = in_order(kernel.shape.threads);
+  Grid grid = {kernel};
+  accesses::begin_launch(kernel, device);
+  std::vector<Block> blocks;
+  for (const int index : in_order(kernel.shape.blocks)) {
+    if (grid.aborted) break;
+    blocks.push_back(make_block(kernel, index, static_cast<int>(blocks.size())));
+    if (kernel.shape.cooperative) continue;
+    run_together(grid, std::exchange(blocks, {}), threads);
   }
+  run_together(grid, std::move(blocks), threads);
+  accesses::end_launch();
 }
 
 void abort_kernel(const char* cause) {
   if (running == nullptr) return;
+  accesses::watch(false);
   report_fault(cause);
   running->aborted = true;
   leave_fiber(true);
 }
 
-void* shared_block() { return running->shared; }
+bool is_on_fiber_stack(const void* address) {
+  return static_cast<std::size_t>(static_cast<const char*>(address) - stacks()) < kStackBytes * kMostFibers;
+}
+
+void* shared_block() { return running->block->shared; }
 
 std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance) {
-  const unsigned lane = threadIdx.x % kWarpSize;
-  const unsigned source = lane ^ static_cast<unsigned>(distance);
-  if (source >= kWarpSize || (mask >> lane & mask >> source & 1U) == 0)
+  const Unwatched unwatched;
+  const unsigned own = threadIdx.x % kWarpSize;
+  const unsigned source = own ^ static_cast<unsigned>(distance);
+  if (source >= kWarpSize || (mask >> own & mask >> source & 1U) == 0)
     abort_kernel("a shuffle used a thread outside its mask");
-  Warp& warp = running->warps[threadIdx.x / kWarpSize];
-  std::uint64_t* const offered = warp.offered[warp.barrier.generation % 2];
-  offered[lane] = bits;
-  wait_at(warp.barrier, __builtin_popcount(mask));
-  return offered[source];
+  Barrier& barrier = lane(__builtin_ctz(mask)).barrier;
+  const long turn = barrier.generation % 2;
+  lane(own).offered[turn] = bits;
+  wait_at(barrier, __builtin_popcount(mask), [] {});
+  return lane(source).offered[turn];
+}
+
+void sync_grid() {
+  const Unwatched unwatched;
+  if (!running->kernel.shape.cooperative) abort_kernel("a grid's barrier needs a cooperative launch");
+  wait_at(running->barrier, static_cast<int>(gridDim.x * blockDim.x), accesses::passed_grid_barrier);
 }
 
 }  // namespace emulator
 
-void __syncthreads() { emulator::wait_at(emulator::running->barrier, static_cast<int>(blockDim.x)); }
+using namespace emulator;
+
+void __syncthreads() {
+  const Unwatched unwatched;
+  wait_at(running->block->barrier, static_cast<int>(blockDim.x), [] {
+    ++tally.barriers;
+    accesses::passed_block_barrier();
+  });
+}
+
+void __syncwarp(unsigned mask) {
+  const Unwatched unwatched;
+  wait_at(lane(__builtin_ctz(mask)).barrier, __builtin_popcount(mask), [mask] { accesses::passed_warp_barrier(mask); });
+}

@@ -20,10 +20,17 @@ struct Region {
   char* pages;
   std::size_t size;
   std::size_t bytes;
+  int device;
+  void* shadow;
 
-  explicit Region(std::size_t wanted) : size((wanted + kPage) / kPage * kPage), bytes(wanted) {
+  Region(std::size_t wanted, int owner)
+      : size((wanted + kPage) / kPage * kPage),
+        bytes(wanted),
+        device(owner),
+        shadow(mmap(nullptr, size * kShadowBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE,
+                    -1, 0)) {
     void* const mapped = mmap(nullptr, size + 2 * kPage, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapped == MAP_FAILED) throw std::bad_alloc();
+    if (mapped == MAP_FAILED || shadow == MAP_FAILED) throw std::bad_alloc();
     pages = static_cast<char*>(mapped) + kPage;
     protect(true);
     std::fill_n(pages, size, kUnwritten);
@@ -33,6 +40,7 @@ struct Region {
 };
 
 std::map<const char*, Region> regions;  // By their first page.
+std::vector<Region> shared_blocks;      // For each block that can run at once.
 
 const Region* region_at(const void* address) {
   const auto after = regions.upper_bound(static_cast<const char*>(address));
@@ -59,20 +67,11 @@ void watch_for_faults() {
   sigaction(SIGSEGV, &action, nullptr);
 }
 
-void check_front(const Region& region) {
-  constexpr std::size_t kWatched = 64;
-  const char* const data = region.data();
-  if (std::any_of(data - std::min(kWatched, region.size - region.bytes), data,
-                  [](char c) { return c != kUnwritten; })) {
-    report_fault("a kernel went out of bounds, before the start of an allocation");
-  }
-}
-
 }  // namespace
 
-void* allocate(std::size_t bytes) {
+void* allocate(std::size_t bytes, int device) {
   watch_for_faults();
-  const Region region((bytes + 7) / 8 * 8);
+  const Region region((bytes + 7) / 8 * 8, device);
   region.protect(false);
   return regions.emplace(region.pages, region).first->second.data();
 }
@@ -81,8 +80,21 @@ bool release(void* memory) {
   const Region* const region = region_at(memory);
   if (region == nullptr || region->data() != memory) return false;
   munmap(region->pages - kPage, region->size + 2 * kPage);
+  munmap(region->shadow, region->size * kShadowBytes);
   regions.erase(region->pages);
   return true;
+}
+
+Allocation allocation_at(const void* address) {
+  const auto surrounds = [&](const Region& region) {
+    return address >= region.pages - kPage && address < region.pages + region.size + kPage;
+  };
+  const auto after = regions.upper_bound(static_cast<const char*>(address) + kPage);
+  const Region* region =
+      after != regions.begin() && surrounds(std::prev(after)->second) ? &std::prev(after)->second : nullptr;
+  for (std::size_t slot = 0; slot < shared_blocks.size() && region == nullptr; ++slot)
+    region = surrounds(shared_blocks[slot]) ? &shared_blocks[slot] : nullptr;
+  return region != nullptr ? Allocation{region->data(), region->bytes, region->device, region->shadow} : Allocation{};
 }
 
 bool is_device_range(const void* memory, std::size_t bytes) {
@@ -99,17 +111,16 @@ std::size_t bytes_allocated() {
 
 void set_device_access(bool open) {
   for (const auto& entry : regions) {
-    if (!open) check_front(entry.second);
     entry.second.protect(open);
   }
 }
 
-void* new_shared_block(std::size_t bytes) {
-  static const Region shared(kMostSharedBytes);
-  bytes = (bytes + 7) / 8 * 8;
-  char* const block = shared.pages + shared.size - bytes;
-  std::fill_n(block, bytes, kUnwritten);
-  return block;
+void* new_shared_block(int slot, std::size_t bytes) {
+  if (slot == std::ssize(shared_blocks)) shared_blocks.emplace_back(kMostSharedBytes, -1);
+  Region& region = shared_blocks[slot];
+  region.bytes = (bytes + 7) / 8 * 8;
+  std::fill_n(region.data(), region.bytes, kUnwritten);
+  return region.data();
 }
 
 }  // namespace emulator

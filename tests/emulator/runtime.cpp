@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
+#include <mutex>
 #include <set>
 #include <utility>
 
-#include "cuda/cublas.hpp"
+#include "cuda/batch/batch.hpp"
 #include "cuda/engine.hpp"
 #include "device.hpp"
 
@@ -19,23 +21,32 @@ struct CUgraphExec_st : CUgraph_st {};
 
 struct CUstream_st {
   std::vector<std::function<void()>> waiting;
-  std::unique_ptr<CUgraph_st> capture;
   int device = 0;
 };
 
 namespace emulator {
-namespace {
 
 Settings settings;
 Counters tally;
+
+namespace {
+
+std::recursive_mutex turn;   // Host threads take turns.
 CUstream_st default_stream;  // What a null stream stands for, on whichever device is current.
 std::set<cudaStream_t> streams = {&default_stream};
 std::map<const void*, std::size_t> pinned;
 std::map<std::pair<int, const void*>, std::size_t> opted_in;  // Shared bytes, by device and kernel.
 const char* volatile fault = nullptr;
-const char* last_cause = "";
-cudaError_t last_error = cudaSuccess;
-int current_device = 0;
+thread_local const char* last_cause = "";
+thread_local cudaError_t last_error = cudaSuccess;
+/// The device whose context the thread has, or -1. Without one, a call that needs a context creates GPU 0's.
+thread_local int bound_device = -1;
+
+int use_context() {
+  bound_device = std::max(bound_device, 0);
+  tally.contexts.insert(bound_device);
+  return bound_device;
+}
 
 cudaError_t fail(cudaError_t error, const char* cause) {
   last_cause = cause;
@@ -44,16 +55,14 @@ cudaError_t fail(cudaError_t error, const char* cause) {
 
 cudaError_t pending_fault() { return fault != nullptr ? fail(cudaErrorLaunchFailure, fault) : cudaSuccess; }
 
-enum class InCapture { kAllowed, kForbidden };
+enum class Context { kNeeded, kNotNeeded };
 
 /// Counts a call, and runs `body` unless the call is to fail.
 template <class Body>
-cudaError_t call(InCapture in_capture, Body body) {
+cudaError_t call(Body body, Context context = Context::kNeeded) {
+  const std::lock_guard lock(turn);
   if (tally.calls++ == settings.failing_call) return fail(cudaErrorUnknown, "injected fault");
-  if (in_capture == InCapture::kForbidden &&
-      std::any_of(streams.begin(), streams.end(), [](cudaStream_t s) { return s->capture != nullptr; })) {
-    return fail(cudaErrorStreamCaptureUnsupported, "the call is forbidden during stream capture");
-  }
+  if (context == Context::kNeeded) use_context();
   if (fault == nullptr) body();
   return pending_fault();
 }
@@ -65,14 +74,15 @@ bool is_pinned(const void* memory) {
 }
 
 /// A call that gives something back. It always does, and only then reports a failure.
-cudaError_t release_call(InCapture in_capture) {
+cudaError_t release_call() {
+  const std::lock_guard lock(turn);
   --tally.live_resources;
-  return call(in_capture, [] {});
+  return call([] {});
 }
 
 void enqueue(cudaStream_t stream, std::function<void()> step) {
   if (stream == nullptr) stream = &default_stream;
-  (stream->capture ? stream->capture->steps : stream->waiting).push_back(std::move(step));
+  stream->waiting.push_back(std::move(step));
 }
 
 void drain(cudaStream_t stream) {
@@ -85,11 +95,32 @@ void drain(cudaStream_t stream) {
   set_device_access(false);
 }
 
+/// Checks a launch, and gives the step that runs it.
+cudaError_t prepare(Launch kernel, std::function<void()>& step) {
+  const denselp::cuda::LaunchShape shape = kernel.shape;
+  const int device = use_context();
+  tally.devices_used.insert(device);
+  if (shape.blocks < 1 || shape.threads < 1 || shape.threads > kMostThreads ||
+      shape.shared_bytes > std::max(kDefaultSharedBytes, opted_in[{device, kernel.entry}]) ||
+      (shape.cooperative && shape.blocks > settings.processors)) {
+    return fail(cudaErrorInvalidConfiguration, "the launch is outside the device's limits");
+  }
+  step = [device, kernel = std::move(kernel)] {
+    ++tally.launches;
+    run_grid(kernel, device);
+  };
+  return cudaSuccess;
+}
+
 }  // namespace
 
 void reset(const Settings& new_settings) {
+  denselp::cuda::release_staging();
   settings = new_settings;
+  const long handles = tally.cublas_handles;
   tally = {};
+  tally.cublas_handles = handles;
+  bound_device = -1;
   fault = nullptr;
   last_error = cudaSuccess;
 }
@@ -100,28 +131,31 @@ void report_fault(const char* cause) {
   if (fault == nullptr) fault = cause;
 }
 
-cudaError_t launch(const void* entry, std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
-                   cudaStream_t stream) {
-  if (stream != nullptr && stream->device != current_device)
+cudaError_t launch(Launch kernel, cudaStream_t stream) {
+  const std::lock_guard lock(turn);
+  if (stream != nullptr && stream->device != use_context())
     return fail(cudaErrorInvalidValue, "the stream belongs to another device");
-  tally.devices_used.insert(current_device);
-  if (blocks < 1 || threads < 1 || threads > kMostThreads ||
-      shared_bytes > std::max(kDefaultSharedBytes, opted_in[{current_device, entry}])) {
-    return fail(cudaErrorInvalidConfiguration, "the launch is outside the device's limits");
-  }
-  return call(InCapture::kAllowed, [&] {
-    enqueue(stream, [=, kernel = std::move(kernel)] {
-      ++tally.launches;
-      run_grid(kernel, blocks, threads, shared_bytes, settings.order);
-    });
-  });
+  std::function<void()> step;
+  const cudaError_t error = prepare(std::move(kernel), step);
+  return error != cudaSuccess ? error : call([&] { enqueue(stream, step); });
+}
+
+cudaError_t add_node(Launch kernel, cudaGraph_t graph) {
+  const std::lock_guard lock(turn);
+  std::function<void()> step;
+  const cudaError_t error = prepare(std::move(kernel), step);
+  return error != cudaSuccess ? error : call([&] { graph->steps.push_back(step); });
 }
 
 std::shared_ptr<void> open_for_thrust(cudaStream_t stream) {
+  std::unique_lock lock(turn);
   denselp::cuda::check(cudaStreamSynchronize(stream), "run Thrust");
   ++tally.launches;
   set_device_access(true);
-  return {nullptr, [](void*) { set_device_access(false); }};
+  return {lock.release(), [](std::recursive_mutex* held) {
+            set_device_access(false);
+            held->unlock();
+          }};
 }
 
 }  // namespace emulator
@@ -132,52 +166,90 @@ std::string denselp::cuda::describe(int /*device*/) {
   return "an emulator on the CPU, whose times say nothing of a GPU";
 }
 
-denselp::cuda::SubtractProduct denselp::cuda::load_cublas(cudaStream_t stream) {
-  if (!settings.has_cublas) return {};
-  return [stream](int rows, int columns, int depth, const double* a, const double* b, double* c, int c_stride) {
-    const auto product = [=] {
-      ++tally.products;
-      for (std::int64_t j = 0; j < columns; ++j) {
-        for (std::int64_t k = 0; k < depth; ++k) {
-          for (int i = 0; i < rows; ++i) c[j * c_stride + i] -= a[k * rows + i] * b[k * columns + j];
-        }
-      }
-    };
-    check(call(InCapture::kAllowed, [&] { enqueue(stream, product); }), "multiply");
-  };
+// NOLINTNEXTLINE(performance-no-int-to-ptr): a context is only ever handed back.
+void* denselp::cuda::current_context() { return reinterpret_cast<void*>(std::intptr_t{bound_device} + 1); }
+void denselp::cuda::set_current_context(void* context) {
+  bound_device = static_cast<int>(reinterpret_cast<std::intptr_t>(context) - 1);
+}
+
+const denselp::cuda::Cublas* denselp::cuda::find_cublas() {
+  static std::deque<cudaStream_t> handles;  // A handle is only its stream.
+  static constexpr Cublas kCalls = {[](void** handle) -> int {
+                                      return call([&] {
+                                        *handle = &handles.emplace_back();
+                                        ++tally.cublas_handles;
+                                      });
+                                    },
+                                    [](void* handle, cudaStream_t stream) -> int {
+                                      *static_cast<cudaStream_t*>(handle) = stream;
+                                      return settings.cublas_starts ? 0 : 1;
+                                    },
+                                    [](void* handle, int rows, int columns, int depth, const double* a, const double* b,
+                                       double* c, int c_stride) -> int {
+                                      const auto product = [=] {
+                                        ++tally.products;
+                                        for (std::int64_t j = 0; j < columns; ++j) {
+                                          for (std::int64_t k = 0; k < depth; ++k) {
+                                            const double factor = b[k * columns + j];
+                                            for (int i = 0; i < rows && factor != 0; ++i)
+                                              c[j * c_stride + i] -= a[k * rows + i] * factor;
+                                          }
+                                        }
+                                      };
+                                      return call([&] { enqueue(*static_cast<cudaStream_t*>(handle), product); });
+                                    }};
+  return settings.has_cublas ? &kCalls : nullptr;
 }
 
 const char* cudaGetErrorString(cudaError_t error) { return error == cudaSuccess ? "no error" : last_cause; }
 cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
 
-cudaError_t cudaGetDeviceCount(int* count) {
-  return call(InCapture::kAllowed, [&] { *count = settings.devices; });
-}
-cudaError_t cudaGetDevice(int* device) {
-  return call(InCapture::kAllowed, [&] { *device = current_device; });
+cudaError_t cudaDriverGetVersion(int* version) {
+  *version = settings.old_driver ? 11'040 : 0;
+  return cudaSuccess;
 }
 
+cudaError_t cudaGetDeviceCount(int* count) {
+  if (settings.old_driver) return fail(cudaErrorInsufficientDriver, "the driver is too old");
+  return call([&] { *count = settings.devices; }, Context::kNotNeeded);
+}
+
+cudaError_t cudaGetDevice(int* device) {
+  return call([&] { *device = std::max(bound_device, 0); }, Context::kNotNeeded);
+}
+
+/// As since CUDA 12, it creates the device's context.
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= settings.devices) return fail(cudaErrorInvalidValue, "there is no such device");
-  return call(InCapture::kAllowed, [&] { current_device = device; });
+  bound_device = device;
+  return call([] {});
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
-  return call(InCapture::kAllowed,
-              [&] { *value = attribute == cudaDevAttrMultiProcessorCount ? 1 : kMostSharedBytes; });
+  const int answer = attribute == cudaDevAttrMultiProcessorCount ? settings.processors
+                     : attribute == cudaDevAttrCooperativeLaunch ? 1
+                                                                 : kMostSharedBytes;
+  return call([&] { *value = answer; }, Context::kNotNeeded);
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, const void* /*kernel*/) {
+  return settings.has_image ? call([] {}) : fail(cudaErrorNoKernelImageForDevice, "no kernel image is available");
 }
 
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total) {
-  return call(InCapture::kAllowed, [&] {
+  return call([&] {
     *total = settings.memory;
     *available = settings.memory - bytes_allocated();
   });
 }
 
 cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
+  const std::lock_guard lock(turn);
   if (bytes_allocated() + bytes > settings.memory) return fail(cudaErrorMemoryAllocation, "out of memory");
-  return call(InCapture::kForbidden, [&] {
-    *memory = allocate(bytes);
+  return call([&] {
+    *memory = allocate(bytes, bound_device);
+    ++tally.allocations;
+    tally.most_bytes_held = std::max(tally.most_bytes_held, bytes_allocated());
     ++tally.live_resources;
   });
 }
@@ -185,37 +257,40 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
 cudaError_t cudaFuncSetAttribute(const void* kernel, cudaFuncAttribute /*attribute*/, int value) {
   if (value > static_cast<int>(kMostSharedBytes))
     return fail(cudaErrorInvalidValue, "that is outside the device's limits");
-  return call(InCapture::kAllowed, [&] { opted_in[{current_device, kernel}] = value; });
+  return call([&] { opted_in[{use_context(), kernel}] = value; });
 }
 
 cudaError_t cudaMallocHost(void** memory, std::size_t bytes) {
-  return call(InCapture::kForbidden, [&] {
+  return call([&] {
     pinned[*memory = std::memset(new char[bytes], -1, bytes)] = bytes;
+    ++tally.allocations;
     ++tally.live_resources;
   });
 }
 
 cudaError_t cudaFreeHost(void* memory) {
+  const std::lock_guard lock(turn);
   for (cudaStream_t stream : streams) drain(stream);
   pinned.erase(memory);
   delete[] static_cast<char*>(memory);
-  return release_call(InCapture::kForbidden);
+  return release_call();
 }
 
 cudaError_t cudaFree(void* memory) {
+  const std::lock_guard lock(turn);
   for (cudaStream_t stream : streams) drain(stream);
-  return release(memory) ? release_call(InCapture::kForbidden)
-                         : fail(cudaErrorInvalidValue, "this is not a device allocation");
+  return release(memory) ? release_call() : fail(cudaErrorInvalidValue, "this is not a device allocation");
 }
 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+  const std::lock_guard lock(turn);
   const bool upload = kind == cudaMemcpyHostToDevice;
   if (!is_device_range(upload ? to : from, bytes) || is_device_range(upload ? from : to, 1)) {
     return fail(cudaErrorInvalidValue, "the copy is out of bounds, or in the wrong direction");
   }
   const bool deferred = is_pinned(upload ? from : to);
   // If the host's memory is pageable, CUDA reads it before the call returns, and has written it by then.
-  return call(InCapture::kForbidden, [&] {
+  return call([&] {
     if (upload && std::exchange(settings.spoils_an_upload, false)) {
       enqueue(stream, [=] { std::memset(to, 0, bytes); });
     } else if (upload && !deferred) {
@@ -231,52 +306,50 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
 }
 
 cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t stream) {
+  const std::lock_guard lock(turn);
   if (!is_device_range(to, bytes)) return fail(cudaErrorInvalidValue, "the memset is out of bounds");
-  return call(InCapture::kAllowed, [&] { enqueue(stream, [=] { std::memset(to, value, bytes); }); });
+  return call([&] { enqueue(stream, [=] { std::memset(to, value, bytes); }); });
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-  return call(InCapture::kAllowed, [&] {
-    streams.insert(*stream = new CUstream_st{{}, {}, current_device});
+  return call([&] {
+    streams.insert(*stream = new CUstream_st{{}, {}, use_context()});
     ++tally.live_resources;
   });
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+  const std::lock_guard lock(turn);
   drain(stream);
   streams.erase(stream);
   delete stream;
-  return release_call(InCapture::kAllowed);
+  return release_call();
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  const std::lock_guard lock(turn);
   ++tally.synchronisations;
-  return call(InCapture::kForbidden, [&] { drain(stream); });
+  return call([&] { drain(stream); });
 }
 
-cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
-  return call(InCapture::kForbidden, [&] { stream->capture = std::make_unique<CUgraph_st>(); });
-}
-
-cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
-  std::unique_ptr<CUgraph_st> captured = std::move(stream->capture);
-  if (!captured) return fail(cudaErrorInvalidValue, "the stream is not capturing");
-  return call(InCapture::kAllowed, [&] {
-    *graph = captured.release();
+cudaError_t cudaGraphCreate(cudaGraph_t* graph, unsigned /*flags*/) {
+  return call([&] {
+    *graph = new CUgraph_st;
+    ++tally.graphs;
     ++tally.live_resources;
   });
 }
 
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph_t graph,
                                           unsigned long long /*flags*/) {
-  return call(InCapture::kAllowed, [&] {
+  return call([&] {
     *executable = new CUgraphExec_st{*graph};
     ++tally.live_resources;
   });
 }
 
 cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream) {
-  return call(InCapture::kForbidden, [&] {
+  return call([&] {
     ++tally.replays;
     for (const auto& step : graph->steps) enqueue(stream, step);
   });
@@ -284,10 +357,10 @@ cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream) {
 
 cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
   delete graph;
-  return release_call(InCapture::kAllowed);
+  return release_call();
 }
 
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t graph) {
   delete graph;
-  return release_call(InCapture::kAllowed);
+  return release_call();
 }

@@ -14,7 +14,7 @@
 namespace denselp::test {
 namespace {
 
-constexpr ReadOptions kSmall = {.relax = true, .max_bytes = 1U << 16U};
+constexpr ReadOptions kSmall = {.max_bytes = 1U << 16U};
 
 void require(bool holds, const std::string& otherwise) {
   if (!holds) throw std::logic_error(otherwise);

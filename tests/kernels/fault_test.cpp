@@ -42,7 +42,7 @@ Options on(Backend backend) {
   return options;
 }
 
-TEST_CASE("A device fault in a solve is an error, or under auto a warning and the CPU's answer", "[gpu]") {
+TEST_CASE("A device fault in a solve is an error, or under auto a warning and the CPU's answer", "[gpu][emulator]") {
   const Backend backend = GENERATE(Backend::kCuda, Backend::kAuto);
   const Model model = bench::make_problem("equality", 2, 4, 1);
   fail_each_call(
@@ -53,7 +53,7 @@ TEST_CASE("A device fault in a solve is an error, or under auto a warning and th
       backend == Backend::kCuda);
 }
 
-TEST_CASE("A device fault while a row is added loses neither the row nor the answer", "[gpu]") {
+TEST_CASE("A device fault while a row is added loses neither the row nor the answer", "[gpu][emulator]") {
   const Model model = bench::make_problem("game", 2, 2, 1);
   fail_each_call(
       [&] {
@@ -67,7 +67,7 @@ TEST_CASE("A device fault while a row is added loses neither the row nor the ans
       false);
 }
 
-TEST_CASE("A device fault in a batch is an error, or under auto a warning and the CPU's answers", "[gpu]") {
+TEST_CASE("A device fault in a batch is an error, or under auto a warning and the CPU's answers", "[gpu][emulator]") {
   const Backend backend = GENERATE(Backend::kCuda, Backend::kAuto);
   const bench::FamilyBatch batch(GENERATE("gauss", "support"), 4, 8, 2);
   fail_each_call(
@@ -79,7 +79,7 @@ TEST_CASE("A device fault in a batch is an error, or under auto a warning and th
       backend == Backend::kCuda);
 }
 
-TEST_CASE("A GPU that computes wrongly fails the check, and the CPU answers", "[gpu]") {
+TEST_CASE("A GPU that computes wrongly fails the check, and the CPU answers", "[gpu][emulator]") {
   const Model model = bench::make_problem("equality", 3, 6, 1);
   const double objective = solve(model).objective;
   emulator::reset({.spoils_an_upload = true});

@@ -15,10 +15,24 @@ float64, int64, int8 = np.float64, np.int64, np.int8
 isdtype = np.isdtype
 
 
+current = [0]  # The selected GPUs, the latest last.
+
+
+class Device(int):
+    """As in CuPy, a device is a context manager that selects it."""
+
+    def __enter__(self):
+        current.append(self)
+
+    def __exit__(self, *_):
+        current.pop()
+
+
 class Array:
     def __init__(self, memory):
         self._memory = memory
-        shape, kind, width, self.device = emulator.describe(memory)
+        shape, kind, width, device = emulator.describe(memory)
+        self.device = Device(device)
         self.shape, self.ndim, self.dtype = tuple(shape), len(shape), np.dtype(f"{kind}{width}")
 
     def __array_namespace__(self, api_version=None):
@@ -29,6 +43,8 @@ class Array:
 
     def __dlpack__(self, stream):
         assert stream == 1
+        if self.device != current[-1]:  # PyTorch and CuPy refuse in the same way.
+            raise BufferError(f"cannot export from GPU {self.device} while GPU {current[-1]} is current")
         return self._memory.__dlpack__()
 
     def get(self):

@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include "cuda/batch/batch.hpp"
 #include "cuda/runtime.cuh"
 #include "emulator.hpp"
 
@@ -14,7 +15,10 @@ NB_MODULE(emulated_device, module) {  // NOLINT(performance-unnecessary-value-pa
   });
   module.def("launches", [] { return emulator::counters().launches; });
   module.def("last_device_used", [] { return *emulator::counters().devices_used.rbegin(); });
-  module.def("live_resources", [] { return emulator::counters().live_resources; });
+  module.def("live_resources", [] {
+    denselp::cuda::release_staging();
+    return emulator::counters().live_resources;
+  });
   module.def("describe", [](const nb::ndarray<>& array) {
     nb::list shape;
     for (std::size_t axis = 0; axis < array.ndim(); ++axis) shape.append(array.shape(axis));

@@ -1,10 +1,13 @@
-"""linprog_batch on CUDA arrays. test_emulated.py runs this file in a process whose denselp has the emulated GPU."""
+"""linprog and linprog_batch on CUDA arrays. test_emulated.py runs this file in a process whose denselp has the emulated GPU."""
+
+import sys
+from types import SimpleNamespace
 
 import emulated_arrays as xp
 import numpy as np
 import pytest
 from emulated_arrays import emulator
-from problems import assert_same, fields, stacked
+from problems import assert_same, fields, member, stacked
 
 import denselp
 
@@ -32,11 +35,11 @@ def test_results_stay_on_the_arguments_gpu(on_device):
 def test_host_arrays_on_the_gpu_give_every_field():
     batch = stacked(12)
     on = {backend: fields(denselp.linprog_batch(**batch, options={"backend": backend})) for backend in ("cpu", "cuda")}
-    assert emulator.launches() == 1
+    assert emulator.launches() == 2
     assert_same(on["cuda"], on["cpu"])
 
 
-def test_integers_limits_and_faults():
+def test_whole_numbers_limits_and_faults():
     cost = xp.asarray([[1, -1], [-1, 1]])
     assert denselp.linprog_batch(cost, bounds=(0, 2)).x.tolist() == [[0, 2], [2, 0]]
     assert denselp.linprog_batch(cost, options={"time_limit": 0}).status.tolist() == [1, 1]
@@ -48,3 +51,36 @@ def test_integers_limits_and_faults():
     with pytest.raises(denselp.ResourceError, match="injected fault"):
         denselp.linprog([1], options={"backend": "cuda"})
     assert denselp.gpu_count() == 2
+
+
+def test_linprog_takes_cuda_arrays():
+    problem = member(stacked(1), 0)
+    found = denselp.linprog(**problem | {"A_ub": xp.asarray(problem["A_ub"], device=1)})
+    assert (found.x.device, found.ray, xp.current) == (1, None, [0])
+    on_host = {name: value.get() if hasattr(value, "get") else value for name, value in fields(found).items()}
+    assert_same(on_host, fields(denselp.linprog(**problem)))
+    infeasible = denselp.linprog(xp.asarray([1.0, 1.0]), [[1, 1]], [-1])
+    assert (infeasible.status, infeasible.x, infeasible.ray.tolist()) == (2, None, [-1])
+    assert denselp.linprog(xp.asarray([-1.0]), bounds=(0, 2.5), integrality=1).x.tolist() == [2]
+
+
+def test_a_tensors_gpu_is_selected_through_torch(monkeypatch):
+    """A torch.device is a context manager too, but entering it does not make it current."""
+    selected = []
+
+    class Selection:
+        def __init__(self, gpu):
+            self.gpu = gpu
+
+        def __enter__(self):
+            selected.append(self.gpu)
+            xp.current.append(self.gpu)
+
+        def __exit__(self, *_):
+            xp.current.pop()
+
+    monkeypatch.setitem(sys.modules, "torch", SimpleNamespace(cuda=SimpleNamespace(device=Selection)))
+    monkeypatch.setattr("denselp._place.is_torch_array", lambda _: True)
+    monkeypatch.setattr(xp.Device, "__enter__", lambda _: pytest.fail("the device itself was entered"))
+    assert denselp.linprog_batch(xp.asarray([[1.0]], device=1)).fun.tolist() == [0]
+    assert selected == [1]

@@ -1,4 +1,4 @@
-"""The plug-ins, against the solvers that PuLP and CVXPY bring."""
+"""The plug-ins for PuLP and CVXPY against the solvers that those bring, and the examples."""
 
 import runpy
 
@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pulp
 import pytest
+from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs
 from problems import member, stacked
 from programs import EXAMPLES
 
@@ -44,8 +45,8 @@ def test_pulp_statuses():
     x = pulp.LpVariable("x", cat=pulp.LpInteger)
     problem = pulp.LpProblem("small")
     problem += 2 * x >= 1
-    with pytest.raises(pulp.PulpSolverError, match="mip=False"):
-        problem.solve(denselp.pulp.DenseLP())
+    assert problem.solve(pulp.getSolver("DenseLP", gapRel=0.1, keepFiles=True)) == pulp.LpStatusOptimal
+    assert x.varValue == round(x.varValue) >= 1
     relaxed = denselp.pulp.DenseLP(mip=False).copy()
     assert problem.solve(relaxed) == pulp.LpStatusOptimal
     problem.setObjective(-x)
@@ -76,7 +77,48 @@ def test_cvxpy_statuses():
         cp.Problem(cp.Minimize(cp.exp(x))).solve(solver=solver)
 
 
-@pytest.mark.parametrize(("example", "words"), [("quantile_regression", "20190 people"), ("convex_hull", "are inside")])
-def test_examples_agree_with_highs(capsys, example, words):
+def test_cvxpy_limits_methods_and_warm_starts():
+    data = member(stacked(1, 30, 0, 30), 0)
+    x, sides, factor = cp.Variable(30, bounds=list(data["bounds"].T)), cp.Parameter(30), cp.Parameter(value=1)
+    problem = cp.Problem(cp.Minimize(data["c"] @ x), [factor * (data["A_ub"] @ x) <= sides])
+    solver = denselp.cvxpy.DenseLP()
+
+    def pivots(**options):
+        problem.solve(solver=options.pop("solver", solver), **options)
+        return problem.solver_stats.num_iters
+
+    sides.value = data["b_ub"]
+    with pytest.warns(UserWarning, match="inaccurate"):
+        assert (pivots(iteration_limit=2), problem.status) == (2, cp.USER_LIMIT)
+    dual, primal = (pivots(simplex_method=method, warm_start=False) for method in ("dual", "primal"))
+    assert dual != primal == pivots(solver=denselp.cvxpy.DenseLP(method="primal"), warm_start=False)
+    for factor.value, sides.value in ((1, data["b_ub"] + 0.01), (1, data["b_ub"] + 0.02), (1.01, data["b_ub"])):
+        assert 3 * pivots() < dual
+        assert problem.value == pytest.approx(cp.Problem(problem.objective, problem.constraints).solve(solver=cp.SCIPY))
+
+
+@pytest.mark.parametrize("name", [name for name in vars(StandardTestLPs) if name.startswith("test_")])
+def test_cvxpys_own_problems(name):
+    """With bounds as attributes there are multipliers that no constraint has, so that test leaves its duals out."""
+    getattr(StandardTestLPs, name)(solver=denselp.cvxpy.DenseLP(), **{"duals": False} if "bound_attr" in name else {})
+
+
+@pytest.mark.parametrize("name", ["test_lp_ineq_constraints", "test_lp_eq_constraints"])
+def test_cvxpys_own_infeasible_problems(name):
+    getattr(StandardTestInfeasibleProblems, name)(solver=denselp.cvxpy.DenseLP())
+
+
+EXAMPLE_OUTPUTS = {
+    "quantile_regression": "20190 people",
+    "convex_hull": "are inside",
+    "data_envelopment": "units are efficient",
+    "redundant_rows": "rows are needed",
+    "logical_conditions": "one-of-3 values",
+    "frank_wolfe": "dual bound",
+}
+
+
+@pytest.mark.parametrize(("example", "words"), EXAMPLE_OUTPUTS.items())
+def test_examples_check_their_own_answers(capsys, example, words):
     runpy.run_path(str(EXAMPLES / f"{example}.py"))
     assert words in capsys.readouterr().out

@@ -1,6 +1,12 @@
+import copy
+import dataclasses
+import inspect
+import pickle
+
 import numpy as np
 import pandas
 import pytest
+import scipy.sparse as sp
 from programs import CASES, EXAMPLES
 
 import denselp
@@ -41,8 +47,8 @@ def test_a_written_model_reads_back(tmp_path):
 
 
 def test_errors():
-    with pytest.raises(ValueError, match="bv_and_marker.mps:.*integer"):
-        denselp.read_model(CASES / "bv_and_marker.mps")
+    with pytest.raises(ValueError, match="missing.mps"):
+        denselp.read_model(CASES / "missing.mps")
     model = denselp.Model([[1, 2]], [3, 4])
     solver = denselp.Solver(model)
     for call in (
@@ -65,10 +71,84 @@ def test_a_model_may_carry_the_users_attributes_and_array_names():
     model.row_names = pandas.Index(["total"])
     model.tag = 1
     assert denselp.solve(model).objective == -8
-    copy = denselp.Solver(model).model()
-    assert (copy.column_names, copy.row_names) == (["a", "b"], ["total"])
+    kept = denselp.Solver(model).model()
+    assert (kept.column_names, kept.row_names) == (["a", "b"], ["total"])
 
 
 def test_a_choice_is_passed_by_name():
     with pytest.raises(ValueError, match="pricing is '7', but must be one of dantzig, bland, devex, steepest"):
         denselp.solve(denselp.Model([[1]], [1]), pricing=7)
+
+
+def test_setters_take_arrays_and_change_all_or_nothing():
+    solver = denselp.Solver(denselp.read_model(EXAMPLES / "textbook.lp"))
+    solver.solve()
+    solver.set_cost([2, 0], [5, 1])
+    solver.set_row_bounds(slice(1, None), -np.inf, [4, 7])
+    solver.set_column_bounds(np.array([False, True, True]), 0, 1)
+    for call in (
+        lambda: solver.set_cost([0, 3], [9, 9]),
+        lambda: solver.set_cost([0, 1], [9, np.nan]),
+        lambda: solver.set_row_bounds([0, 1], [0, np.nan], 9),
+        lambda: solver.set_row_bounds([0, 1], 0, [1, 2, 3]),
+    ):
+        with pytest.raises(ValueError):
+            call()
+    model = solver.model()
+    assert (model.cost.tolist(), model.row_upper.tolist(), model.column_upper[1:].tolist()) == ([1, 1, 5], [2, 4, 7], [1, 1])
+    assert solver.solve().objective == pytest.approx(denselp.solve(model).objective)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda solver: pickle.loads(pickle.dumps(solver))])
+def test_a_copy_of_a_solver_has_its_basis_and_its_own_model(duplicate):
+    solver = denselp.Solver(denselp.read_model(EXAMPLES / "textbook.lp"), method="primal")
+    assert duplicate(solver).solve().iterations == solver.solve().iterations > 0
+    other = duplicate(solver)
+    assert other.ranging().cost == pytest.approx(solver.ranging().cost)
+    assert (other.solve().iterations, other.options) == (0, {"method": "primal"})
+    other.add_row([0, 0, 1], upper=1)
+    assert (duplicate(other).solve().objective, solver.solve().objective) == pytest.approx((4.5, 5.4))
+
+
+def test_residuals_checks_basis_files_and_conflicts(tmp_path):
+    model = denselp.read_model(EXAMPLES / "garden.lp")
+    result = denselp.solve(model)
+    assert max(result.residuals) < 1e-12
+    assert denselp.check(model, result)
+    verdict = denselp.check(model, dataclasses.replace(result, values=result.values + 1))
+    assert not verdict and "primal residual" in verdict.reason
+    denselp.write_basis(tmp_path / "garden.bas", model, result.basis)
+    assert np.array_equal(np.hstack(denselp.read_basis(tmp_path / "garden.bas", model)), np.hstack(result.basis))
+
+    model.row_lower[3] = 40
+    conflict = denselp.find_conflict(model, denselp.solve(model), irreducible=True)
+    assert conflict.irreducible and len(conflict.members) == 3
+    assert ("row", 3, "lower", 40) in [member[:4] for member in conflict.members]
+
+
+def test_a_sparse_model_is_never_made_dense():
+    """Its dense matrix would take 160 GB."""
+    draw = np.random.default_rng(0)
+    samples = 100_000
+    data, observed = draw.normal(size=(samples, 3)), draw.normal(size=samples)
+    matrix = sp.hstack([data, sp.eye_array(samples), -sp.eye_array(samples)], format="csc")
+    cost, lower = np.repeat([0, 1], [3, 2 * samples]), np.repeat([-np.inf, 0], [3, 2 * samples])
+    model = denselp.Model(matrix, cost, column_lower=lower, row_lower=observed, row_upper=observed)
+    result = denselp.solve(model)
+    assert result.solved.rows == 3 and denselp.check(model, result)
+    assert result.objective == pytest.approx(abs(data @ result.values[:3] - observed).sum())
+    with pytest.raises(MemoryError, match="sparse solver"):
+        denselp.solve(model, presolve="off")
+
+
+def test_disp_shows_the_outcome(capsys):
+    denselp.solve(denselp.read_model(EXAMPLES / "garden.lp"), disp=True)
+    assert "optimal" in capsys.readouterr().out
+
+
+def test_every_public_name_has_help_text():
+    for name in set(denselp.__all__) - {"__version__"}:
+        value = getattr(denselp, name)
+        assert value.__doc__ and not value.__doc__.startswith(f"{name}(") or name == "gpu_count", name
+        methods = inspect.getmembers(value, inspect.isfunction) if inspect.isclass(value) else []
+        assert all(method.__doc__ for key, method in methods if not key.startswith("_")), name

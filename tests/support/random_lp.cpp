@@ -30,31 +30,6 @@ Answer solve_exactly(glp_prob* lp) {
           glp_get_obj_val(lp)};
 }
 
-Answer solve_with_glpk(const Model& model) {
-  const std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> owner(glp_create_prob(), glp_delete_prob);
-  glp_prob* const lp = owner.get();
-  const int n = model.columns();
-  glp_set_obj_dir(lp, model.sense == Sense::kMaximize ? GLP_MAX : GLP_MIN);
-  glp_set_obj_coef(lp, 0, model.offset);
-  glp_add_cols(lp, n + 1);  // The exact simplex refuses a model without rows or columns: these extra ones are idle.
-  glp_add_rows(lp, model.rows() + 1);
-  for (int j = 0; j < n; ++j) {
-    glp_set_obj_coef(lp, j + 1, model.cost[j]);
-    glp_set_col_bnds(lp, j + 1, glpk_bound_type(model.column_lower[j], model.column_upper[j]), model.column_lower[j],
-                     model.column_upper[j]);
-  }
-  std::vector<int> indices(n + 1);
-  std::iota(indices.begin(), indices.end(), 0);
-  for (int i = 0; i < model.rows(); ++i) {
-    std::vector<double> entries(n + 1);
-    for (int j = 0; j < n; ++j) entries[j + 1] = model.at(i, j);
-    glp_set_mat_row(lp, i + 1, n, indices.data(), entries.data());
-    glp_set_row_bnds(lp, i + 1, glpk_bound_type(model.row_lower[i], model.row_upper[i]), model.row_lower[i],
-                     model.row_upper[i]);
-  }
-  return solve_exactly(lp);
-}
-
 class Builder {
  public:
   /// The shape is the final one, if it has room for what the kind adds.
@@ -177,6 +152,31 @@ RandomLp random_lp(int seed, int largest_side) {
 }
 
 Model random_model(int seed, int rows, int columns) { return Builder(seed, rows, columns).alone(); }
+
+Answer solve_with_glpk(const Model& model) {
+  const std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> owner(glp_create_prob(), glp_delete_prob);
+  glp_prob* const lp = owner.get();
+  const int n = model.columns();
+  glp_set_obj_dir(lp, model.sense == Sense::kMaximize ? GLP_MAX : GLP_MIN);
+  glp_set_obj_coef(lp, 0, model.offset);
+  glp_add_cols(lp, n + 1);  // The exact simplex refuses a model without rows or columns: these extra ones are idle.
+  glp_add_rows(lp, model.rows() + 1);
+  for (int j = 0; j < n; ++j) {
+    glp_set_obj_coef(lp, j + 1, model.cost[j]);
+    glp_set_col_bnds(lp, j + 1, glpk_bound_type(model.column_lower[j], model.column_upper[j]), model.column_lower[j],
+                     model.column_upper[j]);
+  }
+  std::vector<int> indices(n + 1);
+  std::iota(indices.begin(), indices.end(), 0);
+  for (int i = 0; i < model.rows(); ++i) {
+    std::vector<double> entries(n + 1);
+    for (int j = 0; j < n; ++j) entries[j + 1] = model.at(i, j);
+    glp_set_mat_row(lp, i + 1, n, indices.data(), entries.data());
+    glp_set_row_bnds(lp, i + 1, glpk_bound_type(model.row_lower[i], model.row_upper[i]), model.row_lower[i],
+                     model.row_upper[i]);
+  }
+  return solve_exactly(lp);
+}
 
 Answer solve_lp_file_with_glpk(const std::string& path) {
   const std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> lp(glp_create_prob(), glp_delete_prob);

@@ -21,6 +21,8 @@ RandomLp random_lp(int seed, int largest_side);
 /// One of the same kinds with a given shape, minimised and without an offset.
 Model random_model(int seed, int rows, int columns);
 
+/// By GLPK's exact simplex, with every column continuous.
+Answer solve_with_glpk(const Model& model);
 Answer solve_lp_file_with_glpk(const std::string& path);
 
 /// Solves, and requires the known answer and a result that passes the public check.

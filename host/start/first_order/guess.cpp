@@ -83,8 +83,6 @@ std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limi
     if (optional && halpern.residual() * halpern.steps() > kSlowestConvergence) return std::nullopt;
     if (!earlier) continue;
     guess->unsettled = exchanges_between(earlier->basis, guess->basis);
-    printf(" [%d r=%.2f k=%d ch=%d in=%d]", halpern.steps(), halpern.residual() * halpern.steps(), guess->basic_columns,
-           guess->unsettled, guess->undecided);
     // The steps go to the middle of an optimal face, which says little about its vertices.
     const bool degenerate =
         guess->undecided > guess->working_size() / 2 && guess->undecided > kSettling * earlier->undecided;

@@ -4,33 +4,64 @@
 #include <atomic>
 
 #include "batch_arrays.hpp"
-#include "buffer.hpp"
+#include "rules/batch/single_tableau.hpp"
+#include "rules/batch/small_tableau.hpp"
 
 namespace denselp::cpu {
 
+bool suits_lanes(int rows, int columns, const Kernels& simd) {
+  const int most_entries = simd.lanes == 8 ? 200 : 150;  // Beyond them, single precision along the rows is quicker.
+  return std::min(rows, columns) > 0 && std::max(rows, columns) <= kLargestAcrossProblems &&
+         rows * columns <= most_entries;
+}
+
+BatchWorker::BatchWorker(int rows, int columns, const Kernels& simd) : simd_(simd) {
+  constexpr int kGap = 512;  // So that the prefetcher of one core does not take another's vectors.
+  memory_ = carve([&](Carver& take) {
+    if (rules::fits_single(rows, columns))
+      take(singles_, rules::SingleTableau(nullptr, rows, columns, simd.lanes, simd.single_lanes).size);
+    take(doubles_, rules::SmallTableau(nullptr, rows, columns, simd.lanes).size + kGap);
+  });
+}
+
+void BatchWorker::solve(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, bool across_problems) const {
+  if (!across_problems && !job.tries_single) return simd_.solve_along_rows(job, begin, end, doubles_);
+  across_problems ? simd_.solve_across_problems(job, begin, end) : try_single(job, begin, end);
+  for (std::int64_t problem = begin; problem < end; ++problem) {
+    if (job.output.status[problem] == rules::kNeedsFallback)
+      simd_.solve_along_rows(job, problem, problem + 1, doubles_);
+  }
+}
+
+void BatchWorker::try_single(const rules::BatchJob& job, std::int64_t begin, std::int64_t end) const {
+  simd_.solve_in_single(job, begin, end, singles_);
+}
+
 std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, const ChunkDone& done,
                          BatchLayout layout, const Kernels& simd) {
-  constexpr std::int64_t kEntriesPerChunk = 50'000;  // Well under a millisecond.
+  constexpr std::int64_t kEntriesPerChunk = 100'000;  // About a millisecond.
   const BatchView& batch = job.batch;
-  const bool shares_start = rules::sharing(batch) != rules::Sharing::kNothing;
-  const bool tiny =
-      std::max(batch.rows, batch.columns) <= kLargestAcrossProblems && std::min(batch.rows, batch.columns) > 0;
-  if (layout == BatchLayout::kAuto)
-    layout = tiny && !shares_start ? BatchLayout::kAcrossProblems : BatchLayout::kAlongRows;
-  const auto solve = layout == BatchLayout::kAcrossProblems ? simd.solve_across_problems : simd.solve_along_rows;
+  const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
+  const bool shares_start = job.sharing != rules::Sharing::kNothing;
+  const bool across_problems = layout == BatchLayout::kAuto
+                                   ? !shares_start && suits_lanes(batch.rows, batch.columns, simd)
+                                   : layout == BatchLayout::kAcrossProblems;
   if (chunk == 0) {
     chunk = std::max<std::int64_t>(kEntriesPerChunk / ((batch.rows + std::int64_t{4}) * (batch.columns + 4)), 1);
-    if (tiny) chunk -= chunk % simd.lanes;
+    if (across_problems) chunk -= chunk % simd.lanes;
   }
+  chunk = std::min(chunk, std::max<std::int64_t>(batch.count, 1));
   threads = static_cast<int>(std::clamp<std::int64_t>((batch.count + chunk - 1) / chunk, 1, usable_threads(threads)));
 
-  // Far enough apart that the prefetcher of one core does not take another's vectors.
-  const std::int64_t size = (rules::SmallTableau::size_for(batch.rows, batch.columns, simd.lanes) / 512 + 2) * 512;
-  const Buffer memory((threads + 1) * size * sizeof(double));
+  std::vector<BatchWorker> workers;
+  workers.reserve(threads);
+  for (int thread = 0; thread < threads; ++thread) workers.emplace_back(batch.rows, batch.columns, simd);
+  std::vector<double> matrices(has_varying(batch) ? threads * chunk * entries : 0);
+  Buffer start;
   if (shares_start) {
-    job.start = memory.as<double>() + threads * size;
-    job.reference = choose_reference(batch);
-    simd.start_batch(job, job.start);
+    start = Buffer(rules::SmallTableau(nullptr, batch.rows, batch.columns, simd.lanes).size * sizeof(double));
+    job.start = start.as<double>();
+    simd.start_batch(job);
   }
 
   std::atomic<std::int64_t> next{0};
@@ -40,7 +71,15 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
       const std::int64_t begin = next.fetch_add(chunk);
       if (begin >= batch.count) break;
       const std::int64_t end = std::min(begin + chunk, batch.count);
-      solve(job, begin, end, memory.as<double>() + thread * size);
+      if (matrices.empty()) {
+        workers[thread].solve(job, begin, end, across_problems);
+      } else {
+        double* const own = matrices.data() + thread * chunk * entries;
+        pack_matrices(batch, begin, end - begin, own);
+        rules::BatchJob part = slice(job, begin, end - begin);
+        part.batch.matrix = {own, entries, 1, batch.columns};
+        workers[thread].solve(part, 0, end - begin, across_problems);
+      }
       if (!done(begin, end, thread == 0)) stopped = true;
     }
   };

@@ -2,12 +2,33 @@
 
 #include <functional>
 
+#include "buffer.hpp"
 #include "cpu/dispatch.hpp"
 
 namespace denselp::cpu {
 
 /// Which way the vectors lie. kAcrossProblems needs no side over kLargestAcrossProblems, and none empty.
 enum class BatchLayout { kAuto, kAlongRows, kAcrossProblems };
+
+/// Whether problems of this shape are quickest with one in each lane, unless they share a start.
+bool suits_lanes(int rows, int columns, const Kernels& simd = kernels());
+
+/// One thread's memory for problems of one shape.
+class BatchWorker {
+ public:
+  BatchWorker(int rows, int columns, const Kernels& simd = kernels());
+
+  /// Solves problems [begin, end) in the quickest way, and then in double precision those that this left.
+  void solve(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, bool across_problems = false) const;
+  /// The same, with no second try.
+  void try_single(const rules::BatchJob& job, std::int64_t begin, std::int64_t end) const;
+
+ private:
+  const Kernels& simd_;
+  double* doubles_ = nullptr;
+  double* singles_ = nullptr;
+  Buffer memory_;
+};
 
 /// Called by the thread that has just solved problems [begin, end), with whether it is the calling thread. It may not
 /// throw. False asks for no more chunks.

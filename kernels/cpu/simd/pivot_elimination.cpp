@@ -82,7 +82,13 @@ void eliminate(const TableauView& tableau, Workspace& work) {
     factor(work, Axis::kRows, pair)[state.pivot.row] = 0;
     factor(work, Axis::kColumns, pair)[state.pivot.column] = 0;
   }
-  if (!apply_if_sparse(tableau, work) && ++work.pending == work.delay) apply_pending(tableau, work);
+  work.cleared[static_cast<int>(Axis::kRows)][work.pending] = state.pivot.row;
+  work.cleared[static_cast<int>(Axis::kColumns)][work.pending] = state.pivot.column;
+  if (apply_if_sparse(tableau, work)) {
+    work.rewritten = true;
+  } else if (++work.pending == work.delay) {
+    apply_pending(tableau, work);
+  }
 }
 
 void flip_bound(const TableauView& tableau) {

@@ -180,6 +180,7 @@ void apply_pending(const TableauView& tableau, Workspace& work) {
     }
   });
   work.pending = 0;
+  work.rewritten = true;
 }
 
 bool apply_if_sparse(const TableauView& tableau, const Workspace& work) {

@@ -1,5 +1,7 @@
 #include "cpu/simd/target.hpp"
 
+#include "cpu/simd/batch/single.hpp"
+
 #define DENSELP_QUOTE(name) #name
 #define DENSELP_NAME(name) DENSELP_QUOTE(name)
 
@@ -8,6 +10,7 @@ namespace denselp::cpu::DENSELP_TARGET {
 extern const Kernels kKernels = {
     DENSELP_NAME(DENSELP_TARGET),
     kLanes,
+    kSingleLanes,
     iterate,
     apply_pending,
     add_product,
@@ -22,7 +25,10 @@ extern const Kernels kKernels = {
     multiply_twice,
     start_batch,
     solve_along_rows,
+    solve_in_single,
     solve_across_problems,
+    screen,
+    reoptimise,
 };
 
 }  // namespace denselp::cpu::DENSELP_TARGET

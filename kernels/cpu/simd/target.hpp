@@ -25,9 +25,12 @@ void fill(DenseMatrix matrix, const double* row_scale, const double* column_scal
 void pack(const Deflated& source, const rules::PackedMatrix& packed, Bands bands, bool write);
 void advance_first_order(const rules::FirstOrderView& view, Bands bands);
 void multiply_twice(const rules::FirstOrderView& view, Bands bands);
-void start_batch(const rules::BatchJob& job, double* memory);
+void start_batch(const rules::BatchJob& job);
 void solve_along_rows(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
-void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
+void solve_in_single(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory);
+void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end);
+int screen(const Screen& screen, const float* input, float margin, Doubtful* found);
+void reoptimise(const TableauView& tableau, bool moved, double cutoff);
 
 // The three steps of an iteration.
 void reduced_cost_argmin(const TableauView& tableau);

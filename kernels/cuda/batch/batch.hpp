@@ -6,26 +6,41 @@
 #include <optional>
 #include <span>
 
-#include "rules/batch/small_tableau.hpp"
+#include "batch_arrays.hpp"
 
 namespace denselp::cuda {
 
 /// Solves a batch in host memory, in chunks that overlap copies with work, on `devices` or on all if that is empty.
-/// `done` is called in order with each range of problems that has its results; false asks for no more chunks.
-/// Returns how many problems were solved. A `chunk` of 0 is chosen by size.
-std::int64_t solve_batch(rules::BatchJob job, std::span<const int> devices, std::int64_t chunk,
+/// `threads` of the host pack each chunk. `done` is called in order with each range of problems that has its results;
+/// false asks for no more chunks. Returns how many problems were solved. A `chunk` of 0 is chosen by size.
+std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> devices, int threads, std::int64_t chunk,
                          const std::function<bool(std::int64_t, std::int64_t)>& done);
 
-/// Takes a batch of one in host memory.
-using SolveOnHost = std::function<void(const BatchView&, const BatchOutput&)>;
+/// Frees the streams and the memory that are kept from one batch to the next.
+void release_staging();
 
-/// Solves a batch in the memory of `device`, or of the current one. Each problem that needs the fallback goes to
-/// `solve_again`. Before each launch `done` gets the count so far; false stops. Returns how many problems were solved.
-std::int64_t solve_resident_batch(rules::BatchJob job, std::optional<int> device, void* stream,
-                                  const SolveOnHost& solve_again, const std::function<bool(std::int64_t)>& done);
-/// Gives such a batch's problems from `first` on this status, and NaN.
-void mark_resident_rest(const rules::BatchJob& job, std::int64_t first, Status status, std::optional<int> device,
-                        void* stream);
+/// A batch whose arrays are in the memory of one device. Each call has finished its work when it returns.
+class ResidentBatch {
+ public:
+  virtual ~ResidentBatch() = default;
+
+  virtual int device() const = 0;
+  /// The sample of rules/batch/sample.hpp, lowest first.
+  virtual std::vector<std::int64_t> draw_sample() const = 0;
+  /// Copies these problems into `host`, which has room for exactly that many.
+  virtual void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const = 0;
+  /// Copies the first result of `host` to the device.
+  virtual void store(const PackedBatch& host, std::int64_t problem) const = 0;
+  /// Solves it as `plan` says, in launches of a bounded length. Each problem that needs the fallback goes to
+  /// `solve_again`. Before each launch `done` gets the count so far; false stops. Returns how many were solved.
+  virtual std::int64_t solve(const rules::BatchJob& plan, const std::function<void(std::int64_t)>& solve_again,
+                             const std::function<bool(std::int64_t)>& done) const = 0;
+  /// Gives the problems from `first` on this status, and NaN.
+  virtual void mark_rest(std::int64_t first, Status status) const = 0;
+};
+
+/// The batch is on `device`, or on the current one, and its work goes on `stream`.
+std::unique_ptr<ResidentBatch> make_resident_batch(const rules::BatchJob& job, std::optional<int> device, void* stream);
 
 /// Device memory for such a batch: unwritten, or a copy of `entries`.
 std::shared_ptr<void> allocate(std::size_t bytes, int device);

@@ -1,30 +1,61 @@
+// The two kernels of a batch, and how their teams are laid out.
 #pragma once
 
-#include "cuda/device_buffer.cuh"
-#include "rules/batch/small_tableau.hpp"
+#include "cuda/batch/batch_team.cuh"
+#include "cuda/runtime.cuh"
+#include "rules/batch/batch_job.hpp"
 
 namespace denselp::cuda {
 
-/// Launches batches of one shape on the current device, one at a time, and owns their scratch memory.
-class BatchLauncher {
- public:
-  enum class Placement { kWarpInShared, kBlockInShared, kBlockInGlobal };
+/// At this many registers a thread, a quarter of a multiprocessor's threads can be resident.
+inline constexpr int kBatchBlocksPerProcessor = 2;
 
-  explicit BatchLauncher(const BatchView& batch);
+/// Shared memory holds a TeamScratch, then each team's table of pointers, and then each team's tableau unless
+/// `tableaux` has them.
+struct Placement {
+  int team_size = 0;
+  int threads = 0;        ///< In a block.
+  std::int64_t size = 0;  ///< Of one tableau, in doubles.
+  bool in_shared = true;
+  int most_blocks = 0;
+  std::size_t shared_bytes = 0;
+  double* tableaux = nullptr;
 
-  /// The whole solve is one launch. If the batch shares a start, one more before the first computes it.
-  void enqueue(rules::BatchJob job, cudaStream_t stream);
-  Placement placement() const { return placement_; }
-
- private:
-  std::int64_t size_;  ///< Of one problem, in doubles.
-  Placement placement_ = Placement::kBlockInGlobal;
-  std::size_t shared_bytes_ = 0;
-  int blocks_ = 0;
-  bool started_ = false;
-  DeviceBuffer queue_;
-  DeviceBuffer start_;
-  DeviceBuffer tableaux_;
+  __host__ __device__ int teams() const { return threads / team_size; }
 };
+
+/// Sets up this team's tableau from `make(memory)`, and calls `solve(team, tableau, problem)` for each of its problems.
+template <class Tableau, class Make, class Solve>
+__device__ inline void for_own_problems(const Placement& placement, std::int64_t count, Make make, Solve solve) {
+  const BatchTeam team(placement.team_size);
+  const int teams = placement.teams();
+  const int own = static_cast<int>(threadIdx.x) / placement.team_size;
+  auto* const tables = reinterpret_cast<Tableau*>(shared_memory<TeamScratch>() + 1);
+  std::int64_t problem = std::int64_t{blockIdx.x} * teams + own;
+  if (problem >= count) return;
+  if (team.rank() == 0) {
+    tables[own] = make(placement.in_shared ? reinterpret_cast<double*>(tables + teams) + own * placement.size
+                                           : placement.tableaux + problem * placement.size);
+  }
+  team.sync();
+  for (; problem < count; problem += std::int64_t{gridDim.x} * teams) solve(team, tables[own], problem);
+}
+
+template <class... Parameters>
+void launch_teams(void (*kernel)(Parameters...), const Placement& placement, std::int64_t count, cudaStream_t stream,
+                  std::type_identity_t<Parameters>... arguments) {
+  const std::int64_t needed = (count + placement.teams() - 1) / placement.teams();
+  const int blocks = static_cast<int>(needed < placement.most_blocks ? needed : placement.most_blocks);
+  check(cudaFuncSetAttribute(reinterpret_cast<const void*>(kernel), cudaFuncAttributeMaxDynamicSharedMemorySize,
+                             attribute_of(current_device(), cudaDevAttrMaxSharedMemoryPerBlockOptin)),
+        "reserve shared memory");
+  check(launch(kernel, {blocks, placement.threads, placement.shared_bytes}, stream, arguments...), "launch the batch");
+}
+
+/// Solves each problem with pivots in single precision, or leaves it with the status kNeedsFallback.
+void enqueue_single(const rules::BatchJob& job, const Placement& placement, cudaStream_t stream);
+/// Solves in double precision those that are left, which is all unless the job tries single precision. With `prepares`
+/// it computes the shared start instead.
+void enqueue_double(const rules::BatchJob& job, const Placement& placement, bool prepares, cudaStream_t stream);
 
 }  // namespace denselp::cuda

@@ -4,6 +4,6 @@
 
 namespace denselp::cuda {
 
-inline auto on_stream(cudaStream_t stream) { return thrust::cuda::par.on(stream); }
+inline auto on_stream(cudaStream_t stream) { return thrust::cuda::par_nosync.on(stream); }
 
 }  // namespace denselp::cuda

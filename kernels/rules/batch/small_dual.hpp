@@ -1,8 +1,8 @@
-// One problem of a batch whose bounds alone differ: the dual simplex, from the optimal tableau of another.
+// The dual simplex on a small tableau that was optimal until its bounds changed: that of another problem of a batch,
+// or of a node's parent.
 #pragma once
 
 #include "rules/batch/small_pivot.hpp"
-#include "rules/batch/small_tableau.hpp"
 #include "rules/dual_ratio_test.hpp"
 
 namespace denselp::rules {
@@ -12,44 +12,12 @@ class SmallDual {
   using Real = typename Team::Real;
 
  public:
-  DENSELP_RULE SmallDual(const Team& team, const BatchJob& job, const SmallTableau& small)
-      : team_(team), job_(job), small_(small), view_(small.view), m_(job.batch.rows), n_(job.batch.columns) {}
+  DENSELP_RULE SmallDual(const Team& team, const TableauView& tableau)
+      : team_(team), view_(tableau), m_(tableau.rows.count), n_(tableau.columns.count) {}
 
-  /// Returns kOptimal or kInfeasible, still to be checked, or kNeedsFallback if the problem needs a cold start.
-  DENSELP_RULE Status solve(std::int64_t problem) const {
-    SolveState& state = *view_.state;
-    if (!take_bounds(problem)) return kNeedsFallback;
-    if (team_.rank() == 0) {
-      state.mode = Mode::kDual;
-      state.event = Event::kRunning;
-      state.iterations = state.degenerate = 0;
-    }
-    for (bool moved = true;;) {
-      if (moved) compute_values();
-      const int leaving = choose_row();
-      if (team_.rank() == 0) open_iteration(view_, leaving);
-      for (int j = team_.first(); j < n_ && leaving >= 0; j += team_.step())
-        team_.store(team_.load(body_row(leaving) + j), view_.columns.pivot_vector + j);
-      team_.sync();
-      if (state.event != Event::kRunning) return state.event == Event::kFinished ? Status::kOptimal : kNeedsFallback;
-      DualRatioTest<Team>(team_, view_).run();
-      if (state.event == Event::kUnblocked) return mark_conflict(leaving);
-      if (state.pivot.move != Move::kPivot) return kNeedsFallback;
-      moved = state.pivot.flips > 0;
-      read_small_column(team_, view_, state.pivot.column);
-      team_.sync();
-      apply_small_move(team_, view_);
-      team_.sync();
-    }
-  }
-
- private:
-  DENSELP_RULE const double* body_row(int i) const { return view_.body + i * view_.rows.stride; }
-
-  /// Rests each nonbasic variable on the bound that its reduced cost presses on. Returns whether each has that bound.
-  DENSELP_RULE bool take_bounds(std::int64_t problem) const {
-    const bool sound = load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited;
-    team_.sync();
+  /// Takes the model's bounds, and rests each nonbasic variable on the one that its reduced cost presses on. Returns
+  /// whether each has that bound.
+  DENSELP_RULE bool take_bounds() const {
     for (int i = team_.rank(); i < m_; i += team_.size()) {
       view_.rows.lower[i] = view_.model_lower[view_.rows.variable[i]];
       view_.rows.upper[i] = view_.model_upper[view_.rows.variable[i]];
@@ -58,58 +26,77 @@ class SmallDual {
     for (int j = team_.rank(); j < n_; j += team_.size()) {
       const double lower = view_.columns.lower[j] = view_.model_lower[view_.columns.variable[j]];
       const double upper = view_.columns.upper[j] = view_.model_upper[view_.columns.variable[j]];
-      const double price = without_noise(view_.reduced_cost[j], job_.tolerances.dual);
+      const double price = without_noise(view_.reduced_cost[j], view_.state->tolerances.dual);
       double& value = view_.columns.value[j];
       value = price > 0 ? lower : price < 0 ? upper : resting_value(value, lower, upper);
       if (!(absolute(value) <= kDistantBound)) missing = 1;
     }
-    return team_.max(missing) == 0 && sound;
+    return team_.max(missing) == 0;
   }
 
-  DENSELP_RULE void compute_values() const {
-    team_.sync();
-    for (int i = 0; i < m_; ++i) {
-      Real sums = 0.0;
-      for (int j = team_.first(); j < n_; j += team_.step())
-        sums = multiply_add(team_.load(body_row(i) + j), team_.load(view_.columns.value + j), sums);
-      const double value = team_.sum(sums);
-      if (team_.rank() == 0) view_.rows.value[i] = value;
+  /// Iterates until the state's event says why not. It pauses once the objective has passed `cutoff`. `moved` says
+  /// that the basic values are out of date.
+  DENSELP_RULE void run(bool moved, double cutoff = kUnlimited) const {
+    SolveState& state = *view_.state;
+    for (;;) {
+      if (moved) compute_values();
+      const int leaving = choose_row();
+      const bool cut_off = cutoff < kUnlimited && leaving >= 0 && objective() > cutoff;
+      if (team_.rank() == 0) {
+        open_iteration(view_, leaving);
+        if (cut_off) state.event = Event::kPaused;
+      }
+      for (int j = team_.first(); j < n_ && leaving >= 0; j += team_.step())
+        team_.store(team_.load(body_row(leaving) + j), view_.columns.pivot_vector + j);
+      team_.sync();
+      if (state.event != Event::kRunning) return;
+      DualRatioTest<Team>(team_, view_).run();
+      if (state.pivot.move != Move::kPivot) return;
+      moved = state.pivot.flips > 0;
+      read_small_column(team_, view_, state.pivot.column);
+      team_.sync();
+      apply_small_move(team_, view_);
+      team_.sync();
     }
-    team_.sync();
+  }
+
+  /// Makes the unblocked row Phase I's only artificial, so that the reduced costs are the Farkas multipliers.
+  DENSELP_RULE void mark_conflict() const {
+    const int row = view_.state->pivot.row;
+    const double cost = view_.rows.value[row] < view_.rows.lower[row] ? -1 : 1;
+    for (int i = team_.rank(); i < m_; i += team_.size()) view_.cost[view_.rows.variable[i]] = i == row ? cost : 0;
+    for (int j = team_.first(); j < n_; j += team_.step())
+      team_.store(team_.load(body_row(row) + j) * cost, view_.reduced_cost + j);
+  }
+
+ private:
+  DENSELP_RULE const double* body_row(int i) const { return view_.body + i * view_.rows.stride; }
+
+  /// One member's product of two vectors of the tableau's width.
+  DENSELP_RULE double dot(const double* a, const double* b) const {
+    Real sums = 0.0;
+    for (int j = 0; j < n_; j += Team::kWidth) sums = multiply_add(team_.load(a + j), team_.load(b + j), sums);
+    return team_.sum_lanes(sums);
+  }
+
+  DENSELP_RULE double objective() const { return dot(view_.reduced_cost, view_.columns.value); }
+
+  DENSELP_RULE void compute_values() const {
+    for (int i = team_.rank(); i < m_; i += team_.size()) view_.rows.value[i] = dot(body_row(i), view_.columns.value);
   }
 
   /// Exact steepest edge: only the violated rows need their lengths.
   DENSELP_RULE int choose_row() const {
     const VariableSet& rows = view_.rows;
-    for (int i = 0; i < m_; ++i) {
-      double weight = 1;
-      if (bound_violation(rows.value[i], rows.lower[i], rows.upper[i], job_.tolerances.primal) > 0) {
-        Real squares = 0.0;
-        for (int j = team_.first(); j < n_; j += team_.step())
-          squares = multiply_add(team_.load(body_row(i) + j), team_.load(body_row(i) + j), squares);
-        weight += team_.sum(squares);
-      }
-      if (team_.rank() == 0) rows.weight[i] = weight;
+    const double tolerance = view_.state->tolerances.primal;
+    for (int i = team_.rank(); i < m_; i += team_.size()) {
+      const bool violated = bound_violation(rows.value[i], rows.lower[i], rows.upper[i], tolerance) > 0;
+      rows.weight[i] = violated ? 1 + dot(body_row(i), body_row(i)) : 1;
     }
-    team_.sync();
-    const int row = best_candidate<Axis::kRows>(team_, view_, 0, m_).index;
-    team_.sync();
-    return row;
-  }
-
-  /// Makes the unblocked row Phase I's only artificial, so that the reduced costs are the Farkas multipliers.
-  DENSELP_RULE Status mark_conflict(int row) const {
-    const double cost = view_.rows.value[row] < view_.rows.lower[row] ? -1 : 1;
-    for (int i = team_.rank(); i < m_; i += team_.size()) view_.cost[view_.rows.variable[i]] = i == row ? cost : 0;
-    for (int j = team_.first(); j < n_; j += team_.step())
-      team_.store(team_.load(body_row(row) + j) * cost, view_.reduced_cost + j);
-    team_.sync();
-    return Status::kInfeasible;
+    return best_candidate<Axis::kRows>(team_, view_, 0, m_).index;
   }
 
   const Team& team_;
-  const BatchJob& job_;
-  const SmallTableau& small_;
   const TableauView& view_;
   int m_;
   int n_;

@@ -1,4 +1,4 @@
-// The whole solve of one small problem by one team: scaling, both phases and the check.
+// The whole solve of one small problem by one team, in double precision: scaling, both phases and the check.
 //
 // It is the primal simplex with exact steepest edge and the immediate update. Whatever needs more (a stall, a small
 // pivot, a failed check) is left to the fallback.
@@ -6,60 +6,79 @@
 
 #include "rules/batch/small_answer.hpp"
 #include "rules/batch/small_dual.hpp"
+#include "rules/batch/small_scaling.hpp"
 #include "rules/primal_ratio_test.hpp"
 #include "rules/variable_updates.hpp"
 
 namespace denselp::rules {
 
-/// More iterations than this are a sign of cycling.
-DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
-  const std::int64_t plenty = 100 + 20 * (std::int64_t{job.batch.rows} + job.batch.columns);
-  return plenty < job.iteration_limit ? plenty : job.iteration_limit;
-}
-
-/// `Resumes` is for a batch that shares an optimum, so that the others carry no code for it.
-template <BatchSimplexTeam Team, bool Resumes = false>
+template <BatchSimplexTeam Team>
 class SmallSimplex {
   using Real = typename Team::Real;
 
  public:
-  DENSELP_RULE SmallSimplex(const Team& team, const BatchJob& job, double* memory, int lanes)
-      : team_(team),
-        job_(job),
-        memory_(memory),
-        small_(memory, job.batch.rows, job.batch.columns, lanes),
-        m_(job.batch.rows),
-        n_(job.batch.columns) {}
+  DENSELP_RULE SmallSimplex(const Team& team, const BatchJob& job, const SmallTableau& small)
+      : team_(team), job_(job), small_(small), m_(job.batch.rows), n_(job.batch.columns) {}
 
-  /// Leaves what the batch shares in this team's memory. The state's event is kFinished if it is of use.
-  DENSELP_RULE void prepare_start() const {
-    start(job_.reference);
-    if (Resumes && finish(job_.reference, true) != Status::kOptimal && team_.rank() == 0)
-      state().event = Event::kPaused;
-  }
-
-  DENSELP_RULE void solve(std::int64_t problem) const {
-    if (job_.start != nullptr) {
-      team_.sync();
-      team_.copy(job_.start, memory_, small_.state_size);
-      team_.sync();
-    }
+  /// With `prepares`, it writes no result, and leaves what the batch shares in this team's memory. The state's event is
+  /// then kFinished if that is of use.
+  DENSELP_RULE void solve(std::int64_t problem, bool prepares = false) const {
+    bool started = job_.start != nullptr && !prepares;
+    team_.sync();
+    if (started) team_.copy(job_.start, view().body, small_.state_size);
+    team_.sync();
     Status status = kNeedsFallback;
-    if constexpr (Resumes) {
-      if (state().event == Event::kFinished) status = SmallDual<Team>(team_, job_, small_).solve(problem);
+    const bool resumes = job_.sharing == Sharing::kOptimum;
+    if (started && resumes) {
+      status = resume(problem);
+      started = status != kNeedsFallback;
+      if (status == Status::kOptimal && job_.batch.cost.problem_stride != 0) {
+        weigh_columns();
+        status = kNeedsFallback;
+      }
     }
-    if (status == kNeedsFallback) {
-      if (Resumes || job_.start == nullptr) start(problem);
-      status = finish(problem);
+    if (!started) start(problem);
+    if (prepares && !resumes) return;
+    if (status == kNeedsFallback) status = finish(problem, prepares);
+    team_.sync();
+    if (prepares) {
+      if (status != Status::kOptimal && team_.rank() == 0) state().event = Event::kPaused;
+      return;
     }
-    if (status != kNeedsFallback) {
-      SmallAnswer<Team>(team_, job_, small_, problem).report(status);
-    } else if (team_.rank() == 0) {
-      job_.output.status[problem] = kNeedsFallback;
-    }
+    const bool passes = status != kNeedsFallback && SmallAnswer<Team>(team_, job_, small_).passes(problem, status);
+    if (team_.rank() != 0) return;
+    job_.output.status[problem] = passes ? status : kNeedsFallback;
+    job_.output.iterations[problem] = state().iterations;
   }
 
  private:
+  /// The dual simplex from the shared optimum, with that problem's costs. kNeedsFallback asks for a cold start.
+  DENSELP_RULE Status resume(std::int64_t problem) const {
+    const SmallDual<Team> dual(team_, view());
+    if (state().event != Event::kFinished) return kNeedsFallback;
+    if (!(load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited) || !dual.take_bounds())
+      return kNeedsFallback;
+    if (team_.rank() == 0) {
+      state().mode = Mode::kDual;
+      state().event = Event::kRunning;
+      state().iterations = state().degenerate = state().artificials = 0;
+    }
+    dual.run(true);
+    if (state().event != Event::kUnblocked)
+      return state().event == Event::kFinished ? Status::kOptimal : kNeedsFallback;
+    dual.mark_conflict();
+    return Status::kInfeasible;
+  }
+
+  /// An elimination with a pivot column of zeros only computes the weights.
+  DENSELP_RULE void weigh_columns() const {
+    for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().rows.pivot_vector + i);
+    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(0.0, view().columns.pivot_vector + j);
+    if (team_.rank() == 0) state().mode = Mode::kPhaseTwo;
+    team_.sync();
+    eliminate_small(team_, view());
+  }
+
   /// Loads a problem and runs Phase I. The state's event is then kFinished, unless the problem needs the fallback.
   DENSELP_RULE void start(std::int64_t problem) const {
     team_.sync();
@@ -74,9 +93,8 @@ class SmallSimplex {
       fresh.tolerances = job_.tolerances;
       state() = fresh;
     }
-    team_.sync();
     if (!moderate || !sound) return;
-    team_.eliminate(view());  // The pivot column is zero, so this only computes the weights.
+    weigh_columns();
     if (artificials > 0) run_phase(Mode::kPhaseOne);
   }
 
@@ -91,7 +109,6 @@ class SmallSimplex {
       status = state().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
       if (!moderate || (status == Status::kOptimal && state().event != Event::kFinished)) status = kNeedsFallback;
     }
-    team_.sync();
     return status;
   }
 
@@ -103,21 +120,20 @@ class SmallSimplex {
   DENSELP_RULE bool load_matrix(std::int64_t problem) const {
     const BatchArray matrix = job_.batch.matrix;
     const int n = n_;
-    bool moderate = true;
-    for (int i = 0; i < m_; ++i) {
+    double immoderate = 0;
+    for (int i = team_.rank(); i < m_; i += team_.size()) {
       double* const row = body_row(i);
       Real largest = 0.0;
-      for (int j = team_.first(); j < n; j += team_.step()) {
-        const Real entry = read(team_, matrix, problem, j, n, i);
-        team_.store(entry, row + j);
-        largest = larger(largest, absolute(entry));
-      }
-      const double scale = equilibrating_scale(team_.max(largest));
-      if (team_.rank() == 0) small_.row_scale[i] = scale;
+      along(team_, row_of(matrix, problem, i), matrix.entry_stride, n, [&](Real entries, int j) {
+        team_.store(entries, row + j);
+        largest = larger(largest, absolute(entries));
+      });
+      const double scale = small_.row_scale[i] = equilibrating_scale(team_.max_lanes(largest));
       if (scale == 1) continue;
-      moderate = moderate && is_moderate(scale);
-      for (int j = team_.first(); j < n; j += team_.step()) team_.store(team_.load(row + j) * scale, row + j);
+      if (!is_moderate(scale)) immoderate = 1;
+      for (int j = 0; j < n; j += Team::kWidth) team_.store(team_.load(row + j) * scale, row + j);
     }
+    const bool moderate = team_.max(immoderate) == 0;
     Real widest = 1.0;  // No entry is above kWellScaled now, so columns are only ever scaled up.
     for (int j = team_.first(); j < n; j += team_.step()) {
       Real largest = 0.0;
@@ -139,17 +155,7 @@ class SmallSimplex {
   DENSELP_RULE bool load_bounds(std::int64_t problem) const {
     const VariableSet& rows = view().rows;
     const VariableSet& columns = view().columns;
-    const double largest = load_model_bounds(team_, job_.batch, small_, problem);
-    const bool sound = largest < kUnlimited;
-    if (const double scale = value_scale(largest); scale != 1) {  // This leaves the scaled matrix as it is.
-      for (int i = team_.first(); i < m_; i += team_.step())
-        team_.store(team_.load(small_.row_scale + i) * scale, small_.row_scale + i);
-      for (int j = team_.first(); j < n_; j += team_.step())
-        team_.store(team_.load(small_.column_scale + j) * inverse_power_of_two(scale), small_.column_scale + j);
-      team_.sync();
-      load_model_bounds(team_, job_.batch, small_, problem);
-    }
-    team_.sync();
+    const bool sound = scale_bounds(team_, job_.batch, small_, problem);
     Real sizes = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const auto real = team_.index(j) < static_cast<double>(n_);  // The rows' bounds follow without padding.
@@ -159,7 +165,6 @@ class SmallSimplex {
       team_.store(lower, columns.lower + j);
       team_.store(upper, columns.upper + j);
       team_.store(value, columns.value + j);
-      team_.store(0.0, columns.pivot_vector + j);
       team_.store(0.0, view().cost + j);
       sizes = larger(sizes, absolute(value));
     }
@@ -167,7 +172,6 @@ class SmallSimplex {
       team_.store(team_.load(view().model_lower + n_ + i), rows.lower + i);
       team_.store(team_.load(view().model_upper + n_ + i), rows.upper + i);
       team_.store(0.0, rows.value + i);
-      team_.store(0.0, rows.pivot_vector + i);
     }
     for (int j = team_.rank(); j < n_; j += team_.size()) columns.variable[j] = j;
     for (int i = team_.rank(); i < m_; i += team_.size()) rows.variable[i] = n_ + i;
@@ -207,15 +211,9 @@ class SmallSimplex {
 
   /// Returns the costs' scale factor.
   DENSELP_RULE double load_costs(std::int64_t problem) const {
-    const auto scaled = [&](int j) {
-      return read(team_, job_.batch.cost, problem, j, n_) * team_.load(small_.column_scale + j);
-    };
-    Real largest = 0.0;
-    for (int j = team_.first(); j < n_; j += team_.step()) largest = larger(largest, absolute(scaled(j)));
-    const double scale = equilibrating_scale(team_.max(largest));
+    const double scale = scale_costs(team_, job_.batch, small_, problem,
+                                     [&](Real costs, int j) { team_.store(costs, view().cost + j); });
     if (team_.rank() == 0) *small_.cost_scale = scale;
-    const double factor = job_.batch.sense == Sense::kMaximize ? -scale : scale;
-    for (int j = team_.first(); j < n_; j += team_.step()) team_.store(scaled(j) * factor, view().cost + j);
     for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().cost + n_ + i);
     return scale;
   }
@@ -239,7 +237,6 @@ class SmallSimplex {
     for (;;) {
       team_.sync();
       const int entering = best_candidate<Axis::kColumns>(team_, view(), 0, n_).index;
-      team_.sync();
       if (team_.rank() == 0) open_iteration(view(), entering);
       if (entering >= 0) read_small_column(team_, view(), entering);
       team_.sync();
@@ -252,8 +249,7 @@ class SmallSimplex {
 
   const Team& team_;
   const BatchJob& job_;
-  double* memory_;
-  SmallTableau small_;
+  const SmallTableau& small_;
   int m_;
   int n_;
 };

@@ -14,18 +14,24 @@ enum cudaError_t {
   cudaErrorInvalidValue,
   cudaErrorMemoryAllocation,
   cudaErrorInvalidConfiguration,
-  cudaErrorStreamCaptureUnsupported,
+  cudaErrorInsufficientDriver,
+  cudaErrorNoKernelImageForDevice,
   cudaErrorLaunchFailure,
   cudaErrorUnknown,
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
-enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount, cudaDevAttrMaxSharedMemoryPerBlockOptin };
+enum cudaDeviceAttr {
+  cudaDevAttrMultiProcessorCount,
+  cudaDevAttrMaxSharedMemoryPerBlockOptin,
+  cudaDevAttrCooperativeLaunch
+};
 enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize };
-enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
+struct cudaFuncAttributes {};
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 
 using cudaStream_t = struct CUstream_st*;
 using cudaGraph_t = struct CUgraph_st*;
+using cudaGraphNode_t = struct CUgraphNode_st*;
 using cudaGraphExec_t = struct CUgraphExec_st*;
 
 const char* cudaGetErrorString(cudaError_t error);
@@ -45,8 +51,9 @@ cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
 cudaError_t cudaStreamDestroy(cudaStream_t stream);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
-cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
-cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
+cudaError_t cudaDriverGetVersion(int* version);
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* kernel);
+cudaError_t cudaGraphCreate(cudaGraph_t* graph, unsigned flags);
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t* executable, cudaGraph_t graph, unsigned long long flags);
 cudaError_t cudaGraphLaunch(cudaGraphExec_t graph, cudaStream_t stream);
 cudaError_t cudaGraphDestroy(cudaGraph_t graph);
@@ -74,8 +81,9 @@ std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance);
 }
 
 void __syncthreads();
-inline void __syncwarp() { emulator::shuffle_xor(~0U, 0, 0); }
-inline void __threadfence() {}
+void __syncwarp(unsigned mask = ~0U);
+void __threadfence();
+unsigned atomicInc(unsigned* counter, unsigned last);
 
 template <class T>
 T __shfl_xor_sync(unsigned mask, T value, int distance) {
@@ -84,15 +92,4 @@ T __shfl_xor_sync(unsigned mask, T value, int distance) {
   bits = emulator::shuffle_xor(mask, bits, distance);
   std::memcpy(&value, &bits, sizeof value);
   return value;
-}
-
-/// Threads change only at barriers and shuffles, so a plain update is atomic.
-inline unsigned long long atomicAdd(unsigned long long* counter, unsigned long long step) {
-  return (*counter += step) - step;
-}
-
-inline unsigned atomicInc(unsigned* counter, unsigned last) {
-  const unsigned old = *counter;
-  *counter = old >= last ? 0 : old + 1;
-  return old;
 }

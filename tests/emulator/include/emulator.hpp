@@ -1,5 +1,6 @@
 // Runs the sources of kernels/cuda on the CPU, and is stricter than a GPU. docs/testing.md lists its checks.
-// A failed check makes the next runtime call fail, with the cause as its error string. It serves one host thread.
+// A failed check makes the next runtime call fail, with the cause as its error string.
+// Calls from several host threads take turns.
 #pragma once
 
 #include <cuda_runtime.h>
@@ -9,6 +10,8 @@
 #include <set>
 #include <vector>
 
+#include "cuda/launch_shape.hpp"
+
 namespace emulator {
 
 enum class Order { kForward, kReversed, kShuffled };
@@ -16,6 +19,11 @@ enum class Order { kForward, kReversed, kShuffled };
 struct Settings {
   Order order = Order::kShuffled;  ///< Of the blocks in a grid, and the threads in a block.
   int devices = 1;
+  int processors = 2;  ///< An H100 has 132. A few keep most tests quick.
+  bool checks_races = true;
+  bool old_driver = false;
+  bool has_image = true;  ///< Whether the devices can run the build's kernels.
+  bool cublas_starts = true;
   std::size_t memory = std::size_t{4} << 30U;
   bool has_cublas = true;
   long failing_call = -1;         ///< The runtime call with this number, counted from reset(), fails.
@@ -27,13 +35,22 @@ struct Counters {
   long launches = 0;
   long products = 0;  ///< cuBLAS calls.
   long replays = 0;
+  long graphs = 0;
+  long allocations = 0;
+  long cublas_handles = 0;  ///< Since the process began.
+  long barriers = 0;        ///< Those that whole blocks have passed.
+  std::size_t most_bytes_held = 0;
+  /// For each launch: the 4-byte words of device memory that its busiest block, and all its blocks, were first to
+  /// touch.
+  std::vector<std::pair<long, long>> words_by_launch;
+  std::set<int> contexts;
   long synchronisations = 0;
   long live_resources = 0;  ///< Allocations, streams and graphs.
   std::set<int> devices_used;
   std::vector<std::size_t> copies_to_host;  ///< The size of each.
 };
 
-/// Clears the counters and any fault.
+/// Clears the counters, the contexts, any fault, and what the engines keep between calls.
 void reset(const Settings& settings = {});
 const Counters& counters();
 
@@ -50,8 +67,16 @@ bool same_in_every_order(Run run, Settings settings = {}) {
 }
 
 // For launch.cuh.
-cudaError_t launch(const void* entry, std::function<void()> kernel, int blocks, int threads, std::size_t shared_bytes,
-                   cudaStream_t stream);
+struct Launch {
+  const void* entry;
+  denselp::cuda::LaunchShape shape;
+  void (*run)(const void* arguments);
+  std::shared_ptr<const void> arguments;
+  std::size_t argument_bytes;
+};
+cudaError_t launch(Launch kernel, cudaStream_t stream);
+cudaError_t add_node(Launch kernel, cudaGraph_t graph);
+void sync_grid();
 void* shared_block();
 std::shared_ptr<void> open_for_thrust(cudaStream_t stream);
 

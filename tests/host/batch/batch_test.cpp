@@ -5,7 +5,9 @@
 
 #include "batch/batch_job.hpp"
 #include "batch_arrays.hpp"
-#include "cuda/batch/batch_kernel.cuh"
+#include "bench/families.hpp"
+#include "cuda/batch/batch.hpp"
+#include "cuda/batch/launcher.cuh"
 #include "emulator.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
@@ -121,8 +123,10 @@ TEST_CASE("Both layouts work for each instruction set") {
   for (const cpu::Kernels* simd : cpu::supported_kernels()) {
     for (const auto layout : {cpu::BatchLayout::kAlongRows, cpu::BatchLayout::kAcrossProblems}) {
       BatchResult result(203, 7, 9);
+      rules::BatchJob job = make_batch_job(problems.view, result.output(), {});
+      job.tries_single = true;
       cpu::solve_batch(
-          make_batch_job(problems.view, result.output(), {}), 1, 0, [](auto...) { return true; }, layout, *simd);
+          job, 1, 0, [](auto...) { return true; }, layout, *simd);
       REQUIRE(std::count(result.status.begin(), result.status.end(), rules::kNeedsFallback) <= 203 / 6);
       for (int k = 0; k < 203; ++k) {
         if (result.status[k] != rules::kNeedsFallback) REQUIRE(result.status[k] == wanted.status[k]);
@@ -204,23 +208,29 @@ TEST_CASE("An interrupted batch keeps its finished results") {
     REQUIRE((k < 30 ? is_answer(result.status[k]) : result.status[k] == Status::kInterrupted));
 }
 
-TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[gpu]") {
-  using enum cuda::BatchLauncher::Placement;
-  for (const auto& shape : {std::tuple(kWarpInShared, 280, 6, 7),
-                            {kWarpInShared, 21, 34, 5},
-                            {kBlockInShared, 14, 35, 33},
-                            {kBlockInGlobal, 7, 8, 520}}) {
+TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[gpu][emulator]") {
+  for (const auto& shape : {std::tuple(8, 280, 6, 7),
+                            {16, 42, 12, 3},
+                            {32, 21, 20, 25},
+                            {64, 21, 34, 5},
+                            {128, 7, 9, 70},
+                            {256, 7, 16, 720}}) {
     emulator::reset({.devices = 2});
-    const auto [placement, count, rows, columns] = shape;
+    const auto [team_size, count, rows, columns] = shape;
     Problems problems(count, rows, columns);
-    REQUIRE(cuda::BatchLauncher(problems.view).placement() == placement);
+    const cuda::BatchLauncher launcher(make_batch_job(problems.view, BatchResult(count, rows, columns).output(), {}),
+                                       count);
+    REQUIRE(launcher.singles().team_size == team_size);
+    REQUIRE(launcher.singles().in_shared == (team_size < 256));
+    REQUIRE(launcher.doubles().in_shared == (team_size < 256));
     BatchSummary summary;
     const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, count / 7), &summary);
     problems.require_right(result);
     REQUIRE(summary.solved_again <= count / 6);
     REQUIRE(summary.warnings.size() == (summary.solved_again > 0 ? 1 : 0));
-    REQUIRE(emulator::counters().launches == 7);
+    REQUIRE(emulator::counters().launches == 2 * 7);
     REQUIRE(emulator::counters().devices_used.size() == 2);
+    cuda::release_staging();
     REQUIRE(emulator::counters().live_resources == 0);
     REQUIRE(emulator::same_in_every_order([&] { return problems.solved(options_on(Backend::kCuda)) == result; }));
     REQUIRE(problems.solved(options_on(Backend::kCuda)) == result);
@@ -276,7 +286,7 @@ TEST_CASE("A batch may already be on the device", "[gpu]") {
   if (!shared) REQUIRE(solved_again > 0);
 }
 
-TEST_CASE("A batch of large problems passes on their warnings, and names the engine that ran", "[gpu]") {
+TEST_CASE("A batch of large problems passes on their warnings, and names the engine that ran", "[gpu][emulator]") {
   const Problems problems(2, 3, 40'000);
   BatchOptions options;
   options.solve.smallest_gpu_job = 0;
@@ -288,12 +298,83 @@ TEST_CASE("A batch of large problems passes on their warnings, and names the eng
   REQUIRE_THAT(summary.warnings.at(0), says("the GPU failed"));
 }
 
-TEST_CASE("A batch keeps to the one GPU that its options name", "[gpu]") {
+TEST_CASE("A batch keeps to the one GPU that its options name", "[gpu][emulator]") {
   emulator::reset({.devices = 3});
   BatchOptions options = options_on(Backend::kCuda, 0, 2);
   options.solve.device = 1;
   Problems(12, 3, 3).solved(options);
   REQUIRE(emulator::counters().devices_used == std::set{1});
+}
+
+TEST_CASE("A batch keeps its staging for the next, and takes varying columns to the GPU", "[gpu][emulator]") {
+  emulator::reset();
+  Problems problems(24, 5, 6);
+  const BatchResult wanted = problems.solved(options_on(Backend::kCuda, 2, 8));
+  const long allocations = emulator::counters().allocations;
+  const Model first = problems.models[0];
+  std::vector<Varying> columns(6);
+  for (int j = 0; j < 6; ++j) columns[j] = {j, {problems.view.matrix.data + j, problems.view.matrix.problem_stride, 6}};
+  problems.view.matrix = {first.matrix.data(), 0, 1, 6};
+  problems.view.varying_columns = columns;
+  REQUIRE(problems.solved(options_on(Backend::kCuda, 2, 8)) == wanted);
+  REQUIRE(emulator::counters().allocations == allocations);
+}
+
+TEST_CASE("A pivot of a batch passes at most twelve barriers", "[gpu][emulator]") {
+  const bench::FamilyBatch family("gauss", 2, 40, 40);
+  const auto barriers_for_each_pivot = [&](bool single, rules::Sharing sharing) {
+    BatchResult result(2, 40, 40);
+    rules::BatchJob job = make_batch_job(family.view(), result.output(), {});
+    job.tries_single = single;
+    job.sharing = sharing;
+    if (sharing == rules::Sharing::kOptimum) job.batch.matrix.problem_stride = job.batch.cost.problem_stride = 0;
+    const auto run = [&] {
+      emulator::reset();
+      cuda::solve_batch(job, {}, 1, 0, [](auto...) { return true; });
+      REQUIRE(result.status == std::vector(2, Status::kOptimal));
+      return std::pair(emulator::counters().barriers, pivots(result));
+    };
+    const auto [barriers, taken] = run();
+    // The same but for the pivots: both problems are the reference, or are optimal at once.
+    const std::vector<double> losses(40, -1);
+    if (sharing == rules::Sharing::kOptimum) job.batch.row_upper.problem_stride = 0;
+    if (sharing != rules::Sharing::kOptimum) job.batch.cost = {losses.data()};
+    const auto [overhead, none] = run();
+    REQUIRE((taken > 4 && none == 0));
+    return static_cast<double>(barriers - overhead) / static_cast<double>(taken);
+  };
+  REQUIRE(barriers_for_each_pivot(true, rules::Sharing::kNothing) <= 12);
+  REQUIRE(barriers_for_each_pivot(false, rules::Sharing::kNothing) <= 12);
+  REQUIRE(barriers_for_each_pivot(false, rules::Sharing::kOptimum) <= 12);
+}
+
+TEST_CASE("A large problem on the device goes to the large engine", "[gpu][emulator]") {
+  emulator::reset({.processors = 132});
+  constexpr int kSize = 330;
+  std::vector<double> entries(kSize * kSize + 3 * kSize, 1);
+  std::fill_n(entries.begin(), kSize, 0);
+  std::fill_n(entries.begin() + kSize, kSize, -kInfinity);
+  const std::shared_ptr<void> inputs = cuda::upload(entries, 0);
+  const auto* const numbers = static_cast<const double*>(inputs.get());
+  const BatchArray ones = {numbers + 2 * kSize, 0, 1, kSize};
+  const BatchView view = {1, kSize, kSize, Sense::kMaximize, ones, ones, {numbers}, ones, {numbers + kSize}, ones};
+  const cuda::DeviceBuffer results(24);
+  const BatchSummary summary = solve_batch_on_device(
+      view, {results.as<Status>(), results.as<double>() + 1, results.as<std::int64_t>() + 2}, nullptr);
+  double objective = 0;
+  cuda::check(cudaMemcpyAsync(&objective, results.as<double>() + 1, 8, cudaMemcpyDeviceToHost, nullptr), "copy");
+  REQUIRE(objective == 1);
+  REQUIRE((summary.backend == Backend::kCuda && summary.solved_again == 1));
+  REQUIRE(emulator::counters().most_bytes_held < 10 * entries.size() * sizeof(double));
+}
+
+TEST_CASE("Tableaux in device memory are no more than the problems, and launches are sized by their work",
+          "[gpu][emulator]") {
+  emulator::reset({.processors = 132});
+  BatchResult result(2, 300, 300);
+  const bench::FamilyBatch family("gauss", 2, 300, 300);
+  REQUIRE(cuda::BatchLauncher(make_batch_job(family.view(), result.output(), {}), 2).doubles().most_blocks == 2);
+  REQUIRE(cuda::problems_per_launch(family.view()) < 200);
 }
 
 }  // namespace

@@ -85,7 +85,7 @@ TEST_CASE("A fault has its line and its cause") {
        R"(model:7: column "y" uses row "CAPACTY", which ROWS does not declare (did you mean "CAPACITY"?))"},
       {replaced(kMps, "1.5", "1,5"), "model:6: \"-1,5\" has a comma"},
       {replaced(kMps, " y CAPACITY", " x CAPACITY"), "model:7: column \"x\" has a duplicate entry"},
-      {replaced(kMps, "FR b y", "BV b y"), "model:12: column \"y\" is integer"},
+      {replaced(kMps, "FR b y", "SC b y 1"), "model:12: semi-continuous"},
       {replaced(kMps, "BOUNDS", "QUADOBJ"), "model:10: QUADOBJ sections are not supported"},
       {"My plan\n" + kMps, "model:1: no model starts with \"My plan\""},
       {replaced(kLp, "1.5", "1,5"), "model:2: \"1,5\" has a comma"},
@@ -93,7 +93,7 @@ TEST_CASE("A fault has its line and its cause") {
       {replaced(kLp, "<= 4", "<= 4 + y"), "model:4: \"+\" follows the right-hand side"},
       {replaced(kLp, "<= 4", "= 1 -> y <= 2"), "model:4: indicator"},
       {replaced(kLp, "2 x", "nan x"), "model:4: \"nan\" is not a number"},
-      {replaced(kLp, "End", "General\n x\nEnd"), "--relax"},
+      {replaced(kLp, "End", "SOS\n s: S1:: x:1\nEnd"), "is not supported"},
       {replaced(kLp, "End", "SOS\n s1: S1:: x:1\nEnd"), "model:8: the section \"SOS\""},
   };
   for (const auto& fault : faults) REQUIRE_THROWS_WITH(parse(fault.first), says(fault.second));

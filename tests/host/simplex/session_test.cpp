@@ -61,7 +61,6 @@ TEST_CASE("Random LPs have GLPK's answer on the emulated GPU", "[gpu]") {
     REQUIRE(require_answer(random_lp(seed, seed % 20 == 0 ? 45 : 10), options_for(seed, Backend::kCuda)).backend ==
             Backend::kCuda);
   }
-  REQUIRE(emulator::counters().live_resources == 0);
 }
 
 TEST_CASE("A solve does not depend on the order of threads and blocks", "[gpu]") {
@@ -72,7 +71,7 @@ TEST_CASE("A solve does not depend on the order of threads and blocks", "[gpu]")
   }
 }
 
-TEST_CASE("The loop takes at most four launches a pivot, and sends the host only its status", "[gpu]") {
+TEST_CASE("The loop takes at most three launches a pivot, and sends the host only its status", "[gpu][emulator]") {
   for (const int size : {60, 370}) {  // The immediate update, and the delayed one.
     emulator::reset();
     std::vector<emulator::Counters> after_replays;
@@ -82,6 +81,7 @@ TEST_CASE("The loop takes at most four launches a pivot, and sends the host only
       return false;
     };
     const Model model = bench::make_problem("gauss", size, size, 1);
+    options.start = Start::kSlack;
     options.pricing = size < 100 ? Pricing::kBland : Pricing::kSteepestEdge;
     const Result result = solve(model, options);
     REQUIRE(near(result.objective, solve(model).objective));
@@ -90,7 +90,7 @@ TEST_CASE("The loop takes at most four launches a pivot, and sends the host only
     const emulator::Counters& last = after_replays.back();
     const long pivots = 32 * (last.replays - first.replays);
     REQUIRE(pivots <= result.iterations);
-    REQUIRE(last.launches - first.launches == (size < 100 ? 4 : 3) * pivots);
+    REQUIRE(last.launches - first.launches == (size < 100 ? 3 : 2) * pivots + last.replays - first.replays);
     REQUIRE(last.products == (size < 100 ? 0 : last.replays));
     REQUIRE(static_cast<long>(last.copies_to_host.size() - first.copies_to_host.size()) ==
             last.replays - first.replays);
@@ -98,19 +98,27 @@ TEST_CASE("The loop takes at most four launches a pivot, and sends the host only
   }
 }
 
-TEST_CASE("The automatic backend takes a GPU for large models only, and survives its failure", "[gpu]") {
+TEST_CASE("The automatic backend takes a GPU for large models only, and survives its failure", "[gpu][emulator]") {
   Model large(1500, 1500);
+  Options options;
+  options.presolve = Presolve::kOff;
+  options.threads = 1;
   large.cost[0] = -1;
   large.column_upper[0] = 3;
   emulator::reset();
   REQUIRE(solve(Model(5, 5)).backend == Backend::kCpu);
   REQUIRE(emulator::counters().calls == 0);
-  REQUIRE(solve(large).backend == Backend::kCuda);
+  REQUIRE(solve(Model(5, 5), on_gpu()).backend == Backend::kCuda);  // From now on CUDA costs nothing to start.
+  REQUIRE(solve(large, options).backend == Backend::kCuda);
+  Options many_cores = options;
+  many_cores.threads = 4;
+  REQUIRE(solve(large, many_cores).backend == Backend::kCpu);
+  REQUIRE(emulator::counters().live_resources == 0);
   emulator::reset({.devices = 0});
-  REQUIRE(solve(large).backend == Backend::kCpu);
+  REQUIRE(solve(large, options).backend == Backend::kCpu);
   REQUIRE_THROWS_AS(solve(large, on_gpu()), ResourceError);
   emulator::reset({.memory = 10'000'000});
-  const Result result = solve(large);
+  const Result result = solve(large, options);
   REQUIRE(result.objective == -3);
   REQUIRE(result.backend == Backend::kCpu);
   REQUIRE_THAT(result.warnings.at(0), says("10 MB is available"));

@@ -6,7 +6,10 @@
 // branches. It rejects no candidate, shifts no bound and does not perturb: a lane that would need to is given up.
 #include "cpu/simd/batch/prefetcher.hpp"
 #include "cpu/simd/target.hpp"
-#include "rules/batch/small_simplex.hpp"
+#include "rules/batch/small_scaling.hpp"
+#include "rules/check.hpp"
+#include "rules/primal_ratio_test.hpp"
+#include "rules/variable_updates.hpp"
 
 namespace denselp::cpu::DENSELP_TARGET {
 namespace {
@@ -360,13 +363,13 @@ class LaneSimplex {
         where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kNeedsFallback));
     write(&status, 1, output.status);
     const Real checked = static_cast<double>(Confirmation::kChecked);
-    if (output.confirmations != nullptr) write(&checked, 1, output.confirmations);
+    write(&checked, 1, output.confirmations);
     write(&objective, 1, output.objective);
     write(&iterations_, 1, output.iterations);
     write(answer_, n, output.values);
     write(answer_ + n, m, output.duals);
-    if (output.reduced_costs != nullptr) write(derived, n, output.reduced_costs);
-    if (output.slacks != nullptr) write(derived + n, m, output.slacks);
+    write(derived, n, output.reduced_costs);
+    write(derived + n, m, output.slacks);
     write(basis, n, output.column_basis);
     write(basis + n, m, output.row_basis);
   }
@@ -375,6 +378,7 @@ class LaneSimplex {
   template <class T>
   DENSELP_RULE void write(const Real* vectors, int count, T* array) const {
     using Number = std::conditional_t<std::is_enum_v<T>, int, T>;
+    if (array == nullptr) return;
     const auto* const entries = reinterpret_cast<const double*>(vectors);
     T* const to = array + first_ * count;
     const int problems = problems_;
@@ -434,15 +438,10 @@ class LaneSimplex {
 
 }  // namespace
 
-void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, double* memory) {
+void solve_across_problems(const rules::BatchJob& job, std::int64_t begin, std::int64_t end) {
   LaneSimplex simplex(job);
-  for (std::int64_t first = begin; first < end; first += kLanes) {
-    const auto problems = static_cast<int>(end - first < kLanes ? end - first : kLanes);
-    simplex.solve(first, problems);
-    for (std::int64_t problem = first; problem < first + problems; ++problem) {
-      if (job.output.status[problem] == rules::kNeedsFallback) solve_along_rows(job, problem, problem + 1, memory);
-    }
-  }
+  for (std::int64_t first = begin; first < end; first += kLanes)
+    simplex.solve(first, static_cast<int>(end - first < kLanes ? end - first : kLanes));
 }
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -1,0 +1,22 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test-and-lint:
+    runs-on: ubuntu-latest
+    # The image has nvcc. No GPU is needed, since the kernels run in the emulator.
+    container: nvidia/cuda:12.6.3-devel-ubuntu24.04
+    timeout-minutes: 45
+    steps:
+      - name: Install git
+        run: apt-get update -qq && apt-get install -y -qq git ca-certificates
+      - uses: actions/checkout@v4
+      - name: Test and lint
+        run: git config --global --add safe.directory "$GITHUB_WORKSPACE" && .ci/run

@@ -1,0 +1,25 @@
+"""Data envelopment analysis: by what factor could each unit shrink its inputs, and still be matched by a mix of units?
+
+For unit k:  minimise t  subject to  inputs' w <= t * inputs[k],  outputs' w >= outputs[k],  w >= 0.
+Only the column of t and the right-hand side depend on k, so all the units share one matrix.
+"""
+
+import numpy as np
+import scipy.optimize
+
+import denselp
+
+UNITS = 2000
+draw = np.random.default_rng(0)
+inputs = draw.uniform(1, 10, (UNITS, 4))
+outputs = draw.uniform(0.3, 1, (UNITS, 3)) * inputs.prod(axis=1, keepdims=True) ** 0.2
+
+cost = np.r_[1, np.zeros(UNITS)]
+shared = np.c_[np.zeros(7), np.r_[inputs.T, -outputs.T]]
+matrix = denselp.Varying(shared, columns={0: np.c_[-inputs, np.zeros((UNITS, 3))]})
+sides = np.c_[np.zeros((UNITS, 4)), -outputs]
+efficiency = denselp.linprog_batch(cost, A_ub=matrix, b_ub=sides, outputs=("fun",)).fun
+
+print(f"{(efficiency > 1 - 1e-9).sum()} of {UNITS} units are efficient, and the median is {np.median(efficiency):.3f}")
+for unit in range(0, UNITS, 100):
+    np.testing.assert_allclose(efficiency[unit], scipy.optimize.linprog(cost, matrix[unit], sides[unit]).fun)

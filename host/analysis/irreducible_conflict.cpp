@@ -1,0 +1,145 @@
+// The deletion filter (Chinneck and Dravnieks, 1991): a member stays only if the others can all hold without it.
+#include "analysis/irreducible_conflict.hpp"
+
+#include "denselp/solver.hpp"
+#include "model/memory.hpp"
+#include "pipeline/limits.hpp"
+#include "verify/conflict.hpp"
+
+namespace denselp {
+namespace {
+
+/// The rows that some bounds belong to and the columns in them, with no other bounds and no costs.
+struct Subsystem {
+  Model model;
+  std::vector<int> variables;  ///< Each variable's index in the whole model.
+
+  Subsystem(const Problem& problem, std::span<const ConflictMember> members) {
+    const int n = problem.columns();
+    std::vector<int> place(n + problem.rows(), -1);
+    for (const ConflictMember& member : members) place[member.variable] = 0;
+    problem.matrix.for_each_nonzero([&](int i, int j, double) { place[j] = std::max(place[j], place[n + i]); });
+    int columns = 0;
+    for (int k = 0; k < std::ssize(place); ++k) {
+      if (place[k] < 0) continue;
+      place[k] = static_cast<int>(variables.size());
+      variables.push_back(k);
+      columns += k < n ? 1 : 0;
+    }
+    const int rows = static_cast<int>(variables.size()) - columns;
+    require_host_memory(3.0 * sizeof(double) * rows * columns, "the conflict's rows");
+    model = Model(rows, columns);
+    std::ranges::fill(model.column_lower, -kInfinity);
+    problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+      if (place[n + i] >= 0) model.at(place[n + i] - columns, place[j]) = entry;
+    });
+    for (const ConflictMember& member : members) bound(place[member.variable], member.multiplier > 0) = member.bound;
+  }
+
+  double& bound(int k, bool lower) {
+    const int n = model.columns();
+    return k < n ? (lower ? model.column_lower : model.column_upper)[k]
+                 : (lower ? model.row_lower : model.row_upper)[k - n];
+  }
+};
+
+std::vector<ConflictMember> all_bounds(const ModelView& model) {
+  const Variables variables{model};
+  std::vector<ConflictMember> members;
+  for (int k = 0; k < variables.count(); ++k) {
+    if (variables.lower(k) > -kInfinity) members.push_back({k, variables.lower(k), 1});
+    if (variables.upper(k) < kInfinity) members.push_back({k, variables.upper(k), -1});
+  }
+  return members;
+}
+
+class Filter {
+ public:
+  Filter(const Problem& problem, std::span<const ConflictMember> members, const Limits& limits)
+      : subsystem_(problem, members), solver_(subsystem_.model), limits_(limits) {
+    solver_.options().threads = limits.options().threads;
+    solver_.options().backend = Backend::kCpu;
+    solver_.options().tolerance = limits.options().tolerance;
+    solver_.options().interrupted = [&limits] { return limits.should_stop().has_value(); };
+  }
+
+  /// Solves with the bounds as they are. If they conflict, the ray is kept.
+  Status solve() {
+    Result result = solver_.solve();
+    if (result.confirmation == Confirmation::kSuspect) return Status::kNumericalTrouble;
+    if (result.status == Status::kInfeasible) ray_ = std::move(result.ray);
+    return result.status;
+  }
+
+  /// Returns whether each member's case was decided.
+  bool run() {
+    bool decided = true;
+    for (int k = static_cast<int>(subsystem_.variables.size()) - 1; k >= 0; --k) {
+      for (const bool lower : {true, false}) {
+        const double bound = subsystem_.bound(k, lower);
+        if (std::isinf(bound)) continue;
+        if (limits_.should_stop()) return false;
+        set(k, lower, lower ? -kInfinity : kInfinity);
+        const Status status = solve();
+        if (status != Status::kInfeasible) set(k, lower, bound);
+        decided = decided && (status == Status::kInfeasible || status == Status::kOptimal);
+      }
+    }
+    return decided;
+  }
+
+  /// The bounds that are left, the rows first, with the multipliers of the last ray.
+  std::vector<ConflictMember> members() const {
+    const Model& model = solver_.model();
+    const std::vector<double> sums = Problem(model, 1).matrix.multiply(std::vector<double>(model.columns()), ray_).sums;
+    std::vector<ConflictMember> members = all_bounds(model);
+    std::ranges::stable_partition(members,
+                                  [&](const ConflictMember& member) { return member.variable >= model.columns(); });
+    for (ConflictMember& member : members) {
+      const int k = member.variable;
+      const double multiplier = k < model.columns() ? -sums[k] : ray_[k - model.columns()];
+      member.multiplier *= std::max(member.multiplier * multiplier, std::numeric_limits<double>::min());
+      member.variable = subsystem_.variables[k];
+    }
+    return members;
+  }
+
+ private:
+  void set(int k, bool lower, double bound) {
+    subsystem_.bound(k, lower) = bound;
+    const int n = subsystem_.model.columns();
+    const double low = subsystem_.bound(k, true);
+    const double high = subsystem_.bound(k, false);
+    k < n ? solver_.set_column_bounds(k, low, high) : solver_.set_row_bounds(k - n, low, high);
+  }
+
+  Subsystem subsystem_;
+  Solver solver_;
+  const Limits& limits_;
+  std::vector<double> ray_;
+};
+
+}  // namespace
+
+std::vector<ConflictMember> irreducible_conflict_of(const Problem& problem, std::span<const double> ray,
+                                                    const Options& options, bool& irreducible) {
+  validate(options);
+  std::vector<ConflictMember> members = conflict_of(problem, ray);
+  irreducible = has_empty_range(problem.model);
+  if (irreducible) {  // The first crossed pair, or the one bound of it that is infinite on the wrong side.
+    members.resize(2);
+    if (members[0].bound == kInfinity || members[1].bound == -kInfinity)
+      members.erase(members.begin() + (members[0].bound == kInfinity ? 1 : 0));
+    return members;
+  }
+  const Limits limits(options);
+  for (const bool whole : {false, true}) {  // The ray may lean on bounds whose multipliers look like noise.
+    Filter filter(problem, whole ? all_bounds(problem.model) : members, limits);
+    if (filter.solve() != Status::kInfeasible) continue;
+    irreducible = filter.run();
+    return filter.members();
+  }
+  return members;
+}
+
+}  // namespace denselp

@@ -1,0 +1,67 @@
+#include "integer/program.hpp"
+
+#include <numeric>
+
+#include "tableau/scaled_problem.hpp"
+
+namespace denselp::integer {
+
+Program::Program(const Problem& problem)
+    : rows(problem.rows()),
+      cost(problem.model.cost.begin(), problem.model.cost.end()),
+      offset(sense_sign(problem.model.sense) * problem.model.offset),
+      domain{{problem.model.column_lower.begin(), problem.model.column_lower.end()},
+             {problem.model.column_upper.begin(), problem.model.column_upper.end()}},
+      integer(problem.model.integer.begin(), problem.model.integer.end()),
+      origin(problem.columns()),
+      removed(problem.columns()) {
+  for (double& entry : cost) entry *= sense_sign(problem.model.sense);
+  std::iota(origin.begin(), origin.end(), 0);
+  problem.matrix.for_each_nonzero([&](int i, int j, double entry) { rows[i].entries.push_back({j, entry}); });
+  for (int i = 0; i < problem.rows(); ++i) {
+    rows[i].lower = problem.model.row_lower[i];
+    rows[i].upper = problem.model.row_upper[i];
+  }
+}
+
+std::vector<std::vector<Entry>> Program::transposed() const {
+  std::vector<std::vector<Entry>> by_column(columns());
+  for (int i = 0; i < std::ssize(rows); ++i) {
+    for (const Entry entry : rows[i].entries) by_column[entry.index].push_back({i, entry.value});
+  }
+  return by_column;
+}
+
+Model Program::relaxation() const {
+  constexpr double kCopies = 4;  // The matrix, and the tableaux of the root, the node and a trial.
+  const int m = static_cast<int>(rows.size());
+  require_room_for_tableau(m, columns(), kCopies * sizeof(double) * m * columns());
+  Model model(m, columns());
+  model.offset = offset;
+  model.cost = cost;
+  model.column_lower = domain.lower;
+  model.column_upper = domain.upper;
+  for (int i = 0; i < m; ++i) {
+    for (const Entry entry : rows[i].entries) model.at(i, entry.index) = entry.value;
+    model.row_lower[i] = rows[i].lower;
+    model.row_upper[i] = rows[i].upper;
+  }
+  return model;
+}
+
+std::vector<double> Program::original_values(std::span<const double> values) const {
+  std::vector<double> all = removed;
+  for (int j = 0; j < columns(); ++j) all[origin[j]] = values[j];
+  return all;
+}
+
+Locks::Locks(const Program& program) : down(program.columns()), up(program.columns()) {
+  for (const Row& row : program.rows) {
+    for (const Entry entry : row.entries) {
+      if (row.lower > -kInfinity && !row.is_cut) ++(entry.value > 0 ? down : up)[entry.index];
+      if (row.upper < kInfinity && !row.is_cut) ++(entry.value > 0 ? up : down)[entry.index];
+    }
+  }
+}
+
+}  // namespace denselp::integer

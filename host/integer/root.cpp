@@ -1,0 +1,184 @@
+// The root of the search: presolve, rounds of cuts, and restarts once many columns are fixed.
+#include "integer/root.hpp"
+
+#include "integer/cuts.hpp"
+#include "integer/diving.hpp"
+#include "integer/tolerances.hpp"
+
+namespace denselp::integer {
+namespace {
+
+class Root {
+ public:
+  Root(Program& program, Effort& effort) : program_(program), effort_(effort) {}
+
+  /// Solves the relaxation of the program as it is now. Returns whether there is anything left to search.
+  bool solve(const std::optional<Basis>& start = {}) {
+    node_.reset();
+    relaxation_.emplace(program_, effort_.limits);
+    const Result result = relaxation_->solve_afresh(program_.domain, start);
+    const bool trusted = result.confirmation != Confirmation::kSuspect;
+    unbounded = result.status == Status::kUnbounded;
+    if (result.status == Status::kInfeasible && trusted) return close();
+    if (result.status != Status::kOptimal) {
+      if (!must_stop() && !unbounded) effort_.stop = Status::kNumericalTrouble;
+      return false;
+    }
+    node_.emplace(program_, *relaxation_, effort_.incumbent);
+    node_->bound = effort_.bound;
+    return refresh();
+  }
+
+  /// Returns whether the search is over.
+  bool search(std::int64_t most_pivots) {
+    const Domain domain = node_->domain;
+    Relaxation::Snapshot tableau;
+    relaxation_->save(tableau);
+    const double bound = node_->bound;
+    if (search_tree(*node_, effort_, most_pivots) || effort_.stop) return true;
+    node_->domain = domain;
+    node_->bound = bound;
+    relaxation_->restore(tableau);
+    return !refresh();
+  }
+
+  /// Rounds of cuts, for as long as they raise the bound. Returns whether there is anything left to search.
+  bool cut() {
+    constexpr int kMostRounds = 50;
+    constexpr int kMostIdleRounds = 3;
+    constexpr double kIdleShare = 0.02;
+    const std::vector<Row> rows_before = program_.rows;
+    const Basis basis_before = relaxation_->basis();
+    const double first = relaxation_->objective();
+    double last = first;
+    for (int round = 0, idle = 0; round < kMostRounds && idle < kMostIdleRounds; ++round) {
+      if (must_stop()) return false;
+      std::vector<double> point;
+      relaxation_->read_values(point);
+      CutPool pool(program_, std::move(point));
+      find_cover_cuts(pool);
+      find_rounding_cuts(pool, *relaxation_);
+      const std::vector<Row> cuts = pool.choose(10 + program_.columns() / 4);
+      if (cuts.empty()) break;
+      Basis basis = drop_slack_cuts();
+      program_.rows.insert(program_.rows.end(), cuts.begin(), cuts.end());
+      basis.rows.resize(program_.rows.size(), BasisStatus::kBasic);
+      if (!solve(basis)) return effort_.stop == Status::kNumericalTrouble && go_back(rows_before, basis_before);
+      const double gain = relaxation_->objective() - std::exchange(last, relaxation_->objective());
+      idle = std::abs(gain) <= kIdleShare * std::min(last - first, gap_from(last)) ? idle + 1 : 0;
+      if (round + 1 >= kMostIdleRounds && !pay(last - first, gap_from(first), 0)) break;
+    }
+    const Basis basis = drop_slack_cuts();
+    const double growth = static_cast<double>(program_.rows.size()) / static_cast<double>(rows_before.size() + 1) - 1;
+    return pay(last - first, gap_from(first), growth) ? solve(basis) : go_back(rows_before, basis_before);
+  }
+
+  bool dive_every_way() {
+    for (int rule = 0; rule < kDiveRules && !must_stop(); ++rule)
+      dive(*node_, static_cast<DiveRule>(rule), effort_.pseudocosts);
+    return !effort_.stop && refresh();
+  }
+
+  /// Whether so many integer columns are fixed by now that a smaller tableau is worth a restart.
+  bool calls_for_restart() const {
+    constexpr int kOneIn = 8;
+    int integers = 0;
+    int fixed = 0;
+    for (int j = 0; j < program_.columns(); ++j) {
+      integers += program_.integer[j] != 0 ? 1 : 0;
+      fixed += program_.integer[j] != 0 && program_.domain.is_fixed(j) ? 1 : 0;
+    }
+    return fixed > 0 && kOneIn * fixed >= integers;
+  }
+
+  bool unbounded = false;
+
+ private:
+  bool must_stop() {
+    return effort_.must_stop([&] { return effort_.bound; });
+  }
+  bool close() {
+    effort_.bound = kInfinity;
+    return false;
+  }
+
+  /// Solves the root node again, and makes what that fixes hold for the whole program.
+  bool refresh() {
+    const Node::State state = node_->solve();
+    if (state == Node::State::kClosed) return close();
+    if (state == Node::State::kUnknown) {
+      if (!must_stop()) effort_.stop = Status::kNumericalTrouble;
+      return false;
+    }
+    effort_.bound = std::max(effort_.bound, node_->bound);
+    relaxation_->take_changes(node_->domain);
+    for (int j = 0; j < program_.columns(); ++j) {
+      if (program_.integer[j] == 0) continue;
+      program_.domain.lower[j] = node_->domain.lower[j];
+      program_.domain.upper[j] = node_->domain.upper[j];
+    }
+    return true;
+  }
+
+  double gap_from(double bound) const { return effort_.incumbent.objective() - bound; }
+
+  /// Every row makes every pivot of the search slower, so cuts must close a share of the gap that grows with their
+  /// number.
+  static bool pay(double gain, double gap, double growth) {
+    constexpr double kLeastShare = 0.06;
+    constexpr double kSharePerDoubling = 0.08;
+    return std::isinf(gap) ? gain > 0
+                           : gain >= gap * (kLeastShare + kSharePerDoubling * std::log2(1 + std::max(growth, 0.0)));
+  }
+
+  bool go_back(const std::vector<Row>& rows, const Basis& basis) {
+    effort_.stop.reset();
+    program_.rows = rows;
+    return solve(basis);
+  }
+
+  /// Returns the basis for the rows that are left. The relaxation is of no use until it has been solved again.
+  Basis drop_slack_cuts() {
+    Basis basis = relaxation_->basis();
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < program_.rows.size(); ++i) {
+      if (program_.rows[i].is_cut && basis.rows[i] == BasisStatus::kBasic) continue;
+      std::swap(program_.rows[kept], program_.rows[i]);
+      basis.rows[kept++] = basis.rows[i];
+    }
+    program_.rows.resize(kept);
+    basis.rows.resize(kept);
+    return basis;
+  }
+
+  Program& program_;
+  Effort& effort_;
+  std::optional<Relaxation> relaxation_;
+  std::optional<Node> node_;
+};
+
+}  // namespace
+
+bool search_program(Program program, Effort& effort, SolvedSize& solved) {
+  constexpr int kMostRestarts = 10;
+  // An easy program is over before cuts could pay, and in a hard one this finds a solution to judge them by.
+  constexpr std::int64_t kFirstPivots = 2000;
+  for (int restarts = 0;; ++restarts) {
+    if (!reduce(program, effort.limits.options().presolve != Presolve::kOff)) {
+      effort.bound = kInfinity;
+      return true;
+    }
+    effort.incumbent.follow(program);
+    solved = {static_cast<int>(program.rows.size()), program.columns()};
+    Root root(program, effort);
+    if (!root.solve()) return !root.unbounded;
+    if (restarts == 0 && root.search(kFirstPivots)) return true;
+    if (!root.cut() || !root.dive_every_way()) return true;
+    if (restarts < kMostRestarts && root.calls_for_restart()) continue;
+    solved.rows = static_cast<int>(program.rows.size());
+    root.search(std::numeric_limits<std::int64_t>::max());
+    return true;
+  }
+}
+
+}  // namespace denselp::integer

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "integer/branching.hpp"
+
+namespace denselp::integer {
+
+/// What lasts through all the restarts of one solve.
+struct Effort {
+  Limits& limits;
+  Incumbent incumbent;
+  Pseudocosts pseudocosts;
+  double sign;  ///< From the search's objectives to the user's.
+  std::int64_t nodes = 0;
+  double bound = -kInfinity;  ///< Of all that is still open.
+  std::optional<Status> stop = {};
+
+  /// Looks at the limits, and reports the progress if that is due. `open` gives the bound of what is open now.
+  bool must_stop(const std::function<double()>& open);
+};
+
+/// Best-bound search with plunges, from a node that stands at the root. It gives up after `most_pivots`. Returns
+/// whether it is complete.
+bool search_tree(Node& node, Effort& effort, std::int64_t most_pivots);
+
+}  // namespace denselp::integer

@@ -1,0 +1,83 @@
+#include "verify/fixed_integers.hpp"
+
+#include <numeric>
+
+#include "rules/check.hpp"
+
+namespace denselp {
+namespace {
+
+double relative_violation(double value, double lower, double upper, double terms) {
+  if (!std::isfinite(value)) return kInfinity;
+  const double inside = std::min(std::max(value, lower), upper);
+  return std::max({lower - value, value - upper, 0.0}) / rules::error_scale(std::isfinite(inside) ? inside : 0, terms);
+}
+
+}  // namespace
+
+FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> values)
+    : problem_(problem), row_lower_(problem.rows(), -kInfinity), row_upper_(problem.rows(), kInfinity) {
+  const ModelView& model = problem.model;
+  for (int j = 0; j < model.columns(); ++j) {
+    double& worst = model.integer[j] != 0 ? integer_violation_ : continuous_violation_;
+    const double lower = model.column_lower[j];
+    const double upper = model.column_upper[j];
+    worst = std::max(worst, model.integer[j] != 0 && std::isfinite(values[j])
+                                ? std::max(lower - values[j], values[j] - upper)
+                                : relative_violation(values[j], lower, upper, 0));
+  }
+  struct Parts {
+    rules::CompensatedSum<double> integer;
+    rules::CompensatedSum<double> continuous;
+    bool is_mixed = false;
+  };
+  std::vector<Parts> rows(model.rows());
+  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    if (values[j] != 0) (model.integer[j] != 0 ? rows[i].integer : rows[i].continuous).add_product(entry, values[j]);
+    rows[i].is_mixed = rows[i].is_mixed || model.integer[j] == 0;
+  });
+  for (int i = 0; i < model.rows(); ++i) {
+    const auto& [integer, continuous, is_mixed] = rows[i];
+    const double lower = (model.row_lower[i] - integer.sum) - integer.error;
+    const double upper = (model.row_upper[i] - integer.sum) - integer.error;
+    if (is_mixed) {
+      row_lower_[i] = lower;
+      row_upper_[i] = upper;
+      continuous_violation_ =
+          std::max(continuous_violation_, relative_violation(continuous.value(), lower, upper, continuous.magnitude));
+    } else {  // The data's own last digits are allowed for, so that 0.1 + 0.2 is 0.3.
+      const double rounding = std::numeric_limits<double>::epsilon() * integer.magnitude;
+      integer_violation_ = std::max(integer_violation_, relative_violation(0, lower - rounding, upper + rounding, 0));
+    }
+  }
+}
+
+SparseModel FixedIntegers::rest() const {
+  const ModelView& model = problem_.model;
+  SparseModel rest;
+  rest.model.sense = model.sense;
+  rest.model.row_lower = row_lower_;
+  rest.model.row_upper = row_upper_;
+  std::vector<int> renumbered(model.columns(), -1);
+  for (int j = 0; j < model.columns(); ++j) {
+    if (model.integer[j] != 0) continue;
+    renumbered[j] = rest.model.columns();
+    rest.model.cost.push_back(model.cost[j]);
+    rest.model.column_lower.push_back(model.column_lower[j]);
+    rest.model.column_upper.push_back(model.column_upper[j]);
+  }
+  const bool by_columns = problem_.matrix.is_sparse() && problem_.matrix.sparse().storage == Storage::kByColumns;
+  SparseMatrix& matrix = rest.matrix;
+  matrix.storage = by_columns ? Storage::kByColumns : Storage::kByRows;
+  matrix.starts.assign((by_columns ? rest.model.columns() : model.rows()) + 1, 0);
+  problem_.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    if (renumbered[j] < 0) return;
+    ++matrix.starts[(by_columns ? renumbered[j] : i) + 1];
+    matrix.indices.push_back(by_columns ? i : renumbered[j]);
+    matrix.values.push_back(entry);
+  });
+  std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
+  return rest;
+}
+
+}  // namespace denselp

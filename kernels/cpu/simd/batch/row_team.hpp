@@ -1,0 +1,187 @@
+// The lanes of one vector as a team that works along the rows of a small tableau (see rules/team.hpp).
+#pragma once
+
+#include <utility>
+
+#include "cpu/simd/batch/prefetcher.hpp"
+#include "cpu/simd/batch/single.hpp"
+
+namespace denselp::cpu::DENSELP_TARGET {
+
+/// The rank-1 update of `Vectors` vectors of every row, with the squares summed while they are in registers.
+template <int Vectors, class Number>
+DENSELP_RULE void eliminate_panel(const rules::RankOneUpdate<Number>& update, int first) {
+  using Vector = decltype(load(update.u));
+  constexpr int kWidth = sizeof(Vector) / sizeof(Number);
+  Vector across[Vectors];
+  Vector squares[2][Vectors];
+  for (int v = 0; v < Vectors; ++v) {
+    across[v] = load(update.v + first + v * kWidth);
+    squares[0][v] = squares[1][v] = 0.5;
+  }
+  const int m = update.rows;
+  const std::int64_t direction = update.odd ? -1 : 1;
+  const std::int64_t start = update.odd ? m - 1 : 0;
+  const std::int64_t stride = direction * update.stride;
+  const Number* down = update.u + start;
+  Number* row = update.body + start * update.stride + first;
+  const auto update_row = [&](Vector * sums) __attribute__((always_inline)) {
+    const Vector scale = *down;
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) {
+      const Vector entry = multiply_subtract(scale, across[v], load(row + v * kWidth));
+      store(entry, row + v * kWidth);
+      sums[v] = multiply_add(entry, entry, sums[v]);
+    }
+    row += stride;
+    down += direction;
+  };
+  for (int i = 0; i + 1 < m; i += 2) {
+    update_row(squares[0]);
+    update_row(squares[1]);
+  }
+  if (m % 2 == 1) update_row(squares[0]);
+  for (int v = 0; v < Vectors; ++v) store(squares[0][v] + squares[1][v], update.weight + first + v * kWidth);
+}
+
+/// Folds the halves of a vector together until one lane is left.
+template <class Shape, class Combine>
+DENSELP_RULE auto fold_lanes(Shape shape, hn::Vec<Shape> vector, Combine combine) {
+  if constexpr (hn::MaxLanes(Shape()) == 1) {
+    return hn::GetLane(vector);
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::Half<decltype(shape)> half;
+    return fold_lanes(half, combine(hn::LowerHalf(half, vector), hn::UpperHalf(half, vector)), combine);
+#endif
+  }
+}
+
+struct RowTeam : VectorTeam {
+  using Single = DENSELP_TARGET::Single;
+  using VectorTeam::load;
+  using VectorTeam::store;
+
+  static constexpr int kWidth = kLanes;
+  static constexpr int kSingleWidth = kSingleLanes;
+
+  static DENSELP_RULE double sum(Real value) { return sum_lanes(value); }
+  static DENSELP_RULE double max(double value) { return value; }
+  static DENSELP_RULE double max(Real value) { return max_lanes(value); }
+  static DENSELP_RULE double sum_lanes(Real value) { return fold_lanes(Tag(), value.raw, Add()); }
+  static DENSELP_RULE double max_lanes(Real value) { return fold_lanes(Tag(), value.raw, Max()); }
+  static DENSELP_RULE void store_up_to(Real value, double* to, int available) {
+    DENSELP_TARGET::store_up_to(value, to, available);
+  }
+
+  static DENSELP_RULE Real gather(const double* from, std::int64_t stride, int available) {
+    if (stride == 1) return load_up_to(from, available);
+#if HWY_TARGET == HWY_AVX2
+    if (available >= kLanes) return from_lanes([&](int lane) { return from[lane * stride]; });
+#endif
+    const Real lanes = smaller(lane_numbers(), available - 1.0);
+    const Real entries = hn::GatherIndex(
+        Tag(), from, hn::ConvertTo(hn::RebindToSigned<Tag>(), (lanes * static_cast<double>(stride)).raw));
+    return where(lanes == lane_numbers(), entries, 0.0);
+  }
+
+  static DENSELP_RULE void copy(const double* from, double* to, std::int64_t count) {
+    memcpy(to, from, count * sizeof(double));
+  }
+
+  /// The sweep turns round at each pivot, and so starts with what is still in the L1 cache.
+  template <class Number>
+  DENSELP_RULE void eliminate(const rules::RankOneUpdate<Number> update) const {
+    constexpr int kEach = std::is_same_v<Number, float> ? kSingleLanes : kLanes;
+    constexpr int kWidest = kLanes == 8 ? 8 : 4;
+    constexpr int kPanel = kWidest * kEach;
+    const int n = update.columns;
+    ahead.fetch(4 + n / 4);
+    if constexpr (std::is_same_v<Number, double>) {
+      if (update.weight == nullptr) return eliminate_nonzero_rows(update);
+    }
+    const int panels = (n + kEach - 1) / kPanel;
+    for (int k = 0; k < panels; ++k) eliminate_panel<kWidest>(update, (update.odd ? panels - 1 - k : k) * kPanel);
+    int j = panels * kPanel;
+    for (; kWidest > 4 && n - j > 3 * kEach; j += 4 * kEach) eliminate_panel<4>(update, j);
+    for (; n - j > kEach; j += 2 * kEach) eliminate_panel<2>(update, j);
+    if (j < n) eliminate_panel<1>(update, j);
+  }
+
+  static DENSELP_RULE int single_step() { return kSingleLanes; }
+  static DENSELP_RULE bool owns(int /*index*/) { return true; }
+  static DENSELP_RULE Single single_index(int first) { return hn::ConvertTo(SingleTag(), indices(first)); }
+  static DENSELP_RULE Single load(const float* from) { return DENSELP_TARGET::load(from); }
+  static DENSELP_RULE void store(Single value, float* to) { DENSELP_TARGET::store(value, to); }
+  static DENSELP_RULE void store_rounded(Real value, float* to) {
+    const hn::Rebind<float, Tag> narrow;
+    hn::StoreU(hn::DemoteTo(narrow, value.raw), narrow, to);
+  }
+  static DENSELP_RULE double sum_lanes(Single value) { return fold_lanes(SingleTag(), value.raw, Add()); }
+  static DENSELP_RULE double max(Single value) { return fold_lanes(SingleTag(), value.raw, Max()); }
+
+  static DENSELP_RULE Single gather(const float* from, int stride) {
+#if HWY_TARGET == HWY_AVX2  // Plain loads are quicker, as in from_lanes().
+    const std::int64_t step = stride;
+    return hn::Vec<SingleTag>{__m256 {
+      from[0],
+      from[step],
+      from[2 * step],
+      from[3 * step],
+      from[4 * step],
+      from[5 * step],
+      from[6 * step],
+      from[7 * step]
+    }};
+#else
+    return hn::GatherIndex(SingleTag(), from, hn::Mul(indices(0), hn::Set(Keys(), stride)));
+#endif
+  }
+
+  static DENSELP_RULE Single key(Single score, int first, int mask) {
+    return hn::BitCast(SingleTag(),
+                       hn::Xor(hn::Or(hn::BitCast(Keys(), score.raw), hn::Set(Keys(), mask)), indices(first)));
+  }
+  static DENSELP_RULE int best_key(Single keys, int mask) {
+    const int top = fold_lanes(Keys(), hn::BitCast(Keys(), keys.raw), Max());
+    return top > mask ? ~top & mask : -1;
+  }
+
+  mutable Prefetcher ahead;
+
+ private:
+  using Keys = hn::RebindToSigned<SingleTag>;
+
+  struct Add {
+    template <class Vector>
+    DENSELP_RULE Vector operator()(Vector a, Vector b) const {
+      return hn::Add(a, b);
+    }
+  };
+  struct Max {
+    template <class Vector>
+    DENSELP_RULE Vector operator()(Vector a, Vector b) const {
+      return hn::Max(a, b);
+    }
+  };
+
+  static DENSELP_RULE hn::Vec<Keys> indices(int first) {
+    static constexpr std::int32_t kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return hn::Add(hn::LoadU(Keys(), kNumbers), hn::Set(Keys(), first));
+  }
+
+  static DENSELP_RULE void eliminate_nonzero_rows(const rules::RankOneUpdate<double>& update) {
+    const int n = update.columns;
+    const double* const v = update.v;
+    for (int k = 0; k < update.rows; ++k) {
+      const int i = update.odd ? update.rows - 1 - k : k;
+      if (update.u[i] == 0) continue;
+      const Real scale = update.u[i];
+      double* const row = update.body + std::int64_t{i} * update.stride;
+#pragma GCC unroll 2
+      for (int j = 0; j < n; j += kLanes) store(multiply_subtract(scale, load(v + j), load(row + j)), row + j);
+    }
+  }
+};
+
+}  // namespace denselp::cpu::DENSELP_TARGET

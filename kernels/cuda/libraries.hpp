@@ -1,0 +1,36 @@
+// What the CUDA engines load at run time. libraries.cpp has the real ones, and the emulator its own.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace denselp::cuda {
+
+/// The driver's context for the calling thread, which may be null. Neither call creates one, as cudaSetDevice does.
+void* current_context();
+void set_current_context(void* context);
+
+/// The calls of cuBLAS that we use. Each returns 0, or cuBLAS's status.
+struct Cublas {
+  int (*create)(void** handle);
+  int (*set_stream)(void* handle, cudaStream_t stream);
+  /// c -= a b' for column-major matrices: c is rows x columns, a is rows x depth and b is columns x depth.
+  int (*subtract_product)(void* handle, int rows, int columns, int depth, const double* a, const double* b, double* c,
+                          int c_stride);
+};
+
+/// Null if it is not installed. It is loaded only now, since linking it would add most of a second to every start.
+const Cublas* find_cublas();
+
+/// Where a library of CUDA `major` may be, for code in the file `own_file`: on the loader's path, or in one of pip's
+/// nvidia packages beside ours.
+inline std::vector<std::string> cublas_candidates(const std::filesystem::path& own_file, int major) {
+  const std::string name = "libcublas.so." + std::to_string(major);
+  const std::filesystem::path packages = own_file.parent_path().parent_path() / "nvidia";
+  return {name, packages / ("cu" + std::to_string(major)) / "lib" / name, packages / "cublas" / "lib" / name};
+}
+
+}  // namespace denselp::cuda

@@ -1,0 +1,216 @@
+// The check of one problem of a batch, on the caller's arrays, and the writing of its result.
+#pragma once
+
+#include "rules/batch/small_arrays.hpp"
+#include "rules/check.hpp"
+
+namespace denselp::rules {
+
+template <BatchSimplexTeam Team>
+class SmallCheck {
+  using Real = typename Team::Real;
+
+ public:
+  DENSELP_RULE SmallCheck(const Team& team, const BatchJob& job, const SmallArrays& arrays, std::int64_t problem)
+      : team_(team), job_(job), small_(arrays), problem_(problem), m_(job.batch.rows), n_(job.batch.columns) {}
+
+  /// Checks the point in x and y, and writes the result. Returns whether it passes and is no suspect, with a primal
+  /// residual of `primal_limit` at most. The status is the caller's to write.
+  DENSELP_RULE bool point_passes(Status status, double primal_limit) const {
+    const BatchOutput& output = job_.output;
+    const double tolerance = job_.tolerance;
+    const double sign = this->sign();
+    multiply();
+    OptimalityCheck<Real, Allowance::kLessRounding> check;
+    Doubts<Real> doubts;
+    Real objectives = 0.0;
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real cost = column_cost(j);
+      const Real x = team_.load(small_.x + j);
+      const Real lower = column(job_.batch.column_lower, j);
+      const Real upper = column(job_.batch.column_upper, j);
+      const Computed<Real> reduced_cost = {cost - team_.load(small_.aty + j), team_.load(small_.aty_terms + j)};
+      objectives = multiply_add(cost, x, objectives);
+      const Real unbacked = check.add({x, 0.0}, lower, upper, reduced_cost, cost, tolerance);
+      doubts.add_column(x, lower, upper, reduced_cost.terms, unbacked, 1.0);
+      write(x, output.values, j, n_);
+      write(reduced_cost.value * sign + 0.0, output.reduced_costs, j, n_);
+    }
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      const Computed<Real> activity = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
+      const Real y = team_.load(small_.y + i);
+      const Real lower = row(job_.batch.row_lower, i);
+      const Real upper = row(job_.batch.row_upper, i);
+      doubts.add_row(activity, lower, upper, y, check.add(activity, lower, upper, {y, 0.0}, 0.0, tolerance));
+      write(y * sign + 0.0, output.duals, i, m_);
+      write(upper - activity.value, output.slacks, i, m_);
+    }
+    write_basis(small_.basis, output.column_basis, n_);
+    write_basis(small_.basis + n_, output.row_basis, m_);
+    const double objective = team_.sum(objectives);
+    if (team_.rank() == 0) {
+      output.objective[problem_] = sign * objective + 0.0;
+      if (output.confirmations != nullptr) output.confirmations[problem_] = Confirmation::kChecked;
+    }
+    const double gap_terms = team_.sum(check.gap_terms);
+    const double gap = relative_gap(team_.sum(check.gap), gap_terms, objective);
+    const double primal = team_.max(check.primal.relative());
+    const double dual = team_.max(check.dual.relative());
+    const Doubts<double> all = {team_.max(doubts.violation), team_.max(doubts.extent), team_.max(doubts.price),
+                                team_.max(doubts.residue), team_.max(doubts.leftover)};
+    if (status != Status::kInfeasible && !(primal <= primal_limit && !all.doubts_point(tolerance))) return false;
+    if (status != Status::kOptimal) return gap < kUnlimited;
+    return dual <= tolerance && gap <= tolerance &&
+           !all.doubts_optimum(objective, gap_terms, kBatchPriceNoise, tolerance);
+  }
+
+  /// Checks and writes the Farkas ray in y, or the improving ray in x. The other of the two must be zero.
+  DENSELP_RULE bool ray_passes(bool farkas) const {
+    for (int k = team_.rank(); k < (farkas ? m_ : n_) && job_.output.rays != nullptr; k += team_.size())
+      job_.output.rays[problem_ * (m_ > n_ ? m_ : n_) + k] = farkas ? small_.y[k] : small_.x[k];
+    multiply();
+    RayCheck<Real> check;
+    RayDoubts<Real> doubts;
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real lower = column(job_.batch.column_lower, j);
+      const Real upper = column(job_.batch.column_upper, j);
+      if (farkas) {
+        const Computed<Real> multiplier = {-team_.load(small_.aty + j), team_.load(small_.aty_terms + j)};
+        check.add_multiplier(multiplier, lower, upper, job_.tolerance);
+        doubts.add_sum(multiplier, where(upper - lower > kDistantBound, Real(1.0), Real(0.0)), kTypicalRounding,
+                       job_.tolerance);
+        doubts.add_price(where(multiplier.value > 0.0, lower, upper));
+      } else {
+        check.add_direction({team_.load(small_.x + j), 0.0}, lower, upper, column_cost(j), job_.tolerance);
+        doubts.add_entry(team_.load(small_.x + j));
+        doubts.add_price(column_cost(j));
+      }
+    }
+    for (int i = team_.first(); i < m_; i += team_.step()) {
+      const Real lower = row(job_.batch.row_lower, i);
+      const Real upper = row(job_.batch.row_upper, i);
+      if (farkas) {
+        const Real multiplier = team_.load(small_.y + i);
+        check.add_multiplier({multiplier, 0.0}, lower, upper, job_.tolerance);
+        doubts.add_entry(multiplier);
+        doubts.add_price(where(multiplier > 0.0, lower, upper));
+      } else {
+        const Computed<Real> direction = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
+        check.add_direction(direction, lower, upper, 0.0, job_.tolerance);
+        doubts.add_sum(direction, 1.0, kTypicalRounding, job_.tolerance);
+      }
+    }
+    const double margin = team_.sum(check.margin);
+    const double margin_terms = team_.sum(check.margin_terms);
+    const RayDoubts<double> all = {team_.max(doubts.residue), team_.max(doubts.price), team_.sum(doubts.vanishing),
+                                   team_.sum(doubts.support)};
+    return ray_holds(margin, margin_terms, team_.sum(check.escapes)) && !all.doubts_margin(margin) &&
+           !(all.is_degenerate() && rests_on_last_digits(farkas));
+  }
+
+  /// A'y over the priced rows, and with `Terms` the magnitudes of its terms.
+  template <bool Terms>
+  DENSELP_RULE void multiply_transposed() const {
+    constexpr int kPanel = Team::kWidth > 1 ? 4 : 1;  // Several sums at once hide the latency of each.
+    const bool adjacent = job_.batch.matrix.entry_stride == 1;
+    int j = team_.first();
+    if constexpr (kPanel > 1) {
+      for (; adjacent && j + kPanel * Team::kWidth <= n_; j += kPanel * Team::kWidth) sum_columns<Terms, kPanel>(j);
+      for (; adjacent && j + 2 * Team::kWidth <= n_; j += 2 * Team::kWidth) sum_columns<Terms, 2>(j);
+    }
+    for (; j < n_; j += team_.step()) sum_columns<Terms, 1>(j);
+  }
+
+ private:
+  DENSELP_RULE double sign() const { return job_.batch.sense == Sense::kMaximize ? -1 : 1; }
+  DENSELP_RULE Real column(const BatchArray& array, int j) const { return read(team_, array, problem_, j, n_); }
+  DENSELP_RULE Real row(const BatchArray& array, int i) const { return read(team_, array, problem_, i, m_); }
+  DENSELP_RULE Real column_cost(int j) const { return column(job_.batch.cost, j) * sign(); }
+
+  DENSELP_RULE void write(Real entries, double* output, int k, int count) const {
+    if (output != nullptr) team_.store_up_to(entries, output + problem_ * count + k, count - k);
+  }
+  DENSELP_RULE void write_basis(const BasisStatus* __restrict__ from, BasisStatus* output, int count) const {
+    if (output == nullptr) return;
+    BasisStatus* __restrict__ const to = output + problem_ * count;
+    for (int k = team_.rank(); k < count; k += team_.size()) to[k] = from[k];
+  }
+
+  template <bool Terms, int Vectors>
+  DENSELP_RULE void sum_columns(int first) const {
+    const BatchArray matrix = job_.batch.matrix;
+    const int* const rows = small_.priced_rows;
+    const double* const y = small_.y;
+    const double* const top = row_of(matrix, problem_) + first * matrix.entry_stride;
+    Real sums[Vectors];
+    Real terms[Vectors];
+    for (int v = 0; v < Vectors; ++v) sums[v] = terms[v] = 0.0;
+    for (int k = 1, count = rows[0]; k <= count; ++k) {
+      const double* const entries = top + rows[k] * matrix.row_stride;
+      const Real multiplier = y[rows[k]];
+      for (int v = 0; v < Vectors; ++v) {
+        const Real entry = Vectors > 1 ? team_.load(entries + v * Team::kWidth)
+                                       : team_.gather(entries, matrix.entry_stride, n_ - first);
+        sums[v] = multiply_add(entry, multiplier, sums[v]);
+        if (Terms) terms[v] = multiply_add(absolute(entry), absolute(multiplier), terms[v]);
+      }
+    }
+    for (int v = 0; v < Vectors; ++v) {
+      team_.store(sums[v], small_.aty + first + v * Team::kWidth);
+      if (Terms) team_.store(terms[v], small_.aty_terms + first + v * Team::kWidth);
+    }
+  }
+
+  /// Ax and A'y. The sums are plain: a small problem's rounding is far inside the check's margin.
+  DENSELP_RULE void multiply() const {
+    const BatchArray matrix = job_.batch.matrix;
+    const double* const x = small_.x;
+    double* const ax = small_.ax;
+    double* const ax_terms = small_.ax_terms;
+    const int n = n_;
+    const double* const top = row_of(matrix, problem_);
+    for (int i = team_.rank(), m = m_; i < m; i += team_.size()) {
+      Real sum = 0.0;
+      Real terms = 0.0;
+      along(team_, top + i * matrix.row_stride, matrix.entry_stride, n, [&](Real entries, int j) {
+        const Real term = entries * team_.load(x + j);
+        sum = sum + term;
+        terms = terms + absolute(term);
+      });
+      ax[i] = team_.sum_lanes(sum);
+      ax_terms[i] = team_.sum_lanes(terms);
+    }
+    multiply_transposed<true>();
+    team_.sync();
+  }
+
+  /// Whether a sum of the ray vanishes only nearly, in a matrix with digits enough for that to be more than noise.
+  DENSELP_RULE bool rests_on_last_digits(bool farkas) const {
+    const BatchArray& matrix = job_.batch.matrix;
+    const double* const ray = farkas ? small_.y : small_.x;
+    const std::int64_t along = farkas ? matrix.row_stride : matrix.entry_stride;
+    const std::int64_t across = farkas ? matrix.entry_stride : matrix.row_stride;
+    double inexact = 0;
+    double long_entries = 0;
+    for (int k = team_.rank(); k < (farkas ? n_ : m_); k += team_.size()) {
+      CompensatedSum<double> sum;
+      for (int l = 0; l < (farkas ? m_ : n_); ++l) {
+        if (ray[l] == 0) continue;
+        const double entry = matrix.data[problem_ * matrix.problem_stride + k * across + l * along];
+        sum.add_product(entry, ray[l]);
+        if ((entry + kShortEntryShift) - kShortEntryShift != entry) long_entries = 1;
+      }
+      if (sum.value() != 0 && absolute(sum.value()) <= sum.magnitude * (kRayShare * job_.tolerance)) inexact = 1;
+    }
+    return team_.max(inexact) * team_.max(long_entries) > 0;
+  }
+
+  const Team& team_;
+  const BatchJob& job_;
+  const SmallArrays& small_;
+  std::int64_t problem_;
+  int m_;
+  int n_;
+};
+
+}  // namespace denselp::rules

@@ -1,0 +1,96 @@
+// The scaling of one problem of a batch, for pivots in either precision.
+#pragma once
+
+#include "rules/batch/small_arrays.hpp"
+
+namespace denselp::rules {
+
+/// The power of two for a row, a column or the costs with this largest size.
+template <class Real>
+DENSELP_RULE Real equilibrating_scale(Real largest) {
+  const auto fine = largest == 0.0 || (largest >= 1 / kWellScaled && largest <= kWellScaled);
+  return where(fine, Real(1.0), inverse_power_of_two(largest));
+}
+
+template <class Real>
+DENSELP_RULE auto is_moderate(Real scale) {
+  return scale <= kWidestBatchScale && scale >= 1 / kWidestBatchScale;
+}
+
+/// The size of a bound that the values can be expected to have.
+template <class Real>
+DENSELP_RULE Real telling_size(Real lower, Real upper) {
+  return larger(where(absolute(lower) <= kDistantBound, absolute(lower), Real(0.0)),
+                where(absolute(upper) <= kDistantBound, absolute(upper), Real(0.0)));
+}
+
+/// The factor on all the values of a problem whose `largest` bound is so small that the tolerances would swamp it.
+template <class Real>
+DENSELP_RULE Real value_scale(Real largest) {
+  return where(largest > kSmallestUnit && largest < 1 / kWellScaled, inverse_power_of_two(largest), Real(1.0));
+}
+
+/// The costs may have any unit that keeps their scale factor in range.
+template <class Real>
+DENSELP_RULE auto is_usable_cost_scale(Real scale) {
+  return scale >= kSmallestUnit && scale <= 1 / kSmallestUnit;
+}
+
+/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns their largest telling size, or
+/// infinity if some pair admits no value.
+template <BatchSimplexTeam Team>
+DENSELP_RULE double load_model_bounds(const Team& team, const BatchView& batch, const SmallArrays& arrays,
+                                      std::int64_t problem) {
+  using Real = typename Team::Real;
+  const int m = batch.rows;
+  const int n = batch.columns;
+  Real largest = 0.0;
+  const auto set = [&](int variable, Real lower, Real upper) {
+    const auto admits_value = lower <= upper && lower < kUnlimited && upper > -kUnlimited;
+    largest = larger(largest, where(admits_value, telling_size(lower, upper), Real(kUnlimited)));
+    team.store(lower, arrays.model_lower + variable);
+    team.store(upper, arrays.model_upper + variable);
+  };
+  for (int j = team.first(); j < n; j += team.step()) {
+    const Real inverse = inverse_power_of_two(team.load(arrays.column_scale + j));
+    set(j, read(team, batch.column_lower, problem, j, n) * inverse,
+        read(team, batch.column_upper, problem, j, n) * inverse);
+  }
+  for (int i = team.first(); i < m; i += team.step()) {
+    const Real scale = team.load(arrays.row_scale + i);
+    set(n + i, read(team, batch.row_lower, problem, i, m) * scale, read(team, batch.row_upper, problem, i, m) * scale);
+  }
+  return team.max(largest);
+}
+
+/// The same, after scaling all the values up if they are tiny. That leaves the scaled matrix as it is. Returns whether
+/// each pair of bounds admits a value.
+template <BatchSimplexTeam Team>
+DENSELP_RULE bool scale_bounds(const Team& team, const BatchView& batch, const SmallArrays& arrays,
+                               std::int64_t problem) {
+  for (;;) {
+    const double largest = load_model_bounds(team, batch, arrays, problem);
+    const double scale = value_scale(largest);
+    if (scale == 1) return largest < kUnlimited;
+    for (int i = team.first(); i < batch.rows; i += team.step())
+      team.store(team.load(arrays.row_scale + i) * scale, arrays.row_scale + i);
+    for (int j = team.first(); j < batch.columns; j += team.step())
+      team.store(team.load(arrays.column_scale + j) * inverse_power_of_two(scale), arrays.column_scale + j);
+  }
+}
+
+/// Gives the scaled costs of the columns, for minimising, to `take(costs, j)`. Returns their scale factor.
+template <BatchSimplexTeam Team, class Take>
+DENSELP_RULE double scale_costs(const Team& team, const BatchView& batch, const SmallArrays& arrays,
+                                std::int64_t problem, Take take) {
+  const int n = batch.columns;
+  const auto scaled = [&](int j) { return read(team, batch.cost, problem, j, n) * team.load(arrays.column_scale + j); };
+  typename Team::Real largest = 0.0;
+  for (int j = team.first(); j < n; j += team.step()) largest = larger(largest, absolute(scaled(j)));
+  const double scale = equilibrating_scale(team.max(largest));
+  const double factor = batch.sense == Sense::kMaximize ? -scale : scale;
+  for (int j = team.first(); j < n; j += team.step()) take(scaled(j) * factor, j);
+  return scale;
+}
+
+}  // namespace denselp::rules

@@ -1,0 +1,108 @@
+"""The arguments of a batch, from SciPy's form to the engine's."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._arrays import as_bounds, value_fault, with_infinities
+from ._place import Host, gpu_of
+from ._varying import Varying, shared_part, varying_parts
+
+# The axes of each argument for one problem. One more, in front, is the batch's.
+AXES = {"c": 1, "A_ub": 2, "b_ub": 1, "A_eq": 2, "b_eq": 1, "bounds": 2}
+
+
+def by_name(*arguments: Any) -> dict[str, Any]:
+    """The problem's arguments, in the order of AXES, without the constraints that were left out."""
+    named = zip(AXES, arguments, strict=True)
+    return {name: value for name, value in named if value is not None or name in ("c", "bounds")}
+
+
+def batch_size(arrays: Mapping[str, Any]) -> int:
+    """Check the shapes, and return the number of problems."""
+    for name, array in arrays.items():
+        if array.ndim - AXES[name] not in (0, 1):
+            raise ValueError(f"{name} has shape {tuple(array.shape)}, but needs {AXES[name]} or {AXES[name] + 1} axes")
+    n = arrays["c"].shape[-1]
+    if n == 0:
+        raise ValueError("c is empty")
+    if tuple(arrays["bounds"].shape[-2:]) not in ((1, 2), (n, 2)):
+        shape = tuple(arrays["bounds"].shape)
+        raise ValueError(f"bounds has shape {shape}, but needs one pair, or one for each of the {n} entries of c")
+    for a, b in (("A_ub", "b_ub"), ("A_eq", "b_eq")):
+        if (a in arrays) != (b in arrays):
+            raise ValueError(f"{a} and {b} must be given together")
+        if a in arrays and tuple(arrays[a].shape[-2:]) != (arrays[b].shape[-1], n):
+            raise ValueError(
+                f"{a} has shape {tuple(arrays[a].shape)}, but needs a row for each of the {arrays[b].shape[-1]} entries"
+                f" of {b} and a column for each of the {n} entries of c"
+            )
+    counts = {name: array.shape[0] for name, array in arrays.items() if array.ndim > AXES[name] and array.shape[0] != 1}
+    first = next(iter(counts), "")
+    for name, count in counts.items():
+        if count != counts[first]:
+            raise ValueError(f"{name} holds {count} problems, but {first} holds {counts[first]}")
+    return int(counts.get(first, 1))
+
+
+def convert(name: str, value: Any, place: Host) -> Any:
+    if isinstance(value, Varying):
+        if AXES[name] != 2 or name == "bounds" or place.gpu is not None:
+            raise TypeError(f"{name} cannot be a Varying: that is for A_ub and A_eq of a batch in host memory")
+        return value
+    if name == "b_ub":
+        return with_infinities(place.floats(value, name), 1, place.xp)
+    if name != "bounds":
+        return place.floats(value, name)
+    pairs = place.floats(as_bounds(value) if gpu_of(value) is None else value, name)
+    pairs = with_infinities(pairs, place.floats(np.array([-1.0, 1.0]), name), place.xp)
+    return pairs[None, ...] if pairs.ndim == 1 else pairs
+
+
+def _join(xp: Any, parts: list[Any], axes: int, count: int) -> Any:
+    """The inequalities' part above the equalities'."""
+    if len(parts) == 1:
+        return parts[0]
+    parts = [part[0, ...] if part.ndim > axes and part.shape[0] != count else part for part in parts]
+    if any(part.ndim > axes for part in parts):
+        parts = [xp.broadcast_to(part, (count, *part.shape[-axes:])) for part in parts]
+    return xp.concat(parts, axis=-axes)
+
+
+def engine_inputs(arrays: Mapping[str, Any], count: int, place: Host) -> dict[str, Any]:
+    kinds = [kind for kind in ("_ub", "_eq") if "A" + kind in arrays]
+    lowers = [
+        place.floats(np.full(arrays["b_ub"].shape[-1], -np.inf), "b_ub") if kind == "_ub" else arrays["b_eq"]
+        for kind in kinds
+    ]
+    nothing = np.empty((0, arrays["c"].shape[-1]))
+    blocks = [arrays["A" + kind] for kind in kinds]
+    inputs = {
+        "matrix": _join(place.xp, [shared_part(block) for block in blocks], 2, count) if kinds else nothing,
+        "cost": arrays["c"],
+        "column_lower": arrays["bounds"][..., 0],
+        "column_upper": arrays["bounds"][..., 1],
+        "row_lower": _join(place.xp, lowers, 1, count) if kinds else nothing[:, 0],
+        "row_upper": _join(place.xp, [arrays["b" + kind] for kind in kinds], 1, count) if kinds else nothing[:, 0],
+    }
+    if place.gpu is None and inputs["matrix"].strides[-2] == 0:  # The engine takes that for a forgotten stride.
+        inputs["matrix"] = inputs["matrix"].copy()
+    exported = {name: array if isinstance(array, np.ndarray) else place.export(array) for name, array in inputs.items()}
+    columns, rows = varying_parts(blocks, count)
+    return exported | {"varying_columns": columns, "varying_rows": rows}
+
+
+def shape_of(arrays: Mapping[str, Any]) -> tuple[int, int]:
+    """The rows and columns of one problem."""
+    return sum(arrays[name].shape[-1] for name in ("b_ub", "b_eq") if name in arrays), arrays["c"].shape[-1]
+
+
+def fault_in(problem: int, arrays: Mapping[str, Any], place: Host) -> str | None:
+    def own(name: str, array: Any) -> Any:
+        if array.ndim > AXES[name]:
+            k = min(problem, array.shape[0] - 1)
+            array = array[k] if isinstance(array, Varying) else array[k, ...]
+        return np.array(array.tolist() if place.gpu is not None else array)
+
+    return value_fault({name: own(name, array) for name, array in arrays.items()})

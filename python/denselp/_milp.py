@@ -1,0 +1,96 @@
+"""scipy.optimize.milp, on denselp."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
+
+from . import _core
+from ._arrays import as_floats, as_integer_flags, with_infinities
+from ._options import OUTCOMES, carrying, parse_scipy, pass_on
+from .model import Model, to_fields
+from .results import to_result
+
+_OUTCOME_OF = {name: (status, message) for name, status, message in OUTCOMES}
+
+
+def _as_constraints(given: Any) -> list[LinearConstraint]:
+    """Three entries may be the arguments of one constraint, or three constraints."""
+    if isinstance(given, LinearConstraint):
+        return [given]
+    try:
+        members = [] if given is None else list(given)
+        if len(members) == 3 and not any(isinstance(member, LinearConstraint) for member in members):
+            try:
+                return [LinearConstraint(*members)]
+            except (TypeError, ValueError):
+                pass
+        return [one if isinstance(one, LinearConstraint) else LinearConstraint(*one) for one in members]
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"constraints must be a LinearConstraint, its arguments, or several such: {error}") from None
+
+
+def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
+    if c is None or sp.issparse(c) or np.ndim(c) > 1 or np.size(c) == 0:
+        raise ValueError("c must be a dense vector with at least one entry")
+    cost = np.atleast_1d(as_floats(c, "c"))
+    try:
+        box = bounds if isinstance(bounds, Bounds) else Bounds(0, np.inf) if bounds is None else Bounds(*bounds)
+        lower, upper = (np.broadcast_to(as_floats(side, "bounds"), cost.shape) for side in (box.lb, box.ub))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"bounds must be a Bounds, or its arguments, for {len(cost)} variables: {error}") from None
+    blocks = _as_constraints(constraints)
+    for k, block in enumerate(blocks):
+        if block.A.shape[1] != len(cost):
+            raise ValueError(f"constraint {k} has {block.A.shape[1]} columns, but c has {len(cost)} entries")
+    matrices = [np.empty((0, len(cost))), *(block.A for block in blocks)]
+    sparse = any(map(sp.issparse, matrices))
+    return Model(
+        sp.vstack([sp.csr_array(matrix) for matrix in matrices]) if sparse else np.vstack(matrices),
+        cost,
+        column_lower=with_infinities(lower, -1),
+        column_upper=with_infinities(upper, 1),
+        row_lower=with_infinities(np.concatenate([[], *(block.lb for block in blocks)]), -1),
+        row_upper=with_infinities(np.concatenate([[], *(block.ub for block in blocks)]), 1),
+        integer=as_integer_flags(integrality, len(cost), "integrality"),
+    )
+
+
+def milp(
+    c: ArrayLike,
+    *,
+    integrality: ArrayLike | None = None,
+    bounds: Any = None,
+    constraints: Any = None,
+    options: Mapping[str, Any] | None = None,
+) -> OptimizeResult:
+    """Minimise c @ x subject to the constraints and the bounds, with whole numbers where `integrality` is 1.
+
+    The arguments and the result are those of scipy.optimize.milp. `options` may also hold those of denselp.solve.
+    After a limit, `x` is the best checked solution so far, or None. After Ctrl-C, the KeyboardInterrupt has
+    that result in its `result`.
+    """
+    parsed = parse_scipy("highs", options, None)
+    fields, raised = _core.solve(to_fields(_model(c, integrality, bounds, constraints)), parsed)
+    pass_on(fields.pop("warnings"))
+    result = to_result(fields)
+    status, message = _OUTCOME_OF[result.status]
+    search = result.search
+    solved = status == 0 or (status != 3 and search is not None and search.has_solution)
+    if parsed.disp:
+        print(message + (f" Objective: {result.objective:.12g}." if solved else ""))
+    bound, gap, nodes = search[1:] if search and status not in (2, 3) else (None, None, None)
+    answer = OptimizeResult(
+        message=message,
+        success=status == 0,
+        status=status,
+        fun=result.objective if solved else None,
+        x=result.values if solved else None,
+        mip_node_count=nodes,
+        mip_dual_bound=bound,
+        mip_gap=gap,
+    )
+    return carrying(raised, answer)

@@ -1,0 +1,94 @@
+"""A matrix that a batch shares but for a few columns or rows."""
+
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, as_floats
+
+
+class Varying:
+    """A matrix for linprog_batch, in which each problem has its own values in a few columns or rows.
+
+    `columns` and `rows` map an index to values with a leading axis of problems. Where the two cross, the row's value
+    counts. Nothing is copied for each problem.
+
+        linprog_batch(c, A_ub=Varying(A, columns={0: first_columns}), b_ub=b)
+    """
+
+    ndim = 3
+
+    def __init__(
+        self,
+        matrix: Any,
+        columns: Mapping[int, ArrayLike] | None = None,
+        rows: Mapping[int, ArrayLike] | None = None,
+    ) -> None:
+        self.matrix = as_floats(matrix, "the matrix of a Varying")
+        if self.matrix.ndim != 2:
+            raise ValueError(f"the matrix of a Varying needs 2 axes, but has shape {self.matrix.shape}")
+        m, n = self.matrix.shape
+        self.columns = _checked(columns, "column", n, m)
+        self.rows = _checked(rows, "row", m, n)
+        counts = {len(values) for values in (*self.columns.values(), *self.rows.values())} - {1}
+        if len(counts) > 1:
+            raise ValueError(f"the varying columns and rows hold different numbers of problems: {sorted(counts)}")
+        self.shape = (counts.pop() if counts else 1, m, n)
+        self.nbytes = sum(values.nbytes for values in (*self.columns.values(), *self.rows.values()))
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, problems: int | slice) -> Any:
+        """One problem's whole matrix, or a Varying for a slice of them."""
+        columns, rows = (
+            {index: np.broadcast_to(values, (len(self), values.shape[1]))[problems] for index, values in part.items()}
+            for part in (self.columns, self.rows)
+        )
+        if isinstance(problems, slice):
+            return Varying(self.matrix, columns, rows)
+        matrix = self.matrix.copy()
+        for j, values in columns.items():
+            matrix[:, j] = values
+        for i, values in rows.items():
+            matrix[i] = values
+        return matrix
+
+    def __repr__(self) -> str:
+        return f"<denselp.Varying of shape {self.shape}, in columns {list(self.columns)} and rows {list(self.rows)}>"
+
+
+def _checked(given: Mapping[int, ArrayLike] | None, kind: str, count: int, length: int) -> dict[int, Floats]:
+    checked = {}
+    for key, values in (given or {}).items():
+        index = operator.index(key)
+        if not -count <= index < count:
+            raise ValueError(f"there is no {kind} {index} among {count} to vary")
+        if index % count in checked:
+            raise ValueError(f"varying {kind} {index} is given twice")
+        array = checked[index % count] = as_floats(values, f"varying {kind} {index}")
+        if array.ndim != 2 or array.shape[1] != length:
+            raise ValueError(f"varying {kind} {index} has shape {array.shape}, but needs (problems, {length})")
+    return checked
+
+
+def shared_part(matrix: Any) -> Any:
+    return matrix.matrix if isinstance(matrix, Varying) else matrix
+
+
+def varying_parts(blocks: list[Any], count: int) -> tuple[dict[int, Floats], dict[int, Floats]]:
+    """The varying columns and rows of the matrix that has these blocks one above the other."""
+    rows, top = {}, 0
+    for block in blocks:
+        rows |= {top + i: values for i, values in block.rows.items()} if isinstance(block, Varying) else {}
+        top += block.shape[-2]
+
+    def column(block: Any, j: int) -> Floats:
+        values = block.columns[j] if isinstance(block, Varying) and j in block.columns else shared_part(block)[..., j]
+        return np.broadcast_to(values, (count, block.shape[-2]))
+
+    varying = {j for block in blocks if isinstance(block, Varying) for j in block.columns}
+    return {j: np.hstack([column(block, j) for block in blocks]) for j in sorted(varying)}, rows

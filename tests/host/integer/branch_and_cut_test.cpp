@@ -1,0 +1,254 @@
+#include <numeric>
+#include <random>
+
+#include "denselp/batch.hpp"
+#include "denselp/io.hpp"
+#include "denselp/solver.hpp"
+#include "integer/cuts.hpp"
+#include "integer/incumbent.hpp"
+#include "support/catch.hpp"
+#include "support/random_lp.hpp"
+#include "support/scratch_file.hpp"
+
+namespace denselp::test {
+namespace {
+
+/// A seeded program with a few bounded integer columns, and by turns continuous columns, big-M rows and fractions.
+Model tiny_program(int seed, int most_integers = 4) {
+  std::mt19937 random(seed);
+  const auto draw = [&](int low, int high) { return std::uniform_int_distribution(low, high)(random); };
+  const int integers = draw(1, most_integers);
+  const int n = integers + (seed % 3 == 0 ? 0 : draw(1, 3));
+  const double unit = seed % 5 == 0 ? 0.125 : 1;
+  Model model(0, n);
+  model.sense = seed % 2 == 0 ? Sense::kMinimize : Sense::kMaximize;
+  model.offset = draw(-2, 2);
+  model.integer.resize(n);
+  std::vector<double> point(n);
+  for (int j = 0; j < n; ++j) {
+    model.integer[j] = j < integers;
+    model.cost[j] = draw(-9, 9) * unit;
+    model.column_lower[j] = j >= integers && draw(0, 5) == 0 ? -kInfinity : draw(-2, 0) * (j % 2);
+    model.column_upper[j] = j < integers      ? (j % 2 == 0 ? 1 : draw(1, 3) + 0.5 * draw(0, 1))
+                            : draw(0, 1) == 0 ? kInfinity
+                                              : draw(1, 9);
+    point[j] = draw(0, 1);
+  }
+  for (int rows = draw(1, 4); rows > 0; --rows) {
+    std::vector<double> row(n);
+    for (double& entry : row) entry = draw(0, 3) == 0 ? 0 : draw(-9, 9) * unit;
+    const double activity = std::inner_product(row.begin(), row.end(), point.begin(), 0.0);
+    const double side = activity + draw(-2, 8) * 0.5;
+    const int kind = draw(0, 7);
+    model.add_row(row, kind == 0 ? activity + draw(0, 1) : kind == 1 ? side - draw(1, 3) : -kInfinity, side);
+    if (kind == 0) model.row_upper.back() = model.row_lower.back();
+  }
+  for (int j = integers; j < n && seed % 4 == 1; ++j) {  // x <= M y, or x <= 1 + M (1 - y).
+    std::vector<double> row(n);
+    const double big = std::pow(10.0, draw(3, 9));
+    row[j] = 1;
+    row[0] = draw(0, 1) == 0 ? -big : big;
+    model.add_row(row, -kInfinity, row[0] < 0 ? 0 : big + 1);
+  }
+  return model;
+}
+
+/// Calls `visit` with the linear program for each choice of the integers, whose share of the rows is taken out.
+template <class Visit>
+void for_each_choice(Model model, int column, Visit visit) {
+  if (column == model.columns()) return visit(model);
+  if (model.integer[column] == 0) return for_each_choice(model, column + 1, visit);
+  for (auto value = static_cast<int>(std::ceil(model.column_lower[column])); value <= model.column_upper[column];
+       ++value) {
+    Model fixed = model;
+    fixed.column_lower[column] = fixed.column_upper[column] = value;
+    for (int i = 0; i < model.rows(); ++i) {
+      fixed.row_lower[i] -= fixed.at(i, column) * value;
+      fixed.row_upper[i] -= std::exchange(fixed.at(i, column), 0) * value;
+    }
+    for_each_choice(std::move(fixed), column + 1, visit);
+  }
+}
+
+Answer by_enumeration(const Model& model) {
+  const double sign = sense_sign(model.sense);
+  Answer best = {Status::kInfeasible, sign * kInfinity};
+  for_each_choice(model, 0, [&](const Model& fixed) {
+    const Answer own = solve_with_glpk(fixed);
+    if (own.status == Status::kUnbounded) best = {own.status, -sign * kInfinity};
+    if (own.status == Status::kOptimal && sign * own.objective < sign * best.objective) best = own;
+  });
+  return best;
+}
+
+void compare_with_enumeration(int count) {
+  std::array<int, 3> statuses = {};
+  for (int seed = 0; seed < count; ++seed) {
+    const Model model = tiny_program(seed);
+    const Answer wanted = by_enumeration(model);
+    Options options;
+    options.gap = 0;
+    options.presolve = seed % 7 < 3 ? Presolve::kOff : Presolve::kAuto;
+    const Result result = solve(model, options);
+    INFO("seed " << seed);
+    REQUIRE(result.status == wanted.status);
+    ++statuses.at(static_cast<int>(result.status));
+    if (result.status != Status::kInfeasible || !result.ray.empty()) REQUIRE(check(model, result).passed);
+    if (result.status != Status::kOptimal) continue;
+    REQUIRE(near(result.objective, wanted.objective, 1e-8));
+    REQUIRE(near(result.search.value_or(Search()).bound, wanted.objective, 1e-8));
+  }
+  REQUIRE(std::ranges::min(statuses) > count / 50);
+}
+
+TEST_CASE("Tiny integer programs agree with enumeration") { compare_with_enumeration(2000); }
+TEST_CASE("20,000 tiny integer programs agree with enumeration", "[.million]") { compare_with_enumeration(20'000); }
+
+TEST_CASE("No cut removes an integer point") {
+  int found = 0;
+  for (int seed = 0; seed < 600; ++seed) {
+    const Model model = tiny_program(seed, 5);
+    const Options options;
+    Limits limits(options);
+    integer::Program program((Problem(model, 1)));
+    integer::reduce(program, false);
+    integer::Relaxation relaxation(program, limits);
+    const Result relaxed = relaxation.solve_afresh(program.domain, std::nullopt);
+    if (relaxed.status != Status::kOptimal) continue;
+    integer::CutPool pool(program, relaxed.values);
+    seed % 3 == 0 ? integer::find_cover_cuts(pool) : integer::find_rounding_cuts(pool, relaxation);
+    for (const integer::Row& cut : pool.choose(3)) {
+      Model probe = model;
+      probe.sense = Sense::kMaximize;
+      probe.offset = 0;
+      std::ranges::fill(probe.cost, 0);
+      for (const auto [j, value] : cut.entries) probe.cost[j] = value;
+      INFO("seed " << seed);
+      REQUIRE(cut.activity(relaxed.values) > cut.upper);
+      REQUIRE(by_enumeration(probe).objective <= cut.upper + 1e-9);
+      ++found;
+    }
+  }
+  REQUIRE(found > 200);
+}
+
+/// Hard enough for cuts, restarts and thousands of nodes. Its optimum comes from dynamic programming.
+struct Knapsack {
+  Model model = Model(2, 40);
+  double optimum = 0;
+
+  explicit Knapsack(int seed) {
+    constexpr int kCapacity = 400;
+    std::mt19937 random(seed);
+    std::vector<double> best((kCapacity + 1) * (kCapacity + 1));
+    model.sense = Sense::kMaximize;
+    model.integer.assign(40, 1);
+    model.column_upper.assign(40, 1);
+    model.row_upper.assign(2, kCapacity);
+    for (int j = 0; j < 40; ++j) {
+      const auto first = static_cast<int>(5 + random() % 50);
+      const auto second = static_cast<int>(5 + random() % 50);
+      model.at(0, j) = first;
+      model.at(1, j) = second;
+      model.cost[j] = first + second + 10 + std::generate_canonical<double, 53>(random);
+      for (int a = kCapacity; a >= first; --a) {
+        for (int b = kCapacity; b >= second; --b) {
+          double& own = best[a * (kCapacity + 1) + b];
+          own = std::max(own, best[(a - first) * (kCapacity + 1) + b - second] + model.cost[j]);
+        }
+      }
+    }
+    optimum = best.back();
+  }
+};
+
+TEST_CASE("A search is right with any memory, and repeats exactly") {
+  for (int seed = 0; seed < 4; ++seed) {
+    const Knapsack knapsack(seed);
+    Options options;
+    options.gap = 0;
+    const Result first = solve(knapsack.model, options);
+    REQUIRE(near(first.objective, knapsack.optimum));
+    const Result again = solve(knapsack.model, options);
+    REQUIRE(std::tie(again.values, again.iterations) == std::tie(first.values, first.iterations));
+    options.node_memory = 0;
+    REQUIRE(near(solve(knapsack.model, options).objective, knapsack.optimum));
+  }
+}
+
+TEST_CASE("A limit, a gap or an interrupt leaves a checked solution and a true bound") {
+  const Knapsack knapsack(0);
+  const auto stopped_by = [&](auto set) {
+    Options options;
+    set(options);
+    const Result result = solve(knapsack.model, options);
+    const Search search = result.search.value_or(Search());
+    REQUIRE((search.has_solution && check(knapsack.model, result).passed));
+    REQUIRE((result.objective <= knapsack.optimum + 1e-9 && search.bound >= knapsack.optimum));
+    REQUIRE(near(search.gap, search.bound / result.objective - 1));
+    return result.status;
+  };
+  REQUIRE(stopped_by([](Options& options) { options.node_limit = 5; }) == Status::kNodeLimit);
+  REQUIRE(stopped_by([](Options& options) { options.iteration_limit = 300; }) == Status::kIterationLimit);
+  REQUIRE(stopped_by([](Options& options) { options.gap = 0.05; }) == Status::kOptimal);
+  std::int64_t nodes = 0;
+  REQUIRE(stopped_by([&](Options& options) {
+            options.progress_interval = 0;
+            options.on_progress = [&](const Progress& now) { nodes = now.nodes; };
+            options.interrupted = [&] { return nodes >= 5; };
+          }) == Status::kInterrupted);
+}
+
+TEST_CASE("A big M cannot hide behind the tolerance") {
+  Model model(0, 2);  // Maximise x - 100 (1 - y), with x <= 1 + M (1 - y) and x <= 50.
+  model.sense = Sense::kMaximize;
+  model.cost = {1, 100};
+  model.column_upper = {50, 1};
+  model.integer = {0, 1};
+  model.add_row(std::array{1.0, 1e12}, -kInfinity, 1e12 + 1);
+  Options options;
+  options.presolve = GENERATE(Presolve::kAuto, Presolve::kOff);
+  Result result = solve(model, options);
+  REQUIRE(result.values == std::vector{1.0, 1.0});
+  result.values = {50, 1 - 5e-11};
+  result.objective = 150;
+  REQUIRE_THAT(check(model, result).reason, says("with the integers rounded"));
+  result.values = {1, 0.5};
+  REQUIRE_THAT(check(model, result).reason, says("column 2 is integer"));
+}
+
+TEST_CASE("Integers without bounds are settled by their divisors, or by a ray") {
+  Model model(0, 2);
+  model.cost = {-1, 0};
+  model.integer = {1, 1};
+  model.add_row(std::array{2.0, -4.0}, 1, 1);
+  const Result odd = solve(model);
+  REQUIRE((odd.status == Status::kInfeasible && odd.ray.empty()));
+  model.row_lower = model.row_upper = {6};
+  const Result even = solve(model);
+  REQUIRE((even.status == Status::kUnbounded && check(model, even).passed));
+}
+
+TEST_CASE("Integer programs go through files, batches and the Solver, and have no ranges") {
+  std::vector<Model> models;
+  for (int seed = 0; seed < 30; ++seed) models.push_back(tiny_program(seed));
+  const std::vector<Result> results = solve_batch(std::vector<ModelView>(models.begin(), models.end()));
+  for (int k = 0; k < 30; ++k) {
+    Model model = models[k];
+    REQUIRE(results[k].values == Solver(model).solve().values);
+    model.column_upper[0] = kInfinity;
+    for (const FileFormat format : {FileFormat::kMps, FileFormat::kLp}) {
+      if (has_empty_range(model)) continue;
+      const ScratchFile file("integers");
+      write_model(file.path, model, format);
+      const Model found = read_model(file.path);
+      REQUIRE(std::tie(found.integer, found.column_upper) == std::tie(model.integer, model.column_upper));
+    }
+  }
+  Solver solver(Knapsack(1).model);
+  solver.solve();
+  REQUIRE_THROWS_WITH(solver.ranging(), says("this model has integer columns"));
+}
+
+}  // namespace
+}  // namespace denselp::test
