@@ -119,7 +119,9 @@ bool Session::run_and_check(const Plan& plan, std::int64_t iteration_limit, Resu
   monitor.end_phase();
   const double tolerance = monitor.limits().options().tolerance * rules::kCheckMargin;
   if (Simplex::is_refined(plan.entry) && result.status == Status::kOptimal) {
-    return read_checked_answer(problem_, *engine_, *simplex_, result, std::min(tolerance, rules::kRefinedDrift)) ||
+    const bool passed =
+        read_checked_answer(problem_, *engine_, *simplex_, result, std::min(tolerance, rules::kRefinedDrift));
+    return (passed && result.confirmation == Confirmation::kChecked) ||
            run_and_check({plan.method}, iteration_limit, result);
   }
   return read_checked_answer(problem_, *engine_, *simplex_, result, tolerance) || is_stopped(result.status);

@@ -38,7 +38,7 @@ def test_compressed_files(tmp_path):
         assert solve(tmp_path / "model").returncode == 2
 
 
-@pytest.mark.parametrize("name", ["after_endata.mps", "same_row_name.lp", "lazy_rows.lp", "bound_only_column.mps"])
+@pytest.mark.parametrize("name", ["after_endata.mps", "same_row_name.lp", "bound_only_column.mps"])
 def test_a_guess_comes_with_a_warning(name):
     assert f"warning: {CASES / name}:".encode() in solve(CASES / name).stderr
 

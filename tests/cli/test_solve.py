@@ -26,7 +26,8 @@ def test_case(case, program, backend, method):
         assert f"{case['file']}:".encode() in run.stderr
         return
     result = json.loads(run.stdout)
-    assert (run.returncode, result["status"], result["backend"]) == (0, case["status"], backend)
+    engine = "cpu" if "nodes" in result else backend  # Integer programs run on the CPU.
+    assert (run.returncode, result["status"], result["backend"]) == (0, case["status"], engine)
     if case["status"] == "optimal":
         assert result["objective"] == pytest.approx(float(case["objective"]), rel=1e-7)
 

@@ -247,7 +247,8 @@ cudaError_t cudaMalloc(void** memory, std::size_t bytes) {
   const std::lock_guard lock(turn);
   if (bytes_allocated() + bytes > settings.memory) return fail(cudaErrorMemoryAllocation, "out of memory");
   return call([&] {
-    *memory = allocate(bytes, bound_device);
+    *memory = bytes > 0 ? allocate(bytes, bound_device) : nullptr;
+    if (bytes == 0) return;
     ++tally.allocations;
     tally.most_bytes_held = std::max(tally.most_bytes_held, bytes_allocated());
     ++tally.live_resources;
@@ -313,7 +314,7 @@ cudaError_t cudaMemsetAsync(void* to, int value, std::size_t bytes, cudaStream_t
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
   return call([&] {
-    streams.insert(*stream = new CUstream_st{{}, {}, use_context()});
+    streams.insert(*stream = new CUstream_st{{}, use_context()});
     ++tally.live_resources;
   });
 }

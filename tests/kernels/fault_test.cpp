@@ -3,6 +3,7 @@
 
 #include "bench/families.hpp"
 #include "denselp/solver.hpp"
+#include "cuda/batch/batch.hpp"
 #include "emulator.hpp"
 #include "support/catch.hpp"
 
@@ -30,6 +31,7 @@ void fail_each_call(Run run, bool may_throw) {
     }
     for (const std::string& complaint : complaints) REQUIRE_THAT(complaint, says("injected fault"));
     noticed += complaints.empty() ? 0 : 1;
+    cuda::release_staging();
     REQUIRE(emulator::counters().live_resources == 0);
   }
   REQUIRE(noticed > calls / 2);

@@ -86,7 +86,7 @@ def test_a_bad_argument_is_named(solve, name):
     with pytest.raises(TypeError, match=name):
         solve(**ONE | {name: ONE[name] * 1j})
     with pytest.raises(ValueError, match="integrality"):
-        solve(**ONE, integrality=1)
+        solve(**ONE, integrality=2)
 
 
 def test_a_nan_loses_no_other_answer():

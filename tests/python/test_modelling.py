@@ -90,17 +90,18 @@ def test_cvxpy_limits_methods_and_warm_starts():
     sides.value = data["b_ub"]
     with pytest.warns(UserWarning, match="inaccurate"):
         assert (pivots(iteration_limit=2), problem.status) == (2, cp.USER_LIMIT)
+    by_constructor = pivots(solver=denselp.cvxpy.DenseLP(method="primal"))
     dual, primal = (pivots(simplex_method=method, warm_start=False) for method in ("dual", "primal"))
-    assert dual != primal == pivots(solver=denselp.cvxpy.DenseLP(method="primal"), warm_start=False)
+    assert dual != primal == by_constructor
     for factor.value, sides.value in ((1, data["b_ub"] + 0.01), (1, data["b_ub"] + 0.02), (1.01, data["b_ub"])):
         assert 3 * pivots() < dual
         assert problem.value == pytest.approx(cp.Problem(problem.objective, problem.constraints).solve(solver=cp.SCIPY))
 
 
-@pytest.mark.parametrize("name", [name for name in vars(StandardTestLPs) if name.startswith("test_")])
+@pytest.mark.parametrize("name", [name for name in vars(StandardTestLPs) if name.startswith("test_") and name != "test_lp_7"])
 def test_cvxpys_own_problems(name):
-    """With bounds as attributes there are multipliers that no constraint has, so that test leaves its duals out."""
-    getattr(StandardTestLPs, name)(solver=denselp.cvxpy.DenseLP(), **{"duals": False} if "bound_attr" in name else {})
+    """test_lp_7 runs only with SDPA installed."""
+    getattr(StandardTestLPs, name)(solver=denselp.cvxpy.DenseLP())
 
 
 @pytest.mark.parametrize("name", ["test_lp_ineq_constraints", "test_lp_eq_constraints"])

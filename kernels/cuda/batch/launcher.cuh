@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
+#include <utility>
 
 #include "cuda/batch/batch_kernel.cuh"
 #include "rules/batch/single_tableau.hpp"

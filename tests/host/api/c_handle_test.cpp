@@ -42,9 +42,10 @@ struct Loaded {
     for (double& number : numbers) number = std::round(number * 1e9) / 1e9;
     return numbers;
   }
+  int status() const { return static_cast<int>(number("status")); }
   double solved() const {
     REQUIRE(denselp_run(handle) == DENSELP_OK);
-    REQUIRE(number("status") == DENSELP_OPTIMAL);
+    REQUIRE(status() == DENSELP_OPTIMAL);
     return number("objective");
   }
 };
@@ -90,7 +91,7 @@ TEST_CASE("A C handle takes named options, integers and files") {
   std::ofstream(file.path) << "Minimize\n x\nSubject To\n r: x >= 1\n r: x <= 0\nEnd\n";
   REQUIRE(denselp_read(model.handle, file.path.c_str()) == DENSELP_OK);
   REQUIRE_THAT(denselp_get_warnings(model.handle), says("\"r\""));
-  REQUIRE((denselp_run(model.handle) == DENSELP_OK && model.number("status") == DENSELP_INFEASIBLE));
+  REQUIRE((denselp_run(model.handle) == DENSELP_OK && model.status() == DENSELP_INFEASIBLE));
   REQUIRE(model.array("ray", 2)[0] > 0);
   REQUIRE(denselp_version() == std::string(DENSELP_VERSION));
 }

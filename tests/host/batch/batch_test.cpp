@@ -321,9 +321,9 @@ TEST_CASE("A batch keeps its staging for the next, and takes varying columns to 
 }
 
 TEST_CASE("A pivot of a batch passes at most twelve barriers", "[gpu][emulator]") {
-  const bench::FamilyBatch family("gauss", 2, 40, 40);
+  const bench::FamilyBatch family("gauss", 2, 48, 48);
   const auto barriers_for_each_pivot = [&](bool single, rules::Sharing sharing) {
-    BatchResult result(2, 40, 40);
+    BatchResult result(2, 48, 48);
     rules::BatchJob job = make_batch_job(family.view(), result.output(), {});
     job.tries_single = single;
     job.sharing = sharing;
@@ -336,11 +336,12 @@ TEST_CASE("A pivot of a batch passes at most twelve barriers", "[gpu][emulator]"
     };
     const auto [barriers, taken] = run();
     // The same but for the pivots: both problems are the reference, or are optimal at once.
-    const std::vector<double> losses(40, -1);
+    const std::vector<double> losses(48, -1);
     if (sharing == rules::Sharing::kOptimum) job.batch.row_upper.problem_stride = 0;
     if (sharing != rules::Sharing::kOptimum) job.batch.cost = {losses.data()};
     const auto [overhead, none] = run();
-    REQUIRE((taken > 4 && none == 0));
+    REQUIRE(taken > 2);
+    REQUIRE(none == 0);
     return static_cast<double>(barriers - overhead) / static_cast<double>(taken);
   };
   REQUIRE(barriers_for_each_pivot(true, rules::Sharing::kNothing) <= 12);

@@ -106,7 +106,7 @@ TEST_CASE("20,000 tiny integer programs agree with enumeration", "[.million]") {
 
 TEST_CASE("No cut removes an integer point") {
   int found = 0;
-  for (int seed = 0; seed < 600; ++seed) {
+  for (int seed = 0; seed < 800; ++seed) {
     const Model model = tiny_program(seed, 5);
     const Options options;
     Limits limits(options);

@@ -67,8 +67,11 @@ TEST_CASE("Each reduction is undone") {
       if (solve(original, with(Presolve::kOff)).status != Status::kOptimal) continue;
       const Problem problem(original, 1);
       CurveModel model(problem, 1);
+      // As in presolve, fixed nodes go first: one that stayed basic could have any multiplier.
+      if (name != "fixed") remove_fixed(model, Survey(model, 0));
+      const int before = model.remaining();
       reduce(model, Survey(model, 0));
-      applied += model.remaining() < model.nodes() ? 1 : 0;
+      applied += model.remaining() < before ? 1 : 0;
       const LinearForm form(model, seed % 2 == 1);
       const Options options;
       Limits limits(options);
