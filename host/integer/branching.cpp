@@ -5,10 +5,10 @@
 namespace denselp::integer {
 namespace {
 
-constexpr int kReliableRecords = 6;
+constexpr int kReliableRecords = 4;
 /// Strong branching ends after this many candidates in a row that were no better, and gives a child this many pivots.
 constexpr int kLookahead = 6;
-constexpr int kTrialPivots = 30;
+constexpr int kTrialPivots = 60;
 
 }  // namespace
 
@@ -17,10 +17,11 @@ void Pseudocosts::record(int column, bool up, double gain) {
     mean->value += (std::max(gain, 0.0) - mean->value) / static_cast<double>(++mean->count);
 }
 
-/// The product of the gains favours a column that raises both children. While none does, it favours the most
-/// fractional one.
+/// The product of the gains favours a column that raises both children. Each gain is given a floor, since a child that
+/// gains nothing is common, and would otherwise hide what its sibling gains.
 void Brancher::rate(Candidate& candidate) const {
-  const double floor = kIntegrality * (pseudocosts_.typical_gain() > 0 ? pseudocosts_.typical_gain() : 1);
+  constexpr double kFloorShare = 0.2;
+  const double floor = pseudocosts_.typical_gain() > 0 ? kFloorShare * pseudocosts_.typical_gain() : kIntegrality;
   candidate.score = (candidate.gains[0] + floor * candidate.on.distance(false)) *
                     (candidate.gains[1] + floor * candidate.on.distance(true));
 }

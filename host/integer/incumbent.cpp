@@ -59,6 +59,14 @@ bool Incumbent::offer(const Program& program, std::span<const double> point, boo
   return true;
 }
 
+void Incumbent::adopt(const Incumbent& other) {
+  if (other.objective_ >= objective_) return;
+  values_ = other.values_;
+  objective_ = other.objective_;
+  noise_ = other.noise_;
+  update_cutoff();
+}
+
 void Incumbent::follow(const Program& program) {
   constexpr double kFinestStep = 1e-4 / 3;
   std::int64_t divisor = 0;

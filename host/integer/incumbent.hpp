@@ -18,6 +18,9 @@ class Incumbent {
   /// gave no answer.
   bool offer(const Program& program, std::span<const double> point, bool settle = false);
 
+  /// Takes the solution of a copy of this, if that has found a better one.
+  void adopt(const Incumbent& other);
+
   bool exists() const { return objective_ < kInfinity; }
   double objective() const { return objective_; }
   const std::vector<double>& values() const { return values_; }

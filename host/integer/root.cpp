@@ -3,6 +3,7 @@
 
 #include "integer/cuts.hpp"
 #include "integer/diving.hpp"
+#include "integer/neighbourhood.hpp"
 #include "integer/tolerances.hpp"
 
 namespace denselp::integer {
@@ -29,13 +30,30 @@ class Root {
     return refresh();
   }
 
-  /// Returns whether the search is over.
-  bool search(std::int64_t most_pivots) {
+  /// Returns whether the search is over. It comes back sooner after `most_pivots`, or if it `may_restart` and a better
+  /// solution lets the root's reduced costs fix many columns.
+  bool search(std::int64_t most_pivots, bool may_restart) {
+    constexpr std::int64_t kLatestRestart = 300'000;  // Pivots. Later, too much of the tree would be lost.
+    const double checked = relaxation_->checked_bound(node_->domain);
+    std::vector<double> prices;
+    for (int j = 0; j < program_.columns(); ++j) {
+      if (program_.integer[j] != 0 && !node_->domain.is_fixed(j))
+        prices.push_back(std::abs(relaxation_->reduced_costs()[j]));
+    }
+    // The room between the bound and the cutoff at which a third of them are fixed.
+    const auto third = prices.begin() + std::ssize(prices) / 3;
+    std::ranges::nth_element(prices, third, std::greater());
+    const double restart_cutoff = may_restart && third != prices.end() ? checked + *third : -kInfinity;
+    const std::int64_t first = effort_.limits.iterations() + effort_.nodes;
+    const auto gives_up = [&] {
+      const std::int64_t work = effort_.limits.iterations() + effort_.nodes - first;
+      return work > most_pivots || (effort_.incumbent.cutoff() < restart_cutoff && work < kLatestRestart);
+    };
     const Domain domain = node_->domain;
     Relaxation::Snapshot tableau;
     relaxation_->save(tableau);
     const double bound = node_->bound;
-    if (search_tree(*node_, effort_, most_pivots) || effort_.stop) return true;
+    if (search_tree(*node_, effort_, gives_up) || effort_.stop) return true;
     node_->domain = domain;
     node_->bound = bound;
     relaxation_->restore(tableau);
@@ -73,9 +91,10 @@ class Root {
     return pay(last - first, gap_from(first), growth) ? solve(basis) : go_back(rows_before, basis_before);
   }
 
-  bool dive_every_way() {
+  bool run_heuristics() {
     for (int rule = 0; rule < kDiveRules && !must_stop(); ++rule)
       dive(*node_, static_cast<DiveRule>(rule), effort_.pseudocosts);
+    if (!effort_.stop) search_neighbourhood(*node_, effort_);
     return !effort_.stop && refresh();
   }
 
@@ -162,7 +181,7 @@ class Root {
 bool search_program(Program program, Effort& effort, SolvedSize& solved) {
   constexpr int kMostRestarts = 10;
   // An easy program is over before cuts could pay, and in a hard one this finds a solution to judge them by.
-  constexpr std::int64_t kFirstPivots = 2000;
+  constexpr std::int64_t kFirstPivots = 8000;
   for (int restarts = 0;; ++restarts) {
     if (!reduce(program, effort.limits.options().presolve != Presolve::kOff)) {
       effort.bound = kInfinity;
@@ -172,12 +191,12 @@ bool search_program(Program program, Effort& effort, SolvedSize& solved) {
     solved = {static_cast<int>(program.rows.size()), program.columns()};
     Root root(program, effort);
     if (!root.solve()) return !root.unbounded;
-    if (restarts == 0 && root.search(kFirstPivots)) return true;
-    if (!root.cut() || !root.dive_every_way()) return true;
+    if (restarts == 0 && root.search(kFirstPivots, false)) return true;
+    if (restarts == 0 && root.calls_for_restart()) continue;
+    if (!root.cut() || !root.run_heuristics()) return true;
     if (restarts < kMostRestarts && root.calls_for_restart()) continue;
     solved.rows = static_cast<int>(program.rows.size());
-    root.search(std::numeric_limits<std::int64_t>::max());
-    return true;
+    if (root.search(std::numeric_limits<std::int64_t>::max(), restarts < kMostRestarts)) return true;
   }
 }
 

@@ -1,6 +1,7 @@
 #include "integer/tree.hpp"
 
 #include "integer/diving.hpp"
+#include "integer/neighbourhood.hpp"
 #include "integer/open_nodes.hpp"
 #include "integer/tolerances.hpp"
 
@@ -16,13 +17,11 @@ class Tree {
         brancher_(node, effort.pseudocosts),
         open_(node, effort.limits.options().node_memory) {}
 
-  bool search(std::int64_t most_pivots) {
-    const Limits& limits = effort_.limits;
-    const std::int64_t first_pivot = limits.iterations();
+  bool search(const std::function<bool()>& gives_up) {
     std::optional<Child> child = Child{{}, node_.bound, 0};
     const std::function<double()> lowest_open = [&] { return std::min(open_.lowest_bound(), child->bound); };
-    for (std::int64_t visited = 0; child; ++visited) {
-      if (effort_.must_stop(lowest_open) || limits.iterations() - first_pivot + visited > most_pivots) {
+    while (child) {
+      if (effort_.must_stop(lowest_open) || gives_up()) {
         effort_.bound = std::max(effort_.bound, lowest_open());
         return false;
       }
@@ -68,7 +67,7 @@ class Tree {
                                    (objective - child.parent_objective) / on.distance(child.branch.up));
       }
       if (state == Node::State::kClosed) return std::nullopt;
-      if (std::exchange(starts_plunge_, false)) dive_if_cheap();
+      if (std::exchange(starts_plunge_, false)) run_heuristics();
       node_.find_fractional(kIntegrality);
       node_.offer_rounded();
       if (incumbent_.prunes(node_.bound)) return std::nullopt;
@@ -107,12 +106,16 @@ class Tree {
     return std::nullopt;
   }
 
-  void dive_if_cheap() {
+  /// Each heuristic gets a small share of the pivots.
+  void run_heuristics() {
+    constexpr std::int64_t kFirstNeighbourhood = 10'000;
     const std::int64_t share = incumbent_.exists() ? 20 : 4;
     const std::int64_t before = effort_.limits.iterations();
-    if (share * diving_pivots_ > before) return;
-    dive(node_, static_cast<DiveRule>(dives_++ % kDiveRules), effort_.pseudocosts);
-    diving_pivots_ += effort_.limits.iterations() - before;
+    if (share * diving_pivots_ <= before) {
+      dive(node_, static_cast<DiveRule>(dives_++ % kDiveRules), effort_.pseudocosts);
+      diving_pivots_ += effort_.limits.iterations() - before;
+    }
+    if (share * effort_.neighbourhood_pivots + kFirstNeighbourhood <= before) search_neighbourhood(node_, effort_);
   }
 
   Node& node_;
@@ -132,9 +135,9 @@ class Tree {
 
 bool Effort::must_stop(const std::function<double()>& open) {
   if (!stop) stop = limits.should_stop();
-  if (!stop && limits.iterations_left() <= 0) stop = Status::kIterationLimit;
-  if (!stop && nodes >= limits.options().node_limit) stop = Status::kNodeLimit;
-  if (limits.progress_is_due() || reports_each_iteration(limits.options())) {
+  if (!stop && limits.iterations_left() <= (is_heuristic ? nodes : 0)) stop = Status::kIterationLimit;
+  if (!stop && !is_heuristic && nodes >= limits.options().node_limit) stop = Status::kNodeLimit;
+  if (!is_heuristic && (limits.progress_is_due() || reports_each_iteration(limits.options()))) {
     limits.report({.phase = 2,
                    .dual = true,
                    .iterations = limits.iterations(),
@@ -145,8 +148,8 @@ bool Effort::must_stop(const std::function<double()>& open) {
   return stop.has_value();
 }
 
-bool search_tree(Node& node, Effort& effort, std::int64_t most_pivots) {
-  return Tree(node, effort).search(most_pivots);
+bool search_tree(Node& node, Effort& effort, const std::function<bool()>& gives_up) {
+  return Tree(node, effort).search(gives_up);
 }
 
 }  // namespace denselp::integer

@@ -13,13 +13,15 @@ struct Effort {
   std::int64_t nodes = 0;
   double bound = -kInfinity;  ///< Of all that is still open.
   std::optional<Status> stop = {};
+  bool is_heuristic = false;  ///< Whether this is the search of a neighbourhood, inside the real one.
+  std::int64_t neighbourhood_pivots = 0;
 
   /// Looks at the limits, and reports the progress if that is due. `open` gives the bound of what is open now.
   bool must_stop(const std::function<double()>& open);
 };
 
-/// Best-bound search with plunges, from a node that stands at the root. It gives up after `most_pivots`. Returns
-/// whether it is complete.
-bool search_tree(Node& node, Effort& effort, std::int64_t most_pivots);
+/// Best-bound search with plunges, from a node that stands at the root. Before each node it asks whether it
+/// `gives_up`. Returns whether it is complete.
+bool search_tree(Node& node, Effort& effort, const std::function<bool()>& gives_up);
 
 }  // namespace denselp::integer

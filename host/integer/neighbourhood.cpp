@@ -1,0 +1,44 @@
+#include "integer/neighbourhood.hpp"
+
+#include "integer/root.hpp"
+#include "integer/tolerances.hpp"
+
+namespace denselp::integer {
+
+void search_neighbourhood(const Node& node, Effort& effort) {
+  constexpr std::int64_t kMostPivots = 3000;
+  constexpr std::int64_t kSetUpPivots = 200;  // What presolve and a new tableau cost, in pivots.
+  if (effort.is_heuristic) return;
+  effort.neighbourhood_pivots += kSetUpPivots;
+  Program program = node.program;
+  std::erase_if(program.rows, [](const Row& row) { return row.is_cut; });
+  std::vector<double> point;
+  node.relaxation.read_values(point);
+  int integers = 0;
+  int fixed = 0;
+  for (int j = 0; j < program.columns(); ++j) {
+    if (program.integer[j] == 0) continue;
+    const bool agrees =
+        !effort.incumbent.exists() || std::abs(effort.incumbent.values()[program.origin[j]] - point[j]) < kIntegrality;
+    if (agrees) {
+      program.domain.lower[j] = std::max(program.domain.lower[j], std::floor(point[j] + kIntegrality));
+      program.domain.upper[j] = std::min(program.domain.upper[j], std::ceil(point[j] - kIntegrality));
+    }
+    ++integers;
+    fixed += program.domain.is_fixed(j) ? 1 : 0;
+  }
+  if (2 * fixed < integers) return;
+
+  Limits& limits = effort.limits;
+  const std::int64_t before = limits.iterations();
+  const std::int64_t outer_pause = std::exchange(limits.pause_at, std::min(limits.pause_at, before + kMostPivots));
+  Effort own = {limits, effort.incumbent, effort.pseudocosts, effort.sign};
+  own.is_heuristic = true;
+  SolvedSize unused;
+  search_program(std::move(program), own, unused);
+  limits.pause_at = outer_pause;
+  effort.neighbourhood_pivots += limits.iterations() - before;
+  effort.incumbent.adopt(own.incumbent);
+}
+
+}  // namespace denselp::integer
