@@ -55,6 +55,9 @@ concept BatchSimplexTeam = SimplexTeam<Team> && requires(const Team& team, typen
   { Team::kWidth } -> std::convertible_to<int>;
   { team.sum_lanes(real) } -> std::same_as<double>;
   { team.max_lanes(real) } -> std::same_as<double>;
+  // It may also go along kWidth rows at once. These give one lane for each.
+  { team.sum_each(&real) } -> std::same_as<typename Team::Real>;
+  { team.max_each(&real) } -> std::same_as<typename Team::Real>;
   // Loads entries a stride apart, or stores adjacent ones, of which a given number are available.
   { team.gather(array, std::int64_t{1}, 1) } -> std::same_as<typename Team::Real>;
   team.store_up_to(real, array, 1);
@@ -76,7 +79,8 @@ concept SingleSimplexTeam = BatchSimplexTeam<Team> &&
   { team.gather(array, 1) } -> std::same_as<typename Team::Single>;
   team.store(single, array);
   team.store_rounded(real, array);
-  { team.sum_lanes(single) } -> std::same_as<double>;
+  // A Real whose lanes have the same sum.
+  { team.widen(single) } -> std::same_as<typename Team::Real>;
   { team.max(single) } -> std::same_as<double>;
   // A key is a score of 0 or more whose lowest bits, those of a mask, name its index. So one reduction finds the index
   // of the highest score, or -1 if none is positive.

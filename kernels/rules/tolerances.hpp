@@ -88,8 +88,9 @@ inline constexpr double kSingleTolerance = 1e-5;
 inline constexpr double kSingleDrop = 1e-7;
 /// A pivot under this share of its column's length would leave too few digits for refinement to converge.
 inline constexpr double kSinglePivotShare = 2e-4;
-/// Refinement ends when its next correction is expected to be under this share of the largest value.
-inline constexpr double kSingleRefined = 1e-16;
+/// Refinement ends when its next correction is expected to be under this share of the largest value. That is
+/// about what pivots in double precision leave.
+inline constexpr double kSingleRefined = 1e-13;
 /// Each round of it gains four to seven digits. A tableau that needs more rounds is ill-conditioned.
 inline constexpr int kMostRefinements = 6;
 

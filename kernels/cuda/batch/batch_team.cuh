@@ -63,7 +63,9 @@ class BatchTeam {
   static __device__ void store_up_to(double value, double* to, int /*available*/) { *to = value; }
   static __device__ void store_rounded(double value, float* to) { *to = static_cast<float>(value); }
   static __device__ double sum_lanes(double value) { return value; }
-  static __device__ double sum_lanes(Single value) { return value.raw; }
+  static __device__ double widen(Single value) { return value.raw; }
+  static __device__ double sum_each(const double* values) { return *values; }
+  static __device__ double max_each(const double* values) { return *values; }
   static __device__ double max_lanes(double value) { return value; }
 
   __device__ double min(double value) const { return -max(-value); }

@@ -22,12 +22,28 @@ struct SingleOutcome {
   double cost_scale = 1;
 };
 
-/// One member's product of two padded vectors.
-template <SingleSimplexTeam Team>
-DENSELP_RULE double dot_singles(const Team& team, const float* a, const float* b, int count) {
-  typename Team::Single sums = 0.0;
-  for (int j = 0; j < count; j += Team::kSingleWidth) sums = multiply_add(team.load(a + j), team.load(b + j), sums);
-  return team.sum_lanes(sums);
+/// The products of a padded vector with the rows `row_of(k)`, for kWidth values of k from `first` on. Lanes from `end`
+/// on are zero.
+template <SingleSimplexTeam Team, class RowOf>
+DENSELP_RULE typename Team::Real times_rows(const Team& team, int first, int end, RowOf row_of, const float* vector,
+                                            int count) {
+  using Real = typename Team::Real;
+  const float* rows[Team::kWidth];
+  typename Team::Single sums[Team::kWidth];
+  DENSELP_UNROLL
+  for (int lane = 0; lane < Team::kWidth; ++lane) {
+    rows[lane] = row_of(first + lane < end ? first + lane : end - 1);
+    sums[lane] = 0.0;
+  }
+  for (int j = 0; j < count; j += Team::kSingleWidth) {
+    DENSELP_UNROLL
+    for (int lane = 0; lane < Team::kWidth; ++lane)
+      sums[lane] = multiply_add(team.load(rows[lane] + j), team.load(vector + j), sums[lane]);
+  }
+  Real wide[Team::kWidth];
+  DENSELP_UNROLL
+  for (int lane = 0; lane < Team::kWidth; ++lane) wide[lane] = team.widen(sums[lane]);
+  return where(team.index(first) < static_cast<double>(end), team.sum_each(wide), Real(0.0));
 }
 
 template <SingleSimplexTeam Team>
@@ -145,7 +161,8 @@ class SingleAnswer {
     for (int j = team_.rank(), n = n_; j < n; j += team_.size()) {
       const int k = columns.variable[j];
       const auto status = basis[k] = static_cast<BasisStatus>(static_cast<int>(codes[j]));
-      const double bound = (status == BasisStatus::kAtUpper ? upper : lower)[k];
+      const double bound =
+          lower[k + (status == BasisStatus::kAtUpper) * (upper - lower)];  // A branch here is a coin toss.
       value[k] = status == BasisStatus::kFree ? 0 : bound;
       price[k] = without_prices ? 0 : reduced_cost[j];
     }
@@ -188,25 +205,39 @@ class SingleAnswer {
     const double* const top = row_of(matrix, problem_);
     double* const x = tableau_.x;
     float* const residual = columns.pivot_vector;
+    const float* const body = tableau_.body;
+    const int* const tight = tableau_.priced_rows + 1;
+    const double* const bounds = tableau_.value + n_;
+    const double* const row_scale = tableau_.row_scale;
+    const double* const column_scale = tableau_.column_scale;
+    double* const products = tableau_.ax;
+    const int stride = tableau_.stride;
+    const int count = exchanged_;
     const int n = n_;
     Convergence convergence = {size};
     for (int round = 0; round < kMostRefinements; ++round) {
-      for (int k = team_.rank(); k < exchanged_; k += team_.size()) {
-        const int i = tableau_.priced_rows[k + 1];
-        Real sums = 0.0;
-        along(team_, top + i * matrix.row_stride, matrix.entry_stride, n,
-              [&](Real entries, int j) { sums = multiply_add(entries, team_.load(x + j), sums); });
-        residual[columns.exchanged[k]] =
-            static_cast<float>(tableau_.value[n + i] - team_.sum_lanes(sums) * tableau_.row_scale[i]);
+      for (int k = team_.first(); k < count; k += team_.step()) {
+        ForEachLane<Team> sums;
+        along_each(
+            team_, k, count, [&](int own) { return top + tight[own] * matrix.row_stride; }, matrix.entry_stride, n,
+            [&](Real entries, int lane, int j) {
+              sums.of[lane] = multiply_add(entries, team_.load(x + j), sums.of[lane]);
+            });
+        team_.store(team_.sum_each(sums.of), products + k);
       }
+      for (int k = team_.rank(); k < count; k += team_.size())
+        residual[columns.exchanged[k]] = static_cast<float>(bounds[tight[k]] - products[k] * row_scale[tight[k]]);
       team_.sync();
-      double largest = 0;
-      for (int k = team_.rank(); k < exchanged_; k += team_.size()) {
+      Real largest = 0.0;
+      for (int k = team_.first(); k < count; k += team_.step()) {
+        const Real corrections = times_rows(
+            team_, k, count, [&](int own) { return body + rows.exchanged[own] * stride; }, residual, n);
+        team_.store(corrections, products + k);
+        largest = larger(largest, absolute(corrections));
+      }
+      for (int k = team_.rank(); k < count; k += team_.size()) {
         const int j = rows.variable[rows.exchanged[k]];
-        const double correction = dot_singles(team_, body_row(rows.exchanged[k]), residual, n);
-        const double scale = tableau_.column_scale[j];
-        x[j] = without_noise(x[j] + correction * scale, noise * convergence.size * scale);
-        largest = larger(largest, absolute(correction));
+        x[j] = without_noise(x[j] + products[k] * column_scale[j], noise * convergence.size * column_scale[j]);
       }
       if (convergence.is_reached(team_.max(largest))) return true;
     }

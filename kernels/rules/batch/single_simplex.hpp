@@ -61,23 +61,29 @@ class SingleSimplex {
     double* const row_scale = tableau_.row_scale;
     const int stride = tableau_.stride;
     const int n = n_;
-    double immoderate = 0;
-    for (int i = team_.rank(), m = m_; i < m; i += team_.size()) {
-      const double* const given = top + i * matrix.row_stride;
-      float* const row = body + i * stride;
-      Real largest = 0.0;
-      along(team_, given, matrix.entry_stride, n, [&](Real entries, int j) {
-        team_.store_rounded(entries, row + j);
-        largest = larger(largest, absolute(entries));
+    const int m = m_;
+    const auto given_row = [&](int i) { return top + i * matrix.row_stride; };
+    Real widest = 1.0;
+    for (int i = team_.first(); i < m; i += team_.step()) {
+      ForEachLane<Team> largest;
+      float* const rows = body + i * stride;  // The rows of the padding get copies of the last, until they are cleared.
+      along_each(team_, i, m, given_row, matrix.entry_stride, n, [&](Real entries, int lane, int j) {
+        team_.store_rounded(entries, rows + lane * stride + j);
+        largest.of[lane] = larger(largest.of[lane], absolute(entries));
       });
-      const double scale = row_scale[i] = equilibrating_scale(team_.max_lanes(largest));
-      if (scale == 1) continue;
-      if (!is_moderate(scale)) immoderate = 1;
-      along(team_, given, matrix.entry_stride, n,
-            [&](Real entries, int j) { team_.store_rounded(entries * scale, row + j); });
+      const Real scale = equilibrating_scale(team_.max_each(largest.of));
+      team_.store(scale, row_scale + i);
+      widest = larger(widest, where(is_moderate(scale), where(scale == 1.0, Real(1.0), Real(2.0)), Real(kUnlimited)));
     }
+    for (int k = m * stride; k < round_up(m, Team::kWidth) * stride; k += Team::kSingleWidth)
+      team_.store(Single(0.0), body + k);
     for (int j = team_.first(); j < n; j += team_.step()) team_.store(Real(1.0), tableau_.column_scale + j);
-    if (team_.max(immoderate) > 0) return false;
+    const double scaled = team_.max(widest);  // 1 if no row is scaled, and 2 if all are moderate.
+    if (scaled > 2) return false;
+    for (int i = team_.rank(); i < m && scaled > 1; i += team_.size()) {
+      along(team_, given_row(i), matrix.entry_stride, n,
+            [&](Real entries, int j) { team_.store_rounded(entries * row_scale[i], body + i * stride + j); });
+    }
     weigh_columns();
     // A column this long has an entry that is large enough.
     const double long_enough = 1 + m_ / (kWellScaled * kWellScaled);
@@ -140,13 +146,13 @@ class SingleSimplex {
     for (int j = team_.rank(); j < n; j += team_.size()) columns.variable[j] = j;
     for (int i = team_.rank(); i < m; i += team_.size()) rows.variable[i] = n + i;
     const bool at_origin = team_.max(sizes) == 0;
-    for (int i = team_.rank(); i < m && !at_origin; i += team_.size())
-      tableau_.ax[i] = dot_singles(team_, body_row(i), columns.value, n);
     Real count = 0.0;
     for (int i = team_.first(); i < m; i += team_.step()) {
       Real lower = team_.load(tableau_.model_lower + n + i);
       Real upper = team_.load(tableau_.model_upper + n + i);
-      const Real value = at_origin ? Real(0.0) : team_.load(tableau_.ax + i);
+      const Real value = at_origin ? Real(0.0)
+                                   : times_rows(
+                                         team_, i, m, [&](int row) { return body_row(row); }, columns.value, n);
       const Real cost = make_artificial(value, lower, upper, at_origin ? 0 : kSingleTolerance);
       team_.store_rounded(value, rows.value + i);
       team_.store_rounded(lower, rows.lower + i);

@@ -4,6 +4,12 @@
 #include "rules/batch/batch_job.hpp"
 #include "rules/team.hpp"
 
+#ifdef __CUDACC__
+#define DENSELP_UNROLL
+#else
+#define DENSELP_UNROLL _Pragma("GCC unroll 8")
+#endif
+
 namespace denselp::rules {
 
 /// Cuts arrays from a block of doubles, each in whole vectors of `lanes`. Without a block it only measures.
@@ -72,5 +78,38 @@ DENSELP_RULE void along(const Team& team, const double* vector, std::int64_t str
   }
   for (; k < count; k += Team::kWidth) visit(team.gather(vector + k * stride, stride, count - k), k);
 }
+
+/// One member goes along the vectors `start_of(k)`, for kWidth values of k from `first` on, and calls
+/// `visit(entries, lane, first entry)`. The last vector before `end` stands in for those after it.
+template <BatchSimplexTeam Team, class StartOf, class Visit>
+DENSELP_RULE void along_each(const Team& team, int first, int end, StartOf start_of, std::int64_t stride, int count,
+                             Visit visit) {
+  const double* vectors[Team::kWidth];
+  DENSELP_UNROLL
+  for (int lane = 0; lane < Team::kWidth; ++lane) vectors[lane] = start_of(first + lane < end ? first + lane : end - 1);
+  int k = 0;
+  if (Team::kWidth > 1 && stride == 1) {
+    for (; k + Team::kWidth <= count; k += Team::kWidth) {
+      DENSELP_UNROLL
+      for (int lane = 0; lane < Team::kWidth; ++lane) visit(team.load(vectors[lane] + k), lane, k);
+    }
+  }
+  for (; k < count; k += Team::kWidth) {
+    DENSELP_UNROLL
+    for (int lane = 0; lane < Team::kWidth; ++lane)
+      visit(team.gather(vectors[lane] + k * stride, stride, count - k), lane, k);
+  }
+}
+
+/// kWidth Reals, all zero at first.
+template <BatchSimplexTeam Team>
+struct ForEachLane {
+  typename Team::Real of[Team::kWidth];
+
+  DENSELP_RULE ForEachLane() {
+    DENSELP_UNROLL
+    for (int lane = 0; lane < Team::kWidth; ++lane) of[lane] = 0.0;
+  }
+};
 
 }  // namespace denselp::rules

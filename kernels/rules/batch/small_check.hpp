@@ -169,16 +169,19 @@ class SmallCheck {
     double* const ax_terms = small_.ax_terms;
     const int n = n_;
     const double* const top = row_of(matrix, problem_);
-    for (int i = team_.rank(), m = m_; i < m; i += team_.size()) {
-      Real sum = 0.0;
-      Real terms = 0.0;
-      along(team_, top + i * matrix.row_stride, matrix.entry_stride, n, [&](Real entries, int j) {
-        const Real term = entries * team_.load(x + j);
-        sum = sum + term;
-        terms = terms + absolute(term);
-      });
-      ax[i] = team_.sum_lanes(sum);
-      ax_terms[i] = team_.sum_lanes(terms);
+    for (int i = team_.first(), m = m_; i < m; i += team_.step()) {
+      ForEachLane<Team> sums;
+      ForEachLane<Team> terms;
+      along_each(
+          team_, i, m, [&](int row) { return top + row * matrix.row_stride; }, matrix.entry_stride, n,
+          [&](Real entries, int lane, int j) {
+            const Real values = team_.load(x + j);
+            sums.of[lane] = multiply_add(entries, values, sums.of[lane]);
+            terms.of[lane] = multiply_add(absolute(entries), absolute(values), terms.of[lane]);
+          });
+      const auto real = team_.index(i) < static_cast<double>(m);
+      team_.store(where(real, team_.sum_each(sums.of), Real(0.0)), ax + i);
+      team_.store(where(real, team_.sum_each(terms.of), Real(0.0)), ax_terms + i);
     }
     multiply_transposed<true>();
     team_.sync();

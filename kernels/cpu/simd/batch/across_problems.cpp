@@ -120,7 +120,7 @@ class LaneSimplex {
     sound_ = Real(0.0) == 0.0;
     for (int j = 0; j < n; ++j) largest[j] = 0.0;
     for (int i = 0; i < m_; ++i) {
-      ahead_.fetch(4);
+      ahead_.fetch(1);
       const Real* const row = matrix_ + i * n;
       Real size = 0.0;
       for (int j = 0; j < n; ++j) size = larger(size, absolute(row[j]));
@@ -284,7 +284,7 @@ class LaneSimplex {
         variable_[j] = where(here, leaving, variable_[j]);
         const Real v = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
         cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v, cost_[j]));
-        ahead_.fetch(3);
+        ahead_.fetch(1);
         Real squares = 1.0;
         Real* entry = body_ + j;
 #pragma GCC unroll 4

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "denselp/batch.hpp"
+#include "rules/batch/batch_job.hpp"
 
 namespace denselp::cpu::DENSELP_TARGET {
 
@@ -13,17 +13,24 @@ class Prefetcher {
     const bool compact = stride > 0 && stride <= 2 * (batch.rows + std::int64_t{2}) * (batch.columns + 2);
     if (!compact || first + problems >= batch.count) return;
     next_ = batch.matrix.data + first * stride;
-    left_ = problems * stride / kEntriesPerLine;
+    end_ = next_ + problems * stride;
   }
 
-  void fetch(int lines) {
-    for (; lines > 0 && left_ > 0; --lines, --left_, next_ += kEntriesPerLine) __builtin_prefetch(next_, 0, 2);
+  /// Fetches this many groups of lines.
+  DENSELP_RULE void fetch(int groups) {
+    const double* next = next_;
+    for (const double* const end = end_; groups > 0 && next < end; --groups, next += kLinesPerGroup * kEntriesPerLine) {
+#pragma GCC unroll 4
+      for (int line = 0; line < kLinesPerGroup; ++line) __builtin_prefetch(next + line * kEntriesPerLine, 0, 2);
+    }
+    next_ = next;
   }
 
  private:
   static constexpr int kEntriesPerLine = 8;
+  static constexpr int kLinesPerGroup = 4;
   const double* next_ = nullptr;
-  std::int64_t left_ = 0;
+  const double* end_ = nullptr;
 };
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -57,6 +57,24 @@ DENSELP_RULE auto fold_lanes(Shape shape, hn::Vec<Shape> vector, Combine combine
   }
 }
 
+/// Each step halves the vectors, and doubles the inputs that each of them speaks for.
+template <int Count, class Combine>
+DENSELP_RULE Real fold_each(const Real* vectors, Combine combine) {
+  if constexpr (Count == 1) {
+    return *vectors;
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const auto low = fold_each<Count / 2>(vectors, combine).raw;
+    const auto high = fold_each<Count / 2>(vectors + Count / 2, combine).raw;
+    if constexpr (Count == 2)
+      return combine(hn::InterleaveLower(Tag(), low, high), hn::InterleaveUpper(Tag(), low, high));
+    if constexpr (Count == kLanes)
+      return combine(hn::ConcatLowerLower(Tag(), high, low), hn::ConcatUpperUpper(Tag(), high, low));
+    return combine(hn::OddEvenBlocks(high, low), hn::SwapAdjacentBlocks(hn::OddEvenBlocks(low, high)));
+#endif
+  }
+}
+
 struct RowTeam : VectorTeam {
   using Single = DENSELP_TARGET::Single;
   using VectorTeam::load;
@@ -70,6 +88,8 @@ struct RowTeam : VectorTeam {
   static DENSELP_RULE double max(Real value) { return max_lanes(value); }
   static DENSELP_RULE double sum_lanes(Real value) { return fold_lanes(Tag(), value.raw, Add()); }
   static DENSELP_RULE double max_lanes(Real value) { return fold_lanes(Tag(), value.raw, Max()); }
+  static DENSELP_RULE Real sum_each(const Real* vectors) { return fold_each<kLanes>(vectors, Add()); }
+  static DENSELP_RULE Real max_each(const Real* vectors) { return fold_each<kLanes>(vectors, Max()); }
   static DENSELP_RULE void store_up_to(Real value, double* to, int available) {
     DENSELP_TARGET::store_up_to(value, to, available);
   }
@@ -96,7 +116,7 @@ struct RowTeam : VectorTeam {
     constexpr int kWidest = kLanes == 8 ? 8 : 4;
     constexpr int kPanel = kWidest * kEach;
     const int n = update.columns;
-    ahead.fetch(4 + n / 4);
+    ahead.fetch(1 + n / 16);
     if constexpr (std::is_same_v<Number, double>) {
       if (update.weight == nullptr) return eliminate_nonzero_rows(update);
     }
@@ -117,7 +137,14 @@ struct RowTeam : VectorTeam {
     const hn::Rebind<float, Tag> narrow;
     hn::StoreU(hn::DemoteTo(narrow, value.raw), narrow, to);
   }
-  static DENSELP_RULE double sum_lanes(Single value) { return fold_lanes(SingleTag(), value.raw, Add()); }
+  static DENSELP_RULE Real widen(Single value) {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::PromoteTo(Tag(), value.raw);
+#else
+    const hn::Half<SingleTag> half;
+    return hn::PromoteTo(Tag(), hn::Add(hn::LowerHalf(half, value.raw), hn::UpperHalf(half, value.raw)));
+#endif
+  }
   static DENSELP_RULE double max(Single value) { return fold_lanes(SingleTag(), value.raw, Max()); }
 
   static DENSELP_RULE Single gather(const float* from, int stride) {
