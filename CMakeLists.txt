@@ -47,6 +47,7 @@ add_library(denselp_internal INTERFACE)
 target_include_directories(denselp_internal INTERFACE include host kernels)
 target_link_libraries(denselp_internal INTERFACE fmt::fmt)
 
+include(cmake/unity.cmake)
 include(CheckLanguage)
 if(DENSELP_CUDA)
   check_language(CUDA)

@@ -1,5 +1,6 @@
 # What `denselp bench` and `denselp selftest` run. It is part of the program, and not of the library.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+join_by_folder(sources)
 add_library(denselp_bench OBJECT ${sources})
 target_include_directories(denselp_bench PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(denselp_bench PUBLIC denselp_internal)

@@ -1,20 +1,13 @@
 """What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of whole solves."""
 
-import math
-import re
-import subprocess
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import NamedTuple
 
 from common import make_problem
+from kernel_resources import Kernel, assemble, compile_to_ptx
 
 import denselp
 
-ROOT = Path(__file__).parents[1]
-SOURCES = ("reduced_cost_argmin", "ratio_test", "pivot_elimination", "maintenance", "first_order", "batch/single_kernel", "batch/double_kernel")
-WARPS_PER_BLOCK = 8
 LAUNCH_SECONDS = 4e-6  # Assumed for each kernel of a replayed graph, its reductions' latency included.
 WAIT_SECONDS = 2e-5  # Assumed for each time that the host waits for the device.
 START_SECONDS = 1.0  # Assumed for starting CUDA and loading cuBLAS, once in a process.
@@ -38,45 +31,20 @@ GPUS = (
 )
 
 
-def compile_kernels(source: str, gpu: Gpu) -> dict[str, tuple[int, int]]:
-    """The registers and the spilled bytes of each kernel."""
-    includes = [f"-I{ROOT / folder}" for folder in ("include", "kernels", "kernels/cuda/platform")]
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["nvcc", "-std=c++20", "-O3", "--fmad=false", f"-arch=sm_{gpu.architecture}", "-cubin", "-Xptxas=-v"]
-        command += [*includes, str(ROOT / "kernels" / "cuda" / f"{source}.cu"), "-o", f"{folder}/out"]
-        log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    log = subprocess.run(["c++filt"], input=log, capture_output=True, text=True, check=True).stdout
-    kernels = {}
-    for entry in log.split("Compiling entry function '")[1:]:
-        name = re.search(r"(\w+)_kernel(<.*?>(?=\(denselp))?", entry)
-        if name is None or "denselp" not in entry.split("'")[0]:
-            continue
-        variant = ", ".join(re.findall(r"\b(?:\d+|true|false)\b", name[2] or ""))
-        numbers = (re.search(rf"(\d+) {unit}", entry) for unit in ("registers", "bytes spill stores"))
-        registers, spilled = (int(found[1]) if found else 0 for found in numbers)
-        kernels[name[1] + (f"<{variant}>" if variant else "")] = (registers, spilled)
-    return kernels
-
-
-def occupancy(registers: int, gpu: Gpu) -> float:
-    """As registers limit it: a processor has 65,536, and a warp takes them in units of 256."""
-    blocks = 65_536 // (math.ceil(registers / 8) * 256 * WARPS_PER_BLOCK)
-    return min(1, blocks * WARPS_PER_BLOCK / gpu.warps_per_processor)
+def compile_kernels(gpu: Gpu) -> dict[str, Kernel]:
+    large, batch = (compile_to_ptx(folder, gpu.architecture) for folder in ("kernels/cuda", "kernels/cuda/batch"))
+    return assemble(large, gpu.architecture) | assemble(batch, gpu.architecture)
 
 
 def print_resources() -> None:
-    with ThreadPoolExecutor(2) as pool:
-        found = {gpu: list(pool.map(compile_kernels, SOURCES, [gpu] * len(SOURCES))) for gpu in GPUS}
+    with ThreadPoolExecutor() as pool:
+        found = dict(zip(GPUS, pool.map(compile_kernels, GPUS), strict=True))
     print(f"| kernel | {' | '.join(f'{gpu.name}: registers, occupancy' for gpu in GPUS)} | spills |")
     print("|---" * (len(GPUS) + 2) + "|")
-    for k in range(len(SOURCES)):
-        for name in sorted(found[GPUS[0]][k]):
-            each = [found[gpu][k][name] for gpu in GPUS]
-            cells = [
-                f"{registers}, {occupancy(registers, gpu):.0%}"
-                for (registers, _), gpu in zip(each, GPUS, strict=True)
-            ]
-            print(f"| `{name}` | {' | '.join(cells)} | {sum(own[1] for own in each)} |")
+    for name in sorted(found[GPUS[0]]):
+        each = {gpu: kernels[name] for gpu, kernels in found.items()}
+        cells = [f"{kernel.registers}, {kernel.occupancy(gpu.warps_per_processor):.0%}" for gpu, kernel in each.items()]
+        print(f"| `{name}` | {' | '.join(cells)} | {sum(kernel.spilled_bytes for kernel in each.values())} |")
 
 
 def stage_seconds(n: int, result: denselp.Result, gpu: Gpu) -> tuple[float, float, float, float]:

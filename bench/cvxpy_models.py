@@ -87,6 +87,14 @@ def as_problem(make: Callable[[], Any]) -> Problem:
     """What CVXPY hands to a solver, as SciPy's arguments."""
     data = make().get_problem_data(DenseLP())[0]
     equalities = data["dims"].zero
-    ends = [np.full(len(data["c"]), missing) if end is None else end for end, missing in zip(data["bounds"], (-np.inf, np.inf), strict=True)]
-    problem = {"c": data["c"], "bounds": np.stack(ends, axis=1), "A_ub": data["A"][equalities:], "b_ub": data["b"][equalities:]}
+    ends = [
+        np.full(len(data["c"]), missing) if end is None else end
+        for end, missing in zip(data["bounds"], (-np.inf, np.inf), strict=True)
+    ]
+    problem = {
+        "c": data["c"],
+        "bounds": np.stack(ends, axis=1),
+        "A_ub": data["A"][equalities:],
+        "b_ub": data["b"][equalities:],
+    }
     return problem | ({"A_eq": data["A"][:equalities], "b_eq": data["b"][:equalities]} if equalities else {})

@@ -18,7 +18,10 @@ def compare(name: str, model: denselp.Model) -> float:
     ours = run_denselp(model, gap=GAP, time_limit=LIMIT)
     peer = run_peer(partial(highs, solver="choose", presolve=True), model, LIMIT)
     # HiGHS lets an integer be off by 1e-6, and so can report an objective that is a little too good.
-    require(peer.stopped or abs(peer.objective - ours.objective) <= 1e-5 * max(1, abs(ours.objective)), f"{name}: {peer}, {ours}")
+    require(
+        peer.stopped or abs(peer.objective - ours.objective) <= 1e-5 * max(1, abs(ours.objective)),
+        f"{name}: {peer}, {ours}",
+    )
     mark = ">" if peer.stopped else " "
     print(
         f"{name:24} {len(model.row_lower):4} x {len(model.cost):<4} denselp {ours.seconds:8.4f} s"

@@ -71,7 +71,9 @@ def portfolio(assets: int, seed: int) -> denselp.Model:
     """The least mean shortfall over 40 scenarios, with the average return, in at most five assets of 40% at most."""
     draw = np.random.default_rng(seed)
     scenarios = 40
-    returns = draw.normal(size=(scenarios, 3)) @ draw.normal(0.5, 0.5, (3, assets)) + draw.normal(size=(scenarios, assets))
+    returns = draw.normal(size=(scenarios, 3)) @ draw.normal(0.5, 0.5, (3, assets)) + draw.normal(
+        size=(scenarios, assets)
+    )
     means = draw.uniform(0, 1, assets)
     nothing, no_shortfall = np.zeros(assets), np.zeros(scenarios)
     matrix = np.block(

@@ -41,7 +41,7 @@ def _library(name: str, returns: dict[str, Any]) -> ctypes.CDLL:
 def by_columns(model: denselp.Model) -> Any:
     """Without making a sparse model dense on the way."""
     stored = to_fields(model)["matrix"]
-    return scipy.sparse.csc_array(stored.to_scipy() if isinstance(stored, tuple) else stored)
+    return scipy.sparse.csc_array(stored.to_scipy() if hasattr(stored, "to_scipy") else stored)
 
 
 def highs(model: denselp.Model, solver: str, presolve: bool) -> Callable[[], float]:

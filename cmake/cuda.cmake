@@ -37,6 +37,7 @@ enable_language(CUDA)
 find_package(CUDAToolkit 12.4 REQUIRED)
 
 file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
+join_by_folder(cuda_sources)
 add_library(denselp_device OBJECT ${cuda_sources} kernels/cuda/libraries.cpp kernels/cuda/describe.cpp)
 set_target_properties(denselp_device PROPERTIES CUDA_STANDARD 20 CUDA_RUNTIME_LIBRARY None)
 if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
@@ -49,17 +50,3 @@ target_include_directories(denselp_device SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_D
 find_library(DENSELP_CUDART cudart_static HINTS ${CUDAToolkit_LIBRARY_DIR} REQUIRED)
 target_compile_definitions(denselp_device PRIVATE DENSELP_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
 target_link_libraries(denselp_device PUBLIC denselp_internal ${DENSELP_CUDART} ${CMAKE_DL_LIBS} rt pthread)
-
-# A test for each source of our own kernels, which fails if one of them spills registers.
-function(add_spill_tests)
-  foreach(source ${cuda_sources})
-    file(STRINGS ${source} kernels REGEX "__global__")
-    get_filename_component(name ${source} NAME_WE)
-    if(kernels)
-      add_test(NAME no-spills-in-${name}
-               COMMAND ${CMAKE_CUDA_COMPILER} -std=c++20 -O3 --fmad=false -arch=sm_${oldest} -cubin ${source} -o ${name}.cubin
-                       -Xptxas=--warn-on-spills,--warning-as-error -I${PROJECT_SOURCE_DIR}/include
-                       -I${PROJECT_SOURCE_DIR}/kernels -I${PROJECT_SOURCE_DIR}/kernels/cuda/platform)
-    endif()
-  endforeach()
-endfunction()

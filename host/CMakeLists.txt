@@ -1,5 +1,6 @@
 file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^cli/")
+join_by_folder(host_sources)
 add_library(denselp_host OBJECT ${host_sources})
 target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA ${LIBZIP} ${GMP} PRIVATE nlohmann_json::nlohmann_json)
 
@@ -28,7 +29,9 @@ set_target_properties(denselp_c PROPERTIES OUTPUT_NAME denselp EXPORT_NAME c LIB
 add_library(denselp::c ALIAS denselp_c)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_library(denselp_cli OBJECT ${cli_sources})
+list(FILTER cli_sources EXCLUDE REGEX "/run[.]cpp$") # It is mostly CLI11's code, and gains nothing from optimisation.
+join_by_folder(cli_sources)
+add_library(denselp_cli OBJECT ${cli_sources} cli/run.cpp)
 target_link_libraries(denselp_cli PRIVATE denselp_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/run.cpp PROPERTIES COMPILE_OPTIONS -O1)
 

@@ -1,5 +1,6 @@
 # The SIMD kernels, once for each instruction set. cpu/dispatch.cpp chooses among them at run time.
 file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS cpu/simd/*.cpp)
+join_by_folder(simd_sources)
 set(simd_objects)
 function(add_simd_target name)
   add_library(denselp_simd_${name} OBJECT ${simd_sources})
@@ -23,5 +24,6 @@ endif()
 set(DENSELP_SIMD_OBJECTS ${simd_objects} PARENT_SCOPE)
 
 file(GLOB host_sources CONFIGURE_DEPENDS *.cpp cpu/*.cpp cpu/batch/*.cpp)
+join_by_folder(host_sources)
 add_library(denselp_kernels OBJECT ${host_sources})
 target_link_libraries(denselp_kernels PUBLIC denselp_internal OpenMP::OpenMP_CXX)

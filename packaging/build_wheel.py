@@ -59,7 +59,11 @@ def main(arguments: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         python = sys.executable, "-m"
-        build = "--no-deps", "--no-build-isolation", f"--config-settings=build-dir={ROOT / 'build-wheel' / '{wheel_tag}'}"
+        build = (
+            "--no-deps",
+            "--no-build-isolation",
+            f"--config-settings=build-dir={ROOT / 'build-wheel' / '{wheel_tag}'}",
+        )
         run(*python, "pip", "wheel", *build, "--wheel-dir", work / "plain", *arguments, ROOT)
         run(*python, "auditwheel", "repair", "--wheel-dir", work / "repaired", *work.glob("plain/*.whl"))
         run(*python, "wheel", "unpack", "--dest", work / "unpacked", *work.glob("repaired/*.whl"))

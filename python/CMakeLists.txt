@@ -10,6 +10,7 @@ endif()
 nanobind_build_library(${nanobind} AS_SYSINCLUDE)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
+join_by_folder(binding_sources)
 add_library(denselp_bindings OBJECT ${binding_sources})
 target_link_libraries(denselp_bindings PUBLIC denselp_internal ${nanobind})
 nanobind_set_visibility(denselp_bindings)

@@ -17,7 +17,7 @@
 namespace denselp::io {
 namespace {
 
-constexpr std::size_t kChunk = 1U << 16U;
+constexpr std::size_t kBytesPerRead = 1U << 16U;
 
 [[noreturn]] void fail(const std::string& path, std::string_view cause) {
   throw InputError(fmt::format("{}: cannot read it: {}", printable(path), cause));
@@ -115,9 +115,9 @@ class Decompressed {
 
  private:
   void refill() {
-    chunk_.resize(kChunk);
-    chunk_.resize(packed_(chunk_.data(), kChunk));
-    exhausted_ = chunk_.size() < kChunk;
+    chunk_.resize(kBytesPerRead);
+    chunk_.resize(packed_(chunk_.data(), kBytesPerRead));
+    exhausted_ = chunk_.size() < kBytesPerRead;
     used_ = 0;
   }
 
@@ -152,7 +152,7 @@ ByteSource open_zip(const ByteSource& packed, const std::string& path, std::uint
   for (std::size_t size = 0; size == open->bytes.size();) {
     if (size > max_bytes)
       fail(path, fmt::format("the archive is over the limit of {} bytes; --max-bytes raises it", max_bytes));
-    const std::size_t more = std::min(std::max(size, kChunk), std::size_t{1} << 30U);
+    const std::size_t more = std::min(std::max(size, kBytesPerRead), std::size_t{1} << 30U);
     require_host_memory(static_cast<double>(size + more), "the zip archive");
     open->bytes.resize(size + more);
     const std::size_t count = packed(open->bytes.data() + size, more);

@@ -7,7 +7,18 @@ from ._milp import milp
 from ._varying import Varying
 from .files import read_basis, read_model, write_basis, write_model
 from .model import Model
-from .results import Basis, Conflict, ConflictMember, ExactAnswer, Ranging, Residuals, Result, Search, SolvedSize, Verdict
+from .results import (
+    Basis,
+    Conflict,
+    ConflictMember,
+    ExactAnswer,
+    Ranging,
+    Residuals,
+    Result,
+    Search,
+    SolvedSize,
+    Verdict,
+)
 from .solver import Solver, solve, solve_batch
 from .verify import check, find_conflict
 

@@ -52,7 +52,9 @@ def finish(arrays: Mapping[str, Any], run: Run, place: Host, fields: set[str]) -
     return carrying(error, result)
 
 
-def solve_on_gpu(given: Mapping[str, Any], options: _core.Options, integrality: Any) -> tuple[OptimizeResult, list[str]]:
+def solve_on_gpu(
+    given: Mapping[str, Any], options: _core.Options, integrality: Any
+) -> tuple[OptimizeResult, list[str]]:
     """One problem, some of whose arrays are on a GPU, and its warnings."""
     place = place_of(given)
     fields = chosen_fields(None)

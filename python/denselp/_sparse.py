@@ -32,8 +32,9 @@ def compress(matrix: Any, name: str, *, copy: bool = False) -> Compressed:
         matrix = matrix.tocsr()
     if max(matrix.shape) > np.iinfo(np.int32).max:
         raise ValueError(f"{name} has shape {matrix.shape}, which is too large")
-    arrays = (matrix.indptr, np.int64), (matrix.indices, np.int32), (as_floats(matrix.data, name), np.float64)
-    starts, indices, values = (np.array(array, kind, order="C", copy=copy or None) for array, kind in arrays)
+    starts = np.array(matrix.indptr, np.int64, order="C", copy=copy or None)
+    indices = np.array(matrix.indices, np.int32, order="C", copy=copy or None)
+    values = np.array(as_floats(matrix.data, name), np.float64, order="C", copy=copy or None)
     return Compressed(matrix.format == "csr", starts, indices, values, matrix.shape)
 
 

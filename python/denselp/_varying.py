@@ -81,7 +81,8 @@ def shared_part(matrix: Any) -> Any:
 
 def varying_parts(blocks: list[Any], count: int) -> tuple[dict[int, Floats], dict[int, Floats]]:
     """The varying columns and rows of the matrix that has these blocks one above the other."""
-    rows, top = {}, 0
+    rows: dict[int, Floats] = {}
+    top = 0
     for block in blocks:
         rows |= {top + i: values for i, values in block.rows.items()} if isinstance(block, Varying) else {}
         top += block.shape[-2]

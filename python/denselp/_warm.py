@@ -17,7 +17,7 @@ _SMALLEST_SHARE = 0.25
 
 def _same_matrix(first: Any, second: Any) -> bool:
     if isinstance(first, Compressed) and isinstance(second, Compressed):
-        return all(np.array_equal(a, b) for a, b in zip(first, second, strict=True))
+        return all(np.array_equal(np.asarray(a), np.asarray(b)) for a, b in zip(first, second, strict=True))
     return False
 
 

@@ -85,7 +85,9 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
             integer=integer,
         )
         options = {"disp": verbose} | self.options
-        options |= {name.removeprefix("simplex_"): value for name, value in solver_opts.items() if name != "use_quad_obj"}
+        options |= {
+            name.removeprefix("simplex_"): value for name, value in solver_opts.items() if name != "use_quad_obj"
+        }
         starts = WarmStarts() if solver_cache is None else solver_cache.setdefault(self.name(), WarmStarts())
         return starts.solve(model, warm_start, options)
 

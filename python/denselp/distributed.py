@@ -23,7 +23,19 @@ from ._place import Host
 
 _CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
 _CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
-_SETTINGS = ("backend", "threads", "tolerance", "time_limit", "iteration_limit", "exact", "presolve", "start", "gap", "node_limit", "node_memory")
+_SETTINGS = (
+    "backend",
+    "threads",
+    "tolerance",
+    "time_limit",
+    "iteration_limit",
+    "exact",
+    "presolve",
+    "start",
+    "gap",
+    "node_limit",
+    "node_memory",
+)
 
 
 def local_client() -> Client:
@@ -48,7 +60,12 @@ def _assign_gpus(workers: Mapping[str, tuple[Any, tuple[str, str | None], int]])
 
 
 def _solve_chunk(
-    chunk: Mapping[str, Any], count: int, settings: Mapping[str, Any], gpus: Mapping[Any, int], fields: set[str], integrality: Any
+    chunk: Mapping[str, Any],
+    count: int,
+    settings: Mapping[str, Any],
+    gpus: Mapping[Any, int],
+    fields: set[str],
+    integrality: Any,
 ) -> Run:
     arrays = {name: convert(name, array, Host()) for name, array in chunk.items()}
     options = _core.Options()
@@ -121,7 +138,9 @@ def linprog_batch(
                 settings = {name: getattr(parsed, name) for name in _SETTINGS}
                 settings["time_limit"] = max(0, parsed.time_limit - (time.monotonic() - started))
                 chunk = shared | {name: arrays[name][begin:end] for name in stacked}
-                future = cluster.compute(dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus, fields, integrality))
+                future = cluster.compute(
+                    dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus, fields, integrality)
+                )
                 spans[future.key] = slice(begin, end)
                 yield future
 

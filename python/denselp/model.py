@@ -66,9 +66,10 @@ class Model:
     def __getattr__(self, name: str) -> Floats:
         if name != "matrix" or "_sparse" not in vars(self):
             raise AttributeError(f"'Model' object has no attribute {name!r}")
-        self.matrix = self._sparse.to_scipy().toarray(order="C")
+        dense: Floats = self._sparse.to_scipy().toarray(order="C")
+        self.matrix = dense
         del self._sparse
-        return self.matrix
+        return dense
 
     def __repr__(self) -> str:
         return f"<denselp.Model {self.name!r}: {len(self.row_lower)} rows, {len(self.cost)} columns>"
@@ -102,7 +103,8 @@ def _stored_matrix(model: Model) -> Any:
 def from_fields(fields: dict[str, Any]) -> Model:
     matrix, shape = fields["matrix"], (len(fields["row_lower"]), len(fields["cost"]))
     stored = Compressed._make((*matrix, shape)) if isinstance(matrix, tuple) else matrix.reshape(shape)
-    return Model(**fields | {"matrix": stored})
+    arguments: dict[str, Any] = fields | {"matrix": stored}
+    return Model(**arguments)
 
 
 def __getattr__(name: str) -> Any:

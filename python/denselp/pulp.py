@@ -39,12 +39,17 @@ def _model(lp: pulp.LpProblem, variables: list[Any], constraints: list[Any], mip
         for expression in (lp.objective, *constraints)
     )
     sides = [
-        (None if c.sense == pulp.LpConstraintLE else -c.constant, None if c.sense == pulp.LpConstraintGE else -c.constant)
+        (
+            None if c.sense == pulp.LpConstraintLE else -c.constant,
+            None if c.sense == pulp.LpConstraintGE else -c.constant,
+        )
         for c in constraints
     ]
     bounds = [(variable.lowBound, variable.upBound) for variable in variables]
     integer = [mip and variable.cat != pulp.LpContinuous for variable in variables]
-    return build_model(objective, rows, sides, bounds, integer, lp.sense == pulp.LpMaximize, float(lp.objective.constant))
+    return build_model(
+        objective, rows, sides, bounds, integer, lp.sense == pulp.LpMaximize, float(lp.objective.constant)
+    )
 
 
 class DenseLP(pulp.LpSolver):  # type: ignore[misc]

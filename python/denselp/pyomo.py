@@ -25,8 +25,27 @@ _OUTCOMES = {
     "numerical_trouble": (TerminationCondition.error, SolverStatus.error),
 }
 # These keywords of solve() are about the files that other solvers are sent.
-_FILE_KEYWORDS = ("symbolic_solver_labels", "keepfiles", "logfile", "solnfile", "report_timing", "suffixes", "io_options")
-_SUPPORTED = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Suffix}
+_FILE_KEYWORDS = (
+    "symbolic_solver_labels",
+    "keepfiles",
+    "logfile",
+    "solnfile",
+    "report_timing",
+    "suffixes",
+    "io_options",
+)
+_SUPPORTED = {
+    pyo.Block,
+    pyo.Constraint,
+    pyo.Objective,
+    pyo.Var,
+    pyo.Param,
+    pyo.Expression,
+    pyo.Set,
+    pyo.SetOf,
+    pyo.RangeSet,
+    pyo.Suffix,
+}
 
 
 class _Translation:

@@ -74,7 +74,17 @@ class Result:
     "interrupted" or "invalid_input".
     """
 
-    status: Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "numerical_trouble", "node_limit", "interrupted", "invalid_input"]
+    status: Literal[
+        "optimal",
+        "infeasible",
+        "unbounded",
+        "iteration_limit",
+        "time_limit",
+        "numerical_trouble",
+        "node_limit",
+        "interrupted",
+        "invalid_input",
+    ]
     objective: float
     values: Floats
     reduced_costs: Floats
@@ -94,16 +104,14 @@ class Result:
 
 
 def to_result(fields: dict[str, Any]) -> Result:
-    return Result(
-        **fields
-        | {
-            "basis": Basis(*fields["basis"]),
-            "exact": to_exact(fields["exact"]),
-            "solved": SolvedSize(*fields["solved"]),
-            "residuals": Residuals(*fields["residuals"]),
-            "search": fields["search"] and Search(*fields["search"]),
-        }
-    )
+    converted: dict[str, Any] = {
+        "basis": Basis(*fields["basis"]),
+        "exact": to_exact(fields["exact"]),
+        "solved": SolvedSize(*fields["solved"]),
+        "residuals": Residuals(*fields["residuals"]),
+        "search": fields["search"] and Search(*fields["search"]),
+    }
+    return Result(**fields | converted)
 
 
 @dataclass

@@ -41,7 +41,13 @@ def find_conflict(model: Model, result: Result, *, irreducible: bool = False, **
     n = len(model.cost)
     return Conflict(
         [
-            ConflictMember("column" if k < n else "row", k if k < n else k - n, "lower" if multiplier > 0 else "upper", bound, multiplier)
+            ConflictMember(
+                "column" if k < n else "row",
+                k if k < n else k - n,
+                "lower" if multiplier > 0 else "upper",
+                bound,
+                multiplier,
+            )
             for k, bound, multiplier in members
         ],
         shrunk,

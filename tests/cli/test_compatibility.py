@@ -11,7 +11,9 @@ import pytest
 from programs import BUILD, ROOT, denselp, solve
 
 OPTIMUM = 12933 / 11
-pytestmark = pytest.mark.parametrize("release", sorted((ROOT / "tests" / "compatibility").glob("*/")), ids=lambda path: path.name)
+pytestmark = pytest.mark.parametrize(
+    "release", sorted((ROOT / "tests" / "compatibility").glob("*/")), ids=lambda path: path.name
+)
 
 
 def test_cpp_program(release, tmp_path):

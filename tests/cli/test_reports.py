@@ -41,7 +41,9 @@ def test_csv_and_sol():
     table = list(csv.DictReader(solve(GARDEN, "--format", "csv", "--ranging", text=True).stdout.splitlines()))
     cells = {(row["kind"], row["name"]): row for row in table}
     assert (float(cells["objective", ""]["value"]), cells["objective", ""]["status"]) == (37, "optimal")
-    assert [float(cells["row", "beds"][name]) for name in ("value", "price", "range_high")] == pytest.approx([10, 2.5, 12])
+    assert [float(cells["row", "beds"][name]) for name in ("value", "price", "range_high")] == pytest.approx(
+        [10, 2.5, 12]
+    )
     lines = solve(GARDEN, "--format", "sol", text=True).stdout.splitlines()
     assert lines[1] == "# Objective value = 37"
     assert {name: float(value) for name, value in map(str.split, lines[2:])} == pytest.approx({"beans": 7, "squash": 3})
@@ -87,7 +89,11 @@ def test_an_integer_program_is_solved_checked_and_converted(tmp_path):
 
 def test_limits_and_refusals_for_integer_programs():
     stopped = solve("-", "--node-limit", "0", "--json", input=KNAPSACK, text=True)
-    assert (stopped.returncode, json.loads(stopped.stdout)["status"], json.loads(stopped.stdout)["objective"]) == (1, "node_limit", None)
+    assert (stopped.returncode, json.loads(stopped.stdout)["status"], json.loads(stopped.stdout)["objective"]) == (
+        1,
+        "node_limit",
+        None,
+    )
     for flag in ("--ranging", "--exact"):
         run = solve(CASES / "bv_and_marker.mps", flag, text=True)
         assert run.returncode == 2 and "is for linear programs" in run.stderr

@@ -63,7 +63,13 @@ def test_input_limits_name_their_flag(flag, limit):
 def test_a_model_too_large_for_memory_is_refused():
     text = "min\nst\n" + "".join(f"x{k} >= 1\n" for k in range(20_000)) + "end\n"
     assert solve("-", input=text.encode()).returncode == 0
-    run = solve("-", "--presolve", "off", input=text.encode(), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)))
+    run = solve(
+        "-",
+        "--presolve",
+        "off",
+        input=text.encode(),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)),
+    )
     assert run.returncode == 3
     assert b"the 20000 x 20000 tableau needs 32" in run.stderr
 

@@ -5,13 +5,19 @@ find_program(NVCC nvcc)
 get_filename_component(toolkit "${NVCC}/../.." ABSOLUTE)
 find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${toolkit}/include REQUIRED)
 
-file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
-set_source_files_properties(${cuda_sources} PROPERTIES LANGUAGE CXX)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
+set(driver_sources ${kernel_sources})
+set(without_kernels "/(availability|batch|bulk|cublas|engine|resident)[.]cu$")
+list(FILTER kernel_sources EXCLUDE REGEX ${without_kernels})
+list(FILTER driver_sources INCLUDE REGEX ${without_kernels})
+join_by_folder(kernel_sources)
+join_by_folder(driver_sources)
+set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES LANGUAGE CXX)
 # ThreadSanitizer's instrumentation reports each load and store to accesses.cpp. It cannot be combined with AddressSanitizer's.
-if(NOT DENSELP_SANITIZE)
-  set(watched ${cuda_sources} faulty_kernels.cpp)
-  list(FILTER watched EXCLUDE REGEX "/(availability|batch|bulk|cublas|engine|resident)[.]cu$") # These hold no kernel that runs.
-  set_source_files_properties(${watched} PROPERTIES COMPILE_OPTIONS -fsanitize=thread)
+if(DENSELP_SANITIZE) # That build runs no kernel.
+  set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
+else()
+  set_source_files_properties(${kernel_sources} faulty_kernels.cpp PROPERTIES COMPILE_OPTIONS -fsanitize=thread)
 endif()
 add_library(denselp_emulator_headers INTERFACE)
 target_include_directories(denselp_emulator_headers INTERFACE include)
@@ -19,7 +25,7 @@ target_include_directories(denselp_emulator_headers SYSTEM INTERFACE ${THRUST_IN
 target_compile_definitions(denselp_emulator_headers INTERFACE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 target_link_libraries(denselp_emulator_headers INTERFACE denselp_internal)
 
-add_library(denselp_emulator OBJECT ${cuda_sources} accesses.cpp fibers.cpp memory.cpp runtime.cpp)
+add_library(denselp_emulator OBJECT ${kernel_sources} ${driver_sources} accesses.cpp fibers.cpp memory.cpp runtime.cpp)
 target_include_directories(denselp_emulator SYSTEM PRIVATE ${BOOST_INCLUDE_DIR})
 target_link_libraries(denselp_emulator PUBLIC denselp_emulator_headers ${BOOST_CONTEXT})
 

@@ -8,17 +8,10 @@
 #include "emulator.hpp"
 #include "simplex/driver.hpp"
 #include "support/catch.hpp"
+#include "support/options.hpp"
 
 namespace denselp::test {
 namespace {
-
-Options on(Backend backend, int device = 0) {
-  Options options;
-  options.backend = backend;
-  options.device = device;
-  options.smallest_gpu_job = 0;
-  return options;
-}
 
 /// Large enough for the delayed update, and solved in one pivot.
 Model one_pivot() {

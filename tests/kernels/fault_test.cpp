@@ -6,6 +6,7 @@
 #include "cuda/batch/batch.hpp"
 #include "emulator.hpp"
 #include "support/catch.hpp"
+#include "support/options.hpp"
 
 namespace denselp::test {
 namespace {
@@ -35,13 +36,6 @@ void fail_each_call(Run run, bool may_throw) {
     REQUIRE(emulator::counters().live_resources == 0);
   }
   REQUIRE(noticed > calls / 2);
-}
-
-Options on(Backend backend) {
-  Options options;
-  options.backend = backend;
-  options.smallest_gpu_job = 0;
-  return options;
 }
 
 TEST_CASE("A device fault in a solve is an error, or under auto a warning and the CPU's answer", "[gpu][emulator]") {

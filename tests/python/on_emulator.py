@@ -1,4 +1,4 @@
-"""linprog and linprog_batch on CUDA arrays. test_emulated.py runs this file in a process whose denselp has the emulated GPU."""
+"""linprog and linprog_batch on CUDA arrays. test_emulated.py runs this file on the emulated GPU."""
 
 import sys
 from types import SimpleNamespace

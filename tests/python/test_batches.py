@@ -70,7 +70,9 @@ def test_integer_batches():
     batch = stacked(16, equalities=0) | {"bounds": (-2, 2), "A_eq": None, "b_eq": None}
     result = denselp.linprog_batch(**batch, integrality=[1, 1, 1, 0, 0, 1])
     for k in range(16):
-        alone = denselp.linprog(batch["c"][k], batch["A_ub"][k], batch["b_ub"][k], bounds=(-2, 2), integrality=[1, 1, 1, 0, 0, 1])
+        alone = denselp.linprog(
+            batch["c"][k], batch["A_ub"][k], batch["b_ub"][k], bounds=(-2, 2), integrality=[1, 1, 1, 0, 0, 1]
+        )
         assert result.x[k].tolist() == alone.x.tolist()
 
 
@@ -83,7 +85,12 @@ def test_ctrl_c_keeps_the_finished_results_and_disp_shows_progress(capsys):
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
             denselp.linprog_batch(
-                problem["c"], varying, problem["b_ub"], bounds=problem["bounds"], outputs=["fun"], options={"disp": True, "backend": "cpu"}
+                problem["c"],
+                varying,
+                problem["b_ub"],
+                bounds=problem["bounds"],
+                outputs=["fun"],
+                options={"disp": True, "backend": "cpu"},
             )
     finally:
         signal.signal(signal.SIGALRM, previous)

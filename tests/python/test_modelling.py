@@ -98,7 +98,9 @@ def test_cvxpy_limits_methods_and_warm_starts():
         assert problem.value == pytest.approx(cp.Problem(problem.objective, problem.constraints).solve(solver=cp.SCIPY))
 
 
-@pytest.mark.parametrize("name", [name for name in vars(StandardTestLPs) if name.startswith("test_") and name != "test_lp_7"])
+@pytest.mark.parametrize(
+    "name", [name for name in vars(StandardTestLPs) if name.startswith("test_") and name != "test_lp_7"]
+)
 def test_cvxpys_own_problems(name):
     """test_lp_7 runs only with SDPA installed."""
     getattr(StandardTestLPs, name)(solver=denselp.cvxpy.DenseLP())

@@ -1,4 +1,4 @@
-"""SciPy's own tests of linprog and milp, pointed at denselp. With presolve off they make no demands on SciPy's presolver."""
+"""SciPy's own tests of linprog and milp, pointed at denselp. With presolve off they do not test SciPy's presolver."""
 
 import numpy as np
 import pytest
@@ -36,7 +36,16 @@ class TestIntegers(suite.TestLinprogHiGHSMIP):
 
 
 # The others demand the wording of SciPy's errors or of HiGHS's messages. The next two tests cover what else they do.
-for _name in ("test_milp_optional_args", "test_three_constraints_16878", "test_mip_rel_gap_passdown", "test_large_numbers_gh20116", "test_presolve_gh18907", "test_regression_gh24141", "test_infeasible_prob_16609", *(f"test_milp_{k}" for k in range(1, 7))):
+for _name in (
+    "test_milp_optional_args",
+    "test_three_constraints_16878",
+    "test_mip_rel_gap_passdown",
+    "test_large_numbers_gh20116",
+    "test_presolve_gh18907",
+    "test_regression_gh24141",
+    "test_infeasible_prob_16609",
+    *(f"test_milp_{k}" for k in range(1, 7)),
+):
     if hasattr(milp_suite, _name):
         globals()[_name] = getattr(milp_suite, _name)
 
@@ -59,7 +68,11 @@ def test_milp_says_what_is_wrong(arguments, words):
 
 
 def test_milp_statuses_and_limits():
-    assert [denselp.milp(-1, bounds=box, integrality=1).status for box in ((0, 2.5), (0.2, 0.8), (0, np.inf))] == [0, 2, 3]
+    assert [denselp.milp(-1, bounds=box, integrality=1).status for box in ((0, 2.5), (0.2, 0.8), (0, np.inf))] == [
+        0,
+        2,
+        3,
+    ]
     draw = np.random.default_rng(0)
     weights = draw.integers(1, 1000, (5, 60))
     knapsack = {"integrality": 1, "bounds": (0, 1), "constraints": (weights, -np.inf, weights.sum(axis=1) / 2)}

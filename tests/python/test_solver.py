@@ -95,7 +95,11 @@ def test_setters_take_arrays_and_change_all_or_nothing():
         with pytest.raises(ValueError):
             call()
     model = solver.model()
-    assert (model.cost.tolist(), model.row_upper.tolist(), model.column_upper[1:].tolist()) == ([1, 1, 5], [2, 4, 7], [1, 1])
+    assert (model.cost.tolist(), model.row_upper.tolist(), model.column_upper[1:].tolist()) == (
+        [1, 1, 5],
+        [2, 4, 7],
+        [1, 1],
+    )
     assert solver.solve().objective == pytest.approx(denselp.solve(model).objective)
 
 

@@ -10,7 +10,7 @@
 namespace denselp::cpu {
 
 bool suits_lanes(int rows, int columns, const Kernels& simd) {
-  const int most_entries = simd.lanes == 8 ? 200 : 150;  // Beyond them, single precision along the rows is quicker.
+  const int most_entries = simd.lanes == 8 ? 256 : 225;  // Beyond them, single precision along the rows is quicker.
   return std::min(rows, columns) > 0 && std::max(rows, columns) <= kLargestAcrossProblems &&
          rows * columns <= most_entries;
 }

@@ -6,8 +6,8 @@ namespace denselp::cpu::DENSELP_TARGET {
 namespace {
 
 using rules::kSketchSize;
-using Floats = hn::CappedTag<float, kSketchBlock>;
-constexpr int kFloatLanes = static_cast<int>(hn::MaxLanes(Floats()));
+using SketchTag = hn::CappedTag<float, kSketchBlock>;
+constexpr int kSketchLanes = static_cast<int>(hn::MaxLanes(SketchTag()));
 
 float& sketch_entry(const Workspace& work, int vector, int bucket) {
   return work.sketch[(vector - vector % kSketchBlock) * std::int64_t{kSketchSize} + bucket * kSketchBlock +
@@ -16,10 +16,10 @@ float& sketch_entry(const Workspace& work, int vector, int bucket) {
 
 /// Updates the sums of one block of vectors, and gives each vector's sum of squares.
 DENSELP_RULE void update_block(float* block, const float* factor, const float* sums, float* squares) {
-  const Floats floats;
-  for (int lane = 0; lane < kSketchBlock; lane += kFloatLanes) {
+  const SketchTag floats;
+  for (int lane = 0; lane < kSketchBlock; lane += kSketchLanes) {
     const auto scale = hn::LoadU(floats, factor + lane);
-    hn::Vec<Floats> totals[4] = {hn::Zero(floats), hn::Zero(floats), hn::Zero(floats), hn::Zero(floats)};
+    hn::Vec<SketchTag> totals[4] = {hn::Zero(floats), hn::Zero(floats), hn::Zero(floats), hn::Zero(floats)};
 #pragma GCC unroll 64
     for (int bucket = 0; bucket < kSketchSize; ++bucket) {
       float* const entries = block + bucket * kSketchBlock + lane;
