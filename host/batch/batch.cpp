@@ -245,7 +245,10 @@ class BatchRun {
         const std::lock_guard lock(mutex_);
         ++warnings_[warning];
       }
-      if (result.status == Status::kInterrupted) result.status = stop_;
+      const bool stopped = result.status == Status::kInterrupted;
+      if (stopped) result.status = stop_;
+      // A linear program that was cut short is reported as those not yet begun are; a search keeps its best solution.
+      if (stopped && !result.search) return store_blank(result.status, batch, output, problem);
       store_result(result, model, output, problem);
     } catch (const InputError&) {
       store_blank(Status::kInvalidInput, batch, output, problem);

@@ -128,7 +128,7 @@ __device__ bool has_flips(const rules::SolveState& state) {
 }
 
 /// The last block to finish reading the vector reduces its ratios.
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 2)
     ratio_test_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
   const rules::SolveState& state = *tableau.view.state;
   if (state.event != rules::Event::kRunning) return;

@@ -2,8 +2,8 @@
 #include <numeric>
 
 #include "bench/families.hpp"
-#include "denselp/solver.hpp"
 #include "cuda/batch/batch.hpp"
+#include "denselp/solver.hpp"
 #include "emulator.hpp"
 #include "support/catch.hpp"
 #include "support/options.hpp"

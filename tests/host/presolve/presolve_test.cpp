@@ -64,7 +64,12 @@ TEST_CASE("Each reduction is undone") {
     for (int seed = 0; seed < 400; ++seed) {
       CAPTURE(name, seed);
       const Model original = padded_lp(seed);
-      if (solve(original, with(Presolve::kOff)).status != Status::kOptimal) continue;
+      Options exactly = with(Presolve::kOff);
+      exactly.exact = true;
+      // Where the two differ, the status turns on the last digits of the data, which a reduction rounds.
+      if (solve(original, with(Presolve::kOff)).status != Status::kOptimal ||
+          solve(original, exactly).status != Status::kOptimal)
+        continue;
       const Problem problem(original, 1);
       CurveModel model(problem, 1);
       // As in presolve, fixed nodes go first: one that stayed basic could have any multiplier.
