@@ -78,7 +78,7 @@ if(DENSELP_TESTS)
     target_include_directories(denselp_internal INTERFACE $<TARGET_PROPERTY:denselp_internal,INTERFACE_INCLUDE_DIRECTORIES>)
     add_library(denselp_static INTERFACE)
     target_link_libraries(denselp_static INTERFACE $<TARGET_FILE:denselp_static> ${device_libraries} $<TARGET_FILE:fmt::fmt>
-                          ${ZLIB_LIBRARIES} ${BZIP2_LIBRARIES} ${LIBLZMA_LIBRARIES} ${LIBZIP} ${GMP})")
+                          ${ZLIB_LIBRARIES} ${BZIP2_LIBRARIES} ${LIBLZMA_LIBRARIES} ${LIBZIP} ${GMP} ${OpenMP_CXX_LIBRARIES})")
 endif()
 if(DENSELP_TESTS OR DENSELP_FUZZ)
   add_subdirectory(tests/fuzz)
