@@ -1,7 +1,8 @@
 """Run clang-tidy on each C++ source of a build. The kernels go through their emulator build.
 
-Most of a source's time goes on the standard headers, so a folder's sources are first checked as one joined text. Only
-if that is not clean, which a clash of private names also causes, is each checked alone.
+Most of a source's time goes on the standard headers, so the sources that are built alike are first checked as one
+joined text. If that is not clean, which a clash of private names also causes, each folder is checked, and then each
+source of the folders that are not clean.
 """
 
 import json
@@ -17,10 +18,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
+MOST_SOURCES = 28  # Some checks take quadratic time in the length of the text.
 
 
 class Group(NamedTuple):
-    """Sources of one folder that are built alike."""
+    """Sources that are built alike."""
 
     flags: list[str]
     sources: list[Path]
@@ -33,14 +35,22 @@ def find_groups(build: Path) -> list[Group]:
         for entry in json.loads((build / "compile_commands.json").read_text())
         if "nvcc" not in entry["command"].split()[0] and "site-packages" not in entry["file"]
     }
-    groups: dict[tuple[Path, str], list[Path]] = defaultdict(list)
+    groups: dict[str, list[Path]] = defaultdict(list)
     for source, command in commands.items():
-        flags = re.sub(r"^\S+| -o .*| -mtls-dialect=gnu2", "", command)  # clang 14 lacks the last.
-        groups[source.parent, flags].append(source)
+        groups[re.sub(r"^\S+| -o .*| -mtls-dialect=gnu2", "", command)].append(source)  # clang 14 lacks the last.
     return [
-        Group([*shlex.split(flags), f"-iquote{folder}", "-Wno-unknown-warning-option"], sources)
-        for (folder, flags), sources in groups.items()
+        Group([*shlex.split(flags), "-Wno-unknown-warning-option"], sources[start : start + MOST_SOURCES])
+        for flags, sources in sorted(groups.items(), key=lambda item: -len(item[1]))
+        for start in range(0, len(sources), MOST_SOURCES)
     ]
+
+
+def split(group: Group) -> list[Group]:
+    """Into its folders, or if it has only one, into its sources."""
+    folders = sorted({source.parent for source in group.sources})
+    if len(folders) == 1:
+        return [Group(group.flags, [source]) for source in group.sources]
+    return [Group(group.flags, [source for source in group.sources if source.parent == own]) for own in folders]
 
 
 def findings(source: Path, flags: list[str], *options: str) -> str:
@@ -49,24 +59,29 @@ def findings(source: Path, flags: list[str], *options: str) -> str:
     return "" if run.returncode == 0 else run.stdout or run.stderr or f"{source}: clang-tidy failed"
 
 
-def is_clean_together(group: Group) -> bool:
+def check(group: Group) -> str:
     if len(group.sources) == 1:
-        return False
+        return findings(group.sources[0], group.flags)
+    folders = sorted({f"-iquote{source.parent}" for source in group.sources})
     with tempfile.NamedTemporaryFile(suffix=".cpp") as joined:
         joined.write(b"".join(source.read_bytes() for source in group.sources))
         joined.flush()
-        return not findings(Path(joined.name), group.flags, f"--config-file={ROOT / '.clang-tidy'}")
+        return findings(Path(joined.name), group.flags + folders, f"--config-file={ROOT / '.clang-tidy'}")
 
 
 def main(build: Path) -> int:
     groups = find_groups(build)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        doubted = [group for group, clean in zip(groups, pool.map(is_clean_together, groups), strict=True) if not clean]
-        runs = [pool.submit(findings, source, group.flags) for group in doubted for source in group.sources]
-    faults = [run.result() for run in runs if run.result()]
     total = sum(len(group.sources) for group in groups)
-    print(*faults, f"clang-tidy: {total - len(faults)} of {total} sources are clean; {len(runs)} ran alone", sep="\n")
-    return 1 if faults or not groups else 0
+    faults: list[str] = []
+    runs = 0
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        while groups:
+            runs += len(groups)
+            doubted = [(group, text) for group, text in zip(groups, pool.map(check, groups), strict=True) if text]
+            faults += [text for group, text in doubted if len(group.sources) == 1]
+            groups = [part for group, _ in doubted if len(group.sources) > 1 for part in split(group)]
+    print(*faults, f"clang-tidy: {total - len(faults)} of {total} sources are clean, in {runs} runs", sep="\n")
+    return 1 if faults or not total else 0
 
 
 if __name__ == "__main__":

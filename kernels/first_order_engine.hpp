@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstddef>
+#include <initializer_list>
+
 #include "rules/first_order.hpp"
 
 namespace denselp {

@@ -93,8 +93,8 @@ class Filter {
     const Model& model = solver_.model();
     const std::vector<double> sums = Problem(model, 1).matrix.multiply(std::vector<double>(model.columns()), ray_).sums;
     std::vector<ConflictMember> members = all_bounds(model);
-    std::ranges::stable_partition(members,
-                                  [&](const ConflictMember& member) { return member.variable >= model.columns(); });
+    std::stable_partition(members.begin(), members.end(),
+                          [&](const ConflictMember& member) { return member.variable >= model.columns(); });
     for (ConflictMember& member : members) {
       const int k = member.variable;
       const double multiplier = k < model.columns() ? -sums[k] : ray_[k - model.columns()];

@@ -57,6 +57,7 @@ void separate(CutPool& pool, const Row& row, double sign) {
     if (levelled < cover.size() && ceiling >= cover[levelled]->weight) break;
   }
   std::vector<double> sums;
+  sums.reserve(cover.size());
   for (const Item* item : cover) sums.push_back((sums.empty() ? 0 : sums.back()) + std::min(item->weight, ceiling));
 
   std::vector<double> coefficients(pool.program.columns());

@@ -77,7 +77,7 @@ Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Sessio
 
 }  // namespace
 
-Result run_pipeline(const Problem& problem, std::optional<Basis> given, Limits& limits,
+Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Limits& limits,
                     std::unique_ptr<Session>& session) {
   const bool warm = session || given;
   Result result = warm ? run_simplex(problem, given, limits, session) : solve_cold(problem, limits, session);

@@ -8,7 +8,7 @@ namespace denselp {
 ///
 /// It goes on in `session` if there is one, and otherwise from the `given` basis if there is one. Afterwards `session`
 /// has the tableau of the result's basis, or is empty if the answer needed no whole tableau.
-Result run_pipeline(const Problem& problem, std::optional<Basis> given, Limits& limits,
+Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Limits& limits,
                     std::unique_ptr<Session>& session);
 
 }  // namespace denselp

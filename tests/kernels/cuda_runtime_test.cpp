@@ -83,10 +83,11 @@ TEST_CASE("An added row seldom allocates, and builds no graph", "[gpu][emulator]
   const auto cut = [&] { solver.add_row(solver.model().cost, -kInfinity, 0.99 * solver.solve().objective); };
   cut();
   cut();
-  const emulator::Counters before = emulator::counters();
+  const auto allocations = emulator::counters().allocations;
+  const auto graphs = emulator::counters().graphs;
   for (int k = 0; k < 4; ++k) cut();
-  REQUIRE(emulator::counters().allocations == before.allocations);
-  REQUIRE(emulator::counters().graphs == before.graphs);
+  REQUIRE(emulator::counters().allocations == allocations);
+  REQUIRE(emulator::counters().graphs == graphs);
 }
 
 /// The busiest block's share of the words that a launch touches, at its worst over the first pivots. Launches that

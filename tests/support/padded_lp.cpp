@@ -83,7 +83,7 @@ class Padder {
     row.push_back(-1);
     add_row_times(row, -kInfinity, aim, factor());
     row.back() = draw(1, 2);
-    add_row_times(row, aim - draw(0, 3) / 3, kInfinity, factor());
+    add_row_times(row, aim - (draw(0, 3) == 3 ? 1 : 0), kInfinity, factor());
   }
 
   /// A new column equals a multiple of an old one plus a constant, and takes over some of its entries.

@@ -132,6 +132,7 @@ void PackedProblem::load_vectors(const ModelView& model, const Directions& direc
     return ((i < m ? bounds[i] : 0) - shift[i]) * row_scale[i];
   };
   std::vector<double> sizes;
+  sizes.reserve(rows() + n);
   for (int i = 0; i < rows(); ++i)
     sizes.push_back(telling_bound(row_bound(model.row_lower, i), row_bound(model.row_upper, i)));
   for (int j = 0; j < n; ++j) {

@@ -230,8 +230,8 @@ TEST_CASE("Integers without bounds are settled by their divisors, or by a ray") 
 }
 
 TEST_CASE("Integer programs go through files, batches and the Solver, and have no ranges") {
-  std::vector<Model> models;
-  for (int seed = 0; seed < 30; ++seed) models.push_back(tiny_program(seed));
+  std::vector<Model> models(30);
+  for (int seed = 0; seed < 30; ++seed) models[seed] = tiny_program(seed);
   const std::vector<Result> results = solve_batch(std::vector<ModelView>(models.begin(), models.end()));
   for (int k = 0; k < 30; ++k) {
     Model model = models[k];
