@@ -1,6 +1,7 @@
 #include "start/selection.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "denselp/model.hpp"
 
@@ -33,15 +34,16 @@ std::vector<int> lowest(const std::vector<double>& scores, int count) {
 // the other way. So once the first sample is replaced, newcomers get a third of the places.
 void Selection::choose() {
   if (is_whole()) return;
-  const int staying = ++rounds_ > 2 ? std::min(static_cast<int>(members_.size()), size - size / 3) : 0;
+  const int places = std::min(size, std::exchange(needed, {}).value_or(size));
+  const int staying = ++rounds_ > 2 ? std::min(static_cast<int>(members_.size()), places - places / 3) : 0;
   if (staying > 0) {
     std::vector<double> eligible(scores.size(), kInfinity);
     for (const int k : members_) std::swap(eligible[k], scores[k]);
-    for (const int k : lowest(scores, size - staying)) eligible[k] = scores[k];
+    for (const int k : lowest(scores, places - staying)) eligible[k] = scores[k];
     scores = std::move(eligible);
   }
   for (const int k : members_) positions_[k] = -1;
-  members_ = lowest(scores, size);
+  members_ = lowest(scores, places);
   for (int place = 0; place < std::ssize(members_); ++place) positions_[members_[place]] = place;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 namespace denselp {
@@ -23,6 +24,7 @@ class Selection {
 
   std::vector<double> scores;
   int size;
+  std::optional<int> needed;  ///< The places that the next choice needs, which may be fewer than `size`.
 
  private:
   std::vector<int> members_;

@@ -18,8 +18,10 @@ Selection first_selection(int count, int other_count) {
 }
 
 /// In a sparse matrix a column serves few rows, and a random sample would offer each row only dear ones. So each row
-/// names those of its columns that cost least for a unit of its activity.
+/// names those of its columns that cost least for a unit of its activity. Those alone tend to fall into clusters that
+/// cannot balance, so a random sample joins them.
 Selection cheapest_for_each_row(const Problem& problem) {
+  constexpr int kSampledPerRow = 3;
   using Offers = std::array<std::pair<double, int>, kMembersPerCrossing>;
   const Variables variables{problem.model};
   Offers none;
@@ -36,7 +38,11 @@ Selection cheapest_for_each_row(const Problem& problem) {
     for (int rank = 0; rank < kMembersPerCrossing && own[rank].second >= 0; ++rank)
       scores[own[rank].second] = std::min<double>(scores[own[rank].second], rank);
   }
-  return {std::move(scores), (kMembersPerCrossing - 2) * problem.rows() + kFewestMembers};
+  const double sampled_share = 1.0 * kSampledPerRow * problem.rows() / problem.columns();
+  for (int j = 0; j < problem.columns(); ++j) {
+    if (rules::scatter(j, 0) < sampled_share) scores[j] = 0;
+  }
+  return {std::move(scores), 2 * kSampledPerRow * problem.rows() + kFewestMembers};
 }
 
 }  // namespace

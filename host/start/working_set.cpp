@@ -174,7 +174,7 @@ bool WorkingSet::score_rows(std::span<const double> vector, bool is_ray) {
 bool WorkingSet::score_columns() {
   if (columns_.is_whole()) return false;
   const std::vector<double> charges = problem_.matrix.estimate(Axis::kColumns, result.duals);
-  bool improvable = false;
+  int improving = 0;
   for (int j = 0; j < model_.columns(); ++j) {
     const double lower = model_.column_lower[j];
     const double upper = model_.column_upper[j];
@@ -185,9 +185,11 @@ bool WorkingSet::score_columns() {
     columns_.scores[j] = lower == upper ? kInfinity : (improves ? -1 : 1) * std::abs(price) / largest;
     if (columns_.position(j) >= 0) continue;
     result.basis.columns[j] = rules::nonbasic_status(result.values[j], lower, upper, price);
-    improvable = improvable || improves;
+    improving += improves ? 1 : 0;
   }
-  return improvable;
+  // The late rounds of a sparse model take few pivots, so that building their tableau is most of their cost.
+  if (problem_.matrix.is_sparse() && rows_.is_whole()) columns_.needed = columns_.size / 3 + improving;
+  return improving > 0;
 }
 
 /// The dual ratio test on a Farkas ray: scores the outsiders that mend the conflict by their price. Returns whether

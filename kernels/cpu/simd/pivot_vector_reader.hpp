@@ -51,6 +51,10 @@ class PivotVectorReader {
     const std::int64_t stride = set_.stride;
     if (stride == 1) {
       for (int k = begin; k < end; ++k) start_[k] = 0;
+    } else if (terms_ == 0) {  // The pivot vector is a copy, and tells which cache lines need not be written.
+      for (int k = begin; k < end; ++k) {
+        if (set_.pivot_vector[k] != 0) start_[k * stride] = 0;
+      }
     } else {
       for (int k = begin; k < end; ++k) start_[k * stride] = 0;
     }

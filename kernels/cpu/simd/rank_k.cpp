@@ -200,12 +200,18 @@ bool apply_if_sparse(const TableauView& tableau, const Workspace& work) {
     vectors += any(absolute(load(across + k)) > 0.0) ? 1 : 0;
     if (vectors > affordable) return false;
   }
-  for (int row = 0; row < rows.count; ++row) {
-    if (down[row] == 0) continue;
+  const auto next_changed = [&](int row) {
+    while (row < rows.count && down[row] == 0) ++row;
+    return row;
+  };
+  for (int row = next_changed(0), next = 0; row < rows.count; row = next) {
+    next = next_changed(row + 1);
     double* const entries = tableau.body + row * rows.stride;
+    const double* const ahead = tableau.body + (next < rows.count ? next : row) * rows.stride;
     const Real scale = down[row];
     for (int v = 0; v < vectors; ++v) {
       const int k = work.positions[v];
+      __builtin_prefetch(ahead + k, 0, 2);
       store(multiply_subtract(scale, load(across + k), load(entries + k)), entries + k);
     }
   }
