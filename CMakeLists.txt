@@ -30,6 +30,9 @@ add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>)
 if(DENSELP_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+  if(NOT DENSELP_FUZZ) # These checks of each pointer double the compile time, and AddressSanitizer finds the bad accesses.
+    add_compile_options(-fno-sanitize=null,alignment,pointer-overflow,vptr,object-size)
+  endif()
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)

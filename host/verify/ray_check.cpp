@@ -22,8 +22,9 @@ RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray,
     const double largest = problem.matrix.column_largest()[j];
     check.add_multiplier(multiplier, model.column_lower[j], model.column_upper[j], tolerance,
                          rules::kCompensatedRounding);
-    if (model.column_upper[j] - model.column_lower[j] > rules::kDistantBound)
-      doubts.add_sum(multiplier, unit_for(largest), 0, tolerance);
+    // A boxed column's residue is harmless, but its sum counts among those that the ray's entries made vanish.
+    const bool boxed = model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound;
+    doubts.add_sum(multiplier, boxed ? 0 : unit_for(largest), 0, tolerance);
     if (multiplier.terms > 0)
       doubts.add_price((multiplier.value > 0 ? model.column_lower[j] : model.column_upper[j]) * largest);
   }
@@ -51,8 +52,8 @@ RayVerdict check_improving_ray(const Problem& problem, std::span<const double> r
   for (int i = 0; i < model.rows(); ++i) {
     const rules::Computed<double> direction = {products.sums[n + i], products.terms[n + i]};
     check.add_direction(direction, model.row_lower[i], model.row_upper[i], 0, tolerance);
-    if (std::isfinite(model.row_lower[i]) || std::isfinite(model.row_upper[i]))
-      doubts.add_sum(direction, 1, 0, tolerance);
+    const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);  // As for a boxed column.
+    doubts.add_sum(direction, free ? 0 : 1, 0, tolerance);
   }
   return verdict_of(check, doubts, "the ray runs into a bound", "the ray does not improve the objective");
 }

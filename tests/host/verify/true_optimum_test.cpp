@@ -66,6 +66,7 @@ bool is_explained(const Model& model, const Result& result, const Result& truth,
         *bound += std::copysign(play(*bound, 1), result.ray[i]);
     }
   } else if (result.status == Status::kUnbounded) {
+    if (truth_of(moved).status == Status::kUnbounded) return true;  // The bounds alone explain it.
     for (int j = 0; j < model.columns(); ++j)
       moved.cost[j] -= std::copysign(play(model.cost[j], cost_unit), result.ray[j]);
   }
@@ -143,6 +144,13 @@ TEST_CASE("True optima of 200,000 LPs", "[.million]") { require_true_answers(200
 TEST_CASE("True optima on the emulated GPU", "[gpu]") {
   emulator::reset();
   require_true_answers(300, Backend::kCuda);
+}
+
+TEST_CASE("A ray that rests on a coincidence with a free row is looked into") {
+  const Model model = hard_lp(54956, 6, 10);
+  const Result truth = truth_of(model);
+  REQUIRE(near(truth.objective, -29238941.42630846));
+  REQUIRE(verdict_on(model, solve(model), truth) == "warned");
 }
 
 TEST_CASE("A batch in small units gets the answers of solve") {
