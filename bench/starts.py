@@ -42,7 +42,8 @@ def models() -> Iterator[tuple[str, denselp.Model]]:
 
 if __name__ == "__main__":
     for name, model in models():
-        auto, slack = run_denselp(model), run_denselp(model, start="slack")
+        turns = [(run_denselp(model), run_denselp(model, start="slack")) for _ in range(3)]
+        auto, slack = sorted(turns, key=lambda pair: pair[1].seconds / pair[0].seconds)[1]
         require(auto.agrees(slack), name)
         print(
             f"{name:20} auto {auto.seconds:7.4f} s, {auto.iterations:5} pivots;"

@@ -1,5 +1,7 @@
 #include "pipeline/choose_start.hpp"
 
+#include <utility>
+
 #include "pipeline/backend.hpp"
 #include "start/sifting.hpp"
 
@@ -47,14 +49,18 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   const BackendChoice choice = backend_for(problem, options);
   const Backend backend = choice.backend;
   limits.warn(choice.warning);
+  std::optional<Result> early;
+  bool tried = false;
+  const auto rules_out_steps = [&](const first_order::Spectrum& spectrum) {
+    if (spectrum.structured && !spectrum.ill_conditioned && !std::exchange(tried, true))
+      early = within(kTrialPivots, limits, [&] { return run_simplex(problem, std::nullopt, limits, session); });
+    return spectrum.ill_conditioned || early;
+  };
   std::optional<first_order::Guess> guess;
   try {
+    if (options.start == Start::kAuto && rules_out_steps(first_order::examine_sample(problem))) return early;
     first_order::Guesser guesser(problem, backend, options);
-    if (options.start == Start::kAuto && guesser.spectrum().ill_conditioned) return std::nullopt;
-    if (options.start == Start::kAuto && guesser.spectrum().structured) {
-      const auto from_slack = [&] { return run_simplex(problem, std::nullopt, limits, session); };
-      if (auto early = within(kTrialPivots, limits, from_slack)) return early;
-    }
+    if (options.start == Start::kAuto && rules_out_steps(guesser.spectrum())) return early;
     guess = guesser.guess(limits);
   } catch (const ResourceError&) {  // The simplex meets the same lack, if it matters, and deals with it.
     if (options.backend == Backend::kCuda) throw;

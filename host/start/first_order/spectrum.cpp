@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "model/sparse_matrix.hpp"
+
 namespace denselp::first_order {
 namespace {
 
@@ -29,6 +31,45 @@ double iterate(PackedProblem& packed, const std::vector<Vector>& earlier, int it
     packed.engine().multiply_twice();
   }
   return std::sqrt(dot(image, image, n) / dot(packed.view.rows.next, packed.view.rows.next, packed.rows()));
+}
+
+/// One index at random from each of `size` equal stretches of [0, count).
+std::vector<int> spread_sample(int count, int size) {
+  std::vector<int> indices(size);
+  const int stretch = count / size;
+  for (int k = 0; k < size; ++k)
+    indices[k] =
+        static_cast<int>(std::int64_t{k} * count / size) + static_cast<int>(stretch * rules::scatter(k, count));
+  return indices;
+}
+
+/// A problem with some of the rows and columns of the matrix, and no costs or bounds of its own.
+Problem submatrix(const cpu::Matrix& matrix, const std::vector<int>& rows, const std::vector<int>& columns) {
+  const auto m = static_cast<int>(rows.size());
+  const auto n = static_cast<int>(columns.size());
+  Buffer buffer = allocate_matrix(m, n, "sample");
+  auto* const entries = buffer.as<double>();
+  if (matrix.row(0) != nullptr) {
+    for (int i = 0; i < m; ++i)
+      std::ranges::transform(columns, entries + i * n, [&](int j) { return matrix.row(rows[i])[j]; });
+  } else {
+    const SparseMatrixView& sparse = matrix.sparse();
+    const bool by_rows = sparse.storage == Storage::kByRows;
+    const std::vector<int>& majors = by_rows ? rows : columns;
+    const std::vector<int>& minors = by_rows ? columns : rows;
+    std::vector<int> places(by_rows ? matrix.columns() : matrix.rows(), -1);
+    for (int place = 0; place < std::ssize(minors); ++place) places[minors[place]] = place;
+    for (int major = 0; major < std::ssize(majors); ++major) {
+      for (std::int64_t k = sparse.starts[majors[major]]; k < sparse.starts[majors[major] + 1]; ++k) {
+        const int minor = places[sparse.indices[k]];
+        if (minor >= 0) entries[by_rows ? major * n + minor : minor * n + major] = sparse.values[k];
+      }
+    }
+  }
+  Model vectors(0, n);
+  vectors.row_lower.assign(m, 0);
+  vectors.row_upper.assign(m, 0);
+  return Problem::made_of(std::move(vectors), std::move(buffer), std::nullopt, 1);
 }
 
 }  // namespace
@@ -61,6 +102,20 @@ Spectrum examine(PackedProblem& packed) {
     for (int j = 0; j < n; ++j) directions.right.push_back(v[j] / packed.column_scale[j]);
   }
   spectrum.ill_conditioned = directions.rank == kMostDirections;
+  return spectrum;
+}
+
+Spectrum examine_sample(const Problem& problem) {
+  constexpr int kSide = 192;  // In a smaller matrix, a direction that dominates is lost among the random ones.
+  constexpr std::int64_t kLeastRatio = 8;
+  const int rows = std::min(problem.rows(), kSide);
+  const int columns = std::min(problem.columns(), kSide);
+  if (problem.matrix.entries() < kLeastRatio * rows * columns) return {};
+  const Problem sample =
+      submatrix(problem.matrix, spread_sample(problem.rows(), rows), spread_sample(problem.columns(), columns));
+  PackedProblem packed(sample, {}, nullptr, Backend::kCpu, 0);
+  Spectrum spectrum = examine(packed);
+  spectrum.directions = {};
   return spectrum;
 }
 

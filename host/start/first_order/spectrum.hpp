@@ -13,6 +13,10 @@ struct Spectrum {
 /// By power iteration.
 Spectrum examine(PackedProblem& packed);
 
+/// The flags of a small random submatrix, which cost far less than packing the whole matrix. They are false if the
+/// matrix is not much larger than that.
+Spectrum examine_sample(const Problem& problem);
+
 /// A little more than the largest singular value. It goes on from the last power iteration, if there was one.
 double norm_bound(PackedProblem& packed);
 

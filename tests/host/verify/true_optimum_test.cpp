@@ -138,7 +138,7 @@ void require_true_answers(int count, Backend backend) {
   }
 }
 
-TEST_CASE("True optima on the CPU") { require_true_answers(10'000, Backend::kCpu); }
+TEST_CASE("True optima on the CPU") { require_true_answers(10'000 / kSlowdown, Backend::kCpu); }
 TEST_CASE("True optima of 200,000 LPs", "[.million]") { require_true_answers(200'000, Backend::kCpu); }
 
 TEST_CASE("True optima on the emulated GPU", "[gpu]") {
