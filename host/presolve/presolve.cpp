@@ -11,9 +11,10 @@ namespace denselp::presolve {
 namespace {
 
 bool is_allowed(const Problem& problem, const Options& options) {
-  if (options.presolve == Presolve::kOff || is_watched(options) || has_empty_range(problem.model)) return false;
-  return options.presolve == Presolve::kOn ||
-         (options.method == Method::kAuto && options.pricing == Options{}.pricing && may_pay(problem));
+  if (options.presolve == Presolve::kOff || is_watched(options)) return false;
+  const bool wanted = options.presolve == Presolve::kOn ||
+                      (options.method == Method::kAuto && options.pricing == Options{}.pricing && may_pay(problem));
+  return wanted && !has_empty_range(problem.model);
 }
 
 /// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the nodes.

@@ -34,6 +34,8 @@ def as_floats(value: Any, name: str) -> Floats:
 
 def as_vector(value: Any, name: str) -> Floats:
     """One axis. Others of length 1 are dropped, as SciPy drops them."""
+    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim == 1 and value.flags.carray:
+        return value
     array = as_floats(value, name)
     if array.ndim != 1:
         if array.squeeze().ndim > 1:

@@ -17,14 +17,14 @@ from ._place import gpu_of
 from ._sparse import is_sparse_matrix, nonzeros, stack
 from .results import Basis, to_exact
 
-_ON_HOST = {type(None), np.ndarray, list, tuple}
+_PLAIN = {type(None), np.ndarray, list, tuple}  # Dense and on the host. A tiny problem must not pay for more tests.
 
 
 def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Any, Floats | None]:
     if matrix is None and sides is None:
         return None, None
     b = as_vector(() if sides is None else sides, "b" + kind)
-    sparse = is_sparse_matrix(matrix)
+    sparse = type(matrix) not in _PLAIN and is_sparse_matrix(matrix)
     a = matrix if sparse else as_floats(() if matrix is None else matrix, "A" + kind)
     if a.shape != (len(b), columns):
         if 0 in a.shape and b.size == 0:
@@ -90,7 +90,8 @@ def linprog(
     """
     parsed = parse_scipy(method, options, x0)
     arguments = c, A_ub, b_ub, A_eq, b_eq, bounds
-    if not _ON_HOST.issuperset(map(type, arguments)) and any(gpu_of(value) is not None for value in arguments):
+    plain = {type(c), type(A_ub), type(b_ub), type(A_eq), type(b_eq), type(bounds)} <= _PLAIN
+    if not plain and any(gpu_of(value) is not None for value in arguments):
         if callback is not None:
             raise ValueError("callback is for problems in host memory")
         result, notes = solve_on_gpu(by_name(*arguments), parsed, integrality)
@@ -112,7 +113,7 @@ def linprog(
     on_step = None if callback is None else _stepper(callback, cost, ub, eq)
     integer = None if integrality is None else as_integer_flags(integrality, n, "integrality")
     flags = None if integer is None else integer.view(np.uint8)
-    first, second = _for_engine(a_ub, a_eq)
+    first, second = (a_ub, a_eq) if plain else _for_engine(a_ub, a_eq)
     try:
         answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags)
     except _core.InputError as error:
@@ -154,10 +155,9 @@ def linprog(
         crossover_nit=0,
         basis=Basis(basis[:n], basis[n:]),
         ray=ray,
-        point=point,
-        confirmation=confirmation,
-        exact=exact and to_exact(exact),
     )
+    # CPython takes a slow path for a call with more than 15 keywords.
+    result["point"], result["confirmation"], result["exact"] = point, confirmation, exact and to_exact(exact)
     if search:
         result.update(mip_dual_bound=search[1], mip_gap=search[2], mip_node_count=search[3])
     elif integrality is not None:

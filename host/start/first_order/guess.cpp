@@ -100,11 +100,13 @@ bool is_wanted(const Problem& problem, const Options& options) {
   constexpr std::int64_t kFewestEntries = 100'000;
   constexpr int kShortestSide = 40;
   const int shorter = std::min(problem.rows(), problem.columns());
-  if (options.start == Start::kSlack || shorter == 0 || has_empty_range(problem.model)) return false;
-  return options.start == Start::kFirstOrder ||
-         (options.method == Method::kAuto && options.pricing == Options{}.pricing && !is_watched(options) &&
-          suits_dense_storage(problem.matrix.nonzeros(), problem.matrix.entries()) &&
-          problem.matrix.entries() >= kFewestEntries && shorter >= kShortestSide);
+  if (options.start == Start::kSlack || shorter == 0) return false;
+  const bool wanted =
+      options.start == Start::kFirstOrder ||
+      (options.method == Method::kAuto && options.pricing == Options{}.pricing && !is_watched(options) &&
+       suits_dense_storage(problem.matrix.nonzeros(), problem.matrix.entries()) &&
+       problem.matrix.entries() >= kFewestEntries && shorter >= kShortestSide);
+  return wanted && !has_empty_range(problem.model);
 }
 
 Guesser::Guesser(const Problem& problem, Backend backend, const Options& options)

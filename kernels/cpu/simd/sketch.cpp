@@ -85,7 +85,11 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
       }
     } else {
       double* const sums = work.scratch;
-      for (int bucket = 0; bucket < kSketchSize; ++bucket) {
+      for (int bucket = summed.count; bucket < kSketchSize; ++bucket) {
+        for (int k = begin; k < end; k += kSketchBlock)
+          memset(&sketch_entry(work, k, bucket), 0, kSketchBlock * sizeof(float));
+      }
+      for (int bucket = 0; bucket < kSketchSize && bucket < summed.count; ++bucket) {
         for (int k = begin; k < end; k += kLanes) store(0.0, sums + k);
         for (int vector = bucket; vector < summed.count; vector += kSketchSize) {
           const double* const entries = tableau.body + vector * summed.stride;
