@@ -96,6 +96,15 @@ double packing_over_memcpy(const rules::BatchJob& job) {
          });
 }
 
+/// The same for a batch that has each array in one piece, as NumPy users pass it.
+double contiguous_packing_over_memcpy(rules::BatchJob job) {
+  const Buffer memory(PackedBatch(job, job.batch.count, nullptr).bytes);
+  const PackedBatch contiguous(job, job.batch.count, memory.as<char>());
+  contiguous.take(job.batch, 0, job.batch.count, 0, true);
+  job.batch = contiguous.batch;
+  return packing_over_memcpy(job);
+}
+
 /// Returns whether the objectives agree.
 bool compare(const std::string& name, const BatchView& batch) {
   BatchResult result(batch.count, batch.rows, batch.columns);
@@ -124,12 +133,13 @@ bool compare(const std::string& name, const BatchView& batch) {
               std::abs(objective - result.objective[k]) <= 1e-7 * std::max(1.0, std::abs(objective));
     }
   });
+  const rules::BatchJob job = make_batch_job(batch, result.output(), {});
   const double pivots =
       std::accumulate(result.iterations.begin(), result.iterations.end(), 0.0) / static_cast<double>(batch.count);
   fmt::print(
       "{:12} {:8.2f} us, {:5.1f} pivots; GLPK {:7.1f} us, {:4.1f} x; two threads {:.2f} x; packing {:.2f} x "
-      "memcpy{}{}\n",
-      name, one, pivots, peer, peer / one, one / two, packing_over_memcpy(make_batch_job(batch, result.output(), {})),
+      "memcpy, strided {:.2f}{}{}\n",
+      name, one, pivots, peer, peer / one, one / two, contiguous_packing_over_memcpy(job), packing_over_memcpy(job),
       layouts, agree ? "" : "  DIFFERS");
   return agree;
 }
