@@ -69,6 +69,8 @@ def main(arguments: list[str]) -> None:
         run(*python, "wheel", "unpack", "--dest", work / "unpacked", *work.glob("repaired/*.whl"))
         (tree,) = work.glob("unpacked/*")
         add_notices(tree)
+        (command,) = tree.glob("*.data/scripts/denselp")
+        shutil.copyfile(ROOT / "packaging" / "launcher.py", command)
         print(run(*python, "wheel", "pack", "--dest-dir", output, tree), end="")
 
 
