@@ -12,7 +12,7 @@ PROBLEMS = [
     ("minimax", 20_000, 100),
     ("quantile", 100, 20_000),
 ]
-FIRST_LIMIT = 100  # Times denselp's time. It grows until some peer finishes.
+FIRST_LIMIT = 500  # Times denselp's time. It grows until some peer finishes.
 
 
 def compare(family: str, rows: int, columns: int) -> float:

@@ -138,10 +138,10 @@ def glpk(model: denselp.Model, dual: bool, presolve: bool) -> Callable[[], float
 
 def all_peers(presolve: bool) -> dict[str, Peer]:
     peers: dict[str, Peer] = {
+        "HiGHS IPM": partial(highs, solver="ipm", presolve=presolve),  # First, as it is the fastest where time is long.
         "Clp primal": partial(clp, dual=False, presolve=presolve),
         "Clp dual": partial(clp, dual=True, presolve=presolve),
         "HiGHS simplex": partial(highs, solver="simplex", presolve=presolve),
-        "HiGHS IPM": partial(highs, solver="ipm", presolve=presolve),
         "GLPK primal": partial(glpk, dual=False, presolve=presolve),
         "GLPK dual": partial(glpk, dual=True, presolve=presolve),
     }
