@@ -86,11 +86,14 @@ struct Doubts {
   Real residue = 0.0;    ///< A multiplier that no bound backs, for a unit of activity.
   Real leftover = 0.0;   ///< One of those whose variable is nonbasic, so that the simplex could have gone on.
 
-  DENSELP_RULE void add_row(Computed<Real> activity, Real lower, Real upper, Real multiplier, Real unbacked) {
-    violation = larger(violation, larger(lower - activity.value, activity.value - upper));
-    extent = larger(extent, activity.terms);
-    price = larger(price, absolute(multiplier));
-    leftover = larger(leftover, unbacked);
+  /// `scale` is the power of two that brings the row to the unit of the others.
+  DENSELP_RULE void add_row(Computed<Real> activity, Real lower, Real upper, Real multiplier, Real unbacked,
+                            Real scale = 1.0) {
+    const Real inverse = inverse_power_of_two(scale);
+    violation = larger(violation, larger(lower - activity.value, activity.value - upper) * scale);
+    extent = larger(extent, activity.terms * scale);
+    price = larger(price, absolute(multiplier) * inverse);
+    leftover = larger(leftover, unbacked * inverse);
   }
   /// `unit` is the amount of the column that makes about one unit of activity.
   DENSELP_RULE void add_column(Real value, Real lower, Real upper, Real terms, Real unbacked, Real unit) {

@@ -85,7 +85,7 @@ DENSELP_RULE void open_iteration(const TableauView& tableau, int candidate) {
     state.event = state.rejected_candidates > 0 ? Event::kAllRejected : Event::kFinished;
   } else if (state.mode != Mode::kRebuild && state.iterations >= state.pause_at) {
     state.event = Event::kPaused;
-  } else if (state.degenerate >= kStallLength && state.pricing != Pricing::kBland) {
+  } else if (state.degenerate >= state.stall_length && state.pricing != Pricing::kBland) {
     state.event = Event::kStalled;
   } else {
     (state.mode == Mode::kDual ? state.pivot.row : state.pivot.column) = candidate;

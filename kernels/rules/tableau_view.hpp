@@ -21,7 +21,7 @@ enum class Event : int {
   kRunning,
   kFinished,     ///< No candidate is left: the phase, or the rebuild, is complete.
   kUnblocked,    ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
-  kStalled,      ///< kStallLength degenerate iterations in a row.
+  kStalled,      ///< `stall_length` degenerate iterations in a row.
   kAllRejected,  ///< Every candidate was rejected for its small pivot.
   kPaused,       ///< `pause_at` iterations are done.
 };
@@ -55,8 +55,9 @@ struct SolveState {
   Mode mode = Mode::kPhaseTwo;
   Event event = Event::kRunning;
   Pricing pricing = Pricing::kSteepestEdge;
-  int artificials = 0;          ///< Still basic.
-  int degenerate = 0;           ///< Iterations in a row without progress.
+  int artificials = 0;  ///< Still basic.
+  int degenerate = 0;   ///< Iterations in a row without progress.
+  int stall_length = kStallLength;
   int rejected_candidates = 0;  ///< Candidates with a small pivot, since the weights were reset.
   int small_pivots_allowed = 0;
   int dependent = 0;  ///< Columns that a rebuild could not make basic.

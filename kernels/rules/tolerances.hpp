@@ -73,9 +73,9 @@ inline constexpr double kRefinedDrift = 1e-11;
 /// accuracy, and distorts the edge lengths that pricing relies on.
 inline constexpr double kWellScaled = 16;
 
-/// A batch engine leaves a problem to the fallback if it needs a scale factor beyond this, or its inverse: one pass of
-/// scaling is too rough for it.
-inline constexpr double kWidestBatchScale = 4096;
+/// A batch engine leaves a problem to the fallback if it needs a scale factor beyond this, or its inverse: that
+/// points to a stray entry and not to a unit, and one pass of scaling is too rough for it.
+inline constexpr double kWidestBatchScale = 0x1p40;
 
 /// A batch engine rescales values and costs down to this size. A smaller one could overflow when it is scaled back.
 inline constexpr double kSmallestUnit = 1e-100;

@@ -78,17 +78,25 @@ DENSELP_RULE Real lane_numbers() {
   return load(kNumbers);
 }
 
-#if HWY_TARGET == HWY_AVX2
-/// A vector of `entry(lane)`. Four plain loads are quicker than AVX2's gather, by far on AMD's processors.
-template <class Entry>
-DENSELP_RULE Real from_lanes(Entry entry) {
-  const hn::Half<Tag> half;
-  const auto pair = [&](int k) {
-    return hn::InterleaveLower(half, hn::Set(half, entry(k)), hn::Set(half, entry(k + 1)));
-  };
-  return hn::Combine(Tag(), pair(2), pair(0));
-}
+/// A vector of `entry(lane)`, by a tree of blends over broadcasts. The gather instructions are several times slower on
+/// AMD's processors, and on those of Intel's that run them from microcode.
+template <class Shape, int Count = hn::MaxLanes(Shape()), class Entry>
+DENSELP_RULE hn::Vec<Shape> from_lanes(Shape shape, Entry entry, int first = 0) {
+  if constexpr (Count == 1) {
+    return hn::Set(shape, entry(first));
+  } else {
+#if HWY_TARGET != HWY_SCALAR
+    const auto low = from_lanes<Shape, Count / 2>(shape, entry, first);
+    const auto high = from_lanes<Shape, Count / 2>(shape, entry, first + Count / 2);
+    const hn::Repartition<double, Shape> pairs;
+    if constexpr (Count == 2) return hn::OddEven(high, low);
+    if constexpr (Count == hn::MaxLanes(Shape())) return hn::ConcatUpperLower(shape, high, low);
+    if constexpr (Count * sizeof(entry(0)) == 16)
+      return hn::BitCast(shape, hn::OddEven(hn::BitCast(pairs, high), hn::BitCast(pairs, low)));
+    return hn::OddEvenBlocks(high, low);
 #endif
+  }
+}
 
 /// The first `available` entries, with `fill` in the other lanes. It reads nothing beyond them.
 DENSELP_RULE Real load_up_to(const double* from, int available, double fill = 0) {

@@ -37,6 +37,9 @@ DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
   return plenty < job.iteration_limit ? plenty : job.iteration_limit;
 }
 
+/// A batch engine cannot perturb, so it waits longer: a vertex with many ties takes about as many pivots to leave.
+DENSELP_RULE int small_stall_length(const BatchJob& job) { return kStallLength + job.batch.rows + job.batch.columns; }
+
 DENSELP_RULE const double* row_of(const BatchArray& array, std::int64_t problem, int row = 0) {
   return array.data + problem * array.problem_stride + row * array.row_stride;
 }

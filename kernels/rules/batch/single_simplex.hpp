@@ -41,7 +41,7 @@ class SingleSimplex {
     for (bool phase_one = artificials > 0;; phase_one = false) {
       if (!phase_one) outcome.cost_scale = load_costs(problem, outcome.iterations > 0);
       if (phase_one || outcome.iterations > 0) price_out(phase_one ? tableau_.row_cost : tableau_.rows.pivot_vector);
-      const Event event = iterate(phase_one, artificials, outcome);
+      const Event event = run_phase(phase_one, artificials, outcome);
       if (!phase_one && event != Event::kStalled && is_usable_cost_scale(outcome.cost_scale))
         outcome.status = event == Event::kFinished ? Status::kOptimal : Status::kUnbounded;
       if (!phase_one || event != Event::kFinished) return;
@@ -214,20 +214,40 @@ class SingleSimplex {
     return mask;
   }
 
-  /// Runs a phase to kFinished or kUnblocked. kStalled stands for every difficulty. Each member takes the same
-  /// decisions from the same numbers, and writes only the entries that it owns.
+  /// Runs a phase to kFinished or kUnblocked. kStalled stands for every difficulty. With rows of a few vectors, loops
+  /// and addresses would take as long as the arithmetic, so those strides have code of their own.
+  DENSELP_RULE Event run_phase(bool phase_one, int& artificials, SingleOutcome& outcome) const {
+    if constexpr (Team::kSingleWidth >= 8) {
+      if (tableau_.stride == 16) return iterate_apart<16>(phase_one, artificials, outcome);
+      if (tableau_.stride == 32) return iterate_apart<32>(phase_one, artificials, outcome);
+      if (tableau_.stride == 48) return iterate_apart<48>(phase_one, artificials, outcome);
+      if (tableau_.stride == 64) return iterate_apart<64>(phase_one, artificials, outcome);
+    }
+    return iterate<0>(phase_one, artificials, outcome);
+  }
+
+  /// In a function of its own, the loop has the registers to itself.
+  template <int Stride>
+  [[gnu::noinline]] Event iterate_apart(bool phase_one, int& artificials, SingleOutcome& outcome) const {
+    return iterate<Stride>(phase_one, artificials, outcome);
+  }
+
+  /// Each member takes the same decisions from the same numbers, and writes only the entries that it owns. A `Stride`
+  /// of 0 stands for any.
+  template <int Stride>
   DENSELP_RULE Event iterate(bool phase_one, int& artificials, SingleOutcome& outcome) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
     float* const body = tableau_.body;
     float* const reduced_cost = tableau_.reduced_cost;
     float* const weight = tableau_.weight;
-    const int stride = tableau_.stride;
+    const int stride = Stride > 0 ? Stride : tableau_.stride;
     const int m = m_;
-    const int n = n_;
+    const int n = Stride > 0 ? Stride : n_;
     const int row_mask = key_mask(m);
     const int column_mask = key_mask(n);
     const auto limit = static_cast<int>(small_iteration_limit(job_));
+    const int stall_length = small_stall_length(job_);
     for (int degenerate = 0; !phase_one || artificials > 0; ++outcome.iterations) {
       // q = argmax d[j]^2 / w[j], over the columns that improve the objective
       Single keys = 0.0;
@@ -239,7 +259,7 @@ class SingleSimplex {
       }
       const int q = team_.best_key(keys, column_mask);
       if (q < 0) break;
-      if (outcome.iterations >= limit || degenerate >= kStallLength) return Event::kStalled;
+      if (outcome.iterations >= limit || degenerate >= stall_length) return Event::kStalled;
       const float price = reduced_cost[q];
       const float direction = ::copysignf(1, -price);
       const float own_value = columns.value[q];

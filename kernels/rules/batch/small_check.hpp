@@ -32,7 +32,7 @@ class SmallCheck {
       const Computed<Real> reduced_cost = {cost - team_.load(small_.aty + j), team_.load(small_.aty_terms + j)};
       objectives = multiply_add(cost, x, objectives);
       const Real unbacked = check.add({x, 0.0}, lower, upper, reduced_cost, cost, tolerance);
-      doubts.add_column(x, lower, upper, reduced_cost.terms, unbacked, 1.0);
+      doubts.add_column(x, lower, upper, reduced_cost.terms, unbacked, team_.load(small_.column_scale + j));
       write(x, output.values, j, n_);
       write(reduced_cost.value * sign + 0.0, output.reduced_costs, j, n_);
     }
@@ -41,7 +41,8 @@ class SmallCheck {
       const Real y = team_.load(small_.y + i);
       const Real lower = row(job_.batch.row_lower, i);
       const Real upper = row(job_.batch.row_upper, i);
-      doubts.add_row(activity, lower, upper, y, check.add(activity, lower, upper, {y, 0.0}, 0.0, tolerance));
+      const Real unbacked = check.add(activity, lower, upper, {y, 0.0}, 0.0, tolerance);
+      doubts.add_row(activity, lower, upper, y, unbacked, team_.load(small_.row_scale + i));
       write(y * sign + 0.0, output.duals, i, m_);
       write(upper - activity.value, output.slacks, i, m_);
     }

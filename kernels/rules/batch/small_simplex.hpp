@@ -90,6 +90,7 @@ class SmallSimplex {
       fresh.event = moderate && sound ? Event::kFinished : Event::kPaused;
       fresh.artificials = artificials;
       fresh.pause_at = small_iteration_limit(job_);
+      fresh.stall_length = small_stall_length(job_);
       fresh.tolerances = job_.tolerances;
       state() = fresh;
     }

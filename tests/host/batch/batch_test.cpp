@@ -136,6 +136,46 @@ TEST_CASE("Both layouts work for each instruction set") {
   }
 }
 
+TEST_CASE("Rows and columns in any units stay in the batch engine") {
+  for (const int size : {7, 24}) {
+    Problems problems(60, size, size);
+    std::mt19937 random(size);
+    std::vector<double> optima;
+    for (Model& model : problems.models) {
+      model = bench::make_problem("game", size, size, optima.size());
+      optima.push_back(solve(model).objective);
+      for (int k = 0; k < size; ++k) {
+        const double row_unit = std::pow(10.0, static_cast<int>(random() % 9) - 4);
+        const double column_unit = std::pow(10.0, static_cast<int>(random() % 9) - 4);
+        for (int l = 0; l < size; ++l) {
+          model.at(k, l) *= row_unit;
+          model.at(l, k) *= column_unit;
+        }
+        model.row_upper[k] *= row_unit;
+        model.cost[k] *= column_unit;
+      }
+    }
+    problems.stack();
+    BatchSummary summary;
+    const BatchResult result = problems.solved(options_on(Backend::kCpu), &summary);
+    REQUIRE(summary.solved_again <= 3);
+    for (int k = 0; k < 60; ++k) REQUIRE(near(result.objective[k], optima[k], 1e-9));
+  }
+}
+
+TEST_CASE("A long run of degenerate pivots stays in the batch engine") {
+  Problems problems(20, 64, 64);
+  for (int seed = 0; seed < 20; ++seed) {
+    Model& model = problems.models[seed] = bench::make_problem("gauss", 64, 64, seed);
+    std::fill_n(model.row_upper.begin(), 45, 0.0);
+    std::ranges::fill(model.column_upper, 5.0);
+  }
+  problems.stack();
+  BatchSummary summary;
+  problems.require_right(problems.solved(options_on(Backend::kCpu), &summary));
+  REQUIRE(summary.solved_again <= 1);
+}
+
 TEST_CASE("Models of different shapes get GLPK's answers") {
   std::vector<RandomLp> problems(700);
   std::vector<ModelView> models(700);

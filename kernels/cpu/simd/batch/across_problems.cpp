@@ -15,11 +15,9 @@ namespace denselp::cpu::DENSELP_TARGET {
 namespace {
 
 constexpr int kMost = kLargestAcrossProblems;
-using Indices = hn::RebindToSigned<Tag>;
 
 /// For each lane, its own element of an array of vectors.
 struct Selector {
-#if HWY_TARGET == HWY_AVX2
   std::int32_t offsets[kLanes];
 
   DENSELP_RULE explicit Selector(Real index) {
@@ -28,25 +26,13 @@ struct Selector {
                offsets);
   }
   DENSELP_RULE Real from(const Real* array) const {
-    return from_lanes([&](int lane) { return reinterpret_cast<const double*>(array)[offsets[lane]]; });
+    return from_lanes(Tag(), [&](int lane) { return reinterpret_cast<const double*>(array)[offsets[lane]]; });
   }
   DENSELP_RULE void put(Real value, Real* array) const {
     double lanes[kLanes];
     store(value, lanes);
     for (int lane = 0; lane < kLanes; ++lane) reinterpret_cast<double*>(array)[offsets[lane]] = lanes[lane];
   }
-#else
-  hn::Vec<Indices> offsets;
-
-  DENSELP_RULE explicit Selector(Real index)
-      : offsets(hn::ConvertTo(Indices(), multiply_add(index, static_cast<double>(kLanes), lane_numbers()).raw)) {}
-  DENSELP_RULE Real from(const Real* array) const {
-    return hn::GatherIndex(Tag(), reinterpret_cast<const double*>(array), offsets);
-  }
-  DENSELP_RULE void put(Real value, Real* array) const {
-    hn::ScatterIndex(value.raw, Tag(), reinterpret_cast<double*>(array), offsets);
-  }
-#endif
 };
 
 /// Reads a vector every `stride` entries, and gives the lanes of each to one lane of the vectors `to`.
@@ -93,8 +79,9 @@ class LaneSimplex {
  private:
   void read(const BatchArray& array, int row, int count, Real* to) const {
     const double* const from = array.data + first_ * array.problem_stride + row * array.row_stride;
-    const Real lanes = smaller(lane_numbers(), problems_ - 1.0) * static_cast<double>(array.problem_stride);
-    const auto offsets = hn::ConvertTo(Indices(), lanes.raw);
+    std::int64_t offsets[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane)
+      offsets[lane] = (lane < problems_ ? lane : problems_ - 1) * array.problem_stride;
     const std::int64_t stride = array.entry_stride;
     int k = 0;
     if (array.problem_stride == 0) {
@@ -102,7 +89,7 @@ class LaneSimplex {
     } else if (stride == 1 && problems_ == kLanes) {
       for (; k + kLanes <= count; k += kLanes) transpose(from + k, array.problem_stride, to + k);
     }
-    for (; k < count; ++k) to[k] = hn::GatherIndex(Tag(), from + k * stride, offsets);
+    for (; k < count; ++k) to[k] = from_lanes(Tag(), [&](int lane) { return from[k * stride + offsets[lane]]; });
   }
 
   void load_problems() {
@@ -274,6 +261,7 @@ class LaneSimplex {
         if (phase_one) cost_[n + i] = where(here, 0.0, cost_[n + i]);
         u[i] = where(here, u[i] + 1.0, u[i]);
       }
+      Real v[kMost];
       const Selector pivot_row(r * static_cast<double>(n));
       const Real rest = where(pivots, target, where(direction > 0.0, own_upper, own_lower));
       for (int j = 0; j < n; ++j) {
@@ -282,19 +270,34 @@ class LaneSimplex {
         lower_[j] = where(here, new_lower, lower_[j]);
         upper_[j] = where(here, new_upper, upper_[j]);
         variable_[j] = where(here, leaving, variable_[j]);
-        const Real v = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
-        cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v, cost_[j]));
+        v[j] = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
+        cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v[j], cost_[j]));
         ahead_.fetch(1);
-        Real squares = 1.0;
-        Real* entry = body_ + j;
-#pragma GCC unroll 4
-        for (int i = 0; i < m; ++i, entry += n) {
-          *entry = multiply_subtract(u[i], v, *entry);
-          squares = multiply_add(*entry, *entry, squares);
-        }
-        weight_[j] = squares;
+      }
+      int j = 0;
+      for (; j + 4 <= n; j += 4) eliminate<4>(u, v, j);
+      for (; j < n; ++j) eliminate<1>(u, v, j);
+    }
+  }
+
+  /// T -= u v' on some columns, with their weights.
+  template <int Columns>
+  DENSELP_RULE void eliminate(const Real* u, const Real* v, int first) {
+    Real across[Columns];
+    Real squares[Columns];
+    for (int k = 0; k < Columns; ++k) {
+      across[k] = v[first + k];
+      squares[k] = 1.0;
+    }
+    Real* row = body_ + first;
+    for (int i = 0, m = m_, n = n_; i < m; ++i, row += n) {
+      const Real down = u[i];
+      for (int k = 0; k < Columns; ++k) {
+        const Real entry = row[k] = multiply_subtract(down, across[k], row[k]);
+        squares[k] = multiply_add(entry, entry, squares[k]);
       }
     }
+    for (int k = 0; k < Columns; ++k) weight_[first + k] = squares[k];
   }
 
   /// Puts x and y, unscaled, in `answer_`, and each variable's BasisStatus in `basis`.
@@ -320,7 +323,7 @@ class LaneSimplex {
       derived[n + i] = given_upper_[n + i] - activity.value;
       const Real unbacked = optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0},
                                            0.0, job_.tolerance);
-      doubts.add_row(activity, given_lower_[n + i], given_upper_[n + i], answer_[n + i], unbacked);
+      doubts.add_row(activity, given_lower_[n + i], given_upper_[n + i], answer_[n + i], unbacked, scale_[n + i]);
     }
     objective = 0.0;
     for (int j = 0; j < n; ++j) {
@@ -330,7 +333,7 @@ class LaneSimplex {
       objective = multiply_add(given_cost_[j], answer_[j], objective);
       const Real unbacked = optimality.add({answer_[j], 0.0}, given_lower_[j], given_upper_[j],
                                            {cost - priced.value, priced.terms}, cost, job_.tolerance);
-      doubts.add_column(answer_[j], given_lower_[j], given_upper_[j], priced.terms, unbacked, 1.0);
+      doubts.add_column(answer_[j], given_lower_[j], given_upper_[j], priced.terms, unbacked, scale_[j]);
     }
     const Mask suspect =
         doubts.doubts_point(job_.tolerance) ||
@@ -399,8 +402,10 @@ class LaneSimplex {
       }
     }
     for (; k < count; ++k) {
+      double lanes[kLanes];
+      store(vectors[k], lanes);
       for (int lane = 0; lane < problems; ++lane)
-        to[lane * count + k] = static_cast<T>(static_cast<Number>(entries[k * kLanes + lane]));
+        to[lane * count + k] = static_cast<T>(static_cast<Number>(lanes[lane]));
     }
   }
 

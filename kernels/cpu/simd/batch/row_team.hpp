@@ -96,13 +96,8 @@ struct RowTeam : VectorTeam {
 
   static DENSELP_RULE Real gather(const double* from, std::int64_t stride, int available) {
     if (stride == 1) return load_up_to(from, available);
-#if HWY_TARGET == HWY_AVX2
-    if (available >= kLanes) return from_lanes([&](int lane) { return from[lane * stride]; });
-#endif
-    const Real lanes = smaller(lane_numbers(), available - 1.0);
-    const Real entries = hn::GatherIndex(
-        Tag(), from, hn::ConvertTo(hn::RebindToSigned<Tag>(), (lanes * static_cast<double>(stride)).raw));
-    return where(lanes == lane_numbers(), entries, 0.0);
+    if (available >= kLanes) return from_lanes(Tag(), [&](int lane) { return from[lane * stride]; });
+    return from_lanes(Tag(), [&](int lane) { return lane < available ? from[lane * stride] : 0.0; });
   }
 
   static DENSELP_RULE void copy(const double* from, double* to, std::int64_t count) {
@@ -147,22 +142,8 @@ struct RowTeam : VectorTeam {
   }
   static DENSELP_RULE double max(Single value) { return fold_lanes(SingleTag(), value.raw, Max()); }
 
-  static DENSELP_RULE Single gather(const float* from, int stride) {
-#if HWY_TARGET == HWY_AVX2  // Plain loads are quicker, as in from_lanes().
-    const std::int64_t step = stride;
-    return hn::Vec<SingleTag>{__m256 {
-      from[0],
-      from[step],
-      from[2 * step],
-      from[3 * step],
-      from[4 * step],
-      from[5 * step],
-      from[6 * step],
-      from[7 * step]
-    }};
-#else
-    return hn::GatherIndex(SingleTag(), from, hn::Mul(indices(0), hn::Set(Keys(), stride)));
-#endif
+  static DENSELP_RULE Single gather(const float* from, std::int64_t stride) {
+    return from_lanes(SingleTag(), [&](int lane) { return from[lane * stride]; });
   }
 
   static DENSELP_RULE Single key(Single score, int first, int mask) {
