@@ -7,8 +7,6 @@ import cvxpy as cp
 import numpy as np
 from application_models import PROBLEMS, Problem
 
-from denselp.cvxpy import DenseLP
-
 
 def quantile_split() -> Any:
     given = PROBLEMS["quantile_split"]()
@@ -84,16 +82,12 @@ MODELS: dict[str, Callable[[], Any]] = {name: globals()[name] for name in PROBLE
 
 
 def as_problem(make: Callable[[], Any]) -> Problem:
-    """What CVXPY hands to a solver, as SciPy's arguments."""
-    data = make().get_problem_data(DenseLP())[0]
+    """CVXPY's conic form, in which every bound is a row, as SciPy's arguments."""
+    data = make().get_problem_data(cp.CLARABEL)[0]
     equalities = data["dims"].zero
-    ends = [
-        np.full(len(data["c"]), missing) if end is None else end
-        for end, missing in zip(data["bounds"], (-np.inf, np.inf), strict=True)
-    ]
     problem = {
         "c": data["c"],
-        "bounds": np.stack(ends, axis=1),
+        "bounds": (None, None),
         "A_ub": data["A"][equalities:],
         "b_ub": data["b"][equalities:],
     }

@@ -11,6 +11,8 @@ inline double sum_without_noise(double sum, double term) {
   return std::abs(sum + term) <= rules::kPresolveNoise * std::abs(term) ? 0 : sum + term;
 }
 
+inline bool nearly_equal(double a, double b) { return std::abs(a - b) <= rules::kPresolveTie * std::abs(a); }
+
 /// The matrix that joins the nodes. Column j of the original model is node j, and its row i is node columns + i.
 /// M[row][column] is the model's entry, and M[column][row] is minus that.
 struct Core {

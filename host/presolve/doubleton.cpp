@@ -17,33 +17,6 @@ struct Doubleton {
   Fusion fusion;
 };
 
-/// Whether the two neighbours keep the node's input inside its domain anyway, as e - t <= 0 and -e - t <= 0 keep t from
-/// being negative. If their lines are parallel apart from this node, then
-///
-///     output[q] - ratio * output[p] = (ratio * a_p - a_q) * input.
-bool is_implied_free(const CurveModel& model, const Survey& survey, int node, Neighbour p, Neighbour q) {
-  const std::optional<double> ratio = ratio_between(survey.fingerprint_without(p.node, {node, -p.entry}),
-                                                    survey.fingerprint_without(q.node, {node, -q.entry}));
-  if (!ratio) return false;
-  const double slope = *ratio * p.entry - q.entry;
-  if (std::abs(slope) <= rules::kSmallPivotShare * std::abs(q.entry)) return false;
-  const Interval domain = model.curves[node].domain(kInput);
-  for (const double sign : {-1.0, 1.0}) {
-    const double bound = sign > 0 ? domain.high : domain.low;
-    if (std::isinf(bound)) continue;
-    double furthest = 0;
-    double terms = 0;
-    for (const auto& [neighbour, factor] : {std::pair{q.node, sign / slope}, {p.node, -sign * *ratio / slope}}) {
-      const Interval output = model.curves[neighbour].domain(kOutput);
-      const double term = factor * ((factor > 0 ? output.high : output.low) - model.shifts[neighbour]);
-      furthest += term;
-      terms += std::abs(term);
-    }
-    if (std::isinf(terms) || furthest > sign * bound + rules::kPresolveTie * terms) return false;
-  }
-  return true;
-}
-
 /// Node d and one of p and q join the basic block. The output of q gives the input of d.
 void undo(const Core& core, const std::vector<Doubleton>& doubletons, Solution& solution) {
   for (const Doubleton& each : doubletons) each.fusion.undo(solution);
@@ -90,8 +63,7 @@ bool substitute_in(CurveModel& model, const Survey& survey, bool rows) {
     if (q.node < 0 || changed[p.node] != 0 || changed[q.node] != 0) continue;
     const Curve curve = model.curves[node];
     const Run run = curve.run_from(curve.first_holding(kOutput));
-    if (run.last + 2 < curve.size) continue;
-    if ((run.first > 0 || run.last + 1 < curve.size) && !is_implied_free(model, survey, node, p, q)) continue;
+    if (run.first > 0 || run.last + 1 < curve.size) continue;
     // The larger pivot, beside the rest of its line, keeps the sum from growing.
     if (std::abs(p.entry) / survey.largest(p.node) > std::abs(q.entry) / survey.largest(q.node)) std::swap(p, q);
     if (std::abs(q.entry) < rules::kPresolvePivotShare * survey.largest(q.node)) continue;

@@ -12,8 +12,6 @@ struct Step {
   double level;
 };
 
-bool nearly_equal(double a, double b) { return std::abs(a - b) <= rules::kPresolveTie * std::abs(a); }
-
 /// Calls `visit(step)` for each segment of the sum, in order. Returns false, with no call, if the sum is empty.
 template <class Visit>
 bool walk_sum(const std::array<Curve, 2>& curves, Coordinate common, Visit visit) {
@@ -51,25 +49,40 @@ bool all_finite(std::span<const double> levels) {
 
 }  // namespace
 
-std::optional<Fusion> Fusion::make(CurveModel& model, int keeper, int absorbed, Coordinate common, const Image& image) {
+std::optional<Curve> image_of(const Curve& curve, const Image& image, CurveStore& store) {
   thread_local std::vector<double> levels;
-  const Curve& own = model.curves[absorbed];
   const bool reversed = image.maps[kInput].scale < 0;
-  const auto mapped_coordinate = [&](int k) { return image.swapped ? other(own.holds(k)) : own.holds(k); };
-  levels.resize(own.size);
-  for (int k = 0; k < own.size; ++k) {
+  const auto mapped_coordinate = [&](int k) { return image.swapped ? other(curve.holds(k)) : curve.holds(k); };
+  levels.resize(curve.size);
+  for (int k = 0; k < curve.size; ++k) {
     const Affine& map = image.maps[mapped_coordinate(k)];
-    levels[reversed ? own.size - 1 - k : k] = sum_without_noise(own.levels[k] * map.scale, map.offset);
+    levels[reversed ? curve.size - 1 - k : k] = sum_without_noise(curve.levels[k] * map.scale, map.offset);
   }
   if (!all_finite(levels)) return std::nullopt;
+  return store.make(levels, mapped_coordinate(reversed ? curve.size - 1 : 0));
+}
 
+Point preimage(const Point& mapped, const Image& image, const Curve& curve, bool is_ray) {
+  Point point = {.segment = image.maps[kInput].scale < 0 ? curve.size - 1 - mapped.segment : mapped.segment};
+  for (const Coordinate coordinate : {kInput, kOutput}) {
+    const Affine& map = image.maps[coordinate];
+    point.at[image.swapped ? other(coordinate) : coordinate] =
+        (mapped.at[coordinate] - (is_ray ? 0 : map.offset)) / map.scale;
+  }
+  return point;
+}
+
+std::optional<Fusion> Fusion::make(CurveModel& model, int keeper, int absorbed, Coordinate common, const Image& image) {
+  const std::optional<Curve> mapped = image_of(model.curves[absorbed], image, model.store);
+  if (!mapped) return std::nullopt;
   Fusion fusion;
   fusion.keeper_ = keeper;
   fusion.absorbed_ = absorbed;
   fusion.common_ = common;
   fusion.image_ = image;
   fusion.kept_ = model.curves[keeper];
-  fusion.mapped_ = model.store.make(levels, mapped_coordinate(reversed ? own.size - 1 : 0));
+  fusion.mapped_ = *mapped;
+  thread_local std::vector<double> levels;
   levels.clear();
   Coordinate first = common;
   const bool exists = walk_sum({fusion.kept_, fusion.mapped_}, common, [&](const Step& step) {
@@ -93,24 +106,17 @@ void Fusion::undo(Solution& solution) const {
     if (left-- >= 0) found = step;
   });
 
-  double mapped[2];
-  mapped[common_] = kept.at[common_];
+  Point mapped = {.segment = found.segments[1]};
+  mapped.at[common_] = kept.at[common_];
   if (found.moving == 1) {
     kept.at[summed] = solution.is_ray ? 0 : kept_.levels[found.segments[0]];
-    mapped[summed] = sum - kept.at[summed];
+    mapped.at[summed] = sum - kept.at[summed];
   } else {
-    mapped[summed] = solution.is_ray ? 0 : mapped_.levels[found.segments[1]];
-    kept.at[summed] = sum - mapped[summed];
+    mapped.at[summed] = solution.is_ray ? 0 : mapped_.levels[found.segments[1]];
+    kept.at[summed] = sum - mapped.at[summed];
   }
   kept.segment = found.segments[0];
-
-  Point& absorbed = solution.points[absorbed_];
-  for (const Coordinate coordinate : {kInput, kOutput}) {
-    const Affine& map = image_.maps[coordinate];
-    absorbed.at[image_.swapped ? other(coordinate) : coordinate] =
-        (mapped[coordinate] - (solution.is_ray ? 0 : map.offset)) / map.scale;
-  }
-  absorbed.segment = image_.maps[kInput].scale < 0 ? mapped_.size - 1 - found.segments[1] : found.segments[1];
+  solution.points[absorbed_] = preimage(mapped, image_, mapped_, solution.is_ray);
 }
 
 void record(CurveModel& model, std::vector<Fusion> fusions) {

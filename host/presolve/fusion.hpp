@@ -19,6 +19,11 @@ struct Image {
   bool swapped = false;  ///< Whether the keeper's input comes from the absorbed node's output, and the other way round.
 };
 
+/// None if a level overflows.
+std::optional<Curve> image_of(const Curve& curve, const Image& image, CurveStore& store);
+/// The way back, for a point on that `curve` or a part of a ray.
+Point preimage(const Point& mapped, const Image& image, const Curve& curve, bool is_ray);
+
 class Fusion {
  public:
   /// Removes `absorbed`, and gives `keeper` the sum of the curves. It does nothing if they share no value of `common`:

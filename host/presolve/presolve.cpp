@@ -27,6 +27,7 @@ void reduce(CurveModel& model, const Limits& limits) {
     const int fixed = before - model.remaining();
     merge_parallel(model, survey);
     absorb_singletons(model, survey);
+    compose_epigraphs(model, survey);
     substitute_doubletons(model, survey, round % 2 == 0);
     // One long line that is fixed early on may be all that kept the others from being parallel.
     if (before - model.remaining() <= before / 100 && (fixed == 0 || round > 2)) return;

@@ -14,8 +14,11 @@ void merge_parallel(CurveModel& model, const Survey& survey);
 /// Lines with one entry: a row becomes a bound, and a column becomes a range or a penalty of its row.
 void absorb_singletons(CurveModel& model, const Survey& survey);
 
-/// Equalities with two entries, or else free columns with two entries, as in an epigraph -t <= e <= t. It adds lines
-/// together, and so outdates the survey.
+/// A variable that only bounds a convex function of one expression, as in -t <= e <= t, becomes a penalty of one row.
+void compose_epigraphs(CurveModel& model, const Survey& survey);
+
+/// Equalities with two entries, or else free columns with two entries. It adds lines together, and so outdates the
+/// survey.
 void substitute_doubletons(CurveModel& model, const Survey& survey, bool rows_first);
 
 }  // namespace denselp::presolve

@@ -49,40 +49,70 @@ Survey::Survey(const CurveModel& model, int round)
 }
 
 void Survey::list_few_neighbours() {
-  std::vector<char> has_few(model_.nodes());
-  bool crossing_lines_wanted = false;
+  constexpr double kMostParallel = 32;
+  std::vector<char> listed(model_.nodes());
+  int crossing_lines_listed = 0;
+  const auto crosses = [&](int node) { return model_.is_row(node) != model_.core->stores_rows(); };
   for (int node = 0; node < model_.nodes(); ++node) {
-    if (model_.alive[node] == 0 || fingerprints_[node].degree == 0 || fingerprints_[node].degree > 2) continue;
-    has_few[node] = 1;
+    if (model_.alive[node] == 0 || fingerprints_[node].degree == 0 || fingerprints_[node].degree > kMostParallel)
+      continue;
+    listed[node] = 1;
     neighbours_.resize(model_.nodes());
-    crossing_lines_wanted = crossing_lines_wanted || model_.is_row(node) != model_.core->stores_rows();
+    crossing_lines_listed += crosses(node) ? 1 : 0;
   }
   const auto note = [&](int node, Neighbour neighbour) {
-    neighbours_[node][neighbours_[node][0].node < 0 ? 0 : 1] = neighbour;
+    auto& [first, second] = neighbours_[node];
+    if (first.node < 0) {
+      first = neighbour;
+    } else if (fingerprints_[node].degree > 2 && !ratio_apart_from(node, first, neighbour)) {
+      neighbours_[node] = {};
+      listed[node] = 0;
+      crossing_lines_listed -= crosses(node) ? 1 : 0;
+    } else if (second.node < 0) {
+      second = neighbour;
+    } else {
+      further_neighbours_.emplace_back(node, neighbour);
+    }
   };
   model_.core->sweep([&](int node, auto entries) {
-    if (model_.alive[node] == 0 || (has_few[node] == 0 && !crossing_lines_wanted)) return;
-    entries([&, own = has_few[node] != 0](int neighbour, double entry) {
-      if (own && model_.alive[neighbour] != 0) note(node, {neighbour, entry});
-      if (has_few[neighbour] != 0) note(neighbour, {node, -entry});
+    if (model_.alive[node] == 0 || (listed[node] == 0 && crossing_lines_listed == 0)) return;
+    entries([&](int neighbour, double entry) {
+      if (listed[node] != 0 && model_.alive[neighbour] != 0) note(node, {neighbour, entry});
+      if (listed[neighbour] != 0) note(neighbour, {node, -entry});
       return true;
     });
   });
+  std::ranges::stable_sort(further_neighbours_, {}, &std::pair<int, Neighbour>::first);
 }
 
-Fingerprint Survey::fingerprint_without(int node, Neighbour left_out) const {
-  Fingerprint rest = fingerprints_[node];
-  rest.add(-left_out.entry, weights_[left_out.node]);
-  rest.degree -= 2;
-  return rest;
+std::optional<double> Survey::ratio_apart_from(int node, Neighbour from, Neighbour to) const {
+  const auto rest_of = [&](Neighbour neighbour) {
+    Fingerprint rest = fingerprints_[neighbour.node];
+    rest.add(neighbour.entry, weights_[node]);  // Its own entry is the opposite of the node's.
+    return rest;
+  };
+  if (fingerprints_[from.node].degree < 2) return std::nullopt;
+  const std::optional<double> ratio = ratio_between(rest_of(from), rest_of(to));
+  if (!ratio) return std::nullopt;
+  const double rounded = static_cast<float>(*ratio);  // Mirrored lines should not differ by the sums' rounding.
+  return std::abs(rounded - *ratio) <= rules::kPresolveNoise * std::abs(*ratio) ? rounded : *ratio;
 }
 
 std::array<Neighbour, 2> Survey::few_neighbours(int node) const {
   std::array<Neighbour, 2> remaining;
-  if (neighbours_.empty() || model_.alive[node] == 0) return remaining;
+  if (neighbours_.empty() || model_.alive[node] == 0 || fingerprints_[node].degree > 2) return remaining;
   std::copy_if(neighbours_[node].begin(), neighbours_[node].end(), remaining.begin(),
                [&](Neighbour neighbour) { return neighbour.node >= 0 && model_.alive[neighbour.node] != 0; });
   return remaining;
+}
+
+void Survey::list_neighbours(int node, std::vector<Neighbour>& remaining) const {
+  remaining.clear();
+  if (neighbours_.empty() || model_.alive[node] == 0 || neighbours_[node][1].node < 0) return;
+  remaining.assign(neighbours_[node].begin(), neighbours_[node].end());
+  for (const auto& further : std::ranges::equal_range(further_neighbours_, node, {}, &std::pair<int, Neighbour>::first))
+    remaining.push_back(further.second);
+  std::erase_if(remaining, [&](Neighbour neighbour) { return model_.alive[neighbour.node] == 0; });
 }
 
 }  // namespace denselp::presolve

@@ -34,13 +34,15 @@ class Survey {
   Survey(const CurveModel& model, int round);
 
   const Fingerprint& fingerprint(int node) const { return fingerprints_[node]; }
-  /// The fingerprint of a line without one of its entries.
-  Fingerprint fingerprint_without(int node, Neighbour left_out) const;
+  /// The factor that takes the line of one of a node's neighbours to another's, but for their entries for the node.
+  std::optional<double> ratio_apart_from(int node, Neighbour from, Neighbour to) const;
   /// The largest size in a line, with the entries of nodes that are gone.
   double largest(int node) const { return largest_[node]; }
 
   /// The remaining neighbours of a node that had one or two, those that are gone being left as node -1 at the end.
   std::array<Neighbour, 2> few_neighbours(int node) const;
+  /// The same in a vector, and also for a node with more neighbours, if their lines are parallel apart from it.
+  void list_neighbours(int node, std::vector<Neighbour>& remaining) const;
 
  private:
   void list_few_neighbours();
@@ -50,6 +52,7 @@ class Survey {
   std::vector<Fingerprint> weights_;
   std::vector<Fingerprint> fingerprints_;
   std::vector<std::array<Neighbour, 2>> neighbours_;
+  std::vector<std::pair<int, Neighbour>> further_neighbours_;  ///< Those after the second, in the order of their nodes.
 };
 
 }  // namespace denselp::presolve

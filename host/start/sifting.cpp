@@ -28,7 +28,9 @@ Selection cheapest_for_each_row(const Problem& problem) {
   none.fill({kInfinity, -1});
   std::vector<Offers> offers(problem.rows(), none);
   problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
-    const double cost = std::isinf(variables.lower(j)) ? -variables.cost(j) : variables.cost(j);
+    const double cost = std::abs(variables.upper(j)) < std::abs(variables.lower(j)) || std::isinf(variables.lower(j))
+                            ? -variables.cost(j)
+                            : variables.cost(j);
     if (cost >= offers[i].back().first * std::abs(entry)) return;
     offers[i].back() = {cost / std::abs(entry), j};
     std::sort(offers[i].begin(), offers[i].end());
@@ -45,6 +47,34 @@ Selection cheapest_for_each_row(const Problem& problem) {
   return {std::move(scores), 2 * kSampledPerRow * problem.rows() + kFewestMembers};
 }
 
+/// Marks the columns of each row that lets only a tenth of them, by weight, go to their other bound.
+std::vector<char> held_back_columns(const Problem& problem) {
+  constexpr double kMostShare = 0.1;
+  const ModelView& model = problem.model;
+  struct Reach {
+    double at_rest = 0;
+    double rise = 0;
+    double fall = 0;
+  };
+  std::vector<Reach> reaches(model.rows());
+  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    const double value = rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]);
+    reaches[i].at_rest += entry * value;
+    for (const double bound : {model.column_lower[j], model.column_upper[j]}) {
+      const double change = entry * (bound - value);
+      (change > 0 ? reaches[i].rise : reaches[i].fall) += std::abs(change);
+    }
+  });
+  std::vector<char> held_back(model.columns());
+  problem.matrix.for_each_nonzero([&](int i, int j, double) {
+    const auto [at_rest, rise, fall] = reaches[i];
+    if (model.row_upper[i] - at_rest + fall < kMostShare * rise ||
+        at_rest - model.row_lower[i] + rise < kMostShare * fall)
+      held_back[j] = 1;
+  });
+  return held_back;
+}
+
 }  // namespace
 
 bool suits_sifting(const Problem& problem, const Options& options) {
@@ -57,11 +87,16 @@ bool suits_sifting(const Problem& problem, const Options& options) {
       has_empty_range(model))
     return false;
   if (model.rows() > model.columns()) return true;
-  // Many boxed columns suit the dual simplex better: it flips thousands in one iteration.
-  int boxed = 0;
-  for (int j = 0; j < model.columns(); ++j)
-    boxed += model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound ? 1 : 0;
-  return boxed <= model.columns() / 10;
+  // Many boxed columns suit the dual simplex better: it flips thousands in one iteration. That does not hold if the
+  // rows let few of them flip, as in an assignment problem.
+  std::vector<int> boxed;
+  for (int j = 0; j < model.columns(); ++j) {
+    if (model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound) boxed.push_back(j);
+  }
+  const auto are_few = [&] { return std::ssize(boxed) <= model.columns() / 10; };
+  if (!are_few() && problem.matrix.is_sparse())
+    std::erase_if(boxed, [held_back = held_back_columns(problem)](int j) { return held_back[j] != 0; });
+  return are_few();
 }
 
 Result sift(WorkingSet set, const SmallSolver& solve_small) {

@@ -1,5 +1,6 @@
 """denselp for CVXPY: problem.solve(solver=DenseLP()). Further keywords are the options of denselp.solve."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import with_infinities
+from ._bound_rows import BoundRows
 from ._options import parse
 from ._warm import WarmStarts
 from .model import Model
@@ -30,7 +32,9 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
 
     MIP_CAPABLE = True
     MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
-    BOUNDED_VARIABLES = True
+    # For a solver that takes bounds, CVXPY 1.9 derives some for its auxiliary variables, and wrong ones where 0 times
+    # infinity arises, as in pos(1 - multiply(y, X @ w)). So it is asked for rows, and apply() makes bounds of them.
+    BOUNDED_VARIABLES = False
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -51,7 +55,11 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """CVXPY's conic form, with the bounds and the integer variables."""
         data, inverse_data = super().apply(problem)
-        data["bounds"] = problem.lower_bounds, problem.upper_bounds
+        dims = data[self.DIMS] = copy(data[self.DIMS])
+        rows = inverse_data["bound_rows"] = BoundRows(data[settings.A], data[settings.B], dims.zero)
+        data[settings.A], data[settings.B] = rows.matrix, data[settings.B][rows.kept]
+        dims.nonneg = len(data[settings.B]) - dims.zero
+        data["bounds"] = data["lower_bounds"], data["upper_bounds"] = rows.lower, rows.upper
         data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
         data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
         return data, inverse_data
@@ -66,10 +74,7 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
     ) -> Result:
         """CVXPY's form is A x + s = b, where s is zero in the first rows and non-negative in the rest."""
         sides, n = data[settings.B], len(data[settings.C])
-        lower, upper = (
-            np.full(n, way * np.inf) if side is None else with_infinities(np.array(side, float), way)
-            for side, way in zip(data["bounds"], (-1, 1), strict=True)
-        )
+        lower, upper = (side.copy() for side in data["bounds"])
         binary = data[settings.BOOL_IDX]
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
         integer = np.zeros(n, bool)
@@ -102,6 +107,9 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
         multipliers = result.ray if status == settings.INFEASIBLE else result.duals
         duals = {}
         if multipliers is not None and result.search is None and status in (settings.OPTIMAL, settings.INFEASIBLE):
+            rows = inverse_data["bound_rows"]
+            reduced_costs = -(rows.matrix.T @ multipliers) if status == settings.INFEASIBLE else result.reduced_costs
+            multipliers = rows.all_multipliers(multipliers, reduced_costs)
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             duals = utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
         if status not in (settings.OPTIMAL, settings.USER_LIMIT):

@@ -67,6 +67,32 @@ def test_cvxpy(seed):
     assert answer(solver=denselp.cvxpy.DenseLP(), threads=1) == pytest.approx(answer(solver=cp.SCIPY), abs=1e-8)
 
 
+@pytest.mark.parametrize("loss", [cp.pos, cp.abs, lambda e: cp.maximum(0.3 * e, -0.7 * e)])
+def test_cvxpy_derives_no_bounds_for_a_scaled_expression(loss):
+    rng = np.random.default_rng(0)
+    margins = cp.multiply(rng.normal(size=8), rng.normal(size=(8, 2)) @ cp.Variable(2))
+    problem = cp.Problem(cp.Minimize(cp.sum(loss(1 - margins))))
+    assert problem.solve(solver=denselp.cvxpy.DenseLP()) == pytest.approx(problem.solve(solver=cp.CLARABEL), abs=1e-6)
+
+
+def test_cvxpy_rows_that_are_bounds_get_their_multipliers():
+    x, total = cp.Variable(3), cp.Parameter(value=4)
+    rows = [x >= 0, -2 * x <= -1, x <= 2, 4 * x <= 8, cp.sum(x) == total]
+    problem = cp.Problem(cp.Minimize([1, 2, 3] @ x), rows)
+
+    def multipliers():
+        problem.solve(solver=denselp.cvxpy.DenseLP())
+        loose, lower, upper, same_upper, equation = (row.dual_value for row in rows)
+        return np.hstack([loose, lower, upper + 4 * same_upper]) / abs(equation)
+
+    assert multipliers() == pytest.approx([0, 0, 0, 0, 0, 0.25, 0.5, 0, 0])
+    assert x.value == pytest.approx([2, 1.5, 0.5])
+    assert problem.solver_stats.extra_stats.solved[:2] == (1, 3)
+    total.value = 7
+    assert multipliers() == pytest.approx([0, 0, 0, 0, 0, 0, 1, 1, 1])
+    assert problem.status == cp.INFEASIBLE
+
+
 def test_cvxpy_statuses():
     x = cp.Variable()
     solver = denselp.cvxpy.DenseLP()

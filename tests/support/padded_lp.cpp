@@ -19,9 +19,9 @@ class Padder {
     const int rows = draw(1, 7);
     model_ = random_model(7 * seed_ + kKinds[seed_ % 8], rows, draw(1, 7));
     using Step = void (Padder::*)();
-    constexpr Step kSteps[] = {&Padder::copy_column,   &Padder::copy_row,     &Padder::add_slacks,
-                               &Padder::bound_as_row,  &Padder::add_epigraph, &Padder::define_column,
-                               &Padder::add_idle_lines};
+    constexpr Step kSteps[] = {&Padder::copy_column,    &Padder::copy_row,     &Padder::add_slacks,
+                               &Padder::bound_as_row,   &Padder::add_epigraph, &Padder::define_column,
+                               &Padder::add_idle_lines, &Padder::add_penalty,  &Padder::add_mixture};
     for (int steps = draw(1, 10); steps > 0; --steps) (this->*kSteps[draw(0, std::ssize(kSteps) - 1)])();
     if (draw(0, 1) == 1) {
       model_.sense = Sense::kMaximize;
@@ -84,6 +84,37 @@ class Padder {
     add_row_times(row, -kInfinity, aim, factor());
     row.back() = draw(1, 2);
     add_row_times(row, aim - (draw(0, 3) == 3 ? 1 : 0), kInfinity, factor());
+  }
+
+  /// A new column is at least each of some affine functions of one expression.
+  void add_penalty() {
+    std::vector<double> line(model_.columns());
+    for (double& entry : line) entry = draw(-2, 2);
+    model_.add_column(std::vector<double>(model_.rows()), draw(0, 3), draw(0, 2) == 0 ? -kInfinity : draw(-2, 2),
+                      draw(0, 2) == 0 ? draw(2, 12) : kInfinity);
+    for (int count = draw(2, 5); count > 0; --count) {
+      std::vector<double> row = line;
+      const double slope = factor();
+      for (double& entry : row) entry *= slope;
+      row.push_back(-1);
+      add_row_times(row, -kInfinity, draw(-1, 4), factor());
+    }
+  }
+
+  /// The dual of that: a new row limits the sum of some new columns, which are parallel in the other rows.
+  void add_mixture() {
+    std::vector<double> line(model_.rows());
+    for (double& entry : line) entry = draw(-2, 2);
+    const double most = draw(1, 4);
+    model_.add_row(std::vector<double>(model_.columns()), draw(0, 1) == 0 ? -kInfinity : most - draw(0, 2),
+                   draw(0, 4) == 0 ? kInfinity : most);
+    for (int count = draw(2, 4); count > 0; --count) {
+      std::vector<double> column = line;
+      const double slope = factor();
+      for (double& entry : column) entry *= slope;
+      column.push_back(1);
+      model_.add_column(column, draw(-3, 6), draw(0, 3) == 0 ? draw(-1, 1) : 0);
+    }
   }
 
   /// A new column equals a multiple of an old one plus a constant, and takes over some of its entries.

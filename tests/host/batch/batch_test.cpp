@@ -293,6 +293,8 @@ TEST_CASE("A batch may already be on the device", "[gpu]") {
   emulator::reset();
   Problems problems(28, 5, 6);
   const bool shared = GENERATE(false, true);
+  for (double& entry : std::span(&problems.models[3].at(0, 0), 6)) entry = 1e-15;  // Too small for a batch engine.
+  problems.stack();
   if (shared) problems.share_all_but_bounds(0);
   const cuda::Stream stream = cuda::make_stream();
   const std::size_t bytes = 28 * problems.view.row_lower.problem_stride * sizeof(double);

@@ -130,7 +130,7 @@ TEST_CASE("A batch that single precision cannot answer does not try it, wherever
     for (int k = 0; k < 300; ++k) {
       const int seed = hard_first ? k : 299 - k;
       Model model = bench::make_problem("gauss", 20, 20, seed);
-      for (int j = 0; j < 20 && seed < hard; ++j) model.at(3, j) *= 1e-9;
+      for (int j = 0; j < 20 && seed < hard; ++j) model.at(3, j) *= 1e-15;
       stacked.add(model);
     }
     BatchResult result(300, 20, 20);

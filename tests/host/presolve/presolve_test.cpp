@@ -55,6 +55,7 @@ TEST_CASE("Each reduction is undone") {
       {"fixed", remove_fixed},
       {"parallel", merge_parallel},
       {"singleton", absorb_singletons},
+      {"epigraph", compose_epigraphs},
       {"doubleton rows", [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, true); }},
       {"doubleton columns",
        [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, false); }},
@@ -72,11 +73,12 @@ TEST_CASE("Each reduction is undone") {
         continue;
       const Problem problem(original, 1);
       CurveModel model(problem, 1);
-      // As in presolve, fixed nodes go first: one that stayed basic could have any multiplier.
+      // As in presolve, fixed nodes go before and after: one that stayed basic could have any multiplier.
       if (name != "fixed") remove_fixed(model, Survey(model, 0));
       const int before = model.remaining();
       reduce(model, Survey(model, 0));
       applied += model.remaining() < before ? 1 : 0;
+      remove_fixed(model, Survey(model, 1));
       const LinearForm form(model, seed % 2 == 1);
       const Options options;
       Limits limits(options);
@@ -173,6 +175,21 @@ TEST_CASE("An epigraph is solved as its small dual, and everything still speaks 
   const Options options;
   const auto presolved = Presolved::make(problem, Limits(options));
   REQUIRE(near(presolved->original_objective(solve(presolved->problem().model).objective), result.objective));
+}
+
+TEST_CASE("A dead zone and a penalty of four pieces each become one row") {
+  Model model = epigraph(200, 5, 0);
+  for (double& upper : model.row_upper) upper += 0.1;
+  const bool steepens = GENERATE(false, true);
+  for (int i = 0; i < 400 && steepens; ++i) {
+    std::vector<double> row(&model.at(i, 0), &model.at(i, 0) + model.columns());
+    row[5 + i % 200] /= 3;
+    model.add_row(row, -kInfinity, model.row_upper[i] + 0.2);
+  }
+  const Result result = solve(model);
+  REQUIRE(std::pair(result.solved.rows, result.solved.columns) == std::pair(5, steepens ? 800 : 400));
+  REQUIRE(near(result.objective, solve(model, with(Presolve::kOff)).objective));
+  REQUIRE(restarted(model, result).iterations == 0);
 }
 
 TEST_CASE("A limit in the presolved model is a limit of the original") {
