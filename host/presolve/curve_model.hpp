@@ -27,6 +27,10 @@ class CurveModel {
     alive[node] = 0;
     --remaining_;
   }
+  void restore(int node) {
+    alive[node] = 1;
+    ++remaining_;
+  }
   /// Moves the outputs that these constant inputs give into `shifts`.
   void absorb_inputs(std::span<const double> inputs);
 

@@ -163,7 +163,8 @@ void undo(const Epigraph& epigraph, std::span<const Facet> facets, Solution& sol
 
 /// 1 if a curve is only an upper bound on the output, -1 if it is only a lower one, and otherwise 0.
 double side_of(const Curve& curve) {
-  if (curve.size % 2 != 0 || curve.run_from(0).last + 2 < curve.size || curve.run_from(1).last + 2 < curve.size)
+  if (curve.size % 2 != 0 || curve.levels[0] != curve.levels[curve.size - 2] ||
+      curve.levels[1] != curve.levels[curve.size - 1])
     return 0;
   return curve.holds(0) == kInput ? 1 : -1;
 }

@@ -30,6 +30,12 @@ class Fusion {
   /// the model then has no optimum, and the simplex will prove it.
   static std::optional<Fusion> make(CurveModel& model, int keeper, int absorbed, Coordinate common, const Image& image);
 
+  /// Leaves the model as it was before the latest fusion, which must be this one.
+  void take_back(CurveModel& model) const {
+    model.curves[keeper_] = kept_;
+    model.restore(absorbed_);
+  }
+
   /// Splits the keeper's point between the two nodes. If the keeper's segment holds `common`, so does exactly one of
   /// theirs; otherwise neither does.
   void undo(Solution& solution) const;

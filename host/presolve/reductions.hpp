@@ -17,8 +17,8 @@ void absorb_singletons(CurveModel& model, const Survey& survey);
 /// A variable that only bounds a convex function of one expression, as in -t <= e <= t, becomes a penalty of one row.
 void compose_epigraphs(CurveModel& model, const Survey& survey);
 
-/// Equalities with two entries, or else free columns with two entries. It adds lines together, and so outdates the
-/// survey.
+/// Equalities with two entries, or else free columns with two, also where that is only implied. It adds lines together,
+/// and so outdates the survey.
 void substitute_doubletons(CurveModel& model, const Survey& survey, bool rows_first);
 
 }  // namespace denselp::presolve

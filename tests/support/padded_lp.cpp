@@ -21,7 +21,8 @@ class Padder {
     using Step = void (Padder::*)();
     constexpr Step kSteps[] = {&Padder::copy_column,    &Padder::copy_row,     &Padder::add_slacks,
                                &Padder::bound_as_row,   &Padder::add_epigraph, &Padder::define_column,
-                               &Padder::add_idle_lines, &Padder::add_penalty,  &Padder::add_mixture};
+                               &Padder::add_idle_lines, &Padder::add_penalty,  &Padder::add_mixture,
+                               &Padder::add_largest};
     for (int steps = draw(1, 10); steps > 0; --steps) (this->*kSteps[draw(0, std::ssize(kSteps) - 1)])();
     if (draw(0, 1) == 1) {
       model_.sense = Sense::kMaximize;
@@ -101,7 +102,19 @@ class Padder {
     }
   }
 
-  /// The dual of that: a new row limits the sum of some new columns, which are parallel in the other rows.
+  /// A new column is at least each of the last few, as in the largest of some penalties.
+  void add_largest() {
+    const int last = model_.columns();
+    model_.add_column(std::vector<double>(model_.rows()), draw(0, 3), draw(0, 1) == 0 ? -kInfinity : draw(-2, 2));
+    for (int j = std::max(0, last - draw(1, 4)); j < last; ++j) {
+      std::vector<double> row = unit(model_.columns(), j, draw(1, 2));
+      row.back() = -1;
+      if (draw(0, 3) > 0) model_.cost[j] = 0;
+      add_row_times(row, draw(0, 5) == 0 ? 0 : -kInfinity, draw(0, 1), factor());
+    }
+  }
+
+  /// The dual of a penalty: a new row limits the sum of some new columns, which are parallel in the other rows.
   void add_mixture() {
     std::vector<double> line(model_.rows());
     for (double& entry : line) entry = draw(-2, 2);

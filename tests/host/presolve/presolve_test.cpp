@@ -192,6 +192,22 @@ TEST_CASE("A dead zone and a penalty of four pieces each become one row") {
   REQUIRE(restarted(model, result).iterations == 0);
 }
 
+TEST_CASE("The largest of many absolute values needs none of their columns") {
+  Model model = epigraph(200, 5, GENERATE(0.0, -kInfinity));
+  std::ranges::fill(model.cost, 0);
+  model.add_column(std::vector<double>(400), 1, -kInfinity);
+  for (int i = 0; i < 200; ++i) {
+    std::vector<double> row(206);
+    row[5 + i] = 1;
+    row[205] = -1;
+    model.add_row(row, -kInfinity, 0);
+  }
+  const Result result = solve(model);
+  REQUIRE(result.solved.rows * result.solved.columns == 6 * 400);
+  REQUIRE(near(result.objective, solve(model, with(Presolve::kOff)).objective));
+  REQUIRE(restarted(model, result).iterations == 0);
+}
+
 TEST_CASE("A limit in the presolved model is a limit of the original") {
   Options options;
   options.iteration_limit = 2;
