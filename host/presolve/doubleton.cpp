@@ -40,8 +40,8 @@ struct SumRange {
 
 /// A longer line seldom implies anything, and a dense matrix is then spared the pass that would find out.
 constexpr double kLongestImplyingLine = 64;
-/// The smaller of two pivots must be this share of the largest entry in its line.
-constexpr double kSecondChoiceShare = 1e-3;
+/// A pivot that is not the better of an equality's two must be this share of the largest entry in its line.
+constexpr double kCautiousPivotShare = 1e-2;
 
 /// What the neighbours' domains allow the output of each short line to be, without its shift.
 std::vector<SumRange> output_ranges(const CurveModel& model, const Survey& survey) {
@@ -80,6 +80,7 @@ std::vector<Doubleton> find_doubletons(const CurveModel& model, const Survey& su
   std::vector<Role> roles(model.nodes());
   std::vector<SumRange> ranges;
   std::vector<Doubleton> found;
+  const auto share_of = [&](Neighbour neighbour) { return std::abs(neighbour.entry) / survey.largest(neighbour.node); };
   for (int node = 0; node < model.nodes(); ++node) {
     if (model.is_row(node) != rows) continue;
     auto [p, q] = survey.few_neighbours(node);
@@ -87,19 +88,18 @@ std::vector<Doubleton> find_doubletons(const CurveModel& model, const Survey& su
     const Curve curve = model.curves[node];
     const Run run = curve.run_from(curve.first_holding(kOutput));
     if (run.last + 2 < curve.size) continue;
-    const auto can_go = [&](Neighbour neighbour) {
-      if (roles[neighbour.node] != Role::kNone ||
-          std::abs(neighbour.entry) < rules::kPresolvePivotShare * survey.largest(neighbour.node))
-        return false;
-      if (run.first == 0 && run.last + 1 == curve.size) return true;
+    const bool is_free = run.first == 0 && run.last + 1 == curve.size;
+    const auto can_go = [&](Neighbour neighbour, double least_share) {
+      if (roles[neighbour.node] != Role::kNone || share_of(neighbour) < least_share) return false;
+      if (is_free) return true;
       if (survey.fingerprint(neighbour.node).degree > kLongestImplyingLine) return false;
       if (ranges.empty()) ranges = output_ranges(model, survey);
       return is_implied_free(model, curve.domain(kInput), neighbour, ranges[neighbour.node]);
     };
     // The larger pivot, beside the rest of its line, keeps the sum from growing.
-    if (std::abs(p.entry) / survey.largest(p.node) > std::abs(q.entry) / survey.largest(q.node)) std::swap(p, q);
-    if (!can_go(q)) {
-      if (!can_go(p) || std::abs(p.entry) < kSecondChoiceShare * survey.largest(p.node)) continue;
+    if (share_of(p) > share_of(q)) std::swap(p, q);
+    if (!can_go(q, is_free ? rules::kPresolvePivotShare : kCautiousPivotShare)) {
+      if (!can_go(p, kCautiousPivotShare)) continue;
       std::swap(p, q);
     }
     roles[p.node] = Role::kKeeper;
