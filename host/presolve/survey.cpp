@@ -110,8 +110,9 @@ void Survey::list_neighbours(int node, std::vector<Neighbour>& remaining) const 
   remaining.clear();
   if (neighbours_.empty() || model_.alive[node] == 0 || neighbours_[node][1].node < 0) return;
   remaining.assign(neighbours_[node].begin(), neighbours_[node].end());
-  for (const auto& further : std::ranges::equal_range(further_neighbours_, node, {}, &std::pair<int, Neighbour>::first))
-    remaining.push_back(further.second);
+  auto further = std::ranges::lower_bound(further_neighbours_, node, {}, &std::pair<int, Neighbour>::first);
+  for (; further != further_neighbours_.end() && further->first == node; ++further)
+    remaining.push_back(further->second);
   std::erase_if(remaining, [&](Neighbour neighbour) { return model_.alive[neighbour.node] == 0; });
 }
 
