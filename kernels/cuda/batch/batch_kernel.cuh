@@ -31,15 +31,14 @@ __device__ inline void for_own_problems(const Placement& placement, std::int64_t
   const int teams = placement.teams();
   const int own = static_cast<int>(threadIdx.x) / placement.team_size;
   auto* const tables = reinterpret_cast<Tableau*>(shared_memory<TeamScratch>() + 1);
-  int problem =
-      static_cast<int>(blockIdx.x) * teams + own;  // A launch is short enough for that, and registers are few.
+  std::int64_t problem = std::int64_t{blockIdx.x} * teams + own;
   if (problem >= count) return;
   if (team.rank() == 0) {
     tables[own] = make(placement.in_shared ? reinterpret_cast<double*>(tables + teams) + own * placement.size
                                            : placement.tableaux + problem * placement.size);
   }
   team.sync();
-  for (; problem < count; problem += static_cast<int>(gridDim.x) * teams) solve(team, tables[own], problem);
+  for (; problem < count; problem += std::int64_t{gridDim.x} * teams) solve(team, tables[own], problem);
 }
 
 template <class... Parameters>

@@ -26,11 +26,10 @@ class SingleSimplex {
     team_.sync();
     SingleOutcome outcome;
     if (load_matrix(problem) && scale_bounds(team_, job_.batch, tableau_, problem)) run_phases(problem, outcome);
+    if (team_.rank() == 0) job_.output.iterations[problem] = outcome.iterations;
     const bool passes =
         outcome.status != kNeedsFallback && SingleAnswer<Team>(team_, job_, tableau_, problem).passes(outcome);
-    if (team_.rank() != 0) return;
-    job_.output.status[problem] = passes ? outcome.status : kNeedsFallback;
-    job_.output.iterations[problem] = outcome.iterations;
+    if (team_.rank() == 0) job_.output.status[problem] = passes ? outcome.status : kNeedsFallback;
   }
 
  private:
@@ -247,7 +246,6 @@ class SingleSimplex {
     const int row_mask = key_mask(m);
     const int column_mask = key_mask(n);
     const auto limit = static_cast<int>(small_iteration_limit(job_));
-    const int stall_length = small_stall_length(job_);
     for (int degenerate = 0; !phase_one || artificials > 0; ++outcome.iterations) {
       // q = argmax d[j]^2 / w[j], over the columns that improve the objective
       Single keys = 0.0;
@@ -259,7 +257,7 @@ class SingleSimplex {
       }
       const int q = team_.best_key(keys, column_mask);
       if (q < 0) break;
-      if (outcome.iterations >= limit || degenerate >= stall_length) return Event::kStalled;
+      if (outcome.iterations >= limit || degenerate >= small_stall_length(job_)) return Event::kStalled;
       const float price = reduced_cost[q];
       const float direction = ::copysignf(1, -price);
       const float own_value = columns.value[q];

@@ -6,8 +6,10 @@
 
 #ifdef __CUDACC__
 #define DENSELP_UNROLL
+#define DENSELP_SPARE_REGISTERS _Pragma("unroll 1")
 #else
 #define DENSELP_UNROLL _Pragma("GCC unroll 8")
+#define DENSELP_SPARE_REGISTERS
 #endif
 
 namespace denselp::rules {
@@ -94,6 +96,7 @@ DENSELP_RULE void along_each(const Team& team, int first, int end, StartOf start
       for (int lane = 0; lane < Team::kWidth; ++lane) visit(team.load(vectors[lane] + k), lane, k);
     }
   }
+  DENSELP_SPARE_REGISTERS
   for (; k < count; k += Team::kWidth) {
     DENSELP_UNROLL
     for (int lane = 0; lane < Team::kWidth; ++lane)
