@@ -21,7 +21,7 @@ using Numbers = std::vector<double>;
 class Rig {
  public:
   Rig(const Model& model, const Options& options, const cpu::Kernels& simd, Mode mode, int delay)
-      : problem_(Problem(model, options.threads, simd), options),
+      : problem_(Problem(model, options.threads, simd), Limits(options)),
         view(problem_.tableau.view()),
         state(problem_.tableau.state()) {
     state.mode = mode;

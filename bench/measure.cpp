@@ -8,8 +8,8 @@
 #include "bench/textbook.hpp"
 #include "cuda/batch/batch.hpp"
 #include "denselp/transform.hpp"
+#include "model/limits.hpp"
 #include "pipeline/backend.hpp"
-#include "pipeline/limits.hpp"
 
 namespace denselp::bench {
 namespace {

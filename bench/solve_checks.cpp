@@ -15,7 +15,7 @@ double against_reference(const ModelView& model, Status status, double objective
   const Options options;
   Limits limits(options);
   const Result wanted =
-      Session(Problem(model, 0, *cpu::supported_kernels().back()), options, Backend::kCpu).solve(limits);
+      Session(Problem(model, 0, *cpu::supported_kernels().back()), limits, Backend::kCpu).solve(limits);
   if (status != wanted.status || !is_answer(status)) return kInfinity;
   return status == Status::kOptimal ? largest_difference({&objective, 1}, {&wanted.objective, 1}) : 0;
 }

@@ -12,7 +12,7 @@
 #include "batch/plan.hpp"
 #include "bench/families.hpp"
 #include "cpu/batch/batch.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 
 namespace denselp::bench {
 namespace {

@@ -2,8 +2,8 @@
 #include "analysis/irreducible_conflict.hpp"
 
 #include "denselp/solver.hpp"
+#include "model/limits.hpp"
 #include "model/memory.hpp"
-#include "pipeline/limits.hpp"
 #include "verify/conflict.hpp"
 
 namespace denselp {

@@ -31,7 +31,13 @@ struct Solver::State {
   Session& tableau() {
     require_linear("a tableau");
     if (!session && !(solved && basis)) throw InputError("there is no tableau until solve() has run");
-    if (!session && basis) session = session_at(Problem(model, options.threads), *basis, options);
+    if (!session && basis) {
+      Options unlimited = options;  // The caller has no other way to an answer than this tableau.
+      unlimited.time_limit = kInfinity;
+      unlimited.interrupted = nullptr;
+      Limits limits(unlimited);
+      session = session_at(Problem(model, options.threads), *basis, limits);
+    }
     return *session;
   }
   const rules::TableauView& view() { return tableau().problem().tableau.view(); }

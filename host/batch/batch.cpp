@@ -236,6 +236,7 @@ class BatchRun {
   }
 
   void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, const Options& options) {
+    const InStage stage(Stage::kBatchFallback);
     const Model model = member_of(batch, problem);
     try {
       Result result = solve(model, options);

@@ -49,8 +49,9 @@ class WarmSolver {
       : job_(job),
         reference_(std::move(reference)),
         problem_(own_view(), options.threads),
-        session_(problem_, options, Backend::kCpu, reference_->basis) {
-    session_.install(options);
+        session_(problem_, Limits(options), Backend::kCpu, reference_->basis) {
+    Limits limits(options);
+    session_.install(limits);
     session_.mark();
   }
 
@@ -71,6 +72,7 @@ class WarmSolver {
   }
 
   bool operator()(std::int64_t problem, const Options& options) {
+    const InStage stage(Stage::kBatchSharedTableau);
     const std::optional<Result> result = solve(problem, options);
     if (result) store_result(*result, problem_.model, job_.output, problem);
     return result.has_value();

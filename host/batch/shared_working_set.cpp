@@ -11,6 +11,7 @@
 #include "cpu/batch/batch.hpp"
 #include "model/validate.hpp"
 #include "rules/batch/single_tableau.hpp"
+#include "stages.hpp"
 
 namespace denselp {
 namespace {
@@ -243,6 +244,7 @@ ShortcutMaker share_working_set(const rules::BatchJob& job, const Options& optio
   pool.assign(scout.pool().begin(), scout.pool().end());
   return [&job, side, pool]() -> Shortcut {
     return [side, own = std::make_shared<Sifter>(job, *side, pool)](std::int64_t problem, const Options& single) {
+      const InStage stage(Stage::kBatchWorkingSet);
       const bool solved = own->solve(problem, single);
       if (solved) own->store(problem);
       return solved;

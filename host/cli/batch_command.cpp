@@ -10,7 +10,7 @@
 #include "io/batch_file.hpp"
 #include "io/output.hpp"
 #include "io/text.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 
 namespace denselp::cli {
 namespace {

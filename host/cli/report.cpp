@@ -11,17 +11,18 @@ namespace denselp::cli {
 namespace {
 
 std::string summary(const Model& model, const Result& result) {
+  constexpr int kObjectiveDigits = 12;
   std::string text = fmt::format("Status      {}\n", to_string(result.status));
   const bool has_objective = result.status != Status::kInfeasible && result.status != Status::kUnbounded;
   if (const auto& search = result.search; search && has_objective) {
-    text += search->has_solution ? fmt::format("Objective   {:.12g}\n", result.objective + 0.0)
+    text += search->has_solution ? fmt::format("Objective   {}\n", number(result.objective, kObjectiveDigits))
                                  : "Objective   none: no solution was found\n";
-    text +=
-        fmt::format("Bound       {:.12g}, a gap of {:.2g} after {} nodes\n", search->bound, search->gap, search->nodes);
+    text += fmt::format("Bound       {}, a gap of {:.2g} after {} nodes\n", number(search->bound, kObjectiveDigits),
+                        search->gap, search->nodes);
   } else if (has_objective) {
     const std::string_view caveat =
         result.status == Status::kOptimal ? "" : " (at the current point, which is no answer)";
-    text += fmt::format("Objective   {:.12g}{}\n", result.objective + 0.0, caveat);
+    text += fmt::format("Objective   {}{}\n", number(result.objective, kObjectiveDigits), caveat);
     if (!result.exact.objective.empty()) text += fmt::format("Exactly     {}\n", result.exact.objective);
     text += fmt::format("Residuals   primal {:.1e}, dual {:.1e}, gap {:.1e}\n", result.residuals.primal,
                         result.residuals.dual, result.residuals.gap);

@@ -5,8 +5,8 @@
 #include "cli/commands.hpp"
 #include "cuda/engine.hpp"
 #include "io/output.hpp"
+#include "model/limits.hpp"
 #include "pipeline/backend.hpp"
-#include "pipeline/limits.hpp"
 
 namespace denselp::cli {
 

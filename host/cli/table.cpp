@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/text.hpp"
 
@@ -38,6 +39,9 @@ std::string render(const Table& table) {
   return text;
 }
 
-std::string number(double value) { return fmt::format("{:.10g}", value + 0.0); }
+std::string number(double value, int digits) {
+  const bool is_whole = value == std::round(value) && std::abs(value) <= 0x1p53;
+  return is_whole ? fmt::format("{:.0f}", value + 0.0) : fmt::format("{:.{}g}", value, digits);
+}
 
 }  // namespace denselp::cli

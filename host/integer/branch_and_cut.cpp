@@ -11,20 +11,21 @@ namespace {
 using integer::Effort;
 
 /// The status is kUnbounded, with nothing else, if the relaxation is.
-Result search(const Problem& problem, Limits& limits) {
+Result search(const Problem& problem, Limits& limits, std::int64_t first_pivots) {
   const double sign = sense_sign(problem.model.sense);
-  Effort effort = {limits, {problem, limits}, integer::Pseudocosts(problem.columns()), sign};
+  Effort effort = {limits, {problem, limits}, integer::Pseudocosts(problem.columns()), sign, first_pivots};
   SolvedSize solved;
-  const bool bounded = integer::search_program(integer::Program(problem), effort, solved);
+  const bool bounded = integer::search_program(integer::Program(problem, limits.options().tolerance), effort, solved);
   const integer::Incumbent& incumbent = effort.incumbent;
   const double bound = incumbent.bound_with(effort.bound);
   Result result = incumbent.result();
   result.solved = solved;
   result.status = !bounded                          ? Status::kUnbounded
                   : !incumbent.is_optimal_by(bound) ? effort.stop.value_or(Status::kNumericalTrouble)
-                  : incumbent.exists()              ? Status::kOptimal
+                  : incumbent.exists()              ? result.status
                                                     : Status::kInfeasible;
-  result.search = {incumbent.exists(), sign * bound + 0.0, kInfinity, effort.nodes};
+  result.search = {incumbent.exists() && result.residuals.primal <= limits.options().tolerance, sign * bound + 0.0,
+                   kInfinity, effort.nodes};
   if (!incumbent.exists()) return result;
   if (bound >= std::min(incumbent.objective(), sign * result.objective)) result.search->bound = result.objective;
   const double gap = std::abs(result.objective - result.search->bound);
@@ -44,30 +45,37 @@ Result relax(const Problem& problem, Limits& limits) {
 }
 
 /// With rational data, an unbounded relaxation makes the program unbounded as soon as it has any solution.
-Result settle_unbounded(const Problem& problem, Limits& limits) {
+Result settle_unbounded(const Problem& problem, Limits& limits, std::int64_t first_pivots) {
   const std::vector<double> zeros(problem.columns());
   Problem costless = problem;
   costless.model.cost = zeros;
-  Result result = search(costless, limits);
+  Result result = search(costless, limits, first_pivots);
   if (result.status == Status::kInfeasible) return result;
   const double sign = sense_sign(problem.model.sense);
   result.search = {result.status == Status::kOptimal, -sign * kInfinity, kInfinity,
                    result.search.value_or(Search()).nodes};
+  Confirmation of_ray = Confirmation::kChecked;
   if (result.status == Status::kOptimal) {
     Result relaxed = relax(problem, limits);
+    of_ray = relaxed.confirmation;
     result.status =
         is_answer(relaxed.status) && relaxed.status != Status::kUnbounded ? Status::kNumericalTrouble : relaxed.status;
     if (result.status == Status::kUnbounded) result.ray = std::move(relaxed.ray);
     result.warnings = std::move(relaxed.warnings);
   }
-  complete_and_check(problem, result, limits.options().tolerance);
-  result.confirmation = Confirmation::kChecked;
+  const Verdict verdict = complete_and_check(problem, result, limits.options().tolerance);
+  if (result.status == Status::kUnbounded && !verdict.passed) {
+    result.status = Status::kNumericalTrouble;
+    result.ray.clear();
+    result.warnings.push_back("the relaxation is unbounded, but " + verdict.reason);
+  }
+  result.confirmation = result.status == Status::kUnbounded ? of_ray : Confirmation::kChecked;
   return result;
 }
 
 }  // namespace
 
-Result branch_and_cut(const Problem& problem, Limits& limits) {
+Result branch_and_cut(const Problem& problem, Limits& limits, std::int64_t first_pivots) {
   const Options& options = limits.options();
   if (options.exact) throw InputError("an exact proof is for linear programs, and this model has integer columns");
   if (options.on_step)
@@ -76,8 +84,8 @@ Result branch_and_cut(const Problem& problem, Limits& limits) {
     backend_for(problem, options);
     limits.warn("the model has integer columns, so the CPU solved it");
   }
-  Result result = search(problem, limits);
-  if (result.status == Status::kUnbounded) result = settle_unbounded(problem, limits);
+  Result result = search(problem, limits, first_pivots);
+  if (result.status == Status::kUnbounded) result = settle_unbounded(problem, limits, first_pivots);
   if (result.status == Status::kInfeasible) {
     Result relaxed = relax(problem, limits);
     if (relaxed.status == Status::kInfeasible) result.ray = std::move(relaxed.ray);

@@ -56,7 +56,10 @@ std::optional<Branch> Brancher::choose() {
   const std::vector<int>& origin = node_.program.origin;
   candidates_.clear();
   bool all_reliable = true;
+  const auto waits = [&](const Fractional& one) { return node_.program.integer[one.column] == Program::kBranchedLast; };
+  const bool all_wait = std::ranges::all_of(node_.fractional, waits);
   for (const Fractional& one : node_.fractional) {
+    if (waits(one) && !all_wait) continue;
     const auto expected = [&](bool up) { return pseudocosts_.gain(origin[one.column], up) * one.distance(up); };
     rate(candidates_.emplace_back(Candidate{one, {expected(false), expected(true)}, 0}));
     all_reliable = all_reliable && pseudocosts_.records(origin[one.column]) >= kReliableRecords;
@@ -68,6 +71,7 @@ std::optional<Branch> Brancher::choose() {
     const double objective = node_.relaxation.objective();
     best = candidates_.begin();
     for (auto candidate = best; candidate != candidates_.end() && candidate - best <= kLookahead; ++candidate) {
+      if (node_.relaxation.limits().stopped()) break;
       if (pseudocosts_.records(origin[candidate->on.column]) < kReliableRecords && !try_children(*candidate, objective))
         return std::nullopt;
       if (candidate->score > best->score) best = candidate;

@@ -29,7 +29,7 @@ void separate(CutPool& pool, const Row& row, double sign) {
     if (pool.program.is_binary(j)) items.push_back({j, from_upper, std::abs(value), std::abs(pool.point[j] - bound)});
   }
   if (!std::isfinite(capacity) || capacity <= 0) return;
-  const double margin = kFeasibility + kCutSafety * terms;
+  const double margin = pool.program.feasibility + kCutSafety * terms;
   capacity += margin;
   std::ranges::stable_sort(
       items, [](const Item& a, const Item& b) { return (1 - a.value) * b.weight < (1 - b.value) * a.weight; });
@@ -77,6 +77,7 @@ void separate(CutPool& pool, const Row& row, double sign) {
 
 void find_cover_cuts(CutPool& pool) {
   for (const Row& row : pool.program.rows) {
+    if (pool.must_stop_after(1)) return;
     if (row.is_cut || row.entries.size() < 3) continue;
     if (row.upper < kInfinity) separate(pool, row, 1);
     if (row.lower > -kInfinity) separate(pool, row, -1);

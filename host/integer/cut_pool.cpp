@@ -41,6 +41,7 @@ std::vector<Row> CutPool::choose(int most) {
   std::vector<double> direction;
   for (auto cut = cuts_.begin(); cut != cuts_.end() && std::ssize(chosen) < most; ++cut) {
     if (cut->score == 0) continue;
+    if (must_stop_after(cuts_.size())) break;
     direction.assign(program.columns(), 0);
     for (const auto [j, value] : cut->row.entries) direction[j] = value / cut->norm;
     for (auto other = cut + 1; other != cuts_.end(); ++other) {

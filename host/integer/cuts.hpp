@@ -8,7 +8,13 @@ namespace denselp::integer {
 /// Collects the cuts that a point violates, and chooses among them.
 class CutPool {
  public:
-  CutPool(const Program& program, std::vector<double> point) : program(program), point(std::move(point)) {}
+  CutPool(const Program& program, std::vector<double> point, const Limits& limits)
+      : program(program), point(std::move(point)), limits_(limits) {}
+
+  /// Whether a limit ends the search for cuts, which has just been through about this many rows.
+  bool must_stop_after(std::size_t rows) const {
+    return limits_.should_stop_after(static_cast<double>(rows) * program.columns()).has_value();
+  }
 
   /// Offers coefficients * x <= side, and says whether it is of use. `terms` bounds the numbers that `side` came from.
   bool offer(std::span<const double> coefficients, double side, double terms);
@@ -25,6 +31,7 @@ class CutPool {
     double score;
   };
 
+  const Limits& limits_;
   std::vector<Cut> cuts_;
 };
 

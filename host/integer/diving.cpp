@@ -10,6 +10,7 @@ Branch choose(const Node& node, DiveRule rule, const Pseudocosts& pseudocosts) {
   double lowest = kInfinity;
   for (const Fractional& one : node.fractional) {
     const int original = node.program.origin[one.column];
+    const std::optional<double> guide = node.program.value_at(node.incumbent.values(), one.column);
     for (const bool up : {true, false}) {
       double score = one.distance(up);
       if (rule == DiveRule::kLargestFraction && !up) continue;
@@ -17,8 +18,7 @@ Branch choose(const Node& node, DiveRule rule, const Pseudocosts& pseudocosts) {
       if (rule == DiveRule::kPseudocosts)
         score *= (kIntegrality + pseudocosts.gain(original, up)) /
                  ((kIntegrality + pseudocosts.gain(original, !up)) * one.distance(!up));
-      if (rule == DiveRule::kGuided && node.incumbent.exists() && up != (node.incumbent.values()[original] > one.value))
-        continue;
+      if (rule == DiveRule::kGuided && guide && up != (*guide > one.value)) continue;
       if (score < lowest || best.on.column < 0) best = {one, up};
       lowest = std::min(lowest, score);
     }
@@ -29,6 +29,7 @@ Branch choose(const Node& node, DiveRule rule, const Pseudocosts& pseudocosts) {
 }  // namespace
 
 void dive(Node& node, DiveRule rule, const Pseudocosts& pseudocosts) {
+  const InStage stage(Stage::kDive);
   const Domain start = node.domain;
   Relaxation::Snapshot first;
   Relaxation::Snapshot last;

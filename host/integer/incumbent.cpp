@@ -17,6 +17,16 @@ void spread(const ModelView& model, const std::vector<T>& continuous, std::vecto
   }
 }
 
+/// The continuous columns' optimum. Taking the integers out of a row can leave only rounding of its sides, so a rest
+/// that is infeasible, or that `falls_short` of a point which has passed the check, is solved again with the rows
+/// giving way.
+template <class FallsShort>
+Result solve_rest(const FixedIntegers& fixed, const Options& options, FallsShort falls_short) {
+  Result rest = solve_sparse(fixed.rest(), options);
+  if (is_stopped(rest.status) || (rest.status == Status::kOptimal && !falls_short(rest))) return rest;
+  return solve_sparse(fixed.rest(kFeasibilityShare * options.tolerance), options);
+}
+
 }  // namespace
 
 Options inner_options(const Limits& limits) {
@@ -32,6 +42,7 @@ bool Incumbent::offer(const Program& program, std::span<const double> point, boo
   const ModelView& model = problem_.model;
   const double tolerance = limits_.options().tolerance;
   std::vector<double> values = program.original_values(point);
+  values.resize(model.columns());  // A change of lattice basis has columns of its own.
   for (int j = 0; j < model.columns(); ++j) {
     values[j] = model.integer[j] != 0 ? std::round(values[j]) + 0.0
                                       : std::min(std::max(values[j], model.column_lower[j]), model.column_upper[j]);
@@ -40,10 +51,11 @@ bool Incumbent::offer(const Program& program, std::span<const double> point, boo
   if (fixed.integer_violation() > tolerance * rules::kCheckMargin) return true;
   const bool mixed = std::ranges::find(model.integer, 0) != model.integer.end();
   if (mixed && (settle || fixed.violation() > tolerance * rules::kEngineShare)) {
-    const Result rest = solve_sparse(fixed.rest(), inner_options(limits_));
+    const Result rest = solve_rest(fixed, inner_options(limits_), [](const Result&) { return false; });
     if (rest.confirmation == Confirmation::kSuspect) return false;
     if (rest.status != Status::kOptimal) return rest.status == Status::kInfeasible;
     spread(model, rest.values, values);
+    if (FixedIntegers(problem_, values).violation() > tolerance * rules::kCheckMargin) return false;
   }
   rules::CompensatedSum<double> objective;
   for (int j = 0; j < model.columns(); ++j) objective.add_product(model.cost[j], values[j]);
@@ -52,8 +64,9 @@ bool Incumbent::offer(const Program& program, std::span<const double> point, boo
   objective_ = sense_sign(model.sense) * objective.value();
   double largest_cost = 0;
   for (const double cost : model.cost) largest_cost = std::max(largest_cost, std::abs(cost));
-  noise_ =
-      kObjectiveNoise * (objective.magnitude + std::min(largest_cost, 1.0)) + kSumRounding * std::abs(model.offset);
+  noise_ = std::min(kObjectiveNoise * (objective.magnitude + std::min(largest_cost, 1.0)),
+                    tolerance * std::max(std::abs(objective_), 1.0)) +
+           kSumRounding * (objective.magnitude + std::abs(model.offset));
   values_ = std::move(values);
   update_cutoff();
   return true;
@@ -87,10 +100,15 @@ double Incumbent::allowed_gap() const {
   return exists() ? std::max(limits_.options().gap * std::abs(objective_), noise_) : 0;
 }
 
+/// What rounding may put into a count of steps from `base_`.
+double Incumbent::play(double steps) const {
+  return kIntegrality + kSumRounding * (std::abs(steps) + std::abs(base_) / step_);
+}
+
 double Incumbent::raised(double bound) const {
   if (step_ == 0 || !std::isfinite(bound)) return bound;
   const double steps = (bound - base_) / step_;
-  return std::max(bound, base_ + step_ * std::ceil(steps - kIntegrality - kSumRounding * std::abs(steps)));
+  return std::max(bound, base_ + step_ * std::ceil(steps - play(steps)));
 }
 
 void Incumbent::update_cutoff() {
@@ -98,7 +116,7 @@ void Incumbent::update_cutoff() {
   if (!exists()) cutoff_ = kInfinity;
   if (step_ == 0 || !exists()) return;
   const double steps = std::floor((cutoff_ - base_) / step_);
-  cutoff_ = std::min(cutoff_, base_ + step_ * (steps + 2 * (kIntegrality + kSumRounding * std::abs(steps))));
+  cutoff_ = std::min(cutoff_, base_ + step_ * (steps + 2 * play(steps)));
 }
 
 double Incumbent::bound_with(double open) const {
@@ -115,13 +133,22 @@ Result Incumbent::result() const {
   if (!exists()) {
     for (int j = 0; j < model.columns(); ++j)
       result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
-    complete_and_check(problem_, result, limits_.options().tolerance);
-    result.confirmation = Confirmation::kChecked;
+    complete_and_check(problem_, result, limits_.options().tolerance);  // For the activities: it claims nothing.
     return result;
   }
   Options options = inner_options(limits_);
-  options.interrupted = nullptr;
-  Result rest = solve_sparse(FixedIntegers(problem_, values_).rest(), options);
+  if (limits_.stopped()) {  // The duals of a small model are still worth a moment.
+    constexpr double kGraceSeconds = 0.05;
+    options.interrupted = nullptr;
+    options.time_limit = kGraceSeconds;
+  }
+  Result rest = solve_rest(FixedIntegers(problem_, values_), options, [&](const Result& found) {
+    double loss = 0;
+    for (int j = 0, next = 0; j < model.columns(); ++j) {
+      if (model.integer[j] == 0) loss += sense_sign(model.sense) * model.cost[j] * (found.values[next++] - values_[j]);
+    }
+    return loss > std::max(allowed_gap(), options.tolerance * std::max(std::abs(objective_), 1.0));
+  });
   if (rest.status == Status::kOptimal) {
     spread(model, rest.values, result.values);
     spread(model, rest.basis.columns, result.basis.columns);
@@ -139,9 +166,12 @@ Result Incumbent::result() const {
   fixed.model.column_lower = lower;
   fixed.model.column_upper = upper;
   result.status = Status::kOptimal;
-  complete_and_check(fixed, result, options.tolerance);
+  const Verdict verdict = complete_and_check(fixed, result, options.tolerance);
+  if (!verdict.passed) result.status = limits_.stopped().value_or(Status::kNumericalTrouble);
+  if (!verdict.passed && !limits_.stopped()) result.warnings = {"with the integers fixed, " + verdict.reason};
+  // The integers' terms are exact, so what doubt there is comes from the linear program without them.
   result.confirmation = rest.confirmation == Confirmation::kSuspect ? rest.confirmation : Confirmation::kChecked;
-  result.warnings = std::move(rest.warnings);
+  if (verdict.passed) result.warnings = std::move(rest.warnings);
   return result;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "integer/program.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 
 namespace denselp::integer {
 
@@ -40,11 +40,13 @@ class Incumbent {
   /// Whether that is within the gap.
   bool is_optimal_by(double bound) const { return bound >= objective_ - allowed_gap(); }
 
-  /// The solution, with the duals and the basis of the linear program in which its integers are fixed.
+  /// The solution, with the duals and the basis of the linear program in which its integers are fixed. Its status is
+  /// kOptimal only if those pass the check.
   Result result() const;
 
  private:
   double allowed_gap() const;
+  double play(double steps) const;
   double raised(double bound) const;
   void update_cutoff();
 

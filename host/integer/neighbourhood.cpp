@@ -18,9 +18,7 @@ void search_neighbourhood(const Node& node, Effort& effort) {
   int fixed = 0;
   for (int j = 0; j < program.columns(); ++j) {
     if (program.integer[j] == 0) continue;
-    const bool agrees =
-        !effort.incumbent.exists() || std::abs(effort.incumbent.values()[program.origin[j]] - point[j]) < kIntegrality;
-    if (agrees) {
+    if (std::abs(program.value_at(effort.incumbent.values(), j).value_or(point[j]) - point[j]) < kIntegrality) {
       program.domain.lower[j] = std::max(program.domain.lower[j], std::floor(point[j] + kIntegrality));
       program.domain.upper[j] = std::min(program.domain.upper[j], std::ceil(point[j] - kIntegrality));
     }
@@ -29,16 +27,10 @@ void search_neighbourhood(const Node& node, Effort& effort) {
   }
   if (2 * fixed < integers) return;
 
-  Limits& limits = effort.limits;
-  const std::int64_t before = limits.iterations();
-  const std::int64_t outer_pause = std::exchange(limits.pause_at, std::min(limits.pause_at, before + kMostPivots));
-  Effort own = {limits, effort.incumbent, effort.pseudocosts, effort.sign};
-  own.is_heuristic = true;
-  SolvedSize unused;
-  search_program(std::move(program), own, unused);
-  limits.pause_at = outer_pause;
-  effort.neighbourhood_pivots += limits.iterations() - before;
-  effort.incumbent.adopt(own.incumbent);
+  const InStage stage(Stage::kNeighbourhood);
+  const std::int64_t before = effort.limits.iterations();
+  search_briefly(std::move(program), effort.pseudocosts, kMostPivots, effort);
+  effort.neighbourhood_pivots += effort.limits.iterations() - before;
 }
 
 }  // namespace denselp::integer

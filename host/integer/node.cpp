@@ -12,7 +12,7 @@ Node::Node(const Program& program, Relaxation& relaxation, Incumbent& incumbent)
       incumbent(incumbent),
       locks(program),
       domain(program.domain),
-      propagator_(program, true) {}
+      propagator_(program, true, relaxation.limits()) {}
 
 bool Node::is_closed_by(Outcome outcome) {
   return outcome == Outcome::kInfeasible ? relaxation.has_checked_ray(domain)
@@ -38,6 +38,7 @@ Node::State Node::solve() {
   double checked = outcome == Outcome::kOptimal ? relaxation.checked_bound(domain) : -kInfinity;
   if (incumbent.prunes(checked)) return State::kClosed;
   if (const double objective = relaxation.objective(); !(checked >= objective - kDrift * (1 + std::abs(objective)))) {
+    if (relaxation.limits().stopped()) return State::kUnknown;
     const Result fresh = relaxation.solve_afresh(domain, relaxation.basis());
     const bool trusted = fresh.confirmation != Confirmation::kSuspect;
     if (fresh.status != Status::kOptimal)

@@ -9,6 +9,9 @@ constexpr double kStackShare = 0.25;
 
 OpenNodes::OpenNodes(Node& node, double most_bytes) : node_(node), most_bytes_(most_bytes), root_domain_(node.domain) {
   node.relaxation.save(root_tableau_);
+  for (int j = 0; j < node.program.columns(); ++j)
+    is_endless_ =
+        is_endless_ || (node.program.integer[j] != 0 && std::isinf(node.domain.upper[j] - node.domain.lower[j]));
 }
 
 void OpenNodes::push(const Child& child, bool usable) {
@@ -57,7 +60,7 @@ void OpenNodes::shelve() {
   for (; depth_ > 0 && heap_bytes_ < (1 - kStackShare) * most_bytes_; --depth_) {
     const auto& [child, domain, tableau] = stack_[depth_ - 1];
     if (node_.incumbent.prunes(child.bound)) continue;
-    Shelved shelved = {child, shelved_++, {}};
+    Shelved shelved = {child, is_endless_ ? child.depth : 0, shelved_++, {}};
     for (int j = 0; j < node_.program.columns(); ++j) {
       if (node_.program.integer[j] == 0) continue;
       if (domain.lower[j] != root_domain_.lower[j]) shelved.changes.push_back({j, true, domain.lower[j]});

@@ -9,6 +9,7 @@ struct Child {
   Branch branch;
   double bound;  ///< Its parent's.
   double parent_objective;
+  int depth = 0;
 };
 
 /// The children of the present plunge wait on a stack, each with its parent's tableau. The others wait in a heap by
@@ -43,18 +44,21 @@ class OpenNodes {
   };
   struct Shelved {
     Child child;
+    int depth;  ///< 0 unless the tree may be endless.
     std::int64_t number;
     std::vector<Change> changes;
 
-    /// The heap's top has the lowest bound, and of those is the newest.
+    /// The heap's top has the lowest bound, and of those is the shallowest, and then the newest.
     bool operator<(const Shelved& other) const {
-      return child.bound > other.child.bound || (child.bound == other.child.bound && number < other.number);
+      return std::tie(other.child.bound, other.depth, number) < std::tie(child.bound, depth, other.number);
     }
     double bytes() const { return static_cast<double>(2 * sizeof *this + changes.capacity() * sizeof(Change)); }
   };
 
   Node& node_;
   double most_bytes_;
+  bool is_endless_ =
+      false;  ///< Whether an integer column lacks a bound, so that the newest nodes could lead on for ever.
   Domain root_domain_;
   Relaxation::Snapshot root_tableau_;
   std::vector<Stacked> stack_;  ///< Entries beyond `depth_` keep their memory for the next use.

@@ -2,11 +2,12 @@
 
 #include <numeric>
 
+#include "integer/tolerances.hpp"
 #include "tableau/scaled_problem.hpp"
 
 namespace denselp::integer {
 
-Program::Program(const Problem& problem)
+Program::Program(const Problem& problem, double tolerance)
     : rows(problem.rows()),
       cost(problem.model.cost.begin(), problem.model.cost.end()),
       offset(sense_sign(problem.model.sense) * problem.model.offset),
@@ -14,7 +15,9 @@ Program::Program(const Problem& problem)
              {problem.model.column_upper.begin(), problem.model.column_upper.end()}},
       integer(problem.model.integer.begin(), problem.model.integer.end()),
       origin(problem.columns()),
-      removed(problem.columns()) {
+      base(problem.columns()),
+      feasibility(kFeasibilityShare * tolerance) {
+  for (std::uint8_t& flag : integer) flag = flag != 0 ? 1 : 0;
   for (double& entry : cost) entry *= sense_sign(problem.model.sense);
   std::iota(origin.begin(), origin.end(), 0);
   problem.matrix.for_each_nonzero([&](int i, int j, double entry) { rows[i].entries.push_back({j, entry}); });
@@ -50,9 +53,41 @@ Model Program::relaxation() const {
 }
 
 std::vector<double> Program::original_values(std::span<const double> values) const {
-  std::vector<double> all = removed;
-  for (int j = 0; j < columns(); ++j) all[origin[j]] = values[j];
+  std::vector<double> all = base;
+  for (int j = 0; j < columns(); ++j) all[origin[j]] += values[j];
   return all;
+}
+
+std::optional<double> Program::value_at(std::span<const double> original, int column) const {
+  if (origin[column] >= std::ssize(original)) return std::nullopt;
+  return original[origin[column]] - base[origin[column]];
+}
+
+bool Program::move_origin_to(std::span<const double> point) {
+  std::vector<double> shifts(columns());
+  rules::CompensatedSum<double> moved_offset = {offset};
+  for (int j = 0; j < columns(); ++j) {
+    if (std::abs(point[j]) <= kFarthestImpliedBound) continue;
+    shifts[j] = std::round(point[j]);
+    base[origin[j]] += shifts[j];
+    domain.lower[j] -= shifts[j];
+    domain.upper[j] -= shifts[j];
+    moved_offset.add_product(cost[j], shifts[j]);
+  }
+  if (std::ranges::count(shifts, 0) == columns()) return false;
+  offset = moved_offset.value();
+  for (Row& row : rows) {
+    rules::CompensatedSum<double> moved;
+    double rounded_terms = 0;
+    for (const auto [j, value] : row.entries) {
+      moved.add_product(value, shifts[j]);
+      rounded_terms += size_if_rounded(value, shifts[j]);
+    }
+    row.lower = (row.lower - moved.sum) - moved.error;
+    row.upper = (row.upper - moved.sum) - moved.error;
+    row.widen_for(rounded_terms);
+  }
+  return true;
 }
 
 Locks::Locks(const Program& program) : down(program.columns()), up(program.columns()) {

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "model/problem.hpp"
+#include "integer/tolerances.hpp"
+#include "model/limits.hpp"
+#include "verify/fixed_integers.hpp"
 
 namespace denselp::integer {
 
@@ -15,6 +17,12 @@ struct Row {
   double upper = kInfinity;
   bool is_cut = false;
 
+  /// After terms of this total size have moved into the sides. What is left of a side may be all rounding, and a tiny
+  /// entry would magnify that into a contradiction, so the sides give way by it.
+  void widen_for(double rounded_terms) {
+    lower -= kSumRounding * rounded_terms;
+    upper += kSumRounding * rounded_terms;
+  }
   double activity(std::span<const double> values) const {
     double sum = 0;
     for (const Entry entry : entries) sum += entry.value * values[entry.index];
@@ -42,7 +50,10 @@ struct Domain {
 
 /// The integer program that the search works on: minimised, reduced, and with its cuts.
 struct Program {
-  explicit Program(const Problem& problem);
+  /// In `integer`: an integer column that is branched on only when no other is fractional.
+  static constexpr std::uint8_t kBranchedLast = 2;
+
+  Program(const Problem& problem, double tolerance);
 
   int columns() const { return static_cast<int>(cost.size()); }
   bool is_binary(int column) const { return integer[column] != 0 && domain.upper[column] - domain.lower[column] == 1; }
@@ -52,14 +63,20 @@ struct Program {
   Model relaxation() const;
   /// A point of this program as one of the original.
   std::vector<double> original_values(std::span<const double> values) const;
+  /// A column's value at a point of the original, if it is one of the original's columns.
+  std::optional<double> value_at(std::span<const double> original, int column) const;
+  /// Measures each column whose entry of `point` is far from zero from there, as times may be from an epoch, so that
+  /// the digits which matter are not lost in the tableau. Returns whether there was one.
+  bool move_origin_to(std::span<const double> point);
 
   std::vector<Row> rows;
   std::vector<double> cost;
   double offset;
   Domain domain;
   std::vector<std::uint8_t> integer;
-  std::vector<int> origin;      ///< Each column's index in the original.
-  std::vector<double> removed;  ///< By the original's columns: the values of those that were fixed.
+  std::vector<int> origin;   ///< Each column's index in the original.
+  std::vector<double> base;  ///< The point of the original where all of these columns are zero.
+  double feasibility;        ///< By how much a row may be violated.
 };
 
 /// How many rows could become violated if a column fell, or rose.
@@ -72,6 +89,6 @@ struct Locks {
 
 /// Rounds the bounds of the integer columns, and if `thorough` presolves, with only reductions that keep an optimal
 /// integer solution. Returns false if there is no solution.
-bool reduce(Program& program, bool thorough);
+bool reduce(Program& program, bool thorough, const Limits& limits);
 
 }  // namespace denselp::integer

@@ -14,8 +14,9 @@ constexpr int kMostCredit = 100 * kVisitCost;
 
 }  // namespace
 
-Propagator::Propagator(const Program& program, bool thrifty)
+Propagator::Propagator(const Program& program, bool thrifty, const Limits& limits)
     : program_(program),
+      limits_(limits),
       by_column_(program.transposed()),
       records_(program.rows.size(), {false, kGainReward}),
       thrifty_(thrifty) {}
@@ -42,6 +43,7 @@ bool Propagator::run(Domain& domain) {
     if (next == queue_.size()) break;
     const Row& row = program_.rows[queue_[next]];
     RowRecord& record = records_[queue_[next]];
+    if (limits_.should_stop_after(static_cast<double>(row.entries.size()))) break;
     gained_ = false;
     holds = tighten(row, 1, domain) && tighten(row, -1, domain);
     record.queued = false;
@@ -76,7 +78,7 @@ bool Propagator::tighten(const Row& row, double sign, Domain& domain) {
     widest = std::max(widest, sign * value * bounds[1 - rises][j] - term);
   }
   const double slack = side - least + kSumRounding * terms;
-  if (unbounded == 0 && slack < -kFeasibility) return false;
+  if (unbounded == 0 && slack < -program_.feasibility) return false;
   if (unbounded == 0 && widest <= slack) return true;
 
   for (const auto [j, value] : row.entries) {
@@ -88,7 +90,7 @@ bool Propagator::tighten(const Row& row, double sign, Domain& domain) {
     const double start = unbounded == 1 ? 0 : near;
     double bound = 0;
     if (program_.integer[j] != 0) {
-      bound = std::floor(start + (slack + kFeasibility) / std::abs(entry) + kIntegrality);
+      bound = std::floor(start + (slack + program_.feasibility) / std::abs(entry) + kIntegrality);
       if (bound >= far || std::abs(bound) > rules::kDistantBound) continue;
     } else {
       bound = std::max(start + slack / std::abs(entry), near);

@@ -8,7 +8,7 @@ namespace denselp::integer {
 class Propagator {
  public:
   /// A `thrifty` one visits a row less often once it has seldom gained anything there.
-  Propagator(const Program& program, bool thrifty);
+  Propagator(const Program& program, bool thrifty, const Limits& limits);
 
   /// Follows up the domain's new changes. Returns false if a row cannot hold, which that row alone then proves.
   bool run(Domain& domain);
@@ -28,6 +28,7 @@ class Propagator {
   bool tighten(const Row& row, double sign, Domain& domain);
 
   const Program& program_;
+  const Limits& limits_;
   std::vector<std::vector<Entry>> by_column_;
   std::vector<RowRecord> records_;
   std::vector<int> queue_;

@@ -15,26 +15,65 @@ bool round_bounds(Program& program) {
   Domain& domain = program.domain;
   for (int j = 0; j < program.columns(); ++j) {
     if (program.integer[j] != 0) {
-      domain.lower[j] = std::ceil(domain.lower[j] - kFeasibility * rules::kEngineShare) + 0.0;
-      domain.upper[j] = std::floor(domain.upper[j] + kFeasibility * rules::kEngineShare);
+      domain.lower[j] = std::ceil(domain.lower[j] - program.feasibility) + 0.0;
+      domain.upper[j] = std::floor(domain.upper[j] + program.feasibility);
     }
     if (is_empty_range(domain.lower[j], domain.upper[j])) return false;
   }
   return true;
 }
 
-/// A row of whole multiples of integer columns takes only multiples of their greatest common divisor.
-bool round_sides(const Program& program, Row& row) {
-  std::int64_t divisor = 0;
-  for (const auto [j, value] : row.entries) {
-    if (program.integer[j] == 0 || value != std::round(value) || std::abs(value) > rules::kDistantBound)
-      return row.lower <= row.upper;
-    divisor = std::gcd(divisor, static_cast<std::int64_t>(value));
+/// The least q, up to `most`, for which q * ratio is whole but for rounding; 0 if there is none. It is the denominator
+/// of one of the ratio's convergents.
+double denominator_of(double ratio, double most) {
+  constexpr double kRounding = 2 * std::numeric_limits<double>::epsilon();  // Of two entries and their quotient.
+  double earlier = 0;
+  double denominator = 1;
+  for (Wide rest = ratio; denominator <= most;) {
+    const Wide multiple = Wide{ratio} * denominator;
+    if (std::abs(multiple - std::round(multiple)) <= kRounding * multiple) return denominator;
+    rest = 1 / (rest - std::floor(rest));
+    earlier = std::exchange(denominator, static_cast<double>(std::floor(rest)) * denominator + earlier);
   }
+  return 0;
+}
+
+/// The greatest number of which the entries are all whole multiples, as 0.05 is of 2.15 and 0.2; 0 if there is none.
+double common_divisor(std::span<const Entry> entries) {
+  // Any two numbers are multiples this large of something, to within their rounding.
+  constexpr double kLargestMultiple = 1e7;
+  const auto is_whole = [](Entry entry) {
+    return entry.value == std::round(entry.value) && std::abs(entry.value) <= rules::kDistantBound;
+  };
+  if (std::ranges::all_of(entries, is_whole)) {
+    std::int64_t divisor = 0;
+    for (const Entry entry : entries) divisor = std::gcd(divisor, static_cast<std::int64_t>(entry.value));
+    return static_cast<double>(divisor);
+  }
+  double largest = 0;
+  for (const Entry entry : entries) largest = std::max(largest, std::abs(entry.value));
+  double multiple = 1;  // That of the largest entry.
+  for (const Entry entry : entries) {
+    multiple *= denominator_of(std::abs(entry.value) / largest * multiple, kLargestMultiple / multiple);
+    if (multiple == 0) return 0;
+  }
+  return largest / multiple;
+}
+
+/// A row of integer columns takes only multiples of its entries' common divisor. It is divided by that, and its sides
+/// are rounded. Returns whether it can hold.
+bool round_sides(const Program& program, Row& row) {
+  const bool all_integer =
+      std::ranges::all_of(row.entries, [&](Entry entry) { return program.integer[entry.index] != 0; });
+  const double divisor = all_integer && !row.is_cut ? common_divisor(row.entries) : 0;
   if (divisor == 0) return true;
-  const auto step = static_cast<double>(divisor);
-  row.lower = step * std::ceil((row.lower - kFeasibility) / step);
-  row.upper = step * std::floor((row.upper + kFeasibility) / step);
+  const auto play = [&](double side) {
+    return std::min(program.feasibility, kIntegrality * divisor) +
+           (divisor == std::round(divisor) ? 0 : 2 * std::numeric_limits<double>::epsilon() * std::abs(side));
+  };
+  for (Entry& entry : row.entries) entry.value = std::round(entry.value / divisor);
+  row.lower = std::ceil((row.lower - play(row.lower)) / divisor);
+  row.upper = std::floor((row.upper + play(row.upper)) / divisor);
   return row.lower <= row.upper;
 }
 
@@ -130,23 +169,22 @@ bool remove_fixed(Program& program) {
   if (kept == before) return false;
   for (Row& row : program.rows) {
     Wide constant = 0;
-    double terms = 0;
+    double rounded_terms = 0;
     for (auto& [j, value] : row.entries) {
       if (renumbered[j] < 0) {
         constant += Wide{value} * domain.lower[j];
-        terms += std::abs(value * domain.lower[j]);
+        rounded_terms += size_if_rounded(value, domain.lower[j]);
       }
       j = renumbered[j];
     }
     std::erase_if(row.entries, [](Entry entry) { return entry.index < 0; });
-    for (double* side : {&row.lower, &row.upper}) {
-      *side = static_cast<double>(*side - constant);
-      if (std::abs(*side) <= rules::kTypicalRounding * terms) *side = 0;
-    }
+    row.lower = static_cast<double>(row.lower - constant);
+    row.upper = static_cast<double>(row.upper - constant);
+    row.widen_for(rounded_terms);
   }
   for (int j = 0; j < before; ++j) {
     if (renumbered[j] >= 0) continue;
-    program.removed[program.origin[j]] = domain.lower[j];
+    program.base[program.origin[j]] += domain.lower[j];
     program.offset += program.cost[j] * domain.lower[j];
   }
   const auto compact = [&](auto& array) {
@@ -177,24 +215,25 @@ void absorb_singleton(Program& program, Row& row) {
 
 }  // namespace
 
-bool reduce(Program& program, bool thorough) {
+bool reduce(Program& program, bool thorough, const Limits& limits) {
+  const InStage stage(Stage::kIntegerPresolve);
   constexpr int kMostRounds = 10;
   if (!round_bounds(program)) return false;
   bool changed = thorough;
-  for (int round = 0; changed && round < kMostRounds; ++round) {
+  for (int round = 0; changed && round < kMostRounds && !limits.should_stop(); ++round) {
     for (Row& row : program.rows) {
       if (is_empty_range(row.lower, row.upper) || !round_sides(program, row)) return false;
       absorb_singleton(program, row);
     }
-    Propagator propagator(program, false);
+    Propagator propagator(program, false, limits);
     if (!propagator.run_everywhere(program.domain) || (round == 0 && !probe(program, propagator))) return false;
     program.domain.forget_changes();
     changed = false;
     for (Row& row : program.rows) changed = tighten_entries(program, row) || changed;
     fix_dominated(program);
     changed = remove_fixed(program) || changed;
-    const auto is_violated = [](const Row& row) {
-      return row.entries.empty() && std::max(row.lower, -row.upper) > kFeasibility;
+    const auto is_violated = [&](const Row& row) {
+      return row.entries.empty() && std::max(row.lower, -row.upper) > program.feasibility;
     };
     if (std::ranges::any_of(program.rows, is_violated)) return false;
     std::erase_if(program.rows, [](const Row& row) {

@@ -36,8 +36,9 @@ Result Relaxation::solve_afresh(const Domain& domain, const std::optional<Basis>
   std::unique_ptr<Session> session;
   Result result = run_pipeline(problem, start, own, session);
   limits_.spend(own.iterations());
+  if (result.status == Status::kOptimal && !session) session = session_at(problem, result.basis, own);
+  if (own.stopped()) result.status = Status::kInterrupted;
   if (result.status != Status::kOptimal) return result;
-  if (!session) session = session_at(problem, result.basis, options);
 
   const ScaledProblem& scaled = session->problem();
   const rules::TableauView& from = scaled.tableau.view();
@@ -98,13 +99,22 @@ Relaxation::Outcome Relaxation::reoptimise(double cutoff, int most_pivots) {
   // A little beyond the cutoff, so that the checked bound is beyond it too.
   const double beyond = cutoff + kObjectiveNoise * (std::abs(cutoff) + std::abs(program_.offset));
   state.iterations = 0;
-  state.pause_at = std::min<std::int64_t>(most_pivots, limits_.iterations_left());
-  do {  // Degenerate pivots are common here, and seldom cycle. The limit on the pivots ends it if they do.
+  const std::int64_t last = std::min<std::int64_t>(most_pivots, limits_.iterations_left());
+  const double entries = (model_.rows() + 1.0) * (model_.columns() + 1.0);
+  const auto pivots_between_polls = 1 + static_cast<std::int64_t>(Limits::kWorkBetweenPolls / entries);
+  for (bool goes_on = true; goes_on;) {
+    if (limits_.stopped()) return Outcome::kUnfinished;
+    const std::int64_t before = state.iterations;
+    state.pause_at = std::min(last, before + pivots_between_polls);
     state.event = Event::kRunning;
     state.degenerate = 0;
     simd_.reoptimise(tableau_.view, false, (beyond - program_.offset) * *tableau_.cost_scale + state.tolerances.dual);
-  } while (state.event == Event::kStalled);
-  limits_.spend(state.iterations);
+    limits_.spend(state.iterations - before);
+    limits_.should_stop_after(entries * static_cast<double>(state.iterations - before + 1));
+    // Degenerate pivots are common here, and seldom cycle. The limit on the pivots ends it if they do.
+    goes_on = state.event == Event::kStalled ||
+              (state.event == Event::kPaused && state.iterations == state.pause_at && state.pause_at < last);
+  }
   if (state.event == Event::kFinished) return Outcome::kOptimal;
   if (state.event == Event::kUnblocked) return Outcome::kInfeasible;
   state.rejected_candidates = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "integer/program.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 #include "rules/batch/small_tableau.hpp"
 
 namespace denselp::integer {
@@ -13,6 +13,8 @@ class Relaxation {
   using Snapshot = std::vector<double>;
 
   Relaxation(const Program& program, Limits& limits);
+
+  const Limits& limits() const { return limits_; }
 
   /// Solves with the single-problem engine, from `start` if that is given. An optimum becomes the tableau.
   Result solve_afresh(const Domain& domain, const std::optional<Basis>& start);
@@ -26,7 +28,7 @@ class Relaxation {
   void set_bounds(int column, double lower, double upper);
 
   enum class Outcome { kOptimal, kCutOff, kInfeasible, kUnfinished };
-  /// Up to this many pivots of the dual simplex. What they find is not checked yet.
+  /// Up to this many pivots of the dual simplex. What they find is not checked yet. A limit leaves it kUnfinished.
   Outcome reoptimise(double cutoff, int most_pivots);
 
   /// The bound that the tableau's multipliers prove on the program's own rows, within `domain`, or minus infinity. It

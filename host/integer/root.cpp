@@ -25,6 +25,10 @@ class Root {
       if (!must_stop() && !unbounded) effort_.stop = Status::kNumericalTrouble;
       return false;
     }
+    if (!start && program_.move_origin_to(result.values)) {
+      effort_.incumbent.follow(program_);
+      return solve(result.basis);
+    }
     node_.emplace(program_, *relaxation_, effort_.incumbent);
     node_->bound = effort_.bound;
     return refresh();
@@ -44,9 +48,9 @@ class Root {
     const auto third = prices.begin() + std::ssize(prices) / 3;
     std::ranges::nth_element(prices, third, std::greater());
     const double restart_cutoff = may_restart && third != prices.end() ? checked + *third : -kInfinity;
-    const std::int64_t first = effort_.limits.iterations() + effort_.nodes;
+    const std::int64_t first = effort_.work();
     const auto gives_up = [&] {
-      const std::int64_t work = effort_.limits.iterations() + effort_.nodes - first;
+      const std::int64_t work = effort_.work() - first;
       return work > most_pivots || (effort_.incumbent.cutoff() < restart_cutoff && work < kLatestRestart);
     };
     const Domain domain = node_->domain;
@@ -65,6 +69,7 @@ class Root {
     constexpr int kMostRounds = 50;
     constexpr int kMostIdleRounds = 3;
     constexpr double kIdleShare = 0.02;
+    const InStage stage(Stage::kCuts);
     const std::vector<Row> rows_before = program_.rows;
     const Basis basis_before = relaxation_->basis();
     const double first = relaxation_->objective();
@@ -73,10 +78,11 @@ class Root {
       if (must_stop()) return false;
       std::vector<double> point;
       relaxation_->read_values(point);
-      CutPool pool(program_, std::move(point));
+      CutPool pool(program_, std::move(point), effort_.limits);
       find_cover_cuts(pool);
       find_rounding_cuts(pool, *relaxation_);
       const std::vector<Row> cuts = pool.choose(10 + program_.columns() / 4);
+      if (effort_.limits.stopped()) return !must_stop();
       if (cuts.empty()) break;
       Basis basis = drop_slack_cuts();
       program_.rows.insert(program_.rows.end(), cuts.begin(), cuts.end());
@@ -180,24 +186,37 @@ class Root {
 
 bool search_program(Program program, Effort& effort, SolvedSize& solved) {
   constexpr int kMostRestarts = 10;
-  // An easy program is over before cuts could pay, and in a hard one this finds a solution to judge them by.
-  constexpr std::int64_t kFirstPivots = 8000;
   for (int restarts = 0;; ++restarts) {
-    if (!reduce(program, effort.limits.options().presolve != Presolve::kOff)) {
+    const InStage stage(restarts > 0 ? Stage::kRestart : Stage::kOther);
+    if (!reduce(program, effort.limits.options().presolve != Presolve::kOff, effort.limits)) {
       effort.bound = kInfinity;
       return true;
     }
+    if ((effort.stop = effort.limits.stopped())) return true;
     effort.incumbent.follow(program);
     solved = {static_cast<int>(program.rows.size()), program.columns()};
     Root root(program, effort);
     if (!root.solve()) return !root.unbounded;
-    if (restarts == 0 && root.search(kFirstPivots, false)) return true;
+    if (restarts == 0 && root.search(effort.first_pivots, false)) return true;
     if (restarts == 0 && root.calls_for_restart()) continue;
     if (!root.cut() || !root.run_heuristics()) return true;
     if (restarts < kMostRestarts && root.calls_for_restart()) continue;
     solved.rows = static_cast<int>(program.rows.size());
     if (root.search(std::numeric_limits<std::int64_t>::max(), restarts < kMostRestarts)) return true;
   }
+}
+
+double search_briefly(Program program, Pseudocosts pseudocosts, std::int64_t most_pivots, Effort& effort) {
+  Limits& limits = effort.limits;
+  const std::int64_t outer_pause =
+      std::exchange(limits.pause_at, std::min(limits.pause_at, limits.iterations() + most_pivots));
+  Effort own = {limits, effort.incumbent, std::move(pseudocosts), effort.sign, effort.first_pivots};
+  own.is_heuristic = true;
+  SolvedSize unused;
+  const bool bounded = search_program(std::move(program), own, unused);
+  limits.pause_at = outer_pause;
+  effort.incumbent.adopt(own.incumbent);
+  return bounded ? own.incumbent.bound_with(own.bound) : -kInfinity;
 }
 
 }  // namespace denselp::integer

@@ -12,6 +12,9 @@
 namespace denselp::integer {
 namespace {
 
+/// Longer sums of rows seldom give a cut, and cost a rounding each.
+constexpr int kMostSummedRows = 6;
+
 /// A continuous column's bound, slope * (an integer column) + constant.
 struct VariableBound {
   int column = -1;
@@ -60,12 +63,11 @@ class Rounder {
 
   /// Starts from one row, and adds others to remove the continuous columns that are far from their bounds.
   void round_sums_from(int first) {
-    constexpr int kMostRows = 6;
     if (program_.rows[first].is_cut || distance(n_ + first) > kLeastFraction * (1 + std::abs(value_[n_ + first])))
       return;
     sum_.assign(value_.size(), 0);
     add_row(first, 1);
-    for (int rows = 1; !(round(1, true) | round(-1, true)) && rows < kMostRows; ++rows) {
+    for (int rows = 1; !(round(1, true) | round(-1, true)) && rows < kMostSummedRows; ++rows) {
       double furthest = kIntegrality;
       Entry chosen = {-1, 0};
       int removed = -1;
@@ -114,9 +116,9 @@ class Rounder {
       const VariableBound lower = {other.index, -other.value / own.value,
                                    (own.value > 0 ? row.lower : row.upper) / own.value};
       const VariableBound upper = {other.index, lower.slope, (own.value > 0 ? row.upper : row.lower) / own.value};
-      if (std::isfinite(lower.constant) && at_point(lower) >= at_point(below_[own.index]) - kFeasibility)
+      if (std::isfinite(lower.constant) && at_point(lower) >= at_point(below_[own.index]) - kCutTie)
         below_[own.index] = lower;
-      if (std::isfinite(upper.constant) && at_point(upper) <= at_point(above_[own.index]) + kFeasibility)
+      if (std::isfinite(upper.constant) && at_point(upper) <= at_point(above_[own.index]) + kCutTie)
         above_[own.index] = upper;
     }
   }
@@ -128,7 +130,7 @@ class Rounder {
     const VariableBound below = by_variable_bounds ? below_[k] : VariableBound{-1, 0, lower_[k]};
     const VariableBound above = by_variable_bounds ? above_[k] : VariableBound{-1, 0, upper_[k]};
     const double lead = (value_[k] - at_point(below)) - (at_point(above) - value_[k]);
-    const bool from_above = std::abs(lead) <= kFeasibility ? coefficient < 0 : lead > 0;
+    const bool from_above = std::abs(lead) <= kCutTie ? coefficient < 0 : lead > 0;
     const VariableBound bound = from_above ? above : below;
     if (!(std::abs(bound.constant) <= rules::kDistantBound)) return false;
     const double way = from_above ? -1 : 1;
@@ -267,10 +269,12 @@ class Rounder {
 void find_rounding_cuts(CutPool& pool, const Relaxation& relaxation) {
   Rounder rounder(pool);
   relaxation.for_each_basic([&](int position, int column, double value) {
-    if (pool.program.integer[column] != 0 && std::abs(value - std::round(value)) >= kLeastFraction)
+    if (pool.program.integer[column] != 0 && std::abs(value - std::round(value)) >= kLeastFraction &&
+        !pool.must_stop_after(pool.program.rows.size()))
       rounder.round_tableau_row(relaxation.row_multipliers(position));
   });
-  for (int i = 0; i < std::ssize(pool.program.rows); ++i) rounder.round_sums_from(i);
+  for (int i = 0; i < std::ssize(pool.program.rows) && !pool.must_stop_after(kMostSummedRows); ++i)
+    rounder.round_sums_from(i);
 }
 
 }  // namespace denselp::integer

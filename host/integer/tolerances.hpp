@@ -6,8 +6,12 @@ namespace denselp::integer {
 /// A value this near a whole number is not branched on while another is further off.
 inline constexpr double kIntegrality = 1e-6;
 
-/// Propagation lets a row be violated by this much, so that it never removes a point which the check would accept.
-inline constexpr double kFeasibility = 1e-7;
+/// Presolve and propagation let a row or a bound be violated by this share of the tolerance. It is under the share that
+/// a solution is checked with, so that presolve never commits the search to a point which is then refused.
+inline constexpr double kFeasibilityShare = 0.4;
+
+/// For a cut, two bounds or two distances from bounds are tied if they differ by no more than this.
+inline constexpr double kCutTie = 1e-7;
 
 /// What rounding may put into an activity or a bound, as a share of its terms.
 inline constexpr double kSumRounding = 1e-14;
@@ -18,7 +22,8 @@ inline constexpr double kFarthestImpliedBound = 1e6;
 /// Nor one that removes less than this share of its range: such steps can go on without end.
 inline constexpr double kSmallestTightening = 0.05;
 
-/// Objectives that differ by under this share of their terms are equal, whatever gap was asked for.
+/// Objectives that differ by under this share of their terms are equal, whatever gap was asked for. Where the terms
+/// cancel, that goes no further than the tolerance, or than their rounding.
 inline constexpr double kObjectiveNoise = 1e-10;
 
 /// A cut comes from no row whose right-hand side is this near a whole number, since it divides by that distance.

@@ -1,6 +1,7 @@
 #include "integer/tree.hpp"
 
 #include "integer/diving.hpp"
+#include "integer/lattice_search.hpp"
 #include "integer/neighbourhood.hpp"
 #include "integer/open_nodes.hpp"
 #include "integer/tolerances.hpp"
@@ -18,6 +19,8 @@ class Tree {
         open_(node, effort.limits.options().node_memory) {}
 
   bool search(const std::function<bool()>& gives_up) {
+    constexpr int kDepthBeyondColumns = 30;
+    const InStage stage(Stage::kTree);
     std::optional<Child> child = Child{{}, node_.bound, 0};
     const std::function<double()> lowest_open = [&] { return std::min(open_.lowest_bound(), child->bound); };
     while (child) {
@@ -25,12 +28,15 @@ class Tree {
         effort_.bound = std::max(effort_.bound, lowest_open());
         return false;
       }
+      if (effort_.work() > effort_.next_lattice_search && search_lattice(node_.program, effort_)) break;
       ++effort_.nodes;
-      if (std::optional<Child> next = visit(*child)) {
-        child = next;
-        continue;
-      }
-      if (ends_plunge()) open_.shelve();
+      depth_ = child->depth + 1;
+      child = visit(*child);
+      // No plunge through binary columns goes this deep, and one through columns without bounds need never end.
+      const bool too_deep = child && depth_ % (kDepthBeyondColumns + 2 * node_.program.columns()) == 0;
+      if (child && !too_deep) continue;
+      if (child) open_.push(*child, false);
+      if (too_deep || ends_plunge()) open_.shelve();
       starts_plunge_ = !open_.is_plunging();
       if (starts_plunge_) plunged_from_ = effort_.nodes;
       child = open_.pop();
@@ -56,12 +62,14 @@ class Tree {
     node_.bound = child.bound;
     const Fractional& on = child.branch.on;
     if (on.column >= 0) child.branch.apply(node_.domain);
-    for (bool first = true;; first = false) {
+    // Strong branching may tighten the node and have it solved again. It can fix each binary column once, but it could
+    // push a general integer along for ever, so the rest of such a march counts as further nodes.
+    for (int round = 0; round <= node_.program.columns() && !(round > 0 && effort_.limits.stopped()); ++round) {
       const std::int64_t before = effort_.limits.iterations();
       const Node::State state = node_.solve();
       if (state == Node::State::kUnknown) return split_blindly(false);
       const double objective = node_.relaxation.objective();
-      if (first && on.column >= 0 && effort_.limits.iterations() > before &&
+      if (round == 0 && on.column >= 0 && effort_.limits.iterations() > before &&
           on.distance(child.branch.up) > kIntegrality) {
         effort_.pseudocosts.record(node_.program.origin[on.column], child.branch.up,
                                    (objective - child.parent_objective) / on.distance(child.branch.up));
@@ -74,12 +82,13 @@ class Tree {
       if (node_.fractional.empty()) return split_blindly(true);
       if (const std::optional<Branch> branch = brancher_.choose()) return split(*branch, objective, true);
     }
+    return Child{{}, node_.bound, 0, depth_};
   }
 
   Child split(const Branch& branch, double objective, bool usable) {
-    open_.push({{branch.on, !branch.up}, node_.bound, objective}, usable);
+    open_.push({{branch.on, !branch.up}, node_.bound, objective, depth_}, usable);
     if (!usable) open_.restart_from_root();
-    return {branch, node_.bound, objective};
+    return {branch, node_.bound, objective, depth_};
   }
 
   /// For a node whose relaxation has failed, or whose point looks whole and yet has not closed it. That is how a big M
@@ -123,6 +132,7 @@ class Tree {
   Incumbent& incumbent_;
   Brancher brancher_;
   OpenNodes open_;
+  int depth_ = 0;  ///< That of the present node's children.
   bool starts_plunge_ = true;
   std::int64_t plunged_from_ = effort_.nodes;
   std::int64_t improved_at_ = effort_.nodes;

@@ -293,13 +293,15 @@ class MpsReader {
     if (objective_ >= 0) model_.offset = 0 - rows_[objective_].rhs.value_or(0);
     for (const Row& row : rows_) {
       if (row.index < 0) continue;
-      const double rhs = as_bound(row.rhs.value_or(0));
-      const double range = as_bound(row.range.value_or(row.type == 'E' ? 0 : kInfinity));
+      const double rhs = row.rhs.value_or(0);
+      const double range = row.range.value_or(row.type == 'E' ? 0 : kInfinity);
       const bool upward = row.type == 'G' || (row.type == 'E' && range >= 0);
       const double width = upward ? std::abs(range) : -std::abs(range);
-      const double far_end = std::isinf(width) ? width : rhs + width;
-      model_.row_lower[row.index] = upward ? rhs : far_end;
-      model_.row_upper[row.index] = upward ? far_end : rhs;
+      // The far end comes from the numbers as written: 1e20 with a range of 1e20 leaves it at 0, and not at infinity.
+      const bool has_no_end = std::isinf(width) || (std::isinf(as_bound(width)) && std::isfinite(as_bound(rhs)));
+      const double far_end = has_no_end ? as_bound(width) : as_bound(rhs + width);
+      model_.row_lower[row.index] = upward ? as_bound(rhs) : far_end;
+      model_.row_upper[row.index] = upward ? far_end : as_bound(rhs);
     }
   }
 

@@ -42,8 +42,10 @@ Names<Presolve> names_of() {
 
 template <>
 Names<Start> names_of() {
-  static constexpr std::pair<std::string_view, Start> kNames[] = {
-      {"auto", Start::kAuto}, {"slack", Start::kSlack}, {"first-order", Start::kFirstOrder}};
+  static constexpr std::pair<std::string_view, Start> kNames[] = {{"auto", Start::kAuto},
+                                                                  {"slack", Start::kSlack},
+                                                                  {"first-order", Start::kFirstOrder},
+                                                                  {"sifting", Start::kSifting}};
   return kNames;
 }
 

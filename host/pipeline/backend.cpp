@@ -40,7 +40,7 @@ Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Li
   const Options& options = limits.options();
   const auto solve_on = [&](Backend backend) {
     try {
-      if (!session) session = std::make_unique<Session>(problem, options, backend, start);
+      if (!session) session = std::make_unique<Session>(problem, limits, backend, start);
       return session->solve(limits);
     } catch (const std::bad_alloc&) {
       session.reset();
@@ -66,10 +66,11 @@ Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Li
   return solve_on(Backend::kCpu);
 }
 
-std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, const Options& options) {
+std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Limits& limits) {
+  const Options& options = limits.options();
   const auto install_on = [&](Backend backend) {
-    auto session = std::make_unique<Session>(problem, options, backend, basis);
-    session->install(options);
+    auto session = std::make_unique<Session>(problem, limits, backend, basis);
+    session->install(limits);
     return session;
   };
   const Backend backend = backend_for(problem, options).backend;

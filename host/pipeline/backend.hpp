@@ -18,7 +18,7 @@ BackendChoice backend_for(const Problem& problem, const Options& options);
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
                    std::unique_ptr<Session>& session);
 
-/// A session that holds the tableau of `basis`.
-std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, const Options& options);
+/// A session that holds the tableau of `basis`, unless the limits have stopped it.
+std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Limits& limits);
 
 }  // namespace denselp

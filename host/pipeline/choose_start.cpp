@@ -26,19 +26,6 @@ std::optional<Result> within(std::int64_t pivots, Limits& limits, Attempt attemp
   return result;
 }
 
-/// Where a solve stands that was stopped before it had a tableau.
-Result at_slack_basis(const ModelView& model, Status reason) {
-  Result result;
-  result.status = reason;
-  result.basis = slack_basis(model);
-  result.duals.resize(model.rows());
-  for (int j = 0; j < model.columns(); ++j) {
-    result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
-    result.basis.columns[j] = rules::nonbasic_status(result.values[j], model.column_lower[j], model.column_upper[j], 0);
-  }
-  return result;
-}
-
 std::optional<Result> start_first_order(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   // A structured matrix often has a small basic block, which the simplex reaches sooner than the steps would. It gets
   // about as many pivots as they would cost.
@@ -70,8 +57,9 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   if (!guess) return std::nullopt;
   session.reset();
   std::optional<Result> result = within(kMostPivotsPerMember * guess->working_size(), limits, [&] {
-    // A GPU keeps the whole tableau, since a working set would have to be priced on the host.
-    if (backend == Backend::kCuda) return run_simplex(problem, guess->basis, limits, session);
+    // A GPU keeps the whole tableau, since a working set would have to be priced on the host. So does a solve that
+    // the user watches, whose steps must speak of the whole model.
+    if (backend == Backend::kCuda || is_watched(options)) return run_simplex(problem, guess->basis, limits, session);
     return sift_around(problem, std::move(*guess), options, small_solver(limits));
   });
   if (!result) session.reset();
@@ -80,10 +68,22 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
 
 }  // namespace
 
+Result at_slack_basis(const ModelView& model, Status reason) {
+  Result result;
+  result.status = reason;
+  result.basis = slack_basis(model);
+  result.duals.resize(model.rows());
+  for (int j = 0; j < model.columns(); ++j) {
+    result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
+    result.basis.columns[j] = rules::nonbasic_status(result.values[j], model.column_lower[j], model.column_upper[j], 0);
+  }
+  return result;
+}
+
 std::optional<Result> run_start(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   const Options& options = limits.options();
   const bool sifts = suits_sifting(problem, options);
-  if (first_order::is_wanted(problem, options) && (!sifts || options.start == Start::kFirstOrder)) {
+  if (first_order::is_wanted(problem, options) && !sifts) {
     if (auto result = start_first_order(problem, limits, session)) return result;
   }
   if (!sifts) return std::nullopt;

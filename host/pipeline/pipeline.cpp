@@ -14,7 +14,7 @@ namespace {
 /// Whether a result from an earlier stage ends the solve: it passes the check on `problem`, or a limit was reached.
 bool settles(const Problem& problem, Result& result, const Limits& limits) {
   const double tolerance = limits.options().tolerance * rules::kCheckMargin;
-  return complete_and_check(problem, result, tolerance).passed || is_stopped(result.status);
+  return clean_and_check(problem, result, tolerance).passed || is_stopped(result.status);
 }
 
 /// The simplex from the basis of an `earlier` stage's result, unless that result is final already.
@@ -63,6 +63,8 @@ Result solve_presolved(const presolve::Presolved& presolved, Limits& limits) {
 /// goes on from its basis.
 Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   auto presolved = presolve::Presolved::make(problem, limits);
+  if (const std::optional<Status> stop = limits.stopped())
+    return finish(problem, at_slack_basis(problem.model, *stop), limits, session);
   if (!presolved) return solve_directly(problem, limits, session);
   const SolvedSize size = presolved->size();
   Result result = solve_presolved(*presolved, limits);

@@ -20,16 +20,21 @@ bool is_allowed(const Problem& problem, const Options& options) {
 /// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the nodes.
 void reduce(CurveModel& model, const Limits& limits) {
   constexpr int kMostRounds = 20;
-  for (int round = 0; round < kMostRounds && model.remaining() > 0 && !limits.should_stop(); ++round) {
+  for (int round = 0; round < kMostRounds && model.remaining() > 0; ++round) {
     const int before = model.remaining();
     const Survey survey(model, round);
+    if (limits.should_stop()) return;
     remove_fixed(model, survey);
     const int fixed = before - model.remaining();
-    merge_parallel(model, survey);
-    absorb_singletons(model, survey);
-    compose_epigraphs(model, survey);
+    for (const auto reduction : {merge_parallel, absorb_singletons, compose_epigraphs}) {
+      if (limits.should_stop()) return;
+      reduction(model, survey);
+    }
+    if (limits.should_stop()) return;
     substitute_doubletons(model, survey, round % 2 == 0);
-    // One long line that is fixed early on may be all that kept the others from being parallel.
+    if (limits.should_stop()) return;
+    // Removing one dense row or column can make many others parallel, so an early round that fixed anything is
+    // repeated.
     if (before - model.remaining() <= before / 100 && (fixed == 0 || round > 2)) return;
   }
 }
@@ -40,8 +45,10 @@ std::unique_ptr<Presolved> Presolved::make(const Problem& original, const Limits
   constexpr double kLargestUsefulShare = 0.9;
   const Options& options = limits.options();
   if (!is_allowed(original, options)) return nullptr;
+  const InStage stage(Stage::kPresolve);
   auto presolved = std::make_unique<Presolved>(original, options.threads);
   reduce(presolved->model_, limits);
+  if (limits.stopped()) return nullptr;
   const SolvedSize size = cheaper_form(presolved->model_);
   const double share = 1.0 * size.rows * size.columns / static_cast<double>(original.matrix.entries());
   if (options.presolve == Presolve::kOn ? presolved->model_.undos.empty() : share > kLargestUsefulShare) return nullptr;

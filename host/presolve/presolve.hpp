@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 #include "presolve/linear_form.hpp"
 
 namespace denselp::presolve {

@@ -65,7 +65,7 @@ bool read_checked_answer(const ScaledProblem& problem, Engine& engine, Simplex& 
   if (is_answer(result.status)) clamp_values(problem.model, result);
   if (result.status == Status::kUnbounded)
     return take_checked_ray(problem, scaled_direction(problem, engine, simplex), result, tolerance);
-  return complete_and_check(problem, result, tolerance).passed;
+  return clean_and_check(problem, result, tolerance).passed;
 }
 
 }  // namespace denselp

@@ -31,6 +31,7 @@ Method choose_method(const rules::Tally& start) {
 }
 
 Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
+  const InStage stage(Stage::kPivots);
   iteration_limit_ = iteration_limit;
   give_up_at_ = state_.iterations + plenty_of_iterations(state_.pricing, view_.rows.count + view_.columns.count);
   drift_interval_ = kFirstDriftInterval;
@@ -195,6 +196,7 @@ std::optional<Status> Simplex::rebuild() {
 }
 
 std::optional<Status> Simplex::install_basis() {
+  const InStage stage(Stage::kInstallation);
   const Mode mode = state_.mode;
   const Event event = state_.event;
   state_.mode = Mode::kRebuild;

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "engine.hpp"
-#include "pipeline/monitor.hpp"
+#include "simplex/monitor.hpp"
 
 namespace denselp {
 

@@ -5,19 +5,19 @@
 #include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "simplex/answer.hpp"
-#include "simplex/precise_simplex.hpp"
 #include "simplex/recovery.hpp"
-#include "start/given_basis.hpp"
 #include "tableau/edits.hpp"
+#include "tableau/given_basis.hpp"
 #include "tableau/phase_one.hpp"
+#include "verify/precise_simplex.hpp"
 
 namespace denselp {
 
 using rules::VariableUpdate;
 using Entry = Simplex::Entry;
 
-Session::Session(const Problem& problem, const Options& options, Backend backend, std::optional<Basis> start)
-    : problem_(problem, options), backend_(backend), start_(std::move(start)) {}
+Session::Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start)
+    : problem_(problem, limits), backend_(backend), start_(std::move(start)) {}
 
 Result Session::solve(Limits& limits) {
   const Options& options = limits.options();
@@ -36,6 +36,12 @@ Result Session::solve(Limits& limits) {
   bool settled = run_and_check(plan, limit, result);
   for (const RecoveryStep& step : kRecoverySteps) {
     if (settled) break;
+    if (const std::optional<Status> stop = limits.should_stop()) {
+      result.status = *stop;
+      result.ray.clear();
+      settled = true;
+      break;
+    }
     state.tolerances = step.tolerances(options.tolerance);
     simplex_->restore();
     plan = {.stop = simplex_->rebuild()};
@@ -59,9 +65,12 @@ Result Session::solve(Limits& limits) {
   return result;
 }
 
-void Session::install(const Options& options) {
+void Session::install(Limits& limits) {
+  const Options& options = limits.options();
+  Monitor monitor(limits, problem_);
   problem_.tableau.state().tolerances = RecoveryStep{}.tolerances(options.tolerance);
-  start_engine(options, nullptr);
+  start_engine(options, &monitor);
+  simplex_->monitor = nullptr;
   engine_->pull();
 }
 

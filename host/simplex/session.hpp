@@ -11,12 +11,12 @@ namespace denselp {
 class Session {
  public:
   /// `backend` is kCpu or kCuda.
-  Session(const Problem& problem, const Options& options, Backend backend, std::optional<Basis> start = {});
+  Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start = {});
 
   /// Solves from the basis that the tableau has, and spends its iterations from `limits`.
   Result solve(Limits& limits);
-  /// In place of the first solve: installs the starting basis, and takes no iteration.
-  void install(const Options& options);
+  /// In place of the first solve: installs the starting basis, and takes no iteration. A limit cuts that short.
+  void install(Limits& limits);
 
   /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
   void mark_stale() { stale_ = true; }

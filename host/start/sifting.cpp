@@ -10,11 +10,11 @@ constexpr int kMembersPerCrossing = 5;
 constexpr int kFewestMembers = 50;
 
 /// The whole of the short side, or a random sample of the long one.
-Selection first_selection(int count, int other_count) {
-  if (count <= other_count) return Selection::whole(count);
+Selection first_selection(int count, int other_count, bool is_long) {
+  if (!is_long) return Selection::whole(count);
   std::vector<double> scores(count);
   for (int k = 0; k < count; ++k) scores[k] = rules::scatter(k, 0);
-  return {std::move(scores), kMembersPerCrossing * other_count + kFewestMembers};
+  return {std::move(scores), std::min(kMembersPerCrossing * other_count + kFewestMembers, (count + 1) / 2)};
 }
 
 /// In a sparse matrix a column serves few rows, and a random sample would offer each row only dear ones. So each row
@@ -82,11 +82,12 @@ bool suits_sifting(const Problem& problem, const Options& options) {
   constexpr int kShortestLongSide = 4000;
   const ModelView& model = problem.model;
   const int shorter = std::min(model.rows(), model.columns());
-  if (options.method != Method::kAuto || is_watched(options) || shorter <= 0 ||
-      std::max(model.rows(), model.columns()) < std::max<std::int64_t>(kLeastRatio * shorter, kShortestLongSide) ||
-      has_empty_range(model))
-    return false;
-  if (model.rows() > model.columns()) return true;
+  const bool is_long =
+      std::max(model.rows(), model.columns()) >= std::max<std::int64_t>(kLeastRatio * shorter, kShortestLongSide);
+  const bool wanted =
+      options.start == Start::kSifting || (options.start == Start::kAuto && options.method == Method::kAuto && is_long);
+  if (!wanted || is_watched(options) || shorter <= 0 || has_empty_range(model)) return false;
+  if (options.start == Start::kSifting || model.rows() > model.columns()) return true;
   // Many boxed columns suit the dual simplex better: it flips thousands in one iteration. That does not hold if the
   // rows let few of them flip, as in an assignment problem.
   std::vector<int> boxed;
@@ -101,6 +102,7 @@ bool suits_sifting(const Problem& problem, const Options& options) {
 
 Result sift(WorkingSet set, const SmallSolver& solve_small) {
   constexpr int kMostRounds = 40;
+  const InStage stage(Stage::kSifting);
   for (int round = 0; round < kMostRounds; ++round) {
     const Problem part = set.restrict();
     set.expand(solve_small(part, set.part_basis()));
@@ -124,12 +126,13 @@ Result sift_around(const Problem& problem, first_order::Guess guess, const Optio
 }
 
 Result sift_sample(const Problem& problem, const Options& options, const SmallSolver& solve_small) {
+  const bool tall = problem.rows() > problem.columns();
   const bool wide_and_sparse = problem.matrix.is_sparse() && problem.columns() > problem.rows();
-  return sift(
-      WorkingSet(problem, first_selection(problem.rows(), problem.columns()),
-                 wide_and_sparse ? cheapest_for_each_row(problem) : first_selection(problem.columns(), problem.rows()),
-                 std::nullopt, options),
-      solve_small);
+  return sift(WorkingSet(problem, first_selection(problem.rows(), problem.columns(), tall),
+                         wide_and_sparse ? cheapest_for_each_row(problem)
+                                         : first_selection(problem.columns(), problem.rows(), !tall),
+                         std::nullopt, options),
+              solve_small);
 }
 
 }  // namespace denselp

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 #include "start/first_order/guess.hpp"
 #include "start/working_set.hpp"
 

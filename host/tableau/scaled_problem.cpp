@@ -25,10 +25,10 @@ void require_room_for_tableau(int rows, int columns, double other_bytes) {
                       fmt::format("the {} x {} tableau", rows, columns));
 }
 
-ScaledProblem::ScaledProblem(const Problem& source, const Options& options)
-    : Problem(admitted(source)),
-      cost_scale(options.scale && !options.on_step ? choose_scaling(model, matrix) : 1),
-      tableau(model.rows(), model.columns()) {
+ScaledProblem::ScaledProblem(const Problem& source, const Limits& limits)
+    : Problem(admitted(source)), tableau(model.rows(), model.columns()) {
+  const InStage stage(Stage::kScaling);
+  if (limits.options().scale && !limits.options().on_step) cost_scale = choose_scaling(model, matrix, limits);
   const rules::TableauView& view = tableau.view();
   const int n = model.columns();
   matrix.fill(view, true);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/limits.hpp"
 #include "model/problem.hpp"
 #include "tableau.hpp"
 
@@ -12,7 +13,7 @@ void require_room_for_tableau(int rows, int columns, double other_bytes);
 class ScaledProblem : public Problem {
  public:
   /// Scales the model, and builds the tableau of the slack basis at the starting point.
-  ScaledProblem(const Problem& source, const Options& options);
+  ScaledProblem(const Problem& source, const Limits& limits);
 
   /// A copy of the problem that this was made from, with any edits since.
   Problem unscaled() const;
@@ -34,7 +35,7 @@ class ScaledProblem : public Problem {
   std::vector<double> scaled_values() const;
   std::vector<double> scaled_multipliers() const;
 
-  double cost_scale;
+  double cost_scale = 1;
   Tableau tableau;
 };
 

@@ -28,7 +28,7 @@ bool well_scaled(std::span<const double> largest) {
 }
 
 /// Brings the geometric mean of each row and column to 1, by turns, and then the largest entry of each column.
-void balance(cpu::Matrix& matrix) {
+void balance(cpu::Matrix& matrix, const Limits& limits) {
   constexpr int kMostSweeps = 12;
   constexpr double kSettledChange = 0.5;  // In log2, which the rounding to powers of two would hide.
   const int n = matrix.columns();
@@ -36,15 +36,24 @@ void balance(cpu::Matrix& matrix) {
   std::vector<double> column_log(n);
   std::vector<int> row_counts(matrix.rows());
   std::vector<int> counts(n);
+  // What cancellation has left of a zero, such as 4e-20 among entries near 1, would drag the means far down.
+  const auto for_each_significant = [&](auto visit) {
+    matrix.for_each_nonzero(
+        [&, rows = matrix.row_largest(), columns = matrix.column_largest()](int i, int j, double entry) {
+          if (std::abs(entry) > rules::kRounding * rules::smaller(rows[i], columns[j])) visit(i, j, entry);
+        });
+  };
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    if (limits.should_stop()) return;
     std::vector<double> row_sums(matrix.rows());
     std::vector<double> sums(n);
-    matrix.for_each_nonzero([&](int i, int j, double entry) {
+    for_each_significant([&](int i, int j, double entry) {
       row_sums[i] += rough_log(entry) + column_log[j];
       if (sweep == 0) ++row_counts[i], ++counts[j];
     });
     for (int i = 0; i < matrix.rows(); ++i) row_log[i] = -row_sums[i] / std::max(row_counts[i], 1);
-    matrix.for_each_nonzero([&](int i, int j, double entry) { sums[j] += rough_log(entry) + row_log[i]; });
+    if (limits.should_stop()) return;
+    for_each_significant([&](int i, int j, double entry) { sums[j] += rough_log(entry) + row_log[i]; });
     double change = 0;
     for (int j = 0; j < n; ++j) {
       const double updated = -sums[j] / std::max(counts[j], 1);
@@ -53,6 +62,7 @@ void balance(cpu::Matrix& matrix) {
     }
     if (change < kSettledChange) break;
   }
+  if (limits.should_stop()) return;
   std::vector<double> largest(n);
   std::vector<double> row_largest(matrix.rows(), -kInfinity);
   matrix.for_each_nonzero([&](int i, int j, double entry) {
@@ -79,8 +89,8 @@ double centring_factor(std::vector<double>& sizes) {
 
 }  // namespace
 
-double choose_scaling(const ModelView& model, cpu::Matrix& matrix) {
-  if (!well_scaled(matrix.row_largest()) || !well_scaled(matrix.column_largest())) balance(matrix);
+double choose_scaling(const ModelView& model, cpu::Matrix& matrix, const Limits& limits) {
+  if (!well_scaled(matrix.row_largest()) || !well_scaled(matrix.column_largest())) balance(matrix, limits);
 
   // Scaling every row up and every column down alike changes the size of the values, and not the matrix.
   const Variables variables{model};

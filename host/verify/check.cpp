@@ -6,72 +6,61 @@
 
 #include "model/validate.hpp"
 #include "rules/check.hpp"
+#include "stages.hpp"
+#include "verify/dust.hpp"
 #include "verify/ray_check.hpp"
+#include "verify/suspects.hpp"
 
 namespace denselp {
 namespace {
 
 /// Derives what follows from the values and the duals, and says in `result` whether it would be a suspect answer.
-Residuals complete(const Problem& problem, Result& result, double tolerance) {
+Residuals complete(const Problem& problem, Result& result, const cpu::MatrixProducts& products, double tolerance) {
   const ModelView& model = problem.model;
   const int n = model.columns();
   const double sign = sense_sign(model.sense);
-  const cpu::MatrixProducts products = problem.matrix.multiply(result.values, result.duals);
-  result.activities.assign(products.sums.begin() + n, products.sums.end());
-  result.reduced_costs.resize(n);
-  rules::CompensatedSum<double> objective;
-  for (int j = 0; j < n; ++j) objective.add_product(model.cost[j], result.values[j]);
-
-  rules::OptimalityCheck<double, rules::Allowance::kForCancellation> check;
-  rules::OptimalityCheck<double, rules::Allowance::kNone> strict;
-  rules::Doubts<double> doubts;
-  // Returns the multiplier that no bound backs, unless the variable cannot move far enough for it to matter.
-  const auto add = [&](rules::Computed<double> value, double lower, double upper, rules::Computed<double> multiplier,
-                       double cost) {
-    const double unbacked = strict.add(value, lower, upper, multiplier, cost, tolerance);
-    check.add(value, lower, upper, multiplier, cost, tolerance);
-    const double room = multiplier.value > 0 ? value.value - lower : upper - value.value;
-    return unbacked * room > rules::kEngineShare * tolerance * std::abs(objective.value()) ? unbacked : 0;
+  // What is reported of a sum that has met `target` but for rounding. The check has the sum itself.
+  const auto settled = [&](double sum, double target, double terms) {
+    return std::abs(sum - target) <= std::min(rules::kTypicalRounding * terms, rules::kEngineShare * tolerance) ? target
+                                                                                                                : sum;
   };
+  rules::OptimalityCheck<double, rules::Allowance::kForCancellation> check;
+  rules::CompensatedSum<double> objective;
+  result.reduced_costs.resize(n);
+  result.activities.resize(model.rows());
   for (int j = 0; j < n; ++j) {
-    const double lower = model.column_lower[j];
-    const double upper = model.column_upper[j];
-    result.reduced_costs[j] = model.cost[j] - products.sums[j];
-    const double unbacked =
-        add({result.values[j], 0}, lower, upper, {sign * result.reduced_costs[j], products.terms[j]}, model.cost[j]);
-    doubts.add_column(result.values[j], lower, upper, products.terms[j], unbacked,
-                      unit_for(problem.matrix.column_largest()[j]));
+    const double reduced_cost = model.cost[j] - products.sums[j];
+    objective.add_product(model.cost[j], result.values[j]);
+    check.add({result.values[j], 0}, model.column_lower[j], model.column_upper[j],
+              {sign * reduced_cost, products.terms[j]}, model.cost[j], tolerance);
+    result.reduced_costs[j] = settled(reduced_cost, 0, products.terms[j]);
   }
   for (int i = 0; i < model.rows(); ++i) {
-    const rules::Computed<double> activity = {result.activities[i], products.terms[n + i]};
-    const double unbacked = add(activity, model.row_lower[i], model.row_upper[i], {sign * result.duals[i], 0}, 0);
-    doubts.add_row(activity, model.row_lower[i], model.row_upper[i], result.duals[i], unbacked);
+    const double terms = products.terms[n + i];
+    double& activity = result.activities[i] = products.sums[n + i];
+    check.add({activity, terms}, model.row_lower[i], model.row_upper[i], {sign * result.duals[i], 0}, 0, tolerance);
+    for (const double target : {0.0, model.row_lower[i], model.row_upper[i]})
+      activity = settled(activity, target, terms);
   }
   for (std::size_t j = 0; j < result.basis.columns.size() && result.status == Status::kOptimal; ++j) {
     if (result.basis.columns[j] == BasisStatus::kBasic) result.reduced_costs[j] = 0;  // The rest is in the residual.
   }
 
-  const bool point_in_doubt = strict.primal.relative() > tolerance || doubts.doubts_point(tolerance);
-  const bool optimum_in_doubt =
-      strict.dual.relative() > tolerance ||
-      doubts.doubts_optimum(objective.value(), check.gap_terms, rules::kPriceNoise, tolerance);
-  const bool suspect = result.status == Status::kOptimal ? point_in_doubt || optimum_in_doubt
-                                                         : result.status == Status::kUnbounded && point_in_doubt;
+  const bool has_point = result.status == Status::kOptimal || result.status == Status::kUnbounded;
+  const bool suspect = has_point && is_suspect(problem, result, products, objective.value(), tolerance);
   result.confirmation = suspect ? Confirmation::kSuspect : Confirmation::kChecked;
 
   const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value());
   objective.add(model.offset);
-  result.objective = objective.value();
+  result.objective = settled(objective.value(), 0, objective.magnitude);
   const bool finite = std::isfinite(check.gap);
   return {finite ? check.primal.relative() : kInfinity, check.dual.relative(), finite ? gap : kInfinity};
 }
 
-}  // namespace
-
-Verdict complete_and_check(const Problem& problem, Result& result, double tolerance) {
+Verdict check_with(const Problem& problem, Result& result, const cpu::MatrixProducts& products, double tolerance) {
   const ModelView& model = problem.model;
   Verdict verdict;
-  verdict.residuals = result.residuals = complete(problem, result, tolerance);
+  verdict.residuals = result.residuals = complete(problem, result, products, tolerance);
   const auto require = [&](std::string_view name, double residual) {
     if (verdict.reason.empty() && !(residual <= tolerance)) {
       verdict.reason = fmt::format("the {} is {:.3g}, over the tolerance of {:g}", name, residual, tolerance);
@@ -97,6 +86,20 @@ Verdict complete_and_check(const Problem& problem, Result& result, double tolera
   }
   verdict.passed = verdict.reason.empty();
   return verdict;
+}
+
+}  // namespace
+
+Verdict complete_and_check(const Problem& problem, Result& result, double tolerance) {
+  const InStage stage(Stage::kCheck);
+  return check_with(problem, result, problem.matrix.multiply(result.values, result.duals), tolerance);
+}
+
+Verdict clean_and_check(const Problem& problem, Result& result, double tolerance) {
+  const InStage stage(Stage::kCheck);
+  cpu::MatrixProducts products = problem.matrix.multiply(result.values, result.duals);
+  if (result.status == Status::kOptimal) remove_dust(problem, result, products);
+  return check_with(problem, result, products, tolerance);
 }
 
 void clamp_values(const ModelView& model, Result& result) {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "simplex/precise_simplex.hpp"
 #include "verify/check.hpp"
 #include "verify/exact/exact_simplex.hpp"
+#include "verify/precise_simplex.hpp"
 #include "verify/ray_check.hpp"
 
 namespace denselp {
@@ -12,8 +12,6 @@ namespace {
 
 /// What a proof that nobody asked for may cost, in products of words: under a second.
 constexpr double kConfirmationBudget = 3e8;
-/// Turning one entry of the matrix into a whole number costs about this much of that.
-constexpr double kEntryCost = 1000;
 /// A degenerate ray is common and seldom wrong, so it is looked into only up to this many entries of the matrix.
 constexpr std::int64_t kLargestForDegenerateRay = 2500;
 
@@ -26,14 +24,13 @@ auto converted(const std::vector<mpq_class>& fractions, Convert convert) {
 }
 
 /// Writes an exact answer into `result` in doubles. Returns whether it passes the check in that form.
-bool take_rounded(const Problem& problem, Status status, const exact::Fractions& answer, double tolerance,
-                  Result& result) {
-  result.status = status;
+bool take_rounded(const Problem& problem, const exact::Fractions& answer, double tolerance, Result& result) {
+  result.status = answer.status;
   result.values = converted(answer.values, exact::nearest_double);
   result.duals = converted(answer.duals, exact::nearest_double);
   result.ray = converted(answer.ray, exact::nearest_double);
   result.basis = answer.basis;
-  if (status != Status::kInfeasible) clamp_values(problem.model, result);
+  if (answer.status != Status::kInfeasible) clamp_values(problem.model, result);
   const bool passed = complete_and_check(problem, result, tolerance * rules::kCheckMargin).passed;
   result.objective = exact::nearest_double(answer.objective);  // The rounded values may cancel too much to give it.
   result.confirmation = Confirmation::kExact;
@@ -66,10 +63,9 @@ void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& re
   if (problem.matrix.entries() > kLargestForDegenerateRay ||
       !check_ray(problem, result.status, result.ray, limits.options().tolerance * rules::kCheckMargin).degenerate)
     return;
-  exact::Budget budget = {kConfirmationBudget};
-  const exact::IntegerModel model(problem, limits.options().decimal_data);
   Limits uncounted = limits;  // These pivots do not lead to the answer.
-  const Status status = exact::Simplex(model, result.basis, budget, uncounted).run();
+  exact::Budget budget = {kConfirmationBudget, uncounted};
+  const Status status = exact::solve(problem, result.basis, budget).status;
   if (status == result.status) result.confirmation = Confirmation::kExact;
   if (status != result.status && is_answer(status))
     warn_of_doubt(result, fmt::format("the last digits of the data make it {} in exact arithmetic", to_string(status)));
@@ -82,13 +78,36 @@ bool only_confirms(const Result& exact, const Result& found, double tolerance) {
          std::abs(exact.objective - found.objective) <= noise * std::abs(exact.objective);
 }
 
+/// By how much the objective is uncertain once the values of `point` are rounded to doubles. Each row is then off by
+/// the rounding of its terms, at the higher of the prices that the two results give it.
+double rounding_in_objective(const Problem& problem, const Result& point, const Result& other) {
+  const std::vector<double> terms = problem.matrix.multiply(point.values, point.duals).terms;
+  double sum = 0;
+  for (int j = 0; j < problem.columns(); ++j) sum += std::abs(problem.model.cost[j] * point.values[j]);
+  for (int i = 0; i < problem.rows(); ++i)
+    sum += std::max(std::abs(point.duals[i]), std::abs(other.duals[i])) * terms[problem.columns() + i];
+  return std::numeric_limits<double>::epsilon() * sum;
+}
+
+/// Whether the rounded values of an exact optimum have its objective, with each row's violation charged at its price.
+bool is_attained(const Problem& problem, const Result& result, double tolerance) {
+  if (result.status != Status::kOptimal) return true;
+  const ModelView& model = problem.model;
+  rules::CompensatedSum<double> error = {model.offset - result.objective};
+  for (int j = 0; j < model.columns(); ++j) error.add_product(model.cost[j], result.values[j]);
+  double miss = std::abs(error.value());
+  for (int i = 0; i < model.rows(); ++i)
+    miss += std::abs(result.duals[i]) *
+            std::max({model.row_lower[i] - result.activities[i], result.activities[i] - model.row_upper[i], 0.0});
+  return miss <= kObjectiveSlack * tolerance * std::max(std::abs(result.objective), 1.0);
+}
+
 /// Returns whether `result` needs nothing more.
 bool prove(const Problem& problem, Limits& limits, Result& result) {
   const auto text = [](const mpq_class& fraction) { return fraction.get_str(); };
-  exact::Budget budget = {kInfinity};
-  const exact::IntegerModel model(problem, limits.options().decimal_data);
-  exact::Simplex simplex(model, result.basis, budget, limits);
-  const Status status = simplex.run();
+  exact::Budget budget = {kInfinity, limits};
+  const exact::Fractions answer = exact::solve(problem, result.basis, budget);
+  const Status status = answer.status;
   if (status == Status::kNumericalTrouble) {
     result.warnings.push_back(fmt::format(
         "the answer is not proved exactly: the limit is {} basic columns, with {} nonzeros in the nonbasic rows",
@@ -100,8 +119,7 @@ bool prove(const Problem& problem, Limits& limits, Result& result) {
     result.ray.clear();
     return true;
   }
-  const exact::Fractions answer = simplex.read(status);
-  if (!take_rounded(problem, status, answer, limits.options().tolerance, result))
+  if (!take_rounded(problem, answer, limits.options().tolerance, result))
     result.warnings.emplace_back(
         "the model is ill-conditioned: the proof holds in fractions, but not once they are rounded");
   result.exact = {status == Status::kOptimal ? text(answer.objective) : "", converted(answer.values, text),
@@ -111,27 +129,34 @@ bool prove(const Problem& problem, Limits& limits, Result& result) {
 
 }  // namespace
 
+bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, const Result& found) {
+  constexpr double kRoundings = 4;  // Data that was computed may be off by this many of its last digits.
+  if (corrected.status != Status::kOptimal || found.status != Status::kOptimal) return false;
+  const double gain = sense_sign(problem.model.sense) * (found.objective - corrected.objective);
+  return gain <= kRoundings * rounding_in_objective(problem, corrected, found) &&
+         gain > kRoundings * rounding_in_objective(problem, found, found);
+}
+
 std::optional<Result> confirmed_exactly(const Problem& problem, const Result& result, Limits& limits) {
   const Options& options = limits.options();
-  exact::Budget budget = {kConfirmationBudget - kEntryCost * static_cast<double>(problem.matrix.nonzeros())};
-  if (budget.is_spent()) return std::nullopt;
+  exact::Budget budget = {kConfirmationBudget, limits};
+  if (exact::Budget::kEntryCost * static_cast<double>(problem.matrix.nonzeros()) > budget.left) return std::nullopt;
   const std::vector<double> allowances = allowances_at(problem, result, options.tolerance);
   Result confirmed = result;
   std::optional<Result> infeasible;
   // The second try is for a model that is infeasible only in its last digits.
   for (const std::span<const double> widening :
        {std::span<const double>(), std::span(allowances).subspan(problem.columns())}) {
-    const exact::IntegerModel model(problem, options.decimal_data, widening);
-    exact::Simplex simplex(model, confirmed.basis, budget, limits);
-    const bool as_it_is =
-        result.status == Status::kOptimal && widening.empty() && simplex.is_optimal_within(allowances);
-    const Status status = as_it_is ? Status::kOptimal : simplex.run();
+    const bool may_stay = result.status == Status::kOptimal && widening.empty();
+    const exact::Fractions answer = exact::solve(
+        problem, confirmed.basis, budget, {widening, may_stay ? std::span(allowances) : std::span<const double>()});
+    const Status status = answer.status;
     if (status == Status::kNumericalTrouble) break;
     if (is_stopped(status)) {
       confirmed.status = status;
       return confirmed;
     }
-    const bool passed = take_rounded(problem, status, simplex.read(status), options.tolerance, confirmed);
+    const bool passed = take_rounded(problem, answer, options.tolerance, confirmed);
     const bool may_be_rounding = status == Status::kInfeasible && widening.empty();
     if (passed && !may_be_rounding) return confirmed;
     if (passed && result.status == status) infeasible = confirmed;
@@ -166,20 +191,27 @@ void confirm(const Problem& problem, Limits& limits, Result& result) {
     result.confirmation = Confirmation::kExact;
     return;
   }
+  Result corrected = exact ? std::move(*exact) : result;
+  if (!exact)
+    corrected.status =
+        suits_precise_solve(problem) ? solve_precisely(problem, trial, corrected) : Status::kNumericalTrouble;
+  if (gains_only_by_last_digits(problem, corrected, result))
+    return warn_of_doubt(
+        result, "the last digits of the data allow a better objective, at values too large for doubles to attain it");
   limits.spend(trial.iterations() - limits.iterations());
-  Status status = exact ? exact->status : Status::kNumericalTrouble;
-  if (exact && is_answer(status)) {
-    result = std::move(*exact);
-    return;
-  }
-  if (!exact && suits_precise_solve(problem)) status = solve_precisely(problem, limits, result);
-  if (is_answer(status)) {
+  if (is_answer(corrected.status)) {
+    if (exact && !is_attained(problem, corrected, limits.options().tolerance))
+      corrected.warnings.emplace_back(
+          "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain "
+          "it only roughly");
+    result = std::move(corrected);
+    if (exact) return;
     result.confirmation = Confirmation::kExtended;
     result.warnings.emplace_back("the model is ill-conditioned, and was finished on the CPU in quadruple precision");
   } else if (is_answer(result.status)) {
     warn_of_doubt(result, "it may be far from the true one, and could not be confirmed with more digits");
   } else {
-    result.status = status;
+    result.status = corrected.status;
   }
 }
 

@@ -1,10 +1,13 @@
 // The last stage of a solve: answers that are true, and not only within the tolerance.
 #pragma once
 
+#include "model/limits.hpp"
 #include "model/problem.hpp"
-#include "pipeline/limits.hpp"
 
 namespace denselp {
+
+/// The multipliers magnify an error within the tolerance, so a sound objective can be this many times further off.
+inline constexpr double kObjectiveSlack = 10;
 
 /// Confirms or corrects a suspect answer, finds one after numerical trouble, and gives the proof that Options::exact
 /// asks for. What stays in doubt gets a warning.
@@ -13,5 +16,10 @@ void confirm(const Problem& problem, Limits& limits, Result& result);
 /// The answer of the exact simplex from the basis of `result`, rounded, if that is affordable and then passes the
 /// check. If a limit stops it, only the status says so.
 std::optional<Result> confirmed_exactly(const Problem& problem, const Result& result, Limits& limits);
+
+/// Whether a `corrected` optimum beats the one that was `found` only by the last digits of the data. If a column is the
+/// rounded sum of two others, exact arithmetic sees a new direction in the rounding errors, and goes along it to values
+/// so large that no doubles attain the objective. Its gain is then no larger than the rounding at those values.
+bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, const Result& found);
 
 }  // namespace denselp

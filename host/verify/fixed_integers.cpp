@@ -29,22 +29,29 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
   struct Parts {
     rules::CompensatedSum<double> integer;
     rules::CompensatedSum<double> continuous;
+    double rounded_terms = 0;
     bool is_mixed = false;
   };
   std::vector<Parts> rows(model.rows());
   problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
     if (values[j] != 0) (model.integer[j] != 0 ? rows[i].integer : rows[i].continuous).add_product(entry, values[j]);
+    if (model.integer[j] != 0) rows[i].rounded_terms += size_if_rounded(entry, values[j]);
     rows[i].is_mixed = rows[i].is_mixed || model.integer[j] == 0;
   });
   for (int i = 0; i < model.rows(); ++i) {
-    const auto& [integer, continuous, is_mixed] = rows[i];
+    const auto& [integer, continuous, rounded_terms, is_mixed] = rows[i];
     const double lower = (model.row_lower[i] - integer.sum) - integer.error;
     const double upper = (model.row_upper[i] - integer.sum) - integer.error;
+    Remainder& remainder =
+        remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded_terms});
     if (is_mixed) {
       row_lower_[i] = lower;
       row_upper_[i] = upper;
-      continuous_violation_ =
-          std::max(continuous_violation_, relative_violation(continuous.value(), lower, upper, continuous.magnitude));
+      // The integers' share may also have made a bound larger, so the row as it was written must hold too.
+      remainder.violation = std::max(relative_violation(continuous.value(), lower, upper, continuous.magnitude),
+                                     relative_violation(integer.value() + continuous.value(), model.row_lower[i],
+                                                        model.row_upper[i], integer.magnitude + continuous.magnitude));
+      continuous_violation_ = std::max(continuous_violation_, remainder.violation);
     } else {  // The data's own last digits are allowed for, so that 0.1 + 0.2 is 0.3.
       const double rounding = std::numeric_limits<double>::epsilon() * integer.magnitude;
       integer_violation_ = std::max(integer_violation_, relative_violation(0, lower - rounding, upper + rounding, 0));
@@ -52,12 +59,18 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
   }
 }
 
-SparseModel FixedIntegers::rest() const {
+SparseModel FixedIntegers::rest(double tolerance) const {
   const ModelView& model = problem_.model;
   SparseModel rest;
   rest.model.sense = model.sense;
   rest.model.row_lower = row_lower_;
   rest.model.row_upper = row_upper_;
+  for (int i = 0; i < model.rows() && tolerance > 0; ++i) {
+    const auto [activity, violation, rounding] = remainders_[i];
+    const bool passes = violation <= tolerance;
+    rest.model.row_lower[i] = std::min(row_lower_[i] - rounding, passes ? activity : kInfinity);
+    rest.model.row_upper[i] = std::max(row_upper_[i] + rounding, passes ? activity : -kInfinity);
+  }
   std::vector<int> renumbered(model.columns(), -1);
   for (int j = 0; j < model.columns(); ++j) {
     if (model.integer[j] != 0) continue;

@@ -24,13 +24,11 @@ double objective_terms(const ModelView& model, const Result& result) {
 
 /// What exact arithmetic has against a suspect that passed the check, whose objective is given as `objective`.
 std::string exact_objection(const Problem& problem, const Result& suspect, double objective, double tolerance) {
-  // The multipliers magnify an error within the tolerance, so a sound objective can be this much further off.
-  constexpr double kObjectiveSlack = 10;
   Options options;
   options.tolerance = tolerance;
   Limits limits(options);
   const std::optional<Result> exact = confirmed_exactly(problem, suspect, limits);
-  if (!exact || !is_answer(exact->status)) return {};
+  if (!exact || !is_answer(exact->status) || gains_only_by_last_digits(problem, *exact, suspect)) return {};
   if (exact->status != suspect.status)
     return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact->status));
   const double size = std::max(std::abs(exact->objective), std::min(1.0, objective_terms(problem.model, suspect)));

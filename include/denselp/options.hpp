@@ -18,7 +18,8 @@ enum class Pricing { kDantzig, kBland, kDevex, kSteepestEdge };
 enum class Presolve { kAuto, kOn, kOff };
 
 /// Where the simplex starts if no basis is given. kFirstOrder guesses the basis with a few hundred steps of PDHG.
-enum class Start { kAuto, kSlack, kFirstOrder };
+/// kSifting solves on a changing working set of the longer side's rows or columns.
+enum class Start { kAuto, kSlack, kFirstOrder, kSifting };
 
 struct Progress {
   int phase = 1;

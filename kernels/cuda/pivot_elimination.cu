@@ -74,9 +74,10 @@ __device__ void eliminate(const DeviceTableau& tableau, int pending) {
       entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
     const double factor = write_factor(tableau, pending, priced, k, entry);
     if (state.mode == rules::Mode::kRebuild) continue;
-    priced_set.weight[k] = state.pricing == Pricing::kSteepestEdge
-                               ? update_sketch(tableau, priced, k, factor)
-                               : rules::updated_weight(state, priced_set, k, factor);
+    priced_set.weight[k] =
+        state.pricing == Pricing::kSteepestEdge
+            ? rules::keeping_rejection(update_sketch(tableau, priced, k, factor), priced_set.weight[k])
+            : rules::updated_weight(state, priced_set, k, factor);
   }
 }
 

@@ -36,8 +36,7 @@ DENSELP_RULE Real error_scale(Real size, Real terms) {
 /// How much a check allows for cancellation.
 enum class Allowance {
   kForCancellation,  ///< The check as docs/answers.md defines it.
-  kNone,             ///< An answer that fails this leans on the allowance, and is a suspect.
-  kLessRounding,     ///< The same for plain sums, whose rounding counts against the answer.
+  kLessRounding,     ///< None, and the rounding of plain sums counts against the answer. What passes is no suspect.
 };
 
 /// Primal and dual feasibility, and the gap. A NaN or an infinity in any value or multiplier ends up in the gap.

@@ -129,6 +129,10 @@ inline constexpr double kRayGain = 1e7;
 /// What rounding typically puts into a plain sum of a small problem, as a share of its terms.
 inline constexpr double kTypicalRounding = 1e-15;
 
+/// A value or a dual is rounding dust if setting it to zero spoils no sum by more than this share of its terms. That is
+/// what a refined solution of a well-conditioned basis is good to.
+inline constexpr double kDustShare = 1e-14;
+
 /// Adding this and taking it away again leaves only a multiple of 1/1024 unchanged. Rows of such short numbers are
 /// dependent or clearly not, so a ray cannot rest on their last digits.
 inline constexpr double kShortEntryShift = 0x1.8p42;

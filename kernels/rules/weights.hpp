@@ -32,6 +32,10 @@ DENSELP_RULE double sketch_weight(float sum_of_squares) {
   return sum_of_squares < kLargestSketchWeight ? 1.0 + sum_of_squares : kLargestSketchWeight;
 }
 
+/// A rejected candidate has a negative weight. It stays out until the weights are reset, since its pivot is likely to
+/// be as small after the next iteration, and finding that out costs a ratio test.
+DENSELP_RULE double keeping_rejection(double weight, double earlier) { return earlier < 0 ? -weight : weight; }
+
 /// Bland's weight is the variable's number. The others start at 1.
 DENSELP_RULE double initial_weight(Pricing pricing, int variable) {
   return pricing == Pricing::kBland ? variable + 1.0 : 1.0;

@@ -11,7 +11,7 @@
 
 #include "denselp/batch.hpp"
 #include "denselp/sparse.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 
 namespace denselp::python {
 

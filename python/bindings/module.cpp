@@ -25,6 +25,8 @@ void bind_value(nb::class_<BatchOptions>& options, const char* name, Value Optio
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  // Registries such as Pyomo's hold our classes until the process ends, and nanobind would report them as leaks.
+  nb::set_leak_warnings(false);
   module.attr("__version__") = DENSELP_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ResourceError> resource_error(module, "ResourceError", PyExc_RuntimeError);

@@ -62,7 +62,7 @@ def as_integer_flags(value: Any, columns: int, name: str) -> NDArray[np.bool_] |
 
 
 def as_bounds(bounds: Any) -> Floats:
-    """Pairs along the last axis, with infinity for None."""
+    """Pairs along the last axis, with infinity for None, and for NaN, which is what a table makes of None."""
     if bounds is None or (type(bounds) is tuple and len(bounds) == 2 and bounds[1] is None and _is_zero(bounds[0])):
         return _NON_NEGATIVE
     try:
@@ -75,9 +75,9 @@ def as_bounds(bounds: Any) -> Floats:
         array = array.T
     if array.shape[-1:] != (2,):
         raise ValueError(f"bounds must be (lower, upper) pairs, but has shape {array.shape}")
-    if array.dtype == object:
-        array = np.where(array == None, _UNBOUNDED, array)  # noqa: E711
-    return as_floats(array, "bounds")
+    pairs = as_floats(array, "bounds")
+    missing = np.isnan(pairs)
+    return np.where(missing, _UNBOUNDED, pairs) if missing.any() else pairs
 
 
 def with_infinities(bounds: Any, outward: Any, xp: Any = np) -> Any:

@@ -22,6 +22,7 @@ _STATUSES = {
     "unbounded": settings.UNBOUNDED,
     **dict.fromkeys(("iteration_limit", "time_limit", "node_limit"), settings.USER_LIMIT),
 }
+_FEASIBLE = parse({}).tolerance
 
 
 class DenseLP(ConicSolver):  # type: ignore[misc]
@@ -59,7 +60,8 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
         rows = inverse_data["bound_rows"] = BoundRows(data[settings.A], data[settings.B], dims.zero)
         data[settings.A], data[settings.B] = rows.matrix, data[settings.B][rows.kept]
         dims.nonneg = len(data[settings.B]) - dims.zero
-        data["bounds"] = data["lower_bounds"], data["upper_bounds"] = rows.lower, rows.upper
+        data["lower_bounds"], data["upper_bounds"] = rows.lower, rows.upper
+        data[settings.OFFSET] = float(inverse_data[settings.OFFSET])  # The gap is measured on the objective with it.
         data[settings.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
         data[settings.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
         return data, inverse_data
@@ -74,7 +76,7 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
     ) -> Result:
         """CVXPY's form is A x + s = b, where s is zero in the first rows and non-negative in the rest."""
         sides, n = data[settings.B], len(data[settings.C])
-        lower, upper = (side.copy() for side in data["bounds"])
+        lower, upper = data["lower_bounds"].copy(), data["upper_bounds"].copy()
         binary = data[settings.BOOL_IDX]
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
         integer = np.zeros(n, bool)
@@ -88,6 +90,7 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
             row_lower=np.where(equal, sides, -np.inf),
             row_upper=np.where(equal, sides, with_infinities(sides, 1)),
             integer=integer,
+            offset=data[settings.OFFSET],
         )
         options = {"disp": verbose} | self.options
         options |= {
@@ -116,6 +119,8 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
             solution = failure_solution(status, facts)
             solution.dual_vars = duals
             return solution
-        unknown = np.nan if result.search is not None and not result.search.has_solution else 0
-        objective = result.objective + inverse_data[settings.OFFSET] + unknown
-        return Solution(status, objective, {inverse_data[self.VAR_ID]: result.values + unknown}, duals, facts)
+        # At a limit, the point where the solve stood is a solution only if it is feasible.
+        feasible = result.search.has_solution if result.search else result.residuals.primal <= _FEASIBLE
+        unknown = 0 if status == settings.OPTIMAL or feasible else np.nan
+        values = {inverse_data[self.VAR_ID]: result.values + unknown}
+        return Solution(status, result.objective + unknown, values, duals, facts)

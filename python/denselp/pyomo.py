@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
+import pyomo.kernel as pmo
+from pyomo.common import enums
 from pyomo.common.collections import Bunch, ComponentMap
 from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.core.kernel.block import IBlock
 from pyomo.opt import Solution, SolutionStatus, SolverFactory, SolverResults, SolverStatus, TerminationCondition
 from pyomo.repn import generate_standard_repn
 
@@ -45,6 +48,8 @@ _SUPPORTED = {
     pyo.SetOf,
     pyo.RangeSet,
     pyo.Suffix,
+    *(kind._ctype for kind in (pmo.block, pmo.constraint, pmo.objective, pmo.variable, pmo.parameter)),
+    *(kind._ctype for kind in (pmo.expression, pmo.suffix)),
 }
 
 
@@ -121,6 +126,11 @@ class DenseLP:
         """It always is."""
         return True
 
+    @classmethod
+    def api_version(cls) -> Any:
+        """Transformations such as gdp.mbigm ask for it. Only the versions of Pyomo that do have the enumeration."""
+        return enums.SolverAPIVersion.V1
+
     def license_is_valid(self) -> bool:
         """It needs none."""
         return True
@@ -164,7 +174,12 @@ class DenseLP:
             results.problem.lower_bound, results.problem.upper_bound = min(ends), max(ends)
             results._smap = SymbolMap()
             results.solution.insert(translation.solution(result, results._smap))
+            if isinstance(model, IBlock):  # A model of pyomo.kernel.
+                results.solution(0).symbol_map, results.solution(0).default_variable_value = results._smap, None
             if load_solutions:
-                model.solutions.load_from(results)
+                if isinstance(model, IBlock):
+                    model.load_solution(results.solution(0))
+                else:
+                    model.solutions.load_from(results)
                 results.solution.clear()
         return results

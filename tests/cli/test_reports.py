@@ -99,3 +99,8 @@ def test_limits_and_refusals_for_integer_programs():
         assert run.returncode == 2 and "is for linear programs" in run.stderr
     odd = "Minimize\n x\nSubject To\n 2 x = 1\nGeneral\n x\nEnd\n"
     assert "The relaxation is feasible" in solve("-", input=odd, text=True).stdout
+
+
+def test_an_integer_keeps_every_digit():
+    model = b"Maximize\n obj: blocks\nSubject To\n disk: 3 blocks <= 98765432183\nGeneral\n blocks\nEnd\n"
+    assert [b"blocks", b"32921810727"] in map(bytes.split, solve("-", input=model).stdout.splitlines())

@@ -97,7 +97,7 @@ double busiest_share(const char* family, int rows, int columns, rules::Mode mode
   Options options;
   options.scale = false;
   const Model model = bench::make_problem(family, rows, columns, 1);
-  ScaledProblem problem(Problem(model, 1), options);
+  ScaledProblem problem(Problem(model, 1), Limits(options));
   const auto engine = cuda::make_engine(problem.tableau, 0, 2);
   rules::SolveState& state = problem.tableau.state();
   state.mode = mode;

@@ -103,7 +103,7 @@ struct Fixture {
 
   Fixture(const Model& source, const cpu::Kernels& simd, const MakeEngine& make)
       : model(source),
-        problem(Problem(model, 0, simd), unscaled()),
+        problem(Problem(model, 0, simd), Limits(unscaled())),
         engine(make(problem)),
         simplex(*engine, problem.tableau) {
     engine->push();

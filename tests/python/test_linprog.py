@@ -78,8 +78,9 @@ def test_problems_without_an_optimum():
 def test_a_bad_argument_is_named(solve, name):
     spoiled = ONE[name].copy()
     spoiled.flat[-1] = np.nan
-    with pytest.raises(ValueError, match=rf"{name}\[[0-9, ]+\] is nan"):
-        solve(**ONE | {name: spoiled})
+    if name != "bounds":
+        with pytest.raises(ValueError, match=rf"{name}\[[0-9, ]+\] is nan"):
+            solve(**ONE | {name: spoiled})
     for wrong in (ONE[name][:-1], np.ones((2, 2, 2, 2)), [[1, 2], [3]]):
         with pytest.raises(ValueError, match=rf"\b{name}\b"):
             solve(**ONE | {name: wrong})
@@ -87,6 +88,19 @@ def test_a_bad_argument_is_named(solve, name):
         solve(**ONE | {name: ONE[name] * 1j})
     with pytest.raises(ValueError, match="integrality"):
         solve(**ONE, integrality=2)
+
+
+@pytest.mark.parametrize("solve", [linprog, linprog_batch])
+def test_nan_in_a_table_of_bounds_is_no_bound(solve):
+    assert solve([-1, -2], A_ub=[[1, 1]], b_ub=[4], bounds=np.array([[0, np.nan], [np.nan, 3]])).fun == -7
+
+
+@pytest.mark.parametrize("start", ["first-order", "sifting"])
+def test_a_callback_sees_the_whole_model_from_any_start(start):
+    random, sizes = np.random.default_rng(0), set()
+    arrays = -random.random(200), random.random((2, 200)), [1, 1]
+    linprog(*arrays, callback=lambda step: sizes.add(len(step.x)), options={"start": start})
+    assert sizes == {200}
 
 
 def test_a_nan_loses_no_other_answer():

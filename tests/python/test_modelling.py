@@ -151,3 +151,23 @@ EXAMPLE_OUTPUTS = {
 def test_examples_check_their_own_answers(capsys, example, words):
     runpy.run_path(str(EXAMPLES / f"{example}.py"))
     assert words in capsys.readouterr().out
+
+
+def test_cvxpy_measures_the_gap_with_the_constant():
+    weight = 900 + np.arange(26) ** 2 * 37 % 4001
+    worth, room = weight + np.arange(26) * 11 % 43, int(weight.sum()) // 2
+    best = np.zeros(room + 1)
+    for size, value in zip(weight, worth, strict=True):
+        best[size:] = np.maximum(best[size:], best[:-size] + value)
+    take, contract = cp.Variable(26, boolean=True), cp.Variable(boolean=True)
+    problem = cp.Problem(cp.Maximize(worth @ take - 2e9 * (1 - contract)), [weight @ take <= room])
+    assert problem.solve(solver=denselp.cvxpy.DenseLP()) == pytest.approx(best[-1], rel=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_cvxpy_gets_no_violated_point_at_a_limit():
+    x = cp.Variable(25, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [np.random.default_rng(4).random((12, 25)) @ x >= 3])
+    problem.solve(solver=denselp.cvxpy.DenseLP(), iteration_limit=1)
+    assert problem.status == "user_limit"
+    assert np.isnan(x.value).all()

@@ -1,8 +1,13 @@
 """The Pyomo plug-in, against Pyomo's own for HiGHS."""
 
+import subprocess
+import sys
+
 import pyomo.environ as pyo
+import pyomo.kernel as pmo
 import pytest
 from problems import member, stacked
+from pyomo.gdp import Disjunction
 
 import denselp.pyomo  # noqa: F401
 
@@ -66,3 +71,29 @@ def test_loading_options_and_refusals():
         model.choice = pyo.SOSConstraint(var=model.x, sos=1)
         with pytest.raises(ValueError, match="choice is a SOSConstraint"):
             solver.solve(model)
+
+
+def test_a_kernel_model_is_solved():
+    model = pmo.block()
+    model.flour = pmo.variable(lb=0)
+    model.need = pmo.constraint(2 * model.flour >= 9)
+    model.goal = pmo.objective(4 * model.flour)
+    model.dual = pmo.suffix(direction=pmo.suffix.IMPORT)
+    pmo.SolverFactory("denselp").solve(model)
+    assert (model.goal(), model.dual[model.need]) == (18, 2)
+
+
+def test_the_multiple_big_m_transformation_takes_the_solver():
+    model = pyo.ConcreteModel()
+    model.a, model.b = pyo.Var(bounds=(0, 20)), pyo.Var(bounds=(0, 20))
+    model.order = Disjunction(expr=[[model.a + 4 <= model.b], [model.b + 6 <= model.a]])
+    model.goal = pyo.Objective(expr=model.a + model.b)
+    solver = pyo.SolverFactory("denselp")
+    pyo.TransformationFactory("gdp.mbigm").apply_to(model, solver=solver, threads=1)
+    solver.solve(model)
+    assert model.goal() == 4
+
+
+def test_a_script_ends_in_silence():
+    script = f"import sys; sys.path[:] = {sys.path}; import denselp.pyomo"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stderr == b""

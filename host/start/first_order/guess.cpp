@@ -70,6 +70,7 @@ std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limi
   // While the steps converge, their length falls clearly faster than one over their number.
   constexpr double kSlowestConvergence = 1.5;
   const bool optional = limits.options().start == Start::kAuto;
+  const InStage stage(Stage::kFirstOrder);
   Halpern halpern(packed, norm_bound(packed));
   std::optional<Guess> guess;
   while (halpern.steps() < kMostSteps) {
@@ -100,7 +101,7 @@ bool is_wanted(const Problem& problem, const Options& options) {
   constexpr std::int64_t kFewestEntries = 100'000;
   constexpr int kShortestSide = 40;
   const int shorter = std::min(problem.rows(), problem.columns());
-  if (options.start == Start::kSlack || shorter == 0) return false;
+  if (options.start == Start::kSlack || options.start == Start::kSifting || shorter == 0) return false;
   const bool wanted =
       options.start == Start::kFirstOrder ||
       (options.method == Method::kAuto && options.pricing == Options{}.pricing && !is_watched(options) &&

@@ -1,7 +1,7 @@
 // The first-order start: a few hundred cheap steps of PDHG guess all but a little of the optimal basis.
 #pragma once
 
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 #include "start/first_order/spectrum.hpp"
 
 namespace denselp::first_order {

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "verify/exact/integer_lu.hpp"
+
 namespace denselp::exact {
 namespace {
 
@@ -17,15 +19,49 @@ mpq_class quotient(const mpz_class& numerator, const mpz_class& denominator) {
   return mpq_class(numerator) / denominator;
 }
 
-}  // namespace
+/// The revised primal simplex in integer arithmetic. Every value is a numerator over the determinant of the basis.
+///
+/// It factorises afresh at each iteration, since it starts from a floating-point basis and expects to take few.
+class Simplex {
+ public:
+  /// A basis that is singular, or has the wrong count, is repaired.
+  Simplex(const IntegerModel& model, const Basis& basis, Budget& budget);
 
-Simplex::Simplex(const IntegerModel& model, const Basis& basis, Budget& budget, Limits& limits)
-    : model_(model),
-      budget_(budget),
-      limits_(limits),
-      n_(model.columns),
-      count_(n_ + model.rows),
-      status_(basis.columns) {
+  /// Whether the starting basis is optimal once each variable may pass its bounds by its entry of `allowances`.
+  bool is_optimal_within(std::span<const double> allowances);
+  /// Returns an answer, or throws Abandoned.
+  Status run();
+  /// After either of those has found an answer.
+  Fractions read(Status status) const;
+
+ private:
+  using Numerators = std::vector<mpz_class>;
+
+  void factorise();
+  void rest(int k);
+  void solve_basic(Numerators& values);
+  int violation(int k) const;
+  bool compute_values();
+  void price(bool feasible, bool bland);
+  std::optional<bool> move();
+
+  const IntegerModel& model_;
+  Budget& budget_;
+  int n_;
+  int count_;
+  std::vector<BasisStatus> status_;  ///< By variable, like the numerators.
+  std::vector<int> basic_columns_;
+  std::vector<int> tight_rows_;
+  std::optional<IntegerLu> lu_;
+  mpz_class denominator_;
+  Numerators values_;
+  Numerators multipliers_;  ///< A column's reduced cost, and a row's dual.
+  Numerators direction_;
+  int entering_ = -1;
+};
+
+Simplex::Simplex(const IntegerModel& model, const Basis& basis, Budget& budget)
+    : model_(model), budget_(budget), n_(model.columns), count_(n_ + model.rows), status_(basis.columns) {
   status_.insert(status_.end(), basis.rows.begin(), basis.rows.end());
   for (int k = 0; k < count_; ++k) {
     if (status_[k] != kBasic) rest(k);
@@ -41,7 +77,7 @@ void Simplex::rest(int k) {
 }
 
 /// Only the block where the basic columns cross the nonbasic rows needs factorising.
-bool Simplex::factorise() {
+void Simplex::factorise() {
   basic_columns_.clear();
   tight_rows_.clear();
   std::vector<int> place(model_.rows, -1);
@@ -53,18 +89,18 @@ bool Simplex::factorise() {
   }
   const auto rows = static_cast<int>(tight_rows_.size());
   const auto columns = static_cast<int>(basic_columns_.size());
-  if (std::max(rows, columns) > kMostBasicColumns) return false;
+  if (std::max(rows, columns) > kMostBasicColumns) throw Abandoned{Status::kNumericalTrouble};
   IntegerLu& lu = lu_.emplace(rows, columns);
-  budget_.left -= 10.0 * rows * columns;
+  budget_.spend(10.0 * rows * columns);
   int nonzeros = 0;
   for (int c = 0; c < columns; ++c) {
     for (const IntegerModel::Entry& entry : model_.entries[basic_columns_[c]]) {
       if (place[entry.row] < 0) continue;
       lu.set(place[entry.row], c, entry.value);
-      if (++nonzeros > kMostBasisNonzeros) return false;
+      if (++nonzeros > kMostBasisNonzeros) throw Abandoned{Status::kNumericalTrouble};
     }
   }
-  if (!lu.factorise(budget_, [&] { return !budget_.is_spent() && !(stop_ = limits_.should_stop()); })) return false;
+  lu.factorise(budget_);
   denominator_ = lu.denominator();
   for (int r = 0; r < rows; ++r) {
     if (!lu.is_pivot_row(r)) status_[n_ + tight_rows_[r]] = kBasic;
@@ -72,7 +108,6 @@ bool Simplex::factorise() {
   for (int c = 0; c < columns; ++c) {
     if (!lu.is_pivot_column(c)) rest(basic_columns_[c]);
   }
-  return true;
 }
 
 /// Given whole values of the nonbasic variables, and zeros for the rest, makes numerators of them all.
@@ -82,7 +117,7 @@ void Simplex::solve_basic(Numerators& values) {
   const auto add_column = [&](int j) {
     if (values[j] == 0) return;
     for (const IntegerModel::Entry& entry : model_.entries[j]) {
-      budget_.charge(entry.value, values[j]);
+      budget_.spend_on_product(entry.value, values[j]);
       activities[entry.row] += entry.value * values[j];
     }
   };
@@ -125,11 +160,11 @@ bool Simplex::compute_values() {
 void Simplex::price(bool feasible, bool bland) {
   if (!lu_) return;
   const auto cost_of = [&](int j) { return feasible ? model_.cost[j] : mpz_class(violation(j)); };
-  const auto charge = [&](int j) {
+  const auto priced = [&](int j) {
     mpz_class sum = 0;
     for (const IntegerModel::Entry& entry : model_.entries[j]) {
       if (multipliers_[n_ + entry.row] == 0) continue;
-      budget_.charge(entry.value, multipliers_[n_ + entry.row]);
+      budget_.spend_on_product(entry.value, multipliers_[n_ + entry.row]);
       sum += entry.value * multipliers_[n_ + entry.row];
     }
     return sum;
@@ -137,7 +172,7 @@ void Simplex::price(bool feasible, bool bland) {
   multipliers_.assign(count_, 0);
   for (int k = n_; k < count_ && !feasible; ++k) multipliers_[k] = -violation(k);
   Numerators side;
-  for (const int j : basic_columns_) side.emplace_back(cost_of(j) - charge(j));
+  for (const int j : basic_columns_) side.emplace_back(cost_of(j) - priced(j));
   Numerators duals = lu_->solve(side, true, budget_);
   for (int k = n_; k < count_; ++k) multipliers_[k] *= denominator_;
   for (std::size_t r = 0; r < duals.size(); ++r) {
@@ -148,7 +183,7 @@ void Simplex::price(bool feasible, bool bland) {
   double best = -kInfinity;
   for (int k = 0; k < count_; ++k) {
     if (status_[k] == kBasic) continue;
-    if (k < n_) multipliers_[k] = cost_of(k) * denominator_ - charge(k);
+    if (k < n_) multipliers_[k] = cost_of(k) * denominator_ - priced(k);
     const bool fixed = model_.lower[k] && model_.lower[k] == model_.upper[k];
     if (multipliers_[k] == 0 || fixed || status_[k] == (multipliers_[k] < 0 ? kAtUpper : kAtLower)) continue;
     // Dantzig's rule, in the model's own units.
@@ -175,7 +210,7 @@ std::optional<bool> Simplex::move() {
     const IntegerModel::Bound& bound = upper ? model_.upper[k] : model_.lower[k];
     if (!bound) continue;
     const mpz_class own_room = abs(*bound * denominator_ - values_[k]);
-    budget_.charge(own_room, rate);
+    budget_.spend_on_product(own_room, rate);
     if (leaving >= 0 && own_room * rate >= room * abs(direction_[k])) continue;
     leaving = k;
     to_upper = upper;
@@ -189,7 +224,7 @@ std::optional<bool> Simplex::move() {
 }
 
 bool Simplex::is_optimal_within(std::span<const double> allowances) {
-  if (!factorise()) return false;
+  factorise();
   compute_values();
   for (int k = 0; k < count_; ++k) {
     if (violation(k) == 0) continue;
@@ -201,20 +236,22 @@ bool Simplex::is_optimal_within(std::span<const double> allowances) {
 }
 
 Status Simplex::run() {
-  for (int degenerate = 0; !stop_ && factorise(); limits_.spend(1)) {
+  for (int degenerate = 0;; budget_.limits.spend(1)) {
+    if (const std::optional<Status> stop = budget_.limits.should_stop()) throw Abandoned{*stop};
+    factorise();
     const bool feasible = compute_values();
     price(feasible, degenerate > rules::kStallLength);
     if (entering_ < 0) return feasible ? Status::kOptimal : Status::kInfeasible;
-    if (limits_.iterations_left() <= 0) return Status::kIterationLimit;
+    if (budget_.limits.iterations_left() <= 0) throw Abandoned{Status::kIterationLimit};
     const std::optional<bool> progressed = move();
     if (!progressed) return Status::kUnbounded;
     degenerate = *progressed ? 0 : degenerate + 1;
   }
-  return stop_.value_or(Status::kNumericalTrouble);
 }
 
 Fractions Simplex::read(Status status) const {
   Fractions answer;
+  answer.status = status;
   answer.basis = {{status_.begin(), status_.begin() + n_}, {status_.begin() + n_, status_.end()}};
   mpz_class objective = 0;
   for (int k = 0; k < count_; ++k) {
@@ -235,6 +272,22 @@ Fractions Simplex::read(Status status) const {
   for (const mpq_class& entry : answer.ray) largest = std::max<mpq_class>(largest, abs(entry));
   for (mpq_class& entry : answer.ray) entry /= largest == 0 ? 1 : largest;
   return answer;
+}
+
+}  // namespace
+
+Fractions solve(const Problem& problem, const Basis& start, Budget& budget, Leeway leeway) {
+  const InStage stage(Stage::kExact);
+  try {
+    const IntegerModel model(problem, budget.limits.options().decimal_data, budget, leeway.widening);
+    Simplex simplex(model, start, budget);
+    const bool as_it_is = !leeway.allowances.empty() && simplex.is_optimal_within(leeway.allowances);
+    return simplex.read(as_it_is ? Status::kOptimal : simplex.run());
+  } catch (const Abandoned& abandoned) {
+    Fractions none;
+    none.status = abandoned.status;
+    return none;
+  }
 }
 
 }  // namespace denselp::exact

@@ -48,7 +48,7 @@ bool IntegerLu::eliminate_next(Budget& budget) {
   Step step = {};
   if (!choose_pivot(step)) return false;
   const int t = static_cast<int>(steps_.size());
-  budget.left -= 4.0 * (rows_ + columns_);
+  budget.spend(4.0 * (rows_ + columns_));
   row_done_[step.row] = column_done_[step.column] = true;
   row_counts_[step.row] = column_counts_[step.column] = 0;
   catch_up(at(step.row, step.column), t, budget);
@@ -82,7 +82,7 @@ bool IntegerLu::eliminate_next(Budget& budget) {
 /// Applies the steps before `step` that the entry has missed. Together they multiply it by a ratio of pivots.
 void IntegerLu::catch_up(Entry& entry, int step, Budget& budget) const {
   if (entry.step < step && entry.value != 0) {
-    budget.charge(entry.value, pivots_[step]);
+    budget.spend_on_product(entry.value, pivots_[step]);
     entry.value *= pivots_[step];
     divide_exactly(entry.value, pivots_[entry.step]);
   }
@@ -91,7 +91,7 @@ void IntegerLu::catch_up(Entry& entry, int step, Budget& budget) const {
 
 void IntegerLu::update(Entry& entry, const mpz_class& down, const mpz_class& across, int step, Budget& budget) const {
   catch_up(entry, step, budget);
-  budget.charge(down, across);
+  budget.spend_on_product(down, across);
   entry.value *= pivots_[step + 1];
   mpz_submul(entry.value.get_mpz_t(), down.get_mpz_t(), across.get_mpz_t());
   divide_exactly(entry.value, pivots_[step]);
@@ -122,7 +122,7 @@ std::vector<mpz_class> IntegerLu::solve(const std::vector<mpz_class>& b, bool tr
     const Step& step = steps_[t];
     mpz_class sum = determinant * side[equation_of(step)].value;
     for (const int k : transposed ? step.rows : step.columns) {
-      budget.charge(factor(equation_of(step), k), x[k]);
+      budget.spend_on_product(factor(equation_of(step), k), x[k]);
       mpz_submul(sum.get_mpz_t(), factor(equation_of(step), k).get_mpz_t(), x[k].get_mpz_t());
     }
     divide_exactly(sum, pivots_[t + 1]);

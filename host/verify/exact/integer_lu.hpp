@@ -4,18 +4,9 @@
 
 #include <vector>
 
+#include "verify/exact/budget.hpp"
+
 namespace denselp::exact {
-
-/// The work that a proof may still do, in products of machine words. Counting it, and not the time, lets runs repeat.
-struct Budget {
-  double left;
-
-  void charge(const mpz_class& a, const mpz_class& b) {
-    constexpr double kOverhead = 30;  // Of one call of GMP.
-    left -= kOverhead + static_cast<double>(mpz_size(a.get_mpz_t()) * mpz_size(b.get_mpz_t()));
-  }
-  bool is_spent() const { return left < 0; }
-};
 
 /// Bareiss's fraction-free elimination of an integer matrix, with Markowitz's choice of pivots. Step t replaces
 ///
@@ -29,14 +20,11 @@ class IntegerLu {
       : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
 
   void set(int row, int column, const mpz_class& value) { at(row, column).value = value; }
-  /// Eliminates until only zeros are left. `keep_going` is polled before each step; false abandons the work.
-  template <class KeepGoing>
-  bool factorise(Budget& budget, KeepGoing keep_going) {
+  /// Eliminates until only zeros are left.
+  void factorise(Budget& budget) {
     count_nonzeros();
-    while (keep_going()) {
-      if (!eliminate_next(budget)) return true;
+    while (eliminate_next(budget)) {
     }
-    return false;
   }
 
   /// The rows and the columns of the pivots make the nonsingular matrix B that solve() works with.

@@ -53,7 +53,7 @@ double nearest_double(const mpq_class& value) {
   return std::isfinite(beyond) && abs(beyond - value) < abs(truncated - value) ? beyond : truncated;
 }
 
-IntegerModel::IntegerModel(const Problem& problem, bool decimal, std::span<const double> widening)
+IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget, std::span<const double> widening)
     : rows(problem.rows()),
       columns(problem.columns()),
       entries(columns),
@@ -65,11 +65,13 @@ IntegerModel::IntegerModel(const Problem& problem, bool decimal, std::span<const
   // The columns go first, since they are the likelier to differ in their units.
   std::vector<std::vector<mpq_class>> fractions(columns);
   problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    budget.spend(Budget::kEntryCost / 2);
     entries[j].push_back({i, 0});
     fractions[j].push_back(to_fraction(entry, decimal));
   });
   std::vector<mpz_class> row_divisors(rows);
   for (int j = 0; j < columns; ++j) {
+    budget.spend(Budget::kEntryCost / 2 * static_cast<double>(entries[j].size()));
     CommonDivisor common;
     for (const mpq_class& fraction : fractions[j]) common.add(fraction);
     const mpq_class divisor = common.value();

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "model/problem.hpp"
+#include "verify/exact/budget.hpp"
 
 namespace denselp::exact {
 
@@ -21,7 +22,7 @@ struct IntegerModel {
   using Bound = std::optional<mpz_class>;
 
   /// Each row's bounds move apart by its entry of `widening`, if that is not empty.
-  IntegerModel(const Problem& problem, bool decimal, std::span<const double> widening = {});
+  IntegerModel(const Problem& problem, bool decimal, Budget& budget, std::span<const double> widening);
 
   int rows;
   int columns;

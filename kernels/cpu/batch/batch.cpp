@@ -6,6 +6,7 @@
 #include "batch_arrays.hpp"
 #include "rules/batch/single_tableau.hpp"
 #include "rules/batch/small_tableau.hpp"
+#include "stages.hpp"
 
 namespace denselp::cpu {
 
@@ -25,11 +26,17 @@ BatchWorker::BatchWorker(int rows, int columns, const Kernels& simd) : simd_(sim
 }
 
 void BatchWorker::solve(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, bool across_problems) const {
-  if (!across_problems && !job.tries_single) return simd_.solve_along_rows(job, begin, end, doubles_);
+  const auto solve_in_double = [&](std::int64_t first, std::int64_t last) {
+    const InStage stage(job.sharing == rules::Sharing::kPhaseOne  ? Stage::kBatchSharedPhaseOne
+                        : job.sharing == rules::Sharing::kOptimum ? Stage::kBatchSharedOptimum
+                                                                  : Stage::kBatchDouble);
+    simd_.solve_along_rows(job, first, last, doubles_);
+  };
+  if (!across_problems && !job.tries_single) return solve_in_double(begin, end);
+  const InStage stage(across_problems ? Stage::kBatchLanes : Stage::kBatchSingle);
   across_problems ? simd_.solve_across_problems(job, begin, end) : try_single(job, begin, end);
   for (std::int64_t problem = begin; problem < end; ++problem) {
-    if (job.output.status[problem] == rules::kNeedsFallback)
-      simd_.solve_along_rows(job, problem, problem + 1, doubles_);
+    if (job.output.status[problem] == rules::kNeedsFallback) solve_in_double(problem, problem + 1);
   }
 }
 

@@ -37,7 +37,8 @@ DENSELP_RULE void update_weights(const Workspace& work, const VariableSet& price
   update_block(&sketch_entry(work, first, 0), factor, sums, squares);
   double* const weight = priced.weight + first;
 #pragma omp simd
-  for (int k = 0; k < kSketchBlock; ++k) weight[k] = rules::sketch_weight(squares[k]);
+  for (int k = 0; k < kSketchBlock; ++k)
+    weight[k] = rules::keeping_rejection(rules::sketch_weight(squares[k]), weight[k]);
 }
 
 }  // namespace
@@ -101,7 +102,10 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
       }
     }
     const float zeros[kSketchSize] = {};
-    for (int first = begin; first < end; first += kSketchBlock) update_weights(work, priced, first, zeros, zeros);
+    for (int first = begin; first < end; first += kSketchBlock) {
+      memset(priced.weight + first, 0, kSketchBlock * sizeof(double));
+      update_weights(work, priced, first, zeros, zeros);
+    }
   });
 }
 

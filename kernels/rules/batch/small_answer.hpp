@@ -35,7 +35,7 @@ class SmallAnswer {
           k < n_ ? inside * small_.column_scale[k] : reduced_cost * dual_unit * small_.row_scale[k - n_];
     };
     for (int i = team_.rank(); i < m_; i += team_.size())
-      place(view_.rows.variable[i], view_.rows.value[i], 0, BasisStatus::kBasic);
+      place(view_.rows.variable[i], without_noise(view_.rows.value[i], job_.tolerances.drop), 0, BasisStatus::kBasic);
     for (int j = team_.rank(); j < n_; j += team_.size()) {
       const int k = view_.columns.variable[j];
       const double value = view_.columns.value[j];

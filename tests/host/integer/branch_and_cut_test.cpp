@@ -1,3 +1,5 @@
+#include "integer/branch_and_cut.hpp"
+
 #include <numeric>
 #include <random>
 
@@ -6,7 +8,7 @@
 #include "denselp/solver.hpp"
 #include "integer/cuts.hpp"
 #include "integer/incumbent.hpp"
-#include "support/catch.hpp"
+#include "support/entered.hpp"
 #include "support/random_lp.hpp"
 #include "support/scratch_file.hpp"
 
@@ -104,18 +106,122 @@ void compare_with_enumeration(int count) {
 TEST_CASE("Tiny integer programs agree with enumeration") { compare_with_enumeration(2000); }
 TEST_CASE("20,000 tiny integer programs agree with enumeration", "[.million]") { compare_with_enumeration(20'000); }
 
+/// The same program, written as one that is harder to search. Its optimum stays what it was.
+Model disguised(Model model, int seed) {
+  std::mt19937 random(seed);
+  const int n = model.columns();
+  const int integers = static_cast<int>(std::ranges::count(model.integer, 1));
+  if (seed % 4 == 1) {  // Decimals.
+    for (int i = 0; i < model.rows(); ++i) {
+      const double factor = std::array{0.1, 0.35, 1.4}[random() % 3];
+      for (int j = 0; j < n; ++j) model.at(i, j) *= factor;
+      model.row_lower[i] *= factor;
+      model.row_upper[i] *= factor;
+    }
+  }
+  for (int j = 0; j < n && seed % 4 == 2; ++j) {  // Times from an epoch.
+    const double epoch = random() % 2 == 0 ? 0 : 1.7e9;
+    model.column_lower[j] += epoch;
+    model.column_upper[j] += epoch;
+    model.offset -= model.cost[j] * epoch;
+    for (int i = 0; i < model.rows(); ++i) {
+      model.row_lower[i] += model.at(i, j) * epoch;
+      model.row_upper[i] += model.at(i, j) * epoch;
+    }
+  }
+  if (seed % 4 == 3) {  // Each integer x becomes x + w * z with a new integer z, and none of them has a bound.
+    for (int j = 0; j < integers; ++j) {
+      std::vector<double> row(n);
+      row[j] = 1;
+      model.add_row(row, std::exchange(model.column_lower[j], -kInfinity),
+                    std::exchange(model.column_upper[j], kInfinity));
+    }
+    std::vector<double> column(model.rows());
+    double cost = 0;
+    for (int j = 0; j < integers; ++j) {
+      const double weight = static_cast<double>(random() % 7) - 3;
+      cost += weight * model.cost[j];
+      for (int i = 0; i < model.rows(); ++i) column[i] += weight * model.at(i, j);
+    }
+    model.add_column(column, cost, -kInfinity);
+    model.integer.resize(n + 1);
+    model.integer[n] = 1;
+  }
+  return model;
+}
+
+/// With no plain search first, even these small programs meet the cuts, the heuristics and the restarts.
+void compare_disguises_with_enumeration(int count) {
+  const StageLog log;
+  for (int seed = 0; seed < count; ++seed) {
+    INFO("seed " << seed);
+    const Model plain = tiny_program(2 * (seed / 4), 6);  // An even seed has no big M.
+    const Answer wanted = by_enumeration(plain);
+    const Model model = disguised(plain, seed);
+    Options options;
+    options.gap = 0;
+    options.node_limit = 100'000;
+    Limits limits(options);
+    const Result result = branch_and_cut(Problem(model, 1), limits, 0);
+    CHECK(result.status == wanted.status);
+    if (result.status != Status::kOptimal) continue;
+    const double rounding = 1e-8 + 1e-14 * std::abs(model.offset) + (seed % 4 == 2 ? 1e-4 : 0);  // A time has 2e-7.
+    CHECK(check(model, result).passed);
+    CHECK(near(result.objective, wanted.objective, rounding));
+    CHECK(near(result.search.value_or(Search()).bound, wanted.objective, rounding));
+  }
+  require_entered(log, {Stage::kIntegerPresolve, Stage::kTree, Stage::kCuts, Stage::kDive, Stage::kNeighbourhood,
+                        Stage::kLattice, Stage::kRestart});
+}
+
+TEST_CASE("Decimals, offsets and integers without bounds agree with enumeration") {
+  compare_disguises_with_enumeration(1600 / (kSlowdown > 1 ? 2 : 1));
+}
+TEST_CASE("20,000 disguised integer programs agree with enumeration", "[.million]") {
+  compare_disguises_with_enumeration(20'000);
+}
+
+Model equations(const std::vector<std::vector<double>>& rows, const std::vector<double>& sides,
+                const std::vector<double>& cost) {
+  Model model(0, static_cast<int>(cost.size()));
+  model.cost = cost;
+  model.integer.assign(cost.size(), 1);
+  for (std::size_t i = 0; i < rows.size(); ++i) model.add_row(rows[i], sides[i], sides[i]);
+  return model;
+}
+
+TEST_CASE("Equations in integers without bounds are settled in few nodes") {
+  Options options;
+  options.node_limit = 2000;
+  REQUIRE(solve(equations({{1, -1, 0}, {1, 1, -2}}, {0, 1}, {1, 1, 1}), options).status == Status::kInfeasible);
+  REQUIRE(solve(equations({{2.15, 3.55, 4.35, 0.05, 0.2, 5}}, {1765.43}, {1, 1, 1, 1, 1, 1}), options).status ==
+          Status::kInfeasible);
+  const Result found = solve(equations({{-8, 8, -1, -3}, {1, 1, -5, 3}}, {-2, -15}, {4, 3, 1, 4}), options);
+  REQUIRE(std::pair(found.status, found.values) == std::pair(Status::kOptimal, std::vector<double>{2, 5, 8, 6}));
+}
+
+TEST_CASE("A side just over a whole number is never infeasible") {
+  Model model = equations({}, {}, {1});
+  model.add_row(std::array{1.0}, 1 + GENERATE(1e-10, 1e-9, 3e-8, 4.5e-8, 7e-8, 1e-7, 2e-6), 5);
+  Options options;
+  options.tolerance = GENERATE(1e-11, 1e-9, 1e-7, 1e-5);
+  const Result result = solve(model, options);
+  REQUIRE((result.status == Status::kOptimal && check(model, result, options.tolerance).passed));
+  REQUIRE((result.objective == 2 || model.row_lower[0] - 1 <= options.tolerance));
+}
+
 TEST_CASE("No cut removes an integer point") {
   int found = 0;
   for (int seed = 0; seed < 800; ++seed) {
     const Model model = tiny_program(seed, 5);
     const Options options;
     Limits limits(options);
-    integer::Program program((Problem(model, 1)));
-    integer::reduce(program, false);
+    integer::Program program(Problem(model, 1), options.tolerance);
+    integer::reduce(program, false, limits);
     integer::Relaxation relaxation(program, limits);
     const Result relaxed = relaxation.solve_afresh(program.domain, std::nullopt);
     if (relaxed.status != Status::kOptimal) continue;
-    integer::CutPool pool(program, relaxed.values);
+    integer::CutPool pool(program, relaxed.values, limits);
     seed % 3 == 0 ? integer::find_cover_cuts(pool) : integer::find_rounding_cuts(pool, relaxation);
     for (const integer::Row& cut : pool.choose(3)) {
       Model probe = model;

@@ -82,7 +82,7 @@ TEST_CASE("Each reduction is undone") {
       const LinearForm form(model, seed % 2 == 1);
       const Options options;
       Limits limits(options);
-      const Result reduced = Session(form.problem(), options, Backend::kCpu).solve(limits);
+      const Result reduced = Session(form.problem(), limits, Backend::kCpu).solve(limits);
       REQUIRE(reduced.status == Status::kOptimal);
       Solution solution = form.solution_of(reduced);
       model.undo(solution);
@@ -102,7 +102,7 @@ bool needs_the_simplex_again(const Model& model) {
   Limits limits(options);
   const auto presolved = Presolved::make(problem, limits);
   if (!presolved) return false;
-  Result result = presolved->postsolve(Session(presolved->problem(), options, Backend::kCpu).solve(limits));
+  Result result = presolved->postsolve(Session(presolved->problem(), limits, Backend::kCpu).solve(limits));
   if (result.status == Status::kUnbounded)
     return !check_ray(problem, result.status, result.ray, options.tolerance).fault.empty();
   return !complete_and_check(problem, result, options.tolerance).passed;
@@ -206,6 +206,46 @@ TEST_CASE("The largest of many absolute values needs none of their columns") {
   REQUIRE(result.solved.rows * result.solved.columns == 6 * 400);
   REQUIRE(near(result.objective, solve(model, with(Presolve::kOff)).objective));
   REQUIRE(restarted(model, result).iterations == 0);
+}
+
+/// Counts the memory of the curves, which each fusion copies.
+class CountingResource : public std::pmr::memory_resource {
+ public:
+  std::size_t bytes = 0;
+
+ private:
+  void* do_allocate(std::size_t size, std::size_t alignment) override {
+    bytes += size;
+    return std::pmr::new_delete_resource()->allocate(size, alignment);
+  }
+  void do_deallocate(void* block, std::size_t size, std::size_t alignment) override {
+    std::pmr::new_delete_resource()->deallocate(block, size, alignment);
+  }
+  bool do_is_equal(const memory_resource& other) const noexcept override { return this == &other; }
+};
+
+TEST_CASE("Presolve does linear work on chains, stars, trees and bands") {
+  const int shape = GENERATE(0, 1, 2, 3);
+  const double width = GENERATE(0.0, 3.0);
+  const auto bytes_for = [&](int n) {
+    SparseModel sparse = {Model(0, n), {}};
+    sparse.model.cost.assign(n, 1);
+    sparse.model.column_upper.assign(n, 1e4);
+    for (int j = 1; j < n; ++j) {
+      sparse.matrix.indices.insert(sparse.matrix.indices.end(), {j, shape == 1 ? 0 : shape == 2 ? (j - 1) / 2 : j - 1});
+      sparse.matrix.values.insert(sparse.matrix.values.end(), {1, -1});
+      if (shape == 3 && j > 1) sparse.matrix.indices.push_back(j - 2), sparse.matrix.values.push_back(0.5);
+      sparse.matrix.starts.push_back(std::ssize(sparse.matrix.values));
+      sparse.model.row_lower.push_back(std::floor(11 * rules::scatter(j, 0)) - 5);
+      sparse.model.row_upper.push_back(sparse.model.row_lower.back() + width);
+    }
+    CountingResource counter;
+    std::pmr::memory_resource* const usual = std::pmr::set_default_resource(&counter);
+    Presolved::make(Problem(sparse, 1), Limits(with(Presolve::kOn)));
+    std::pmr::set_default_resource(usual);
+    return counter.bytes;
+  };
+  REQUIRE(bytes_for(10'000) <= 18 * bytes_for(1000));  // The store grows by half at a time, which can add that much.
 }
 
 TEST_CASE("A limit in the presolved model is a limit of the original") {

@@ -34,7 +34,7 @@ TEST_CASE("Every instruction set solves") {
     for (const cpu::Kernels* simd : cpu::supported_kernels()) {
       CAPTURE(seed, simd->name);
       Limits limits(options);
-      const Result result = Session(Problem(problem.model, 0, *simd), options, Backend::kCpu).solve(limits);
+      const Result result = Session(Problem(problem.model, 0, *simd), limits, Backend::kCpu).solve(limits);
       REQUIRE(result.status == problem.answer.status);
       if (result.status == Status::kOptimal) REQUIRE(near(result.objective, problem.answer.objective, 1e-7));
     }

@@ -18,7 +18,7 @@ std::pair<Result, bool> sifted(const Model& model) {
   const Problem problem(model, 0);
   if (!suits_sifting(problem, options)) return {Result{}, false};
   Result result = sift_sample(problem, options, [&](const Problem& part, const std::optional<Basis>& basis) {
-    return Session(part, options, Backend::kCpu, basis).solve(limits);
+    return Session(part, limits, Backend::kCpu, basis).solve(limits);
   });
   const bool passed = is_answer(result.status) && complete_and_check(problem, result, options.tolerance).passed;
   return {result, passed};
@@ -105,6 +105,15 @@ TEST_CASE("A limit during sifting keeps the progress and the reason") {
   REQUIRE(result.status == reason);
   REQUIRE(result.objective > 0.5);
   REQUIRE(session == nullptr);
+}
+
+TEST_CASE("A start from the slack basis does not sift") {
+  const Model model = bench::make_problem("gauss", 5000, 10, 1);
+  Options options;
+  options.start = GENERATE(Start::kAuto, Start::kSlack);
+  const StageLog log;
+  REQUIRE(solve(model, options).status == Status::kOptimal);
+  REQUIRE(log.entries(Stage::kSifting) == (options.start == Start::kAuto ? 1 : 0));
 }
 
 }  // namespace

@@ -1,145 +1,146 @@
-// Hard and deceptive LPs through solve and solve_batch, against their exact status and optimum.
-#include <fmt/core.h>
-
-#include <map>
+// Hard and deceptive LPs through every stage and every route of a batch, against their exact status and optimum.
+#include <random>
 
 #include "batch/batch_job.hpp"
+#include "batch/shortcut.hpp"
 #include "bench/families.hpp"
 #include "emulator.hpp"
-#include "support/catch.hpp"
-#include "support/exact_check.hpp"
+#include "support/entered.hpp"
 #include "support/hard_lp.hpp"
+#include "support/judge.hpp"
 
 namespace denselp::test {
 namespace {
 
-constexpr double kTolerance = 1e-7;
-constexpr double kAgreement = 1e-6;
+constexpr int kOfOneShape = 100;
 
-/// The solver's own proof, accepted only once a checker that shares no code with it has verified the fractions.
-Result truth_of(const Model& model) {
-  Options options;
-  options.exact = true;
-  Result truth = solve(model, options);
-  REQUIRE(truth.confirmation == Confirmation::kExact);
-  REQUIRE(proof_fault(model, truth) == "");
-  return truth;
+Model seeded_lp(int seed) {
+  const int rows = 1 + seed / kOfOneShape * 7 % 19;
+  const int columns = 1 + seed / kOfOneShape * 11 % 18;
+  return seed % 2 == 0 ? hard_lp(seed, rows, columns) : deceptive_lp(seed / 2, rows, columns);
 }
 
-double largest_of(const std::vector<double>& numbers) {
-  double largest = 0;
-  for (const double number : numbers) largest = std::max(largest, std::abs(number));
-  return largest;
+/// A batch's output with all that a verdict needs.
+struct WholeOutput {
+  BatchView view;
+  BatchResult batch = BatchResult(view.count, view.rows, view.columns);
+  std::vector<double> rays = std::vector<double>(view.count * std::max(view.rows, view.columns));
+  std::vector<Confirmation> confirmations = std::vector<Confirmation>(view.count);
+
+  BatchOutput output() {
+    BatchOutput all = batch.output();
+    all.rays = rays.data();
+    all.confirmations = confirmations.data();
+    return all;
+  }
+  Result result(int k) { return load_result(output(), k, view.rows, view.columns); }
+};
+
+BatchOptions on_one_thread(Backend backend) {
+  BatchOptions options;
+  options.solve.backend = backend;
+  options.solve.threads = 1;
+  return options;
 }
 
-/// How far the tolerance moves a number. It is absolute up to 1, unless all the numbers of that `unit` are smaller.
-double play(double number, double unit) {
-  return std::isinf(number) ? 0 : kTolerance * std::max(std::abs(number), std::min(1.0, unit));
-}
-
-/// The size of the values: that of the largest one, or of the largest bound.
-double value_unit(const Model& model, const std::vector<double>& point) {
-  double unit = largest_of(point);
-  for (const auto* bounds : {&model.column_lower, &model.column_upper, &model.row_lower, &model.row_upper}) {
-    for (const double bound : *bounds) unit = std::max(unit, std::isinf(bound) ? 0 : std::abs(bound));
-  }
-  return unit;
-}
-
-Model widened(Model model, double unit) {
-  for (auto* lowers : {&model.column_lower, &model.row_lower}) {
-    for (double& lower : *lowers) lower -= play(lower, unit);
-  }
-  for (auto* uppers : {&model.column_upper, &model.row_upper}) {
-    for (double& upper : *uppers) upper += play(upper, unit);
-  }
-  return model;
-}
-
-/// Whether bounds or costs that are moved by the tolerance make `result` right.
-bool is_explained(const Model& model, const Result& result, const Result& truth, double size) {
-  Model moved = result.status == Status::kInfeasible ? model : widened(model, value_unit(model, result.values));
-  const double cost_unit = largest_of(model.cost);
-  if (result.status == Status::kInfeasible) {
-    for (int i = 0; i < model.rows(); ++i) {
-      for (double* bound : {&moved.row_lower[i], &moved.row_upper[i]})
-        *bound += std::copysign(play(*bound, 1), result.ray[i]);
-    }
-  } else if (result.status == Status::kUnbounded) {
-    if (truth_of(moved).status == Status::kUnbounded) return true;  // The bounds alone explain it.
-    for (int j = 0; j < model.columns(); ++j)
-      moved.cost[j] -= std::copysign(play(model.cost[j], cost_unit), result.ray[j]);
-  }
-  if (result.status != Status::kOptimal) return truth_of(moved).status == result.status;
-
-  if (truth.status == Status::kInfeasible || (truth.status == Status::kOptimal && result.objective < truth.objective)) {
-    const Result widest = truth_of(moved);
-    return widest.status == Status::kUnbounded ||
-           (widest.status == Status::kOptimal && widest.objective <= result.objective + kAgreement * size);
-  }
-  double gain = 0;  // On the way to the true optimum, or along the true ray.
-  double allowed = 0;
-  for (int j = 0; j < model.columns(); ++j) {
-    const double step = truth.status == Status::kUnbounded ? truth.ray[j] : truth.values[j] - result.values[j];
-    gain -= model.cost[j] * step;
-    allowed += play(model.cost[j], cost_unit) * std::abs(step);
-  }
-  return gain <= allowed;
-}
-
-std::string verdict_on(const Model& model, const Result& result, const Result& truth) {
-  if (!is_answer(result.status)) return "without an answer";
-  // An optimum of zero has no digits of its own, so it is held to the unit of the costs times that of the values.
-  const double unit = std::min(1.0, largest_of(model.cost) * value_unit(model, result.values));
-  const double size = std::max(truth.status == Status::kOptimal ? std::abs(truth.objective) : 0, unit);
-  if (result.status == truth.status &&
-      (result.status != Status::kOptimal || std::abs(result.objective - truth.objective) <= kAgreement * size))
-    return "right";
-  if (result.confirmation == Confirmation::kSuspect || result.confirmation == Confirmation::kExtended) return "warned";
-  return is_explained(model, result, truth, size) ? "explained by the tolerance" : "wrong";
+/// A model this small would take no stage but the simplex, so by turns it is also made to take one of the others.
+std::pair<std::string, Options> forced_stage(int seed, Options options) {
+  const int turn = seed / 2 % 4;
+  if (turn == 0) options.presolve = Presolve::kOn;
+  if (turn == 1) options.start = Start::kFirstOrder;
+  if (turn == 2) options.start = Start::kSifting;
+  if (turn == 3) options.method = Method::kPrimal;
+  return {std::array{"presolve", "first-order start", "sifting", "primal method"}[turn], options};
 }
 
 void require_true_answers(int count, Backend backend) {
-  constexpr int kPerShape = 100;
-  std::map<std::string, std::map<std::string, int>> counts;
-  BatchOptions options;
-  options.solve.backend = backend;
-  for (int first = 0; first < count; first += kPerShape) {
-    const int rows = 1 + first / kPerShape * 7 % 19;
-    const int columns = 1 + first / kPerShape * 11 % 18;
-    std::vector<Model> models;
+  const BatchOptions options = on_one_thread(backend);
+  const StageLog log;
+  Judge judge;
+  for (int first = 0; first < count; first += kOfOneShape) {
     StackedModels stacked;
-    for (int seed = first; seed < first + kPerShape; ++seed)
-      stacked.add(
-          models.emplace_back(seed % 2 == 0 ? hard_lp(seed, rows, columns) : deceptive_lp(seed / 2, rows, columns)));
-    BatchResult batch(kPerShape, rows, columns);
-    std::vector<double> rays(std::size_t{kPerShape} * std::max(rows, columns));
-    std::vector<Confirmation> confirmations(kPerShape);
-    BatchOutput output = batch.output();
-    output.rays = rays.data();
-    output.confirmations = confirmations.data();
-    solve_batch(stacked.view(), output, options);
-    for (int k = 0; k < kPerShape; ++k) {
-      const Result truth = truth_of(models[k]);
-      for (const auto& [way, result] : {std::pair("solve", solve(models[k], options.solve)),
-                                        {"solve_batch", load_result(output, k, rows, columns)}}) {
-        const std::string verdict = verdict_on(models[k], result, truth);
-        ++counts[way][verdict];
-        if (verdict != "wrong") continue;
-        FAIL_CHECK(fmt::format("{}, seed {}, {} x {}: {} {} ({}), but truly {} {}", way, first + k, rows, columns,
-                               to_string(result.status), result.objective, to_string(result.confirmation),
-                               to_string(truth.status), truth.objective));
-      }
+    for (int seed = first; seed < first + kOfOneShape; ++seed) stacked.add(seeded_lp(seed));
+    WholeOutput batch = {stacked.view()};
+    solve_batch(batch.view, batch.output(), options);
+    for (int seed = first; seed < first + kOfOneShape; ++seed) {
+      const Model model = seeded_lp(seed);
+      const Result truth = truth_of(model);
+      const auto [stage, forcing] = forced_stage(seed, options.solve);
+      judge.judge("solve", seed, model, solve(model, options.solve), truth);
+      judge.judge(stage, seed, model, solve(model, forcing), truth);
+      judge.judge("solve_batch", seed, model, batch.result(seed - first), truth);
     }
   }
-  for (auto& [way, tally] : counts) {
-    for (const auto& [verdict, number] : tally) fmt::print("{}: {} {}\n", way, number, verdict);
-    CHECK(tally["right"] > count * 3 / 4);
+  judge.conclude();
+  require_entered(log, {Stage::kPresolve, Stage::kFirstOrder, Stage::kSifting, Stage::kExact, Stage::kBatchFallback});
+  if (backend == Backend::kCpu) require_entered(log, {Stage::kBatchLanes, Stage::kBatchSingle, Stage::kBatchDouble});
+}
+
+/// Four problems with the matrix of one seeded LP. By turns they share all but the costs, all but the bounds, a
+/// tableau, and a working set, for which the rows are repeated until they are many.
+void require_true_shared_answers(int count) {
+  constexpr int kMembers = 4;
+  constexpr int kManyRows = 600;
+  const BatchOptions options = on_one_thread(Backend::kCpu);
+  const StageLog log;
+  Judge judge;
+  for (int seed = 0; seed < count; ++seed) {
+    const int turn = seed / 2 % 4;
+    std::mt19937 random(seed);
+    std::vector<Model> members(kMembers, seeded_lp(seed * 51));
+    StackedModels stacked;
+    for (Model& member : members) {
+      const double factor = std::uniform_real_distribution(0.9, 1.1)(random);
+      if (turn != 1) member.cost[random() % member.cost.size()] *= factor;
+      if (turn == 1 || turn == 2) member.row_upper[random() % member.row_upper.size()] += std::abs(1 - factor);
+      Model padded = member;
+      for (int i = 0; turn == 3 && padded.rows() < kManyRows; i = (i + 1) % member.rows())
+        padded.add_row(ModelView(member).row(i), member.row_lower[i], member.row_upper[i]);
+      stacked.add(padded);
+    }
+    WholeOutput batch = {stacked.view()};
+    BatchView& view = batch.view;
+    view.matrix.problem_stride = view.column_lower.problem_stride = view.column_upper.problem_stride =
+        view.row_lower.problem_stride = 0;
+    if (turn == 1) view.cost.problem_stride = 0;
+    if (turn == 0 || turn == 3) view.row_upper.problem_stride = 0;
+    const rules::BatchJob job = make_batch_job(view, batch.output(), options.solve);
+    Options polled = options.solve;
+    polled.interrupted = [] { return false; };
+    if (turn < 2) solve_batch(view, job.output, options);
+    const ShortcutMaker maker = turn == 2   ? share_tableau(job, polled, 1)
+                                : turn == 3 ? share_working_set(job, polled)
+                                            : nullptr;
+    const Shortcut shortcut = maker ? maker() : nullptr;
+    for (int k = 0; k < kMembers; ++k) {
+      if (turn >= 2 && !(shortcut && shortcut(k, polled))) continue;
+      Result result = batch.result(k);
+      const int m = members[k].rows();
+      for (int i = m; i < view.rows && result.status == Status::kInfeasible; ++i) result.ray[i % m] += result.ray[i];
+      judge.judge(std::array{"shared Phase I", "shared optimum", "shared tableau", "shared working set"}[turn], seed,
+                  members[k], result, truth_of(members[k]));
+    }
   }
+  judge.conclude();
+  require_entered(log, {Stage::kBatchSharedPhaseOne, Stage::kBatchSharedOptimum, Stage::kBatchSharedTableau,
+                        Stage::kBatchWorkingSet});
 }
 
 TEST_CASE("True optima on the CPU") { require_true_answers(10'000 / kSlowdown, Backend::kCpu); }
 TEST_CASE("True optima of 200,000 LPs", "[.million]") { require_true_answers(200'000, Backend::kCpu); }
+TEST_CASE("True optima of problems that share a matrix") { require_true_shared_answers(2000 / kSlowdown); }
+TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { require_true_shared_answers(20'000); }
+
+TEST_CASE("An objective that is poor for its own nearby model is not explained") {
+  Model model(0, 2);  // The first two rows conflict in their last digit.
+  model.cost = {0, 1};
+  model.add_row(std::array{1.0, 0.0}, std::nextafter(1.0, 2.0), kInfinity);
+  model.add_row(std::array{1.0, 0.0}, -kInfinity, 1);
+  Result result = solve(model);
+  REQUIRE(verdict_on(model, result, truth_of(model)) == "explained: feasible with wider bounds");
+  result.objective = result.values[1] = 5;
+  REQUIRE(verdict_on(model, result, truth_of(model)) == "wrong");
+}
 
 TEST_CASE("True optima on the emulated GPU", "[gpu]") {
   emulator::reset();

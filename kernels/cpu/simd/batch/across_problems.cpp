@@ -306,7 +306,8 @@ class LaneSimplex {
     for (int k = 0; k < n + m_; ++k) basis[k] = static_cast<double>(BasisStatus::kBasic);
     for (int k = 0; k < n + m_; ++k) {
       const Selector variable(variable_[k]);
-      variable.put(where(variable_[k] < static_cast<double>(n), value_[k], k < n ? cost_[k] : Real(0.0)), answer_);
+      const Real value = k < n ? value_[k] : rules::without_noise(value_[k], job_.tolerances.drop);
+      variable.put(where(variable_[k] < static_cast<double>(n), value, k < n ? cost_[k] : Real(0.0)), answer_);
       if (k < n) variable.put(rules::nonbasic_code(value_[k], lower_[k], upper_[k], cost_[k]), basis);
     }
     for (int j = 0; j < n; ++j) answer_[j] = smaller(larger(answer_[j] * scale_[j], given_lower_[j]), given_upper_[j]);

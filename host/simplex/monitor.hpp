@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine.hpp"
-#include "pipeline/limits.hpp"
+#include "model/limits.hpp"
 #include "tableau/scaled_problem.hpp"
 
 namespace denselp {

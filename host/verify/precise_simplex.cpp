@@ -1,4 +1,4 @@
-#include "simplex/precise_simplex.hpp"
+#include "verify/precise_simplex.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -32,7 +32,7 @@ struct Sum {
 /// It recomputes the values and the reduced costs at each iteration, so that only the tableau gathers rounding.
 class PreciseSimplex {
  public:
-  PreciseSimplex(const Problem& problem, const Basis& basis)
+  PreciseSimplex(const Problem& problem, const Basis& basis, const Limits& limits)
       : problem_(problem),
         variables_{problem.model},
         m_(problem.rows()),
@@ -50,12 +50,12 @@ class PreciseSimplex {
     std::iota(nonbasic_.begin(), nonbasic_.end(), 0);
     std::iota(basic_.begin(), basic_.end(), n_);
     problem.matrix.for_each_nonzero([&](int i, int j, double entry) { at(i, j) = entry; });
-    for (int j = 0; j < n_; ++j) {
+    for (int j = 0; j < n_ && !limits.stopped(); ++j) {
       int r = -1;
       for (int i = 0; i < m_ && status_[j] == BasisStatus::kBasic; ++i) {
         if (status_[basic_[i]] != BasisStatus::kBasic && size_of(at(i, j)) > (r < 0 ? 0 : size_of(at(r, j)))) r = i;
       }
-      if (r >= 0) pivot(r, j);
+      if (r >= 0 && !limits.should_stop()) pivot(r, j);
     }
     for (const int k : basic_) status_[k] = BasisStatus::kBasic;
   }
@@ -64,12 +64,12 @@ class PreciseSimplex {
     constexpr std::int64_t kMostIterationsPerVariable = 50;
     int degenerate = 0;
     for (std::int64_t left = kMostIterationsPerVariable * (m_ + n_ + 1); left > 0; --left) {
+      if (const std::optional<Status> stop = limits.should_stop()) return *stop;
       const bool feasible = compute_values();
       const bool bland = degenerate > rules::kStallLength;
       entering_ = price(feasible, bland);
       if (entering_ < 0) return feasible ? Status::kOptimal : Status::kInfeasible;
       if (limits.iterations_left() <= 0) return Status::kIterationLimit;
-      if (const std::optional<Status> stop = limits.should_stop()) return *stop;
       const Quad step = move(bland);
       if (step == kInfinity) return feasible ? Status::kUnbounded : Status::kNumericalTrouble;
       limits.spend(1);
@@ -231,9 +231,10 @@ bool suits_precise_solve(const Problem& problem) {
 
 Status solve_precisely(const Problem& problem, Limits& limits, Result& result) {
   const double tolerance = limits.options().tolerance * rules::kCheckMargin;
+  const InStage stage(Stage::kQuadruple);
   // Where the engine stopped may be the worst place to go on from, so the slack basis gets a turn too.
   for (const Basis& start : {result.basis, slack_basis(problem.model)}) {
-    PreciseSimplex simplex(problem, start);
+    PreciseSimplex simplex(problem, start, limits);
     Result answer = result;
     for (const double share : rules::kPreciseSlacks) {
       answer.status = simplex.run(limits);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "denselp/options.hpp"
+#include "stages.hpp"
 
 namespace denselp {
 
@@ -39,11 +40,22 @@ class Limits {
   std::int64_t iterations_left() const { return std::min(options_.iteration_limit, pause_at) - iterations_; }
   void spend(std::int64_t iterations) { iterations_ += iterations; }
 
-  /// The user's interruption, or the time limit.
+  /// A few milliseconds of multiplications, or of other operations on one entry.
+  static constexpr double kWorkBetweenPolls = 2e6;
+
+  /// Polls for the user's interruption and the time limit. Once it has found either, it always says so.
   std::optional<Status> should_stop() const {
-    if (options_.interrupted && options_.interrupted()) return Status::kInterrupted;
-    return seconds() >= options_.time_limit ? std::optional(Status::kTimeLimit) : std::nullopt;
+    unpolled_work_ = 0;
+    if (!stop_ && options_.interrupted && options_.interrupted()) stop_ = Status::kInterrupted;
+    if (!stop_ && seconds() >= options_.time_limit) stop_ = Status::kTimeLimit;
+    return stop_;
   }
+  /// For an inner loop that has just done this much work: it polls only when enough has gathered.
+  std::optional<Status> should_stop_after(double work) const {
+    return (unpolled_work_ += work) >= kWorkBetweenPolls ? should_stop() : stop_;
+  }
+  /// What an earlier poll has found.
+  std::optional<Status> stopped() const { return stop_; }
 
   /// Whether the interval between reports has passed.
   bool progress_is_due() const {
@@ -74,6 +86,8 @@ class Limits {
   Stopwatch clock_;
   std::int64_t iterations_ = 0;
   double reported_at_ = 0;
+  mutable double unpolled_work_ = 0;
+  mutable std::optional<Status> stop_;
 };
 
 }  // namespace denselp

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/limits.hpp"
 #include "model/problem.hpp"
-#include "pipeline/limits.hpp"
 
 namespace denselp {
 

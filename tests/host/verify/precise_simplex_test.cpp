@@ -1,4 +1,4 @@
-#include "simplex/precise_simplex.hpp"
+#include "verify/precise_simplex.hpp"
 
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"

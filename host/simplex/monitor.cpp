@@ -1,4 +1,4 @@
-#include "pipeline/monitor.hpp"
+#include "simplex/monitor.hpp"
 
 namespace denselp {
 

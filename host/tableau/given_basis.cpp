@@ -1,4 +1,4 @@
-#include "start/given_basis.hpp"
+#include "tableau/given_basis.hpp"
 
 #include <fmt/core.h>
 
