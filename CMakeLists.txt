@@ -24,15 +24,19 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+find_program(CCACHE ccache)
+if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  set(CMAKE_CUDA_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
 # Compensated sums break if the compiler fuses a product into a sum; the code asks for each fused operation it wants.
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-ffp-contract=off;-fno-math-errno;-fno-semantic-interposition>")
 add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>)
 if(DENSELP_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
-  if(NOT DENSELP_FUZZ) # These checks of each pointer double the compile time, and AddressSanitizer finds the bad accesses.
-    add_compile_options(-fno-sanitize=null,alignment,pointer-overflow,vptr,object-size)
-  endif()
+  add_compile_definitions(_GLIBCXX_ASSERTIONS) # This build has no NDEBUG, so our own assertions are on as well.
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)

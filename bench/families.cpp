@@ -4,7 +4,7 @@
 #include <numeric>
 #include <random>
 
-#include "model/memory.hpp"
+#include "memory.hpp"
 
 namespace denselp::bench {
 namespace {

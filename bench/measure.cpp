@@ -171,15 +171,23 @@ Measurement measure(const std::string& name, const Model& model, const Settings&
   Options options = settings.options;
   for (const Backend backend : backends(settings)) {
     options.backend = backend;
-    contest.enter(std::string(to_string(backend)), [&] {
+    std::vector<std::pair<std::string, double>> stages;
+    Timing& timing = contest.enter(std::string(to_string(backend)), [&] {
       const Stopwatch clock;
+      const StageLog log;
       const Result result = solve(model, options);
+      stages.clear();
+      for (int k = 0; k < std::ssize(kStageNames); ++k) {
+        const double seconds = log.seconds(static_cast<Stage>(k));
+        if (seconds > 0) stages.emplace_back(kStageNames[k], seconds);
+      }
       return Run{clock.seconds(),
                  result.transfer_seconds,
                  {result.status},
                  {result.objective},
                  static_cast<double>(result.iterations)};
     });
+    timing.stages = std::move(stages);
   }
   contest.enter_textbook(1, [&](std::int64_t) { return model; });
   return contest.result();

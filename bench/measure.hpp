@@ -33,6 +33,8 @@ struct Timing {
   Times times;
   std::optional<Times> without_transfers;
   double iterations = 0;  ///< For each problem.
+  /// The seconds that the last run of a single problem spent in each stage that it entered.
+  std::vector<std::pair<std::string, double>> stages = {};
 };
 
 struct Measurement {

@@ -1,6 +1,6 @@
 # The CUDA engines, as the target denselp_device.
 set(DENSELP_CUDA_ARCHITECTURES "" CACHE STRING
-    "Compute capabilities to build for. Empty means 70 to 120, and native means the GPUs that are present")
+    "Compute capabilities to build for. Empty means 70 to 121, and native means the GPUs that are present")
 execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
 function(keep_known result)
   set(kept)
@@ -11,7 +11,7 @@ function(keep_known result)
   endforeach()
   set(${result} ${kept} PARENT_SCOPE)
 endfunction()
-keep_known(supported 70 75 80 86 89 90 100 120)
+keep_known(supported 70 75 80 86 87 89 90 100 110 120 121)
 list(GET supported 0 oldest)
 
 if(DENSELP_CUDA_ARCHITECTURES STREQUAL "native")

@@ -45,14 +45,15 @@ rules::BatchJob slice(rules::BatchJob job, std::int64_t first, std::int64_t coun
   return job;
 }
 
-PackedBatch::PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block) : batch(job.batch) {
+PackedBatch::PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block, bool with_matrices)
+    : batch(job.batch), has_matrices(with_matrices) {
   Carver take(block);
   if (has_varying(batch)) batch.matrix.problem_stride = 1;
   batch.varying_columns = batch.varying_rows = {};
   batch.count = capacity;
   for_each_input(
       [&](const char*, int vectors, int length, BatchArray& array) {
-        const std::int64_t size = std::int64_t{vectors} * length;
+        const std::int64_t size = &array == &batch.matrix && !has_matrices ? 0 : std::int64_t{vectors} * length;
         const bool shared = array.problem_stride == 0;
         array = {nullptr, shared ? 0 : std::max<std::int64_t>(size, 1), 1, length};
         take(array.data, shared ? size : capacity * array.problem_stride);

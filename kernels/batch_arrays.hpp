@@ -79,8 +79,9 @@ struct PackedBatch {
   BatchOutput output;
   std::size_t input_bytes;
   std::size_t bytes;
+  bool has_matrices;
 
-  PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block);
+  PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block, bool with_matrices = true);
 
   /// Copies `count` problems of `source` to the places from `place` on. The shared arrays are copied only if `all`.
   void take(const BatchView& source, std::int64_t first, std::int64_t count, std::int64_t place, bool all) const;

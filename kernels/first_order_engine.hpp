@@ -7,17 +7,28 @@
 
 namespace denselp {
 
-/// Calls `allocate(array, count)` for each vector of `view`, whose matrix has its shape.
+/// Calls `allocate(array, count)` for each vector of `view`, whose matrix has its shape. They come in the order in
+/// which a device needs them: the constant ones, those that the steps only read, those that they update, and their
+/// outputs.
 template <class Allocate>
 void allocate_vectors(rules::FirstOrderView& view, Allocate& allocate) {
+  using Iterates = rules::FirstOrderIterates;
   const std::size_t columns = 2 * static_cast<std::size_t>(view.matrix.words);
+  const auto for_both = [&](std::initializer_list<float * Iterates::*> arrays) {
+    for (const auto array : arrays) {
+      allocate(view.columns.*array, columns);
+      allocate(view.rows.*array, view.matrix.rows);
+    }
+  };
+  allocate(view.cost, columns);
+  for_both({&Iterates::lower, &Iterates::upper});
   allocate(view.settings, 1);
-  for (rules::FirstOrderSide* side : {&view.columns, &view.rows}) {
-    for (float** array :
-         {&side->lower, &side->upper, &side->point, &side->anchor, &side->next, &side->reflected, &side->unprojected})
-      allocate(*array, side == &view.rows ? view.matrix.rows : columns);
-  }
-  for (float** array : {&view.cost, &view.charge, &view.anchor_charge, &view.next_charge}) allocate(*array, columns);
+  allocate(view.anchor_dual_activity, columns);
+  for_both({&Iterates::anchor});
+  allocate(view.dual_activity, columns);
+  for_both({&Iterates::point});
+  allocate(view.next_dual_activity, columns);
+  for_both({&Iterates::next, &Iterates::reflected, &Iterates::unprojected});
 }
 
 /// The passes over a packed matrix, on the CPU or a GPU. Each call takes the vectors from the host's view, and leaves
@@ -26,9 +37,12 @@ class FirstOrderEngine {
  public:
   virtual ~FirstOrderEngine() = default;
 
+  /// Corrects the row scales of `deflation` so that each row has unit length. Then it packs the matrix if `write`, and
+  /// otherwise returns the columns' squared lengths.
+  virtual const float* pack(const rules::Deflation& deflation, bool write) = 0;
   /// Takes rules::kFirstOrderBurst steps.
   virtual void advance() = 0;
-  /// For power iteration: rows.next = A columns.reflected, and next_charge = A' rows.next.
+  /// For power iteration: rows.next = A columns.reflected, and next_dual_activity = A' rows.next.
   virtual void multiply_twice() = 0;
 };
 

@@ -13,6 +13,7 @@ namespace denselp {
 enum class Stage {
   kOther,
   kValidation,
+  kUpload,
   kPresolve,
   kPacking,
   kFirstOrder,
@@ -44,6 +45,7 @@ enum class Stage {
 
 inline constexpr auto kStageNames = std::to_array<std::string_view>({"other",
                                                                      "validation",
+                                                                     "upload",
                                                                      "presolve",
                                                                      "packing",
                                                                      "first-order steps",

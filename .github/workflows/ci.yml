@@ -9,7 +9,11 @@ permissions:
   contents: read
 
 jobs:
-  test-and-lint:
+  check:
+    strategy:
+      fail-fast: false
+      matrix:
+        command: [test, test --long, lint] # Those of .ci/run, side by side.
     runs-on: ubuntu-latest
     # The image has nvcc. No GPU is needed, since the kernels run in the emulator.
     container: nvidia/cuda:12.6.3-devel-ubuntu24.04
@@ -18,5 +22,5 @@ jobs:
       - name: Install git
         run: apt-get update -qq && apt-get install -y -qq git ca-certificates
       - uses: actions/checkout@v4
-      - name: Test and lint
-        run: git config --global --add safe.directory "$GITHUB_WORKSPACE" && .ci/run
+      - name: ./dev ${{ matrix.command }}
+        run: git config --global --add safe.directory "$GITHUB_WORKSPACE" && ./dev ${{ matrix.command }}

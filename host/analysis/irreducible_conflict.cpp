@@ -2,8 +2,8 @@
 #include "analysis/irreducible_conflict.hpp"
 
 #include "denselp/solver.hpp"
+#include "memory.hpp"
 #include "model/limits.hpp"
-#include "model/memory.hpp"
 #include "verify/conflict.hpp"
 
 namespace denselp {
@@ -18,7 +18,8 @@ struct Subsystem {
     const int n = problem.columns();
     std::vector<int> place(n + problem.rows(), -1);
     for (const ConflictMember& member : members) place[member.variable] = 0;
-    problem.matrix.for_each_nonzero([&](int i, int j, double) { place[j] = std::max(place[j], place[n + i]); });
+    problem.matrix->on_host()->for_each_nonzero(
+        [&](int i, int j, double) { place[j] = std::max(place[j], place[n + i]); });
     int columns = 0;
     for (int k = 0; k < std::ssize(place); ++k) {
       if (place[k] < 0) continue;
@@ -30,7 +31,7 @@ struct Subsystem {
     require_host_memory(3.0 * sizeof(double) * rows * columns, "the conflict's rows");
     model = Model(rows, columns);
     std::ranges::fill(model.column_lower, -kInfinity);
-    problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+    problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
       if (place[n + i] >= 0) model.at(place[n + i] - columns, place[j]) = entry;
     });
     for (const ConflictMember& member : members) bound(place[member.variable], member.multiplier > 0) = member.bound;
@@ -91,7 +92,8 @@ class Filter {
   /// The bounds that are left, the rows first, with the multipliers of the last ray.
   std::vector<ConflictMember> members() const {
     const Model& model = solver_.model();
-    const std::vector<double> sums = Problem(model, 1).matrix.multiply(std::vector<double>(model.columns()), ray_).sums;
+    const std::vector<double> sums =
+        Problem(model, 1).matrix->multiply(std::vector<double>(model.columns()), ray_).sums;
     std::vector<ConflictMember> members = all_bounds(model);
     std::stable_partition(members.begin(), members.end(),
                           [&](const ConflictMember& member) { return member.variable >= model.columns(); });

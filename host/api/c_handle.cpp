@@ -7,7 +7,7 @@
 #include "api/c_calls.hpp"
 #include "denselp/solver.hpp"
 #include "io/file_model.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/names.hpp"
 #include "model/sparse_matrix.hpp"
 #include "model/validate.hpp"

@@ -3,6 +3,7 @@
 #include "analysis/irreducible_conflict.hpp"
 #include "denselp/sparse.hpp"
 #include "integer/branch_and_cut.hpp"
+#include "pipeline/backend.hpp"
 #include "pipeline/pipeline.hpp"
 #include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
@@ -10,11 +11,14 @@
 namespace denselp {
 namespace {
 
+Problem problem_of(const ModelView& model, Limits& limits) { return validated_where_solved(model, limits); }
+Problem problem_of(const SparseModelView& sparse, const Limits& limits) { return {sparse, limits.options().threads}; }
+
 template <class View>
 Result solve_view(const View& view, const Options& options) {
   Limits limits(options);
   validate(options);
-  const Problem problem(view, options.threads);
+  const Problem problem = problem_of(view, limits);
   std::unique_ptr<Session> session;
   return has_integers(problem.model) ? branch_and_cut(problem, limits)
                                      : run_pipeline(problem, std::nullopt, limits, session);

@@ -89,7 +89,7 @@ Result Solver::solve() {
   if (has_integers(state.model)) return denselp::solve(state.model, state.options);
   if (state.options.on_step) state.session.reset();  // A trace is unscaled, and so needs a tableau of its own.
   const Problem problem =
-      state.session ? state.session->problem().unscaled() : Problem(state.model, state.options.threads);
+      state.session ? Problem(state.session->problem()) : Problem(state.model, state.options.threads);
   Result result = run_pipeline(problem, state.basis, limits, state.session);
   for (std::string& warning : std::exchange(state.warnings, {})) result.warnings.push_back(std::move(warning));
   state.basis = result.basis;

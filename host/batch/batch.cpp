@@ -15,6 +15,7 @@
 #include "cuda/batch/batch.hpp"
 #include "cuda/engine.hpp"
 #include "pipeline/backend.hpp"
+#include "pipeline/pipeline.hpp"
 
 namespace denselp {
 namespace {
@@ -62,12 +63,13 @@ class BatchRun {
         [&] { return resident->draw_sample(); },
         [&](std::span<const std::int64_t> problems, const PackedBatch& to) { resident->fetch(problems, to); }};
     const auto solve_by_way_of_host = [&](std::int64_t problem) {
-      const Buffer memory(PackedBatch(job_, 1, nullptr).bytes);
-      const PackedBatch host(job_, 1, memory.as<char>());
+      const bool stays = plain_ && !small_;  // Only the vectors of a large linear program come down.
+      const Buffer memory(PackedBatch(job_, 1, nullptr, !stays).bytes);
+      const PackedBatch host(job_, 1, memory.as<char>(), !stays);
       resident->fetch({&problem, 1}, host);
       Options options = single_options(true, small_ ? 1 : options_.solve.threads);
       options.backend = entries_ > kLargestSmallProblem ? Backend::kCuda : Backend::kCpu;
-      solve_alone(host.batch, host.output, 0, options);
+      solve_alone(host.batch, host.output, 0, options, stays ? resident->matrix_of(problem, options.threads) : nullptr);
       resident->store(host, problem);
     };
     const auto goes_on = [this](std::int64_t done) {
@@ -109,9 +111,30 @@ class BatchRun {
           wins_with(devices_.empty() ? std::max(cuda::device_count(), 1) : static_cast<int>(devices_.size()));
       size = wins ? kInfinity : 0;
     }
+    if (wants_gpu(options, size)) keep_usable_devices();
     const BackendChoice choice = choose_backend(options, first_device(), size);
     summary_.backend = choice.backend;
     if (!choice.warning.empty()) summary_.warnings.push_back(choice.warning);
+  }
+
+  /// Leaves out each GPU that is busy or broken, as long as another one works. One that was asked for by its number
+  /// under Backend::kCuda is an error.
+  void keep_usable_devices() {
+    const bool named = !devices_.empty();
+    const int present = named ? 0 : std::max(cuda::device_count(), 1);  // If there is none, its probe says why.
+    for (int device = 0; device < present; ++device) devices_.push_back(device);
+    std::vector<int> usable;
+    std::vector<std::string> faults;
+    for (const int device : devices_) {
+      if (!small_ && !usable.empty()) break;  // Large problems use one GPU, and a probe creates a context.
+      if (named && options_.solve.backend == Backend::kCuda) require_gpu(device);
+      const std::string fault = cuda::availability(device).fault;
+      if (fault.empty()) usable.push_back(device);
+      if (!fault.empty()) faults.push_back(fault + ", so the batch ran without it");
+    }
+    if (usable.empty()) return;
+    devices_ = std::move(usable);
+    summary_.warnings = std::move(faults);
   }
 
   BatchSummary summarise() {
@@ -235,11 +258,22 @@ class BatchRun {
     return options;
   }
 
-  void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, const Options& options) {
+  static Result solve_with(const Model& vectors, std::shared_ptr<const Matrix> matrix, const Options& options) {
+    validate_vectors(vectors);
+    if (!matrix->is_finite()) throw InputError("an entry of the matrix is not finite");
+    Limits limits(options);
+    std::unique_ptr<Session> session;
+    return run_pipeline({vectors, std::move(matrix)}, std::nullopt, limits, session);
+  }
+
+  /// If there is a `matrix`, it stands for the problem's own.
+  void solve_alone(const BatchView& batch, const BatchOutput& output, std::int64_t problem, const Options& options,
+                   const std::shared_ptr<const Matrix>& matrix = {}) {
     const InStage stage(Stage::kBatchFallback);
-    const Model model = member_of(batch, problem);
+    Model model = matrix ? Model() : member_of(batch, problem);
+    if (matrix) load_vectors(batch, problem, model);
     try {
-      Result result = solve(model, options);
+      Result result = matrix ? solve_with(model, matrix, options) : solve(model, options);
       ++solved_again_;
       if (result.backend == Backend::kCuda) ++solved_on_gpu_;
       for (const std::string& warning : result.warnings) {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "batch_arrays.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/validate.hpp"
 
 namespace denselp {

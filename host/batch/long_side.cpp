@@ -7,6 +7,8 @@
 namespace denselp {
 
 bool LongSide::suits(const BatchView& batch) {
+  // A working set holds some tens of vectors for each entry of one, so it saves work only on a side that is much longer
+  // than that. Beyond the longest vector, the working set itself is too large for a batch engine.
   constexpr int kFewestVectors = 400;
   constexpr int kLongestVector = 64;
   constexpr int kSmallestRatio = 32;
@@ -71,28 +73,28 @@ bool LongSide::shares_ranges() const {
 }
 
 LongSide::Pricer::Pricer(const LongSide& side)
-    : side_(side),
+    : long_side_(side),
       lower_(rules::round_up(side.vectors_, cpu::kScreenBlock)),
       upper_(lower_.size()),
       found_(lower_.size() + 1) {}
 
 std::vector<int> LongSide::Pricer::violated(std::int64_t problem, std::span<const double> input, bool ray,
                                             const std::vector<bool>& taken, int most) {
-  const int length = side_.length_;
-  const std::int64_t wanted = 2 * (side_.shares_ranges() ? 0 : problem) + (ray ? 1 : 0);
-  for (int index = 0; index < side_.vectors_ && loaded_ != wanted; ++index) {
-    const Range range = side_.range(problem, index, ray);
-    lower_[index] = static_cast<float>(range.lower * side_.scale_[index]);
-    upper_[index] = static_cast<float>(range.upper * side_.scale_[index]);
+  const int length = long_side_.length_;
+  const std::int64_t wanted = 2 * (long_side_.shares_ranges() ? 0 : problem) + (ray ? 1 : 0);
+  for (int index = 0; index < long_side_.vectors_ && loaded_ != wanted; ++index) {
+    const Range range = long_side_.range(problem, index, ray);
+    lower_[index] = static_cast<float>(range.lower * long_side_.scale_[index]);
+    upper_[index] = static_cast<float>(range.upper * long_side_.scale_[index]);
   }
   loaded_ = wanted;
   std::vector<float> rounded(length);
   double terms_bound = FLT_MIN / FLT_EPSILON;  // This much covers an underflow.
   for (int k = 0; k < length; ++k) {
-    rounded[k] = static_cast<float>(input[k] * side_.largest_[k]);
+    rounded[k] = static_cast<float>(input[k] * long_side_.largest_[k]);
     terms_bound += std::abs(rounded[k]);
   }
-  const cpu::Screen screen = {side_.rounded_.data(), lower_.data(), upper_.data(), side_.vectors_, length};
+  const cpu::Screen screen = {long_side_.rounded_.data(), lower_.data(), upper_.data(), long_side_.vectors_, length};
   const auto margin = static_cast<float>((length + 4) * FLT_EPSILON * terms_bound);
   auto end = found_.begin() + cpu::kernels().screen(screen, rounded.data(), margin, found_.data());
   end = std::remove_if(found_.begin(), end, [&](cpu::Doubtful one) { return taken[one.vector]; });
@@ -108,10 +110,10 @@ std::vector<int> LongSide::Pricer::violated(std::int64_t problem, std::span<cons
     double product = 0;
     double terms = 0;
     for (int k = 0; k < length; ++k) {
-      product += side_.vector(one->vector)[k] * input[k];
-      terms += std::abs(side_.vector(one->vector)[k] * input[k]);
+      product += long_side_.vector(one->vector)[k] * input[k];
+      terms += std::abs(long_side_.vector(one->vector)[k] * input[k]);
     }
-    const Range range = side_.range(problem, one->vector, ray);
+    const Range range = long_side_.range(problem, one->vector, ray);
     const double allowed = std::min(allowance * terms, rules::kRefinedDrift);
     if (!(product >= range.lower - allowed && product <= range.upper + allowed)) violated.push_back(one->vector);
   }

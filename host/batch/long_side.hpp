@@ -40,7 +40,7 @@ class LongSide {
                               const std::vector<bool>& taken, int most);
 
    private:
-    const LongSide& side_;
+    const LongSide& long_side_;
     std::int64_t loaded_ = -1;  ///< Twice the problem whose ranges these are, plus 1 for a ray's.
     std::vector<float> lower_;
     std::vector<float> upper_;

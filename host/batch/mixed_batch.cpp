@@ -98,6 +98,7 @@ BatchView StackedModels::view() const {
 }
 
 std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options) {
+  // The stacked copy of the models stays under about 130 MB.
   constexpr std::size_t kEntriesAtOnce = 1U << 24U;
   validate(options.solve);
   std::vector<Result> results(models.size());

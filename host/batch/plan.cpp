@@ -26,6 +26,7 @@ class Excerpt {
 
 /// Whether most problems' costs are so near the first's that its optimum is a better start than the slack basis.
 bool has_near_costs(const BatchView& sample) {
+  // Within half of their length, two cost vectors are at most 30 degrees apart.
   constexpr double kNearShare = 0.5;
   std::int64_t near = 0;
   for (std::int64_t k = 1; k < sample.count; ++k) {

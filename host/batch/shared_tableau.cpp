@@ -99,6 +99,7 @@ class WarmSolver {
 }  // namespace
 
 ShortcutMaker share_tableau(const rules::BatchJob& job, const Options& options, int threads_each) {
+  // The shared tableau costs a cold solve, which a few problems must repay.
   constexpr std::int64_t kFewestProblems = 4;
   const BatchView& batch = job.batch;
   if (!shares_matrix(batch) || batch.count < kFewestProblems) return {};

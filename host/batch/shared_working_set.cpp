@@ -16,6 +16,8 @@
 namespace denselp {
 namespace {
 
+/// Every problem pivots on the whole pool, so it must stay in the cache. One that needs more than the largest working
+/// set is solved alone.
 constexpr int kLargestPool = 800;
 constexpr int kLargestWorkingSet = 4000;
 
@@ -24,7 +26,7 @@ class Sifter {
  public:
   Sifter(const rules::BatchJob& job, const LongSide& side, std::span<const int> pool)
       : job_(job),
-        side_(side),
+        long_side_(side),
         pricer_(side),
         taken_(side.vectors()),
         entries_(std::size_t{1} * kLargestWorkingSet * side.length()) {
@@ -38,14 +40,14 @@ class Sifter {
       taken_[members_.back()] = false;
       members_.pop_back();
     }
-    for (const Varying& own : side_.varying()) {
+    for (const Varying& own : long_side_.varying()) {
       const auto place = std::ranges::find(members_, own.index) - members_.begin();
-      for (int k = 0; k < side_.length(); ++k) entry(place, k) = entry_of(own.entries, problem, k);
+      for (int k = 0; k < long_side_.length(); ++k) entry(place, k) = entry_of(own.entries, problem, k);
     }
     for (iterations_ = 0; solve_working_set(problem, options);) {
       const std::vector<int> violated = price(problem);
       if (violated.empty())
-        return iterations_ <= options.iteration_limit && (side_.is_wide() || has_sound_rows(problem));
+        return iterations_ <= options.iteration_limit && (long_side_.is_wide() || has_sound_rows(problem));
       if (members_.size() + violated.size() > kLargestWorkingSet) break;
       for (const int index : violated) take(index);
     }
@@ -56,7 +58,7 @@ class Sifter {
   void extend_pool() {
     std::vector<int> needed;
     for (int place = pooled_; place < std::ssize(members_); ++place) {
-      if (side_.is_wide() == (basis_[place] == BasisStatus::kBasic) && pooled_ + std::ssize(needed) < kLargestPool)
+      if (long_side_.is_wide() == (basis_[place] == BasisStatus::kBasic) && pooled_ + std::ssize(needed) < kLargestPool)
         needed.push_back(members_[place]);
       taken_[members_[place]] = false;
     }
@@ -69,9 +71,9 @@ class Sifter {
   void store(std::int64_t problem) const {
     const BatchView& batch = job_.batch;
     const BatchOutput& output = job_.output;
-    const bool wide = side_.is_wide();
-    const int count = side_.vectors();
-    const int length = side_.length();
+    const bool wide = long_side_.is_wide();
+    const int count = long_side_.vectors();
+    const int length = long_side_.length();
     output.status[problem] = status_;
     output.objective[problem] = objective_;
     output.iterations[problem] = iterations_;
@@ -93,7 +95,7 @@ class Sifter {
            [&](int) { return wide ? BasisStatus::kAtLower : BasisStatus::kBasic; });
     spread(rest_, wide ? output.reduced_costs : output.slacks, [&](int index) {
       return entry_of(wide ? batch.cost : batch.row_upper, problem, index) -
-             std::inner_product(short_answer_.begin(), short_answer_.end(), side_.vector(index), 0.0);
+             std::inner_product(short_answer_.begin(), short_answer_.end(), long_side_.vector(index), 0.0);
     });
     if (status_ == Status::kOptimal || output.rays == nullptr) return;
     if (wide == (status_ == Status::kInfeasible)) {
@@ -105,11 +107,12 @@ class Sifter {
 
  private:
   double& entry(std::int64_t place, int k) {
-    return entries_[side_.is_wide() ? k * std::int64_t{kLargestWorkingSet} + place : place * side_.length() + k];
+    return entries_[long_side_.is_wide() ? k * std::int64_t{kLargestWorkingSet} + place
+                                         : place * long_side_.length() + k];
   }
 
   void take(int index) {
-    for (int k = 0; k < side_.length(); ++k) entry(std::ssize(members_), k) = side_.vector(index)[k];
+    for (int k = 0; k < long_side_.length(); ++k) entry(std::ssize(members_), k) = long_side_.vector(index)[k];
     members_.push_back(index);
     taken_[index] = true;
   }
@@ -117,16 +120,17 @@ class Sifter {
   /// Makes the working set the pool.
   void keep() {
     pooled_ = static_cast<int>(members_.size());
-    pool_worker_.emplace(side_.is_wide() ? side_.length() : pooled_, side_.is_wide() ? pooled_ : side_.length());
+    pool_worker_.emplace(long_side_.is_wide() ? long_side_.length() : pooled_,
+                         long_side_.is_wide() ? pooled_ : long_side_.length());
   }
 
   rules::BatchJob working_job(std::int64_t problem) {
-    const bool wide = side_.is_wide();
+    const bool wide = long_side_.is_wide();
     const int size = static_cast<int>(members_.size());
     rules::BatchJob job = slice(job_, problem, 1);
     BatchView& batch = job.batch;
     (wide ? batch.columns : batch.rows) = size;
-    batch.matrix = {entries_.data(), 1, 1, wide ? kLargestWorkingSet : side_.length()};
+    batch.matrix = {entries_.data(), 1, 1, wide ? kLargestWorkingSet : long_side_.length()};
     gathered_.resize(std::size_t{3} * size);
     double* next = gathered_.data();
     const auto gather = [&](BatchArray& array) {
@@ -136,7 +140,7 @@ class Sifter {
     gather(wide ? batch.column_lower : batch.row_lower);
     gather(wide ? batch.column_upper : batch.row_upper);
     if (wide) gather(batch.cost);
-    for (std::vector<double>* array : {&answer_, &rest_, &ray_}) array->resize(std::max(size, side_.length()));
+    for (std::vector<double>* array : {&answer_, &rest_, &ray_}) array->resize(std::max(size, long_side_.length()));
     basis_.resize(size);
     job.output = {&status_,      &objective_,         &last_iterations_,  answer_.data(), short_answer_.data(),
                   basis_.data(), short_basis_.data(), short_rest_.data(), rest_.data(),   ray_.data()};
@@ -172,15 +176,16 @@ class Sifter {
   }
 
   std::vector<int> price(std::int64_t problem) {
-    const int most = 4 * side_.length() + static_cast<int>(members_.size() - pooled_) / 2;
+    const int most = 4 * long_side_.length() + static_cast<int>(members_.size() - pooled_) / 2;
     const auto violated_by = [&](std::vector<double> input, bool ray) {
-      input.resize(side_.length());
-      for (double& entry : input) entry *= side_.is_wide() && !ray ? sense_sign(job_.batch.sense) : 1;
+      input.resize(long_side_.length());
+      for (double& entry : input) entry *= long_side_.is_wide() && !ray ? sense_sign(job_.batch.sense) : 1;
       return pricer_.violated(problem, input, ray, taken_, most);
     };
     if (status_ == Status::kOptimal) return violated_by(short_answer_, false);
-    if (side_.is_wide() && status_ == Status::kInfeasible) return violated_by(ray_, true);
-    if (side_.is_wide()) return violated_by(std::vector<double>(), true);  // Only a cost that is not finite is found.
+    if (long_side_.is_wide() && status_ == Status::kInfeasible) return violated_by(ray_, true);
+    if (long_side_.is_wide())
+      return violated_by(std::vector<double>(), true);  // Only a cost that is not finite is found.
     if (status_ == Status::kInfeasible) return {};
     const std::vector<int> blocking = violated_by(ray_, true);
     return blocking.empty() ? violated_by(short_answer_, false) : blocking;
@@ -197,7 +202,7 @@ class Sifter {
   }
 
   const rules::BatchJob& job_;
-  const LongSide& side_;
+  const LongSide& long_side_;
   LongSide::Pricer pricer_;
   std::vector<int> members_;  ///< The pool, then what this problem has added.
   int pooled_ = 0;
@@ -215,15 +220,16 @@ class Sifter {
   std::vector<double> rest_;
   std::vector<BasisStatus> basis_;
   // The same for the short side.
-  std::vector<double> short_answer_ = std::vector<double>(side_.length());
+  std::vector<double> short_answer_ = std::vector<double>(long_side_.length());
   std::vector<double> short_rest_ = short_answer_;
-  std::vector<BasisStatus> short_basis_ = std::vector<BasisStatus>(side_.length());
+  std::vector<BasisStatus> short_basis_ = std::vector<BasisStatus>(long_side_.length());
   std::vector<double> ray_;
 };
 
 }  // namespace
 
 ShortcutMaker share_working_set(const rules::BatchJob& job, const Options& options) {
+  // The sample is solved twice, and on one thread, so it is a small share of the batch.
   constexpr std::int64_t kProblemsPerSampled = 16;
   constexpr std::int64_t kLargestSample = 512;
   if (!LongSide::suits(job.batch)) return {};

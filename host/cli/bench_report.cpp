@@ -72,6 +72,18 @@ const Measurement* crossover(const Measurements& series) {
   return first;
 }
 
+/// For holding a GPU against the model in docs/performance.md.
+std::string stage_table(const Measurements& measurements) {
+  Table table = {{"Problem", "Size", "Stage on the GPU", "Time"}};
+  for (const Measurement& measurement : measurements) {
+    const Timing* const gpu = measurement.find("cuda");
+    if (gpu == nullptr) continue;
+    for (const auto& [stage, seconds] : gpu->stages)
+      table.push_back({title(measurement), shape(measurement), stage, duration(seconds)});
+  }
+  return table.size() > 1 ? '\n' + render(table) + '\n' : "";
+}
+
 Json to_json(bench::Times times) { return {{"median", times.median}, {"least", times.least}, {"most", times.most}}; }
 
 Json to_json(const Measurement& measurement, const Timing& timing) {
@@ -80,6 +92,7 @@ Json to_json(const Measurement& measurement, const Timing& timing) {
   json["seconds"] = to_json(timing.times);
   if (timing.without_transfers) json["seconds_without_transfers"] = to_json(*timing.without_transfers);
   json["iterations"] = timing.iterations;
+  for (const auto& [stage, seconds] : timing.stages) json["seconds_by_stage"][stage] = seconds;
   for (const char* other : {"textbook", "cpu"}) {
     if (const auto ratio = speed_up(measurement, timing, timing.times.median, other)) json["speed_up"][other] = *ratio;
   }
@@ -116,6 +129,7 @@ std::string bench_text(const bench::Hardware& hardware, const Measurements& meas
       hardware.text() + '\n' + render(table) +
       "\nA batch's times are for each problem. The spread is the range over the median, and > marks a lower bound.\n";
   if (hardware.gpu.empty()) return text;
+  text += stage_table(measurements);
   for (const auto& [name, series] : by_series(measurements)) {
     const Measurement* const first = crossover(series);
     text += fmt::format("{}: CUDA {}.\n", io::printable(name),

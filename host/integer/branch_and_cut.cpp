@@ -81,7 +81,7 @@ Result branch_and_cut(const Problem& problem, Limits& limits, std::int64_t first
   if (options.on_step)
     throw InputError("a trace or a callback is for linear programs, and this model has integer columns");
   if (options.backend == Backend::kCuda) {
-    backend_for(problem, options);
+    choose_backend(options, options.device, 0);
     limits.warn("the model has integer columns, so the CPU solved it");
   }
   Result result = search(problem, limits, first_pivots);

@@ -5,6 +5,7 @@
 namespace denselp::integer {
 namespace {
 
+/// Reliability branching: a pseudocost with this many records is trusted without a trial.
 constexpr int kReliableRecords = 4;
 /// Strong branching ends after this many candidates in a row that were no better, and gives a child this many pivots.
 constexpr int kLookahead = 6;
@@ -20,6 +21,7 @@ void Pseudocosts::record(int column, bool up, double gain) {
 /// The product of the gains favours a column that raises both children. Each gain is given a floor, since a child that
 /// gains nothing is common, and would otherwise hide what its sibling gains.
 void Brancher::rate(Candidate& candidate) const {
+  // The score is the product of the two gains. The floor keeps a gain of zero from hiding the other.
   constexpr double kFloorShare = 0.2;
   const double floor = pseudocosts_.typical_gain() > 0 ? kFloorShare * pseudocosts_.typical_gain() : kIntegrality;
   candidate.score = (candidate.gains[0] + floor * candidate.on.distance(false)) *

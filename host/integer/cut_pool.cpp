@@ -35,6 +35,7 @@ bool CutPool::offer(std::span<const double> coefficients, double side, double te
 }
 
 std::vector<Row> CutPool::choose(int most) {
+  // A cut within 37 degrees of a better one adds a row, and little to the bound.
   constexpr double kLargestCosine = 0.8;
   std::ranges::stable_sort(cuts_, std::greater(), &Cut::score);
   std::vector<Row> chosen;

@@ -81,6 +81,7 @@ void Incumbent::adopt(const Incumbent& other) {
 }
 
 void Incumbent::follow(const Program& program) {
+  // This recognises costs that are written with up to four decimals, and thirds of those.
   constexpr double kFinestStep = 1e-4 / 3;
   std::int64_t divisor = 0;
   for (int j = 0; j < program.columns() && divisor >= 0; ++j) {
@@ -138,6 +139,7 @@ Result Incumbent::result() const {
   }
   Options options = inner_options(limits_);
   if (limits_.stopped()) {  // The duals of a small model are still worth a moment.
+    // Well within the delay with which a limit is obeyed anyway.
     constexpr double kGraceSeconds = 0.05;
     options.interrupted = nullptr;
     options.time_limit = kGraceSeconds;

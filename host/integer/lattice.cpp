@@ -28,6 +28,7 @@ LatticeVector projected(LatticeVector vector, std::span<const LatticeVector> dir
 std::optional<ReducedBasis> reduce_basis(std::vector<LatticeVector> basis, std::vector<LatticeVector> subspace,
                                          const Limits& limits) {
   constexpr long double kLovasz = 0.99;  // The usual factor: near 1 for a short basis, and under it so that swaps end.
+  // Beyond this, the tolerance on one integer would allow a whole unit in another.
   constexpr double kLargestMultiple = 1e6;
   constexpr int kMostStepsPerPair = 200;  // The swaps are bounded by the pairs times the bits of the lengths.
   const auto n = static_cast<int>(basis.size());

@@ -113,6 +113,7 @@ void substitute(Program& program, std::span<const int> wide, const std::vector<s
 /// Nothing if the program has no wide integers that an equality or an endless direction ties together, or is too large.
 std::optional<Program> reformulated(Program program, double gap, const Limits& limits) {
   constexpr std::size_t kMostWideColumns = 100;  // The reduction takes about their fourth power.
+  // A fraction of a second.
   constexpr double kMostProjectionWork = 2e8;
   std::erase_if(program.rows, [](const Row& row) { return row.is_cut; });
   const int n = program.columns();

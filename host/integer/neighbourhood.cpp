@@ -6,6 +6,7 @@
 namespace denselp::integer {
 
 void search_neighbourhood(const Node& node, Effort& effort) {
+  // A neighbourhood that needs more is about as hard as the model itself.
   constexpr std::int64_t kMostPivots = 3000;
   constexpr std::int64_t kSetUpPivots = 200;  // What presolve and a new tableau cost, in pivots.
   if (effort.is_heuristic) return;

@@ -3,6 +3,7 @@
 namespace denselp::integer {
 namespace {
 
+/// The rest of the memory is for the open nodes.
 constexpr double kStackShare = 0.25;
 
 }  // namespace

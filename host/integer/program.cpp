@@ -20,7 +20,9 @@ Program::Program(const Problem& problem, double tolerance)
   for (std::uint8_t& flag : integer) flag = flag != 0 ? 1 : 0;
   for (double& entry : cost) entry *= sense_sign(problem.model.sense);
   std::iota(origin.begin(), origin.end(), 0);
-  problem.matrix.for_each_nonzero([&](int i, int j, double entry) { rows[i].entries.push_back({j, entry}); });
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
+    rows[i].entries.push_back({j, entry});
+  });
   for (int i = 0; i < problem.rows(); ++i) {
     rows[i].lower = problem.model.row_lower[i];
     rows[i].upper = problem.model.row_upper[i];

@@ -128,6 +128,7 @@ void fix_dominated(Program& program) {
 
 /// Tries both values of each binary column, and keeps what holds either way.
 bool probe(Program& program, Propagator& propagator) {
+  // Probing is quadratic at worst, so it gets some milliseconds, and stops once it has long found nothing.
   constexpr std::int64_t kMostWork = 2'000'000;
   constexpr int kMostMisses = 30;
   Domain& domain = program.domain;
@@ -217,6 +218,7 @@ void absorb_singleton(Program& program, Row& row) {
 
 bool reduce(Program& program, bool thorough, const Limits& limits) {
   const InStage stage(Stage::kIntegerPresolve);
+  // Bounds can tighten each other by a little in every round, without end.
   constexpr int kMostRounds = 10;
   if (!round_bounds(program)) return false;
   bool changed = thorough;

@@ -40,8 +40,8 @@ Result Relaxation::solve_afresh(const Domain& domain, const std::optional<Basis>
   if (own.stopped()) result.status = Status::kInterrupted;
   if (result.status != Status::kOptimal) return result;
 
-  const ScaledProblem& scaled = session->problem();
-  const rules::TableauView& from = scaled.tableau.view();
+  const ScaledProblem& solved = session->problem();
+  const rules::TableauView& from = solved.tableau.view();
   const rules::TableauView& to = tableau_.view;
   std::fill_n(memory_.as<double>(), tableau_.size, 0.0);
   for (int i = 0; i < model_.rows(); ++i)
@@ -55,9 +55,9 @@ Result Relaxation::solve_afresh(const Domain& domain, const std::optional<Basis>
     }
   }
   std::copy_n(from.reduced_cost, n, to.reduced_cost);
-  std::ranges::copy(scaled.matrix.row_scale, tableau_.row_scale);
-  std::ranges::copy(scaled.matrix.column_scale, tableau_.column_scale);
-  *tableau_.cost_scale = scaled.cost_scale;
+  std::ranges::copy(solved.scaled.row_scale, tableau_.row_scale);
+  std::ranges::copy(solved.scaled.column_scale, tableau_.column_scale);
+  *tableau_.cost_scale = solved.cost_scale;
   *to.state = {};
   to.state->mode = rules::Mode::kDual;
   to.state->tolerances.primal = to.state->tolerances.dual = options.tolerance * rules::kEngineShare;

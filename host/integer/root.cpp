@@ -66,6 +66,7 @@ class Root {
 
   /// Rounds of cuts, for as long as they raise the bound. Returns whether there is anything left to search.
   bool cut() {
+    // Cuts tail off. The rounds end once a few in a row have each closed only a small share of the gap.
     constexpr int kMostRounds = 50;
     constexpr int kMostIdleRounds = 3;
     constexpr double kIdleShare = 0.02;
@@ -106,6 +107,7 @@ class Root {
 
   /// Whether so many integer columns are fixed by now that a smaller tableau is worth a restart.
   bool calls_for_restart() const {
+    // A restart repeats the root's work, which pays once it makes every later tableau this much smaller.
     constexpr int kOneIn = 8;
     int integers = 0;
     int fixed = 0;
@@ -150,6 +152,7 @@ class Root {
   /// Every row makes every pivot of the search slower, so cuts must close a share of the gap that grows with their
   /// number.
   static bool pay(double gain, double gap, double growth) {
+    // Cuts add rows to every node's tableau, so the more they add, the more of the gap they must close.
     constexpr double kLeastShare = 0.06;
     constexpr double kSharePerDoubling = 0.08;
     return std::isinf(gap) ? gain > 0
@@ -185,6 +188,7 @@ class Root {
 }  // namespace
 
 bool search_program(Program program, Effort& effort, SolvedSize& solved) {
+  // Each restart has fixed an eighth of the integers, so a quarter are left after this many.
   constexpr int kMostRestarts = 10;
   for (int restarts = 0;; ++restarts) {
     const InStage stage(restarts > 0 ? Stage::kRestart : Stage::kOther);

@@ -193,6 +193,7 @@ class Rounder {
   }
 
   bool round(double sign, bool by_variable_bounds) {
+    // Each divisor costs a pass over the row.
     constexpr std::size_t kMostDivisors = 8;
     if (!transform(sign, by_variable_bounds)) return false;
     std::vector<double> tried;

@@ -19,6 +19,7 @@ class Tree {
         open_(node, effort.limits.options().node_memory) {}
 
   bool search(const std::function<bool()>& gives_up) {
+    // A dive this deep is walking along an unbounded direction, and gives way to the best bound.
     constexpr int kDepthBeyondColumns = 30;
     const InStage stage(Stage::kTree);
     std::optional<Child> child = Child{{}, node_.bound, 0};
@@ -49,6 +50,7 @@ class Tree {
   /// A jump to the best bound costs many pivots, and is worth them only while better solutions are still being found.
   /// So a plunge may last longer, the longer ago the last one was.
   bool ends_plunge() {
+    // A jump to the best bound costs a tableau, so plunges grow while the incumbent stays the same.
     constexpr std::int64_t kShortestPlunge = 20;
     constexpr std::int64_t kLongestPlunge = 2000;
     constexpr std::int64_t kPlungesToDouble = 20;
@@ -117,6 +119,7 @@ class Tree {
 
   /// Each heuristic gets a small share of the pivots.
   void run_heuristics() {
+    // A search that takes fewer pivots than this ends sooner than a neighbourhood could help it.
     constexpr std::int64_t kFirstNeighbourhood = 10'000;
     const std::int64_t share = incumbent_.exists() ? 20 : 4;
     const std::int64_t before = effort_.limits.iterations();

@@ -12,7 +12,7 @@
 #include <system_error>
 
 #include "io/text.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 
 namespace denselp::io {
 namespace {

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "io/text.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/problem.hpp"
 #include "model/sparse_matrix.hpp"
 

@@ -12,7 +12,7 @@
 #include <memory>
 
 #include "io/text.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 
 namespace denselp::io {
 namespace {

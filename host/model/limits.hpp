@@ -78,6 +78,8 @@ class Limits {
   /// While a presolved model is being solved: turns its objective into the user's.
   std::function<double(double)> original_objective;
   std::int64_t first_order_steps = 0;
+  double upload_seconds = 0;
+  bool gpu_has_failed = false;  ///< If so, the rest of the solve stays on the CPU.
   /// A stage's own iteration limit, for an attempt that it will give up if it drags on.
   std::int64_t pause_at = Options{}.iteration_limit;
 

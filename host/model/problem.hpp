@@ -16,27 +16,23 @@ class Problem {
   Problem(const ModelView& dense, int threads, const cpu::Kernels& simd = cpu::kernels());
   Problem(const SparseModelView& sparse, int threads);
 
-  /// Takes over a model that a stage has made. Its matrix is `sparse` if that is given, and `dense` otherwise.
-  static Problem made_of(Model vectors, Buffer dense, std::optional<SparseMatrix> sparse, int threads);
+  /// Borrows the costs and the bounds, which are valid.
+  Problem(const ModelView& vectors, std::shared_ptr<const Matrix> entries)
+      : model(vectors), matrix(std::move(entries)) {}
+  /// Takes over a model that a stage has made.
+  static Problem made_of(Model vectors, std::shared_ptr<const Matrix> entries);
 
   int rows() const { return model.rows(); }
   int columns() const { return model.columns(); }
 
-  ModelView model;  ///< For the costs and the bounds. The entries are in `matrix`.
-  cpu::Matrix matrix;
+  ModelView model;  ///< For the costs and the bounds.
+  std::shared_ptr<const Matrix> matrix;
 
  private:
-  Problem(const ModelView& vectors, cpu::Matrix entries, std::shared_ptr<const void> storage)
-      : model(vectors), matrix(std::move(entries)), storage_(std::move(storage)) {}
-  static Problem from_sparse(const SparseModelView& sparse, int threads);
-
-  std::shared_ptr<const void> storage_;
+  std::shared_ptr<const Model> vectors_;
 };
 
 /// Whether a matrix with this many nonzeros takes less memory and time in dense storage.
 inline bool suits_dense_storage(std::int64_t nonzeros, std::int64_t entries) { return 3 * nonzeros >= entries; }
-
-/// Zeros for a dense matrix. Throws a ResourceError that names `purpose` if they cannot fit.
-Buffer allocate_matrix(int rows, int columns, std::string_view purpose);
 
 }  // namespace denselp

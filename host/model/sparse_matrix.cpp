@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/validate.hpp"
 
 namespace denselp {
@@ -89,25 +89,17 @@ SparseMatrix summed_without_zeros(const SparseModelView& sparse) {
   return summed;
 }
 
-void scatter(const SparseModelView& sparse, double* dense) {
-  const SparseMatrixView& matrix = sparse.matrix;
-  const Shape shape(sparse);
-  const std::int64_t n = sparse.model.columns();
-  const std::int64_t major_stride = shape.by_rows ? n : 1;
-  const std::int64_t minor_stride = shape.by_rows ? 1 : n;
-  for (int major = 0; major < shape.majors; ++major) {
-    for (std::int64_t k = matrix.starts[major]; k < matrix.starts[major + 1]; ++k)
-      dense[major * major_stride + matrix.indices[k] * minor_stride] += matrix.values[k];
-  }
-}
-
 void make_dense(Model& model, const SparseMatrixView& matrix) {
   validate(SparseModelView{model, matrix});
   const std::size_t entries = model.row_lower.size() * model.cost.size();
   require_host_memory(static_cast<double>(entries * sizeof(double)),
                       fmt::format("the {} x {} matrix", model.rows(), model.columns()));
   model.matrix.resize(entries);
-  scatter({model, matrix}, model.matrix.data());
+  const bool by_rows = matrix.storage == Storage::kByRows;
+  for (int major = 0; major + 1 < std::ssize(matrix.starts); ++major) {
+    for (std::int64_t k = matrix.starts[major]; k < matrix.starts[major + 1]; ++k)
+      (by_rows ? model.at(major, matrix.indices[k]) : model.at(matrix.indices[k], major)) += matrix.values[k];
+  }
 }
 
 Model to_dense(const SparseModel& sparse) {

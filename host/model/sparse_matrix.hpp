@@ -11,9 +11,6 @@ bool validate(const SparseModelView& sparse);
 /// The canonical form of a valid matrix.
 SparseMatrix summed_without_zeros(const SparseModelView& sparse);
 
-/// Adds a valid matrix to a dense, row-major one.
-void scatter(const SparseModelView& sparse, double* dense);
-
 /// Gives a model without a matrix this one. Throws an OutOfMemory if that cannot fit.
 void make_dense(Model& model, const SparseMatrixView& matrix);
 

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/validate.hpp"
 
 namespace denselp {

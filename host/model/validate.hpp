@@ -50,6 +50,10 @@ inline Basis slack_basis(const ModelView& model) {
   return {std::vector(model.columns(), BasisStatus::kFree), std::vector(model.rows(), BasisStatus::kBasic)};
 }
 
+inline std::int64_t basic_count(const Basis& basis) {
+  return std::ranges::count(basis.columns, BasisStatus::kBasic) + std::ranges::count(basis.rows, BasisStatus::kBasic);
+}
+
 inline BasisStatus& status_of(Basis& basis, int k) {
   return k < std::ssize(basis.columns) ? basis.columns[k] : basis.rows[k - basis.columns.size()];
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cuda/engine.hpp"
+#include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
 
 namespace denselp {
@@ -18,68 +19,140 @@ double smallest_gpu_job(const Options& options) {
          (cuda::has_started() ? 1 : kColdStart);
 }
 
+Backend backend_for(std::int64_t entries, bool on_device, Limits& limits) {
+  // A working set that is on the device has no upload ahead of it, and the device is warm.
+  constexpr double kResidentAdvantage = 8;
+  if (limits.gpu_has_failed) return Backend::kCpu;
+  const Options& options = limits.options();
+  const BackendChoice choice =
+      choose_backend(options, options.device, static_cast<double>(entries) * (on_device ? kResidentAdvantage : 1));
+  limits.warn(choice.warning);
+  return choice.backend;
+}
+
+/// The primal simplex from the slack basis works in the Phase I tableau that the host builds.
+bool builds_on_host(const Options& options) {
+  return options.method == Method::kPrimal && (options.start == Start::kAuto || options.start == Start::kSlack);
+}
+
+/// Whether a sample has so few zeros that presolve is unlikely to want the matrix on the host.
+bool looks_dense(std::span<const double> entries) {
+  constexpr int kSamples = 256;
+  int zeros = 0;
+  for (int k = 0; k < kSamples && !entries.empty(); ++k)
+    zeros += entries[static_cast<std::size_t>(rules::scatter(k, 0) * static_cast<double>(entries.size()))] == 0 ? 1 : 0;
+  return zeros < kSamples / 8;
+}
+
+template <class Upload>
+std::shared_ptr<const Matrix> timed(Limits& limits, Upload upload) {
+  const InStage stage(Stage::kUpload);
+  const Stopwatch clock;
+  std::shared_ptr<const Matrix> matrix = upload();
+  limits.upload_seconds += clock.seconds();
+  return matrix;
+}
+
+void give_up_gpu(const std::string& fault, Limits& limits) {
+  if (!std::exchange(limits.gpu_has_failed, true))
+    limits.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+}
+
 }  // namespace
 
-BackendChoice backend_for(const Problem& problem, const Options& options) {
-  return choose_backend(options, options.device, static_cast<double>(problem.matrix.entries()));
+bool wants_gpu(const Options& options, double entries) {
+  return options.backend == Backend::kCuda ||
+         (options.backend == Backend::kAuto && entries >= options.smallest_gpu_job &&
+          entries >= smallest_gpu_job(options));
 }
 
 BackendChoice choose_backend(const Options& options, int device, double entries) {
-  const Backend requested = options.backend;
-  if (requested == Backend::kCpu ||
-      (requested == Backend::kAuto && (entries < options.smallest_gpu_job || entries < smallest_gpu_job(options))))
-    return {Backend::kCpu};
+  if (!wants_gpu(options, entries)) return {Backend::kCpu};
   const cuda::Availability found = cuda::availability(device);
   if (found.fault.empty()) return {Backend::kCuda};
-  if (requested == Backend::kAuto) return {Backend::kCpu, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
+  if (options.backend == Backend::kAuto)
+    return {Backend::kCpu, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
   throw ResourceError("the CUDA backend is unavailable: " + found.fault + "; the cpu and auto backends need no GPU");
 }
 
-Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
-                   std::unique_ptr<Session>& session) {
+Problem validated_where_solved(const ModelView& model, Limits& limits) {
   const Options& options = limits.options();
+  const bool goes_up = !has_integers(model) && !builds_on_host(options) && options.presolve != Presolve::kOn &&
+                       backend_for(std::ssize(model.matrix), false, limits) == Backend::kCuda &&
+                       looks_dense(model.matrix);
+  if (goes_up) validate(model);
+  try {
+    const cpu::DenseMatrix dense = {model.matrix.data(), model.rows(), model.columns()};
+    auto matrix =
+        goes_up ? timed(limits, [&] { return cuda::upload_matrix(dense, options.device, options.threads); }) : nullptr;
+    if (matrix && matrix->is_finite()) return {model, std::move(matrix)};
+  } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): presolve or sifting may yet make it fit.
+  } catch (const ResourceError& error) {
+    if (options.backend == Backend::kCuda) throw;
+    give_up_gpu(error.what(), limits);
+  }
+  return {model, options.threads};
+}
+
+Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session,
+                            bool needs_tableau, const std::function<Result(const Problem&, Backend)>& solve) {
+  const Options& options = limits.options();
+  const Matrix& matrix = *problem.matrix;
   const auto solve_on = [&](Backend backend) {
+    // Sifting prices a sparse matrix faster on the host than a device would price all of its zeros.
+    const bool goes_up = backend == Backend::kCuda && matrix.backend() == Backend::kCpu && !builds_on_host(options) &&
+                         (needs_tableau || !matrix.is_sparse() || options.start == Start::kFirstOrder);
     try {
-      if (!session) session = std::make_unique<Session>(problem, limits, backend, start);
-      return session->solve(limits);
-    } catch (const std::bad_alloc&) {
-      session.reset();
-      throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
+      Problem placed = problem;
+      if (backend == Backend::kCpu) placed.matrix = matrix.on_host();
+      try {
+        if (goes_up && !session)
+          placed.matrix = timed(limits, [&] { return cuda::upload_matrix(matrix.on_host(), options.device); });
+      } catch (const OutOfMemory&) {
+        if (needs_tableau) throw;  // A working set may still fit.
+      }
+      return solve(placed, backend);
     } catch (...) {
       session.reset();
       throw;
     }
   };
-  const BackendChoice choice = session ? BackendChoice{session->backend()} : backend_for(problem, options);
-  limits.warn(choice.warning);
-  if (choice.backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(choice.backend);
-
-  std::string fault = "it found no answer that passed the check";
+  const Backend backend =
+      session ? session->backend() : backend_for(matrix.entries(), matrix.backend() == Backend::kCuda, limits);
+  if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
   try {
     Result result = solve_on(Backend::kCuda);
-    if (result.status != Status::kNumericalTrouble) return result;
+    if (result.status != Status::kNumericalTrouble || limits.gpu_has_failed) return result;
+    give_up_gpu("it found no answer that passed the check", limits);
   } catch (const ResourceError& error) {
-    fault = error.what();
+    give_up_gpu(error.what(), limits);
   }
   session.reset();
-  limits.warn("the GPU failed (" + fault + "), so the CPU solved the model");
   return solve_on(Backend::kCpu);
 }
 
+Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
+                   std::unique_ptr<Session>& session) {
+  return solve_where_it_suits(problem, limits, session, true, [&](const Problem& placed, Backend backend) {
+    try {
+      if (!session) session = std::make_unique<Session>(placed, limits, backend, start);
+      return session->solve(limits);
+    } catch (const std::bad_alloc&) {
+      throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
+    }
+  });
+}
+
 std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Limits& limits) {
-  const Options& options = limits.options();
-  const auto install_on = [&](Backend backend) {
-    auto session = std::make_unique<Session>(problem, limits, backend, basis);
+  std::unique_ptr<Session> session;
+  solve_where_it_suits(problem, limits, session, true, [&](const Problem& placed, Backend backend) {
+    session = std::make_unique<Session>(placed, limits, backend, basis);
     session->install(limits);
-    return session;
-  };
-  const Backend backend = backend_for(problem, options).backend;
-  try {
-    return install_on(backend);
-  } catch (const ResourceError&) {
-    if (backend == Backend::kCpu || options.backend == Backend::kCuda) throw;
-    return install_on(Backend::kCpu);
-  }
+    Result installed;
+    installed.status = Status::kOptimal;
+    return installed;
+  });
+  return session;
 }
 
 }  // namespace denselp

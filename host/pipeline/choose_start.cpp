@@ -33,9 +33,6 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   // A guess can be so ill-conditioned that the simplex goes round in circles from it.
   constexpr std::int64_t kMostPivotsPerMember = 4;
   const Options& options = limits.options();
-  const BackendChoice choice = backend_for(problem, options);
-  const Backend backend = choice.backend;
-  limits.warn(choice.warning);
   std::optional<Result> early;
   bool tried = false;
   const auto rules_out_steps = [&](const first_order::Spectrum& spectrum) {
@@ -45,21 +42,17 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   };
   std::optional<first_order::Guess> guess;
   try {
-    if (options.start == Start::kAuto && rules_out_steps(first_order::examine_sample(problem))) return early;
-    first_order::Guesser guesser(problem, backend, options);
-    if (options.start == Start::kAuto && rules_out_steps(guesser.spectrum())) return early;
-    guess = guesser.guess(limits);
-  } catch (const ResourceError&) {  // The simplex meets the same lack, if it matters, and deals with it.
-    if (options.backend == Backend::kCuda) throw;
+    guess = first_order::guess_basis(problem, limits, rules_out_steps);
+  } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the simplex meets the same lack, if it matters.
   }
+  if (early) return early;
   if (const std::optional<Status> stop = guess || session ? std::nullopt : limits.should_stop())
     return at_slack_basis(problem.model, *stop);
   if (!guess) return std::nullopt;
   session.reset();
   std::optional<Result> result = within(kMostPivotsPerMember * guess->working_size(), limits, [&] {
-    // A GPU keeps the whole tableau, since a working set would have to be priced on the host. So does a solve that
-    // the user watches, whose steps must speak of the whole model.
-    if (backend == Backend::kCuda || is_watched(options)) return run_simplex(problem, guess->basis, limits, session);
+    // The steps of a solve that the user watches must speak of the whole model.
+    if (is_watched(options)) return run_simplex(problem, guess->basis, limits, session);
     return sift_around(problem, std::move(*guess), options, small_solver(limits));
   });
   if (!result) session.reset();

@@ -28,9 +28,11 @@ Result finish(const Problem& problem, std::optional<Result> earlier, Limits& lim
 
 /// Start and simplex, on the problem as it is.
 Result solve_directly(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
-  std::optional<Result> started = run_start(problem, limits, session);
-  if (started && session) return std::move(*started);
-  return finish(problem, std::move(started), limits, session);
+  return solve_where_it_suits(problem, limits, session, false, [&](const Problem& placed, Backend /*backend*/) {
+    std::optional<Result> started = run_start(placed, limits, session);
+    if (started && session) return std::move(*started);
+    return finish(placed, std::move(started), limits, session);
+  });
 }
 
 Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session);
@@ -90,6 +92,7 @@ Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, L
   result.warnings.insert(result.warnings.begin(), limits.warnings.begin(), limits.warnings.end());
   result.iterations = limits.iterations();
   result.first_order_steps = limits.first_order_steps;
+  result.transfer_seconds += limits.upload_seconds;
   result.seconds = limits.seconds();
   return result;
 }

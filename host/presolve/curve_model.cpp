@@ -1,6 +1,7 @@
 #include "presolve/curve_model.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 #include "rules/tableau_view.hpp"
@@ -26,32 +27,33 @@ std::vector<int> numbers_from(int first, int count) {
 
 }  // namespace
 
-std::vector<double> Solution::inputs() const {
-  std::vector<double> inputs(points.size());
-  std::transform(points.begin(), points.end(), inputs.begin(), [](const Point& point) { return point.at[kInput]; });
-  return inputs;
+std::vector<double> Solution::values() const {
+  std::vector<double> values(points.size());
+  std::transform(points.begin(), points.end(), values.begin(), [](const Point& point) { return point.at[kValue]; });
+  return values;
 }
 
-CurveModel::CurveModel(const Problem& problem, int threads)
-    : core(std::make_shared<Core>(
-          Core{problem, numbers_from(problem.columns(), problem.rows()), numbers_from(0, problem.columns())})),
-      threads(threads),
+CurveModel::CurveModel(const Problem& problem)
+    : matrix(std::make_shared<SkewMatrix>(SkewMatrix{problem.matrix->on_host(),
+                                                     numbers_from(problem.columns(), problem.rows()),
+                                                     numbers_from(0, problem.columns())})),
       original_(problem.model),
       remaining_(problem.rows() + problem.columns()) {
   const Variables variables{original_};
   curves.reserve(remaining_);
   for (int k = 0; k < remaining_; ++k) {
-    curves.push_back(
-        curve_between(store, is_row(k) ? kOutput : kInput, variables.lower(k), variables.upper(k), variables.cost(k)));
+    curves.push_back(curve_between(store, is_row(k) ? kActivity : kValue, variables.lower(k), variables.upper(k),
+                                   variables.cost(k)));
   }
   original_curves_ = curves;
   shifts.resize(remaining_);
-  alive.resize(remaining_, 1);
+  is_present.resize(remaining_, 1);
 }
 
-void CurveModel::absorb_inputs(std::span<const double> inputs) {
-  const std::vector<double> outputs = core->outputs(inputs);
-  for (int node = 0; node < nodes(); ++node) shifts[node] = sum_without_noise(shifts[node], outputs[node]);
+void CurveModel::absorb_values(std::span<const double> values) {
+  const std::vector<double> activities = matrix->activities(values);
+  for (int variable = 0; variable < count(); ++variable)
+    shifts[variable] = sum_without_noise(shifts[variable], activities[variable]);
 }
 
 void CurveModel::undo(Solution& solution) const {
@@ -64,10 +66,11 @@ Result CurveModel::result_of(const Solution& solution) const {
   result.basis = slack_basis(original_);
   result.values.reserve(original_.columns());
   result.duals.reserve(original_.rows());
-  for (int k = 0; k < nodes(); ++k) {
+  for (int k = 0; k < count(); ++k) {
     const Point& point = solution.points[k];
     const Curve& curve = original_curves_[k];
-    const Coordinate bounded = is_row(k) ? kOutput : kInput;
+    assert(point.segment >= 0 && point.segment < curve.size);
+    const Coordinate bounded = is_row(k) ? kActivity : kValue;
     const bool basic = curve.holds(point.segment) != bounded;
     const double level = curve.levels[point.segment];
     const double reduced_cost = basic ? 0 : variables.cost(k) - point.at[other(bounded)];
@@ -82,6 +85,7 @@ Result CurveModel::result_of(const Solution& solution) const {
       result.values.push_back(std::clamp(value, variables.lower(k), variables.upper(k)));
     }
   }
+  assert(basic_count(result.basis) == original_.rows() && "each undo keeps the basis square");
   return result;
 }
 
@@ -89,11 +93,11 @@ std::vector<double> CurveModel::ray_of(const Solution& ray, Status status) const
   const bool farkas = status == Status::kInfeasible;
   std::vector<double> entries(farkas ? original_.rows() : original_.columns());
   for (int k = 0; k < std::ssize(entries); ++k) {
-    const int node = farkas ? original_.columns() + k : k;
-    const Interval domain = original_curves_[node].domain(kInput);
-    // Rounding may leave a trace of a direction that the node's bounds forbid.
-    const double input = ray.points[node].at[kInput];
-    if (std::isinf(input > 0 ? domain.high : domain.low)) entries[k] = farkas ? 0 - input : input;
+    const int variable = farkas ? original_.columns() + k : k;
+    const Interval domain = original_curves_[variable].domain(kValue);
+    // Rounding may leave a trace of a direction that the variable's bounds forbid.
+    const double value = ray.points[variable].at[kValue];
+    if (std::isinf(value > 0 ? domain.high : domain.low)) entries[k] = farkas ? 0 - value : value;
   }
   return entries;
 }

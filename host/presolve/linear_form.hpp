@@ -1,9 +1,8 @@
-// The way from curves back to a linear program, in which either kind of node can be the columns. With the row nodes as
-// the columns, it is the dual.
+// Turns the curves back into a linear program. With the row variables as its columns, that is the dual.
 //
-// Each piece of a column's function becomes a column, with its slope as the cost. Each piece of a row's function but
-// one becomes a slack column. That one, like one of each column, is the base: it has the node's own value, and the
-// others add to it.
+// A convex piecewise-linear cost is modelled in the usual way, with one bounded column for each piece and the piece's
+// slope as its cost. A row's penalty likewise gets one slack column for each piece but one. That one piece, and one of
+// each column, is the base: it carries the variable's own value, and the other pieces add to it.
 #pragma once
 
 #include "presolve/curve_model.hpp"
@@ -20,35 +19,35 @@ class LinearForm {
   const Problem& problem() const { return *problem_; }
   bool is_dualised() const { return dualised_; }
 
-  /// The nodes' points at a basic solution of problem(), whose activities and reduced costs are complete.
+  /// The variables' points at a basic solution of problem(), whose activities and reduced costs are complete.
   Solution solution_of(const Result& result) const;
   /// Their directions along its ray.
   Solution ray_of(const Result& result) const;
 
  private:
-  struct Piece {
-    Run run;
+  struct PieceColumn {
+    Piece piece;
     int column;  ///< -1 for the base of a row, which is the row's own activity.
   };
-  struct Node {
-    int node;
+  struct Placement {
+    int variable;
     int index;      ///< Its row, or its base column.
-    double origin;  ///< The node's input where its row's dual, or its base column, is zero.
+    double origin;  ///< The variable's value where its row's dual, or its base column, is zero.
     int first_piece;
     int pieces;
-    double shift = 0;  ///< Its output where every row's dual and every column is zero.
+    double shift = 0;  ///< Its activity where every row's dual and every column is zero.
   };
 
-  bool is_column(int node) const { return model_.is_row(node) == dualised_; }
-  Node add_node(int node, Model& vectors, Recombination& plan);
-  std::span<const Piece> pieces_of(const Node& node) const {
-    return std::span(pieces_).subspan(node.first_piece, node.pieces);
+  bool is_column(int variable) const { return model_.is_row(variable) == dualised_; }
+  Placement place(int variable, Model& vectors, Recombination& plan);
+  std::span<const PieceColumn> pieces_of(const Placement& placement) const {
+    return std::span(pieces_).subspan(placement.first_piece, placement.pieces);
   }
 
   const CurveModel& model_;
   bool dualised_;
-  std::vector<Node> nodes_;
-  std::vector<Piece> pieces_;
+  std::vector<Placement> placements_;
+  std::vector<PieceColumn> pieces_;
   std::optional<Problem> problem_;
 };
 

@@ -1,5 +1,6 @@
 #include "presolve/presolve.hpp"
 
+#include <cassert>
 #include <numeric>
 
 #include "presolve/quick_look.hpp"
@@ -17,21 +18,24 @@ bool is_allowed(const Problem& problem, const Options& options) {
   return wanted && !has_empty_range(problem.model);
 }
 
-/// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the nodes.
+/// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the variables.
 void reduce(CurveModel& model, const Limits& limits) {
-  constexpr int kMostRounds = 20;
+  constexpr int kMostRounds = 20;  // A chain halves in each, so this is enough for one of a million links.
   for (int round = 0; round < kMostRounds && model.remaining() > 0; ++round) {
     const int before = model.remaining();
-    const Survey survey(model, round);
+    assert(before == std::ranges::count(model.is_present, 1) && "no variable is removed twice");
+    const MatrixScan scan(model, round);
     if (limits.should_stop()) return;
-    remove_fixed(model, survey);
+    const std::vector<SumRange> ranges = activity_ranges(model, scan);
+    remove_fixed(model, ranges);
+    if (model.remaining() == before) remove_forcing(model, ranges);  // Otherwise the ranges are out of date.
     const int fixed = before - model.remaining();
     for (const auto reduction : {merge_parallel, absorb_singletons, compose_epigraphs}) {
       if (limits.should_stop()) return;
-      reduction(model, survey);
+      reduction(model, scan);
     }
     if (limits.should_stop()) return;
-    substitute_doubletons(model, survey, round % 2 == 0);
+    substitute_doubletons(model, scan, round % 2 == 0);
     if (limits.should_stop()) return;
     // Removing one dense row or column can make many others parallel, so an early round that fixed anything is
     // repeated.
@@ -42,15 +46,16 @@ void reduce(CurveModel& model, const Limits& limits) {
 }  // namespace
 
 std::unique_ptr<Presolved> Presolved::make(const Problem& original, const Limits& limits) {
+  // A smaller gain does not pay for copying the matrix, and for the tableau that a later re-solve must then build.
   constexpr double kLargestUsefulShare = 0.9;
   const Options& options = limits.options();
   if (!is_allowed(original, options)) return nullptr;
   const InStage stage(Stage::kPresolve);
-  auto presolved = std::make_unique<Presolved>(original, options.threads);
+  auto presolved = std::make_unique<Presolved>(original);
   reduce(presolved->model_, limits);
   if (limits.stopped()) return nullptr;
   const SolvedSize size = cheaper_form(presolved->model_);
-  const double share = 1.0 * size.rows * size.columns / static_cast<double>(original.matrix.entries());
+  const double share = 1.0 * size.rows * size.columns / static_cast<double>(original.matrix->entries());
   if (options.presolve == Presolve::kOn ? presolved->model_.undos.empty() : share > kLargestUsefulShare) return nullptr;
   presolved->form_.emplace(presolved->model_, size.dualised);
   return presolved;
@@ -89,7 +94,7 @@ double Presolved::original_objective(double objective) const {
     Solution solution = form_->solution_of(start);
     model_.undo(solution);
     const std::span<const double> cost = original_.model.cost;
-    offset_ = std::inner_product(cost.begin(), cost.end(), solution.inputs().begin(), original_.model.offset) -
+    offset_ = std::inner_product(cost.begin(), cost.end(), solution.values().begin(), original_.model.offset) -
               sign * start.objective;
   }
   return sign * objective + *offset_;

@@ -20,7 +20,7 @@ class Presolved {
   /// The original model's objective at the point where problem() has this one.
   double original_objective(double objective) const;
 
-  Presolved(const Problem& original, int threads) : original_(original), model_(original, threads) {}
+  explicit Presolved(const Problem& original) : original_(original), model_(original) {}
 
  private:
   const Problem& original_;

@@ -5,12 +5,13 @@
 namespace denselp::presolve {
 namespace {
 
-/// Whether two lines of a sample are parallel. A few of their entries find the likely pairs. A sample of 8 sqrt(count)
-/// holds six such pairs, on average, if a fifth of the lines have a twin.
+/// Whether two vectors of a sample are parallel. A few of their entries find the likely pairs. A sample of 8
+/// sqrt(count) holds six such pairs, on average, if a fifth of the vectors have a twin.
 template <class Entry>
-bool shows_parallel_lines(int count, int length, Entry entry) {
+bool shows_parallel_vectors(int count, int length, Entry entry) {
+  // Six entries seldom agree by chance, even among small whole numbers.
   constexpr int kEntries = 6;
-  constexpr double kAgreement = 1e-11;
+  constexpr double kAgreement = 1e-11;  // Far above the rounding of six terms, and far below a chance agreement.
   const int samples = std::min(count, 8 * static_cast<int>(std::sqrt(count)));
   int places[kEntries];
   double weights[kEntries][2];
@@ -22,14 +23,14 @@ bool shows_parallel_lines(int count, int length, Entry entry) {
   ratios.reserve(samples);
   std::vector<bool> taken(count);
   for (int sample = 0; sample < samples; ++sample) {
-    auto line = static_cast<int>(rules::scatter(sample, 4) * count);
-    while (taken[line]) line = (line + 1) % count;
-    taken[line] = true;
+    auto vector = static_cast<int>(rules::scatter(sample, 4) * count);
+    while (taken[vector]) vector = (vector + 1) % count;
+    taken[vector] = true;
     double sums[2] = {0, 0};
     for (int k = 0; k < kEntries; ++k) {
-      for (const int which : {0, 1}) sums[which] += weights[k][which] * entry(line, places[k]);
+      for (const int which : {0, 1}) sums[which] += weights[k][which] * entry(vector, places[k]);
     }
-    ratios.emplace_back(sums[1] != 0 ? sums[0] / sums[1] : 0, line);
+    ratios.emplace_back(sums[1] != 0 ? sums[0] / sums[1] : 0, vector);
   }
   std::sort(ratios.begin(), ratios.end());
   const auto parallel = [&](std::pair<double, int> a, std::pair<double, int> b) {
@@ -47,8 +48,8 @@ bool shows_parallel_lines(int count, int length, Entry entry) {
 }  // namespace
 
 bool may_pay(const Problem& problem) {
-  constexpr std::int64_t kFewestEntries = 4000;
-  const cpu::Matrix& matrix = problem.matrix;
+  constexpr std::int64_t kFewestEntries = 4000;  // A smaller model is solved in about the time of one round.
+  const Matrix& matrix = *problem.matrix;
   if (matrix.entries() < kFewestEntries) return false;
   if (matrix.is_sparse() || 4 * matrix.nonzeros() < 3 * matrix.entries()) return true;
 
@@ -58,9 +59,13 @@ bool may_pay(const Problem& problem) {
   for (int j = 0; j < model.columns(); ++j) fixed_columns += model.column_lower[j] == model.column_upper[j] ? 1 : 0;
   for (int i = 0; i < model.rows(); ++i)
     free_rows += std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]) ? 1 : 0;
-  return fixed_columns > model.columns() / 8 || free_rows > model.rows() / 8 ||
-         shows_parallel_lines(model.rows(), model.columns(), [&](int i, int j) { return matrix.row(i)[j]; }) ||
-         shows_parallel_lines(model.columns(), model.rows(), [&](int j, int i) { return matrix.row(i)[j]; });
+  if (fixed_columns > model.columns() / 8 || free_rows > model.rows() / 8) return true;
+  // Presolve would have to fetch a matrix that the caller has on a device.
+  if (matrix.backend() != Backend::kCpu && model.matrix.empty()) return false;
+  const double* const entries = matrix.backend() == Backend::kCpu ? matrix.on_host()->row(0) : model.matrix.data();
+  const auto at = [&](std::int64_t i, int j) { return entries[i * model.columns() + j]; };
+  return shows_parallel_vectors(model.rows(), model.columns(), at) ||
+         shows_parallel_vectors(model.columns(), model.rows(), [&](int j, int i) { return at(i, j); });
 }
 
 }  // namespace denselp::presolve

@@ -1,24 +1,27 @@
 // Each reduction is applied wherever it holds, to rows and columns alike, and leaves its undo with the model.
 #pragma once
 
-#include "presolve/survey.hpp"
+#include "presolve/activity_range.hpp"
 
 namespace denselp::presolve {
 
-/// Nodes whose input is known: fixed, empty and dominated columns, and free, empty and redundant rows.
-void remove_fixed(CurveModel& model, const Survey& survey);
+/// Variables whose value is known: fixed, empty and dominated columns, and free, empty and redundant rows.
+void remove_fixed(CurveModel& model, std::span<const SumRange> ranges);
 
-/// Lines that are multiples of each other: split variables, opposite rows, duplicates.
-void merge_parallel(CurveModel& model, const Survey& survey);
+/// Rows that hold only with all their columns on a bound, and the columns that do the same to their rows' duals.
+void remove_forcing(CurveModel& model, std::span<const SumRange> ranges);
 
-/// Lines with one entry: a row becomes a bound, and a column becomes a range or a penalty of its row.
-void absorb_singletons(CurveModel& model, const Survey& survey);
+/// Vectors that are multiples of each other: split variables, opposite rows, duplicates.
+void merge_parallel(CurveModel& model, const MatrixScan& scan);
+
+/// Vectors with one entry: a row becomes a bound, and a column becomes a range or a penalty of its row.
+void absorb_singletons(CurveModel& model, const MatrixScan& scan);
 
 /// A variable that only bounds a convex function of one expression, as in -t <= e <= t, becomes a penalty of one row.
-void compose_epigraphs(CurveModel& model, const Survey& survey);
+void compose_epigraphs(CurveModel& model, const MatrixScan& scan);
 
-/// Equalities with two entries, or else free columns with two, also where that is only implied. It adds lines together,
-/// and so outdates the survey.
-void substitute_doubletons(CurveModel& model, const Survey& survey, bool rows_first);
+/// Equalities with two entries, or else free columns with two, also where that is only implied. It adds vectors
+/// together, and so outdates the scan.
+void substitute_doubletons(CurveModel& model, const MatrixScan& scan, bool rows_first);
 
 }  // namespace denselp::presolve

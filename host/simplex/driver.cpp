@@ -1,6 +1,7 @@
 #include "simplex/driver.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace denselp {
 namespace {
@@ -132,6 +133,7 @@ std::optional<Status> Simplex::iterate(Mode mode) {
     state_.pause_at = std::min({iteration_limit_, next_drift_check_, watched ? before + 1 : give_up_at_});
     state_.event = Event::kRunning;
     engine_.iterate();
+    assert(state_.iterations <= std::max(state_.pause_at, before) && "an engine stops where it is told to");
     if (watched && state_.iterations > before) show_step(false);
 
     if (state_.event == Event::kFinished || state_.event == Event::kUnblocked) break;

@@ -97,8 +97,12 @@ Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
       plan.entry = Entry::kPrepared;
     }
   }
-  engine_ = backend_ == Backend::kCuda ? cuda::make_engine(tableau, options.device)
-                                       : std::unique_ptr<Engine>(cpu::make_engine(tableau, problem_.matrix));
+  if (backend_ == Backend::kCuda && problem_.matrix->backend() == Backend::kCpu) {
+    problem_.matrix->on_host()->fill(tableau.view(), problem_.scaled, true);
+    engine_ = cuda::make_engine(tableau, options.device);
+  } else {
+    engine_ = problem_.matrix->make_engine(tableau, problem_.scaled, 0);
+  }
   engine_->push();
   simplex_ = std::make_unique<Simplex>(*engine_, tableau);
   simplex_->monitor = monitor;
@@ -118,7 +122,7 @@ Session::Plan Session::resume(const Options& options, Monitor& monitor) {
   engine_->push();
   simplex_->restore(std::exchange(stale_, false));
   if (std::exchange(rewound_, false)) return {options.method, Entry::kRewound};
-  return {options.method, problem_.matrix.entries() >= kSmallestUnrefined ? Entry::kRefined : Entry::kPlain};
+  return {options.method, problem_.matrix->entries() >= kSmallestUnrefined ? Entry::kRefined : Entry::kPlain};
 }
 
 /// Returns whether the solve is over: with a checked answer, or at a limit.

@@ -10,7 +10,7 @@ namespace denselp {
 /// passed the check.
 class Session {
  public:
-  /// `backend` is kCpu or kCuda.
+  /// `backend` is that of the problem's matrix, or kCuda for a tableau that the host builds and uploads.
   Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start = {});
 
   /// Solves from the basis that the tableau has, and spends its iterations from `limits`.

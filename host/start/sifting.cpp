@@ -6,6 +6,8 @@
 namespace denselp {
 namespace {
 
+/// A basis needs one member for each row or column of the short side. A few times that leave the simplex a choice, and
+/// keep the rounds few.
 constexpr int kMembersPerCrossing = 5;
 constexpr int kFewestMembers = 50;
 
@@ -27,7 +29,7 @@ Selection cheapest_for_each_row(const Problem& problem) {
   Offers none;
   none.fill({kInfinity, -1});
   std::vector<Offers> offers(problem.rows(), none);
-  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     const double cost = std::abs(variables.upper(j)) < std::abs(variables.lower(j)) || std::isinf(variables.lower(j))
                             ? -variables.cost(j)
                             : variables.cost(j);
@@ -57,7 +59,7 @@ std::vector<char> held_back_columns(const Problem& problem) {
     double fall = 0;
   };
   std::vector<Reach> reaches(model.rows());
-  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     const double value = rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]);
     reaches[i].at_rest += entry * value;
     for (const double bound : {model.column_lower[j], model.column_upper[j]}) {
@@ -66,7 +68,7 @@ std::vector<char> held_back_columns(const Problem& problem) {
     }
   });
   std::vector<char> held_back(model.columns());
-  problem.matrix.for_each_nonzero([&](int i, int j, double) {
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double) {
     const auto [at_rest, rise, fall] = reaches[i];
     if (model.row_upper[i] - at_rest + fall < kMostShare * rise ||
         at_rest - model.row_lower[i] + rise < kMostShare * fall)
@@ -78,6 +80,8 @@ std::vector<char> held_back_columns(const Problem& problem) {
 }  // namespace
 
 bool suits_sifting(const Problem& problem, const Options& options) {
+  // Sifting takes about six rounds, on a set five times the short side, so a shorter long side gains nothing. Below the
+  // least length, the whole tableau is in the cache.
   constexpr std::int64_t kLeastRatio = 30;
   constexpr int kShortestLongSide = 4000;
   const ModelView& model = problem.model;
@@ -95,12 +99,13 @@ bool suits_sifting(const Problem& problem, const Options& options) {
     if (model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound) boxed.push_back(j);
   }
   const auto are_few = [&] { return std::ssize(boxed) <= model.columns() / 10; };
-  if (!are_few() && problem.matrix.is_sparse())
+  if (!are_few() && problem.matrix->is_sparse())
     std::erase_if(boxed, [held_back = held_back_columns(problem)](int j) { return held_back[j] != 0; });
   return are_few();
 }
 
 Result sift(WorkingSet set, const SmallSolver& solve_small) {
+  // By then the set has grown tenfold, and the whole tableau takes over.
   constexpr int kMostRounds = 40;
   const InStage stage(Stage::kSifting);
   for (int round = 0; round < kMostRounds; ++round) {
@@ -127,7 +132,7 @@ Result sift_around(const Problem& problem, first_order::Guess guess, const Optio
 
 Result sift_sample(const Problem& problem, const Options& options, const SmallSolver& solve_small) {
   const bool tall = problem.rows() > problem.columns();
-  const bool wide_and_sparse = problem.matrix.is_sparse() && problem.columns() > problem.rows();
+  const bool wide_and_sparse = problem.matrix->is_sparse() && problem.columns() > problem.rows();
   return sift(WorkingSet(problem, first_selection(problem.rows(), problem.columns(), tall),
                          wide_and_sparse ? cheapest_for_each_row(problem)
                                          : first_selection(problem.columns(), problem.rows(), !tall),

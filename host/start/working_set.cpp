@@ -1,6 +1,7 @@
 #include "start/working_set.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 
 #include "rules/pricing.hpp"
@@ -29,7 +30,6 @@ WorkingSet::WorkingSet(const Problem& problem, Selection rows, Selection columns
       rows_(std::move(rows)),
       columns_(std::move(columns)),
       has_basis_(basis),
-      threads_(options.threads),
       tolerance_(options.tolerance * rules::kEngineShare),
       reduced_costs_(problem.columns()) {
   result.basis = basis ? std::move(*basis) : slack_basis(model_);
@@ -69,43 +69,12 @@ Problem WorkingSet::restrict() {
   part.offset = std::inner_product(held.begin(), held.end(), model_.cost.begin(), model_.offset);
   const bool holds_any = std::any_of(held.begin(), held.end(), [](double value) { return value != 0; });
   const std::vector<double> taken =
-      holds_any ? problem_.matrix.estimate(Axis::kRows, held) : std::vector<double>(model_.rows());
+      holds_any ? problem_.matrix->estimate(Axis::kRows, held) : std::vector<double>(model_.rows());
   for (const int i : rows_.members()) {
     part.row_lower.push_back(model_.row_lower[i] - taken[i]);
     part.row_upper.push_back(model_.row_upper[i] - taken[i]);
   }
-  Buffer dense;
-  std::optional<SparseMatrix> sparse;
-  copy_entries(dense, sparse);
-  return Problem::made_of(std::move(part), std::move(dense), std::move(sparse), threads_);
-}
-
-void WorkingSet::copy_entries(Buffer& dense, std::optional<SparseMatrix>& sparse) const {
-  const cpu::Matrix& matrix = problem_.matrix;
-  if (!matrix.is_sparse()) {
-    const std::vector<int>& columns = columns_.members();
-    dense = allocate_matrix(static_cast<int>(rows_.members().size()), static_cast<int>(columns.size()), "working set");
-    auto* to = dense.as<double>();
-    for (const int i : rows_.members()) {
-      const double* const row = matrix.row(i);
-      to = columns_.is_whole() ? std::copy_n(row, columns.size(), to)
-                               : std::transform(columns.begin(), columns.end(), to, [row](int j) { return row[j]; });
-    }
-    return;
-  }
-  const SparseMatrixView& from = matrix.sparse();
-  const bool by_rows = from.storage == Storage::kByRows;
-  SparseMatrix& to = sparse.emplace();
-  to.storage = from.storage;
-  for (const int major : (by_rows ? rows_ : columns_).members()) {
-    for (std::int64_t k = from.starts[major]; k < from.starts[major + 1]; ++k) {
-      const int position = (by_rows ? columns_ : rows_).position(from.indices[k]);
-      if (position < 0) continue;
-      to.indices.push_back(position);
-      to.values.push_back(from.values[k]);
-    }
-    to.starts.push_back(std::ssize(to.values));
-  }
+  return Problem::made_of(std::move(part), problem_.matrix->submatrix(rows_.members(), columns_.members()));
 }
 
 std::optional<Basis> WorkingSet::part_basis() const {
@@ -113,6 +82,7 @@ std::optional<Basis> WorkingSet::part_basis() const {
   Basis part;
   for (const int j : columns_.members()) part.columns.push_back(result.basis.columns[j]);
   for (const int i : rows_.members()) part.rows.push_back(result.basis.rows[i]);
+  assert(basic_count(part) == std::ssize(part.rows) && "the set has every basic column and every tight row");
   return part;
 }
 
@@ -150,19 +120,19 @@ bool WorkingSet::reprice() {
 
 bool WorkingSet::has_outgrown_its_use() const {
   const auto share = [](const Selection& selection) { return std::min(1.0, 1.0 * selection.size / selection.count()); };
-  constexpr double kLargestShare = 0.8;
+  constexpr double kLargestShare = 0.8;  // The rest would not pay for another round.
   return share(rows_) * share(columns_) > kLargestShare;
 }
 
 /// Scores each row by its room at a point, or along a ray. Returns whether one outside the set has none.
 bool WorkingSet::score_rows(std::span<const double> vector, bool is_ray) {
   if (rows_.is_whole()) return false;
-  const std::vector<double> activities = problem_.matrix.estimate(Axis::kRows, vector);
+  const std::vector<double> activities = problem_.matrix->estimate(Axis::kRows, vector);
   const auto edge = [&](double bound) { return is_ray && std::isfinite(bound) ? 0 : bound; };
   bool violated = false;
   for (int i = 0; i < model_.rows(); ++i) {
     const double room = std::min(activities[i] - edge(model_.row_lower[i]), edge(model_.row_upper[i]) - activities[i]);
-    const double largest = problem_.matrix.row_largest()[i];
+    const double largest = problem_.matrix->row_largest()[i];
     rows_.scores[i] = room / (largest > 0 ? largest : 1);
     violated = violated || (std::min(room, rows_.scores[i]) < -tolerance_ && rows_.position(i) < 0);
   }
@@ -173,13 +143,13 @@ bool WorkingSet::score_rows(std::span<const double> vector, bool is_ray) {
 /// the objective.
 bool WorkingSet::score_columns() {
   if (columns_.is_whole()) return false;
-  const std::vector<double> charges = problem_.matrix.estimate(Axis::kColumns, result.duals);
+  const std::vector<double> dual_activities = problem_.matrix->estimate(Axis::kColumns, result.duals);
   int improving = 0;
   for (int j = 0; j < model_.columns(); ++j) {
     const double lower = model_.column_lower[j];
     const double upper = model_.column_upper[j];
-    const double largest = problem_.matrix.column_largest()[j] > 0 ? problem_.matrix.column_largest()[j] : 1;
-    const double price = reduced_costs_[j] = sense_sign(model_.sense) * (model_.cost[j] - charges[j]);
+    const double largest = problem_.matrix->column_largest()[j] > 0 ? problem_.matrix->column_largest()[j] : 1;
+    const double price = reduced_costs_[j] = sense_sign(model_.sense) * (model_.cost[j] - dual_activities[j]);
     const bool improves =
         rules::entering_gain(price, result.values[j], lower, upper, tolerance_ * std::min(largest, 1.0)) > 0;
     columns_.scores[j] = lower == upper ? kInfinity : (improves ? -1 : 1) * std::abs(price) / largest;
@@ -188,7 +158,7 @@ bool WorkingSet::score_columns() {
     improving += improves ? 1 : 0;
   }
   // The late rounds of a sparse model take few pivots, so that building their tableau is most of their cost.
-  if (problem_.matrix.is_sparse() && rows_.is_whole()) columns_.needed = columns_.size / 3 + improving;
+  if (problem_.matrix->is_sparse() && rows_.is_whole()) columns_.needed = columns_.size / 3 + improving;
   return improving > 0;
 }
 
@@ -196,12 +166,12 @@ bool WorkingSet::score_columns() {
 /// any does.
 bool WorkingSet::score_columns_against_conflict() {
   if (columns_.is_whole()) return false;
-  const std::vector<double> rates = problem_.matrix.estimate(Axis::kColumns, result.ray);
+  const std::vector<double> rates = problem_.matrix->estimate(Axis::kColumns, result.ray);
   bool helped = false;
   for (int j = 0; j < model_.columns(); ++j) {
     const bool helps = columns_.position(j) < 0 &&
                        rules::entering_gain(-rates[j], result.values[j], model_.column_lower[j], model_.column_upper[j],
-                                            tolerance_ * problem_.matrix.column_largest()[j]) > 0;
+                                            tolerance_ * problem_.matrix->column_largest()[j]) > 0;
     columns_.scores[j] = helps ? reduced_costs_[j] / rates[j] : kInfinity;
     helped = helped || helps;
   }

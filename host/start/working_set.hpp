@@ -26,7 +26,6 @@ class WorkingSet {
   Result result;
 
  private:
-  void copy_entries(Buffer& dense, std::optional<SparseMatrix>& sparse) const;
   bool score_rows(std::span<const double> vector, bool is_ray);
   bool score_columns();
   bool score_columns_against_conflict();
@@ -36,7 +35,6 @@ class WorkingSet {
   Selection rows_;
   Selection columns_;
   bool has_basis_;
-  int threads_;
   double tolerance_;
   std::vector<double> reduced_costs_;  ///< The latest, for minimising.
 };

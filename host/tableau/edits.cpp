@@ -46,7 +46,7 @@ void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& 
                        std::vector<double> entries, bool scale_it) {
   const rules::TableauView& view = problem.tableau.view();
   const bool is_row = axis == Axis::kRows;
-  const std::vector<double>& scales = is_row ? problem.matrix.column_scale : problem.matrix.row_scale;
+  const std::vector<double>& scales = is_row ? problem.scaled.column_scale : problem.scaled.row_scale;
   double largest = 0;
   for (std::size_t k = 0; k < entries.size(); ++k) largest = std::max(largest, std::abs(entries[k] *= scales[k]));
   const double scale = scale_it && std::isnormal(largest) ? rules::equilibrating_scale(largest) : 1;
@@ -71,7 +71,8 @@ void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& 
   if (is_row) view.rows.value[view.rows.count - 1] = activity;
 
   problem.model = model;
-  problem.matrix.grow(model, axis, scale);
+  problem.matrix = problem.matrix->on_host()->grown(model, axis);
+  (is_row ? problem.scaled.row_scale : problem.scaled.column_scale).push_back(scale);
   problem.load_variable(model.columns() - 1 + (is_row ? model.rows() : 0));
 }
 

@@ -15,7 +15,7 @@ void set_up_phase_one(ScaledProblem& problem) {
     return;
   }
   std::copy_n(view.cost, problem.columns() + problem.rows(), view.solution);
-  problem.matrix.multiply_scaled(view);
+  problem.scaled.multiply(view);
   std::copy_n(view.product, problem.columns(), view.reduced_cost);
 }
 

@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "rules/variable_updates.hpp"
 #include "tableau/scaling.hpp"
 
@@ -28,29 +29,23 @@ void require_room_for_tableau(int rows, int columns, double other_bytes) {
 ScaledProblem::ScaledProblem(const Problem& source, const Limits& limits)
     : Problem(admitted(source)), tableau(model.rows(), model.columns()) {
   const InStage stage(Stage::kScaling);
-  if (limits.options().scale && !limits.options().on_step) cost_scale = choose_scaling(model, matrix, limits);
+  if (limits.options().scale && !limits.options().on_step) cost_scale = choose_scaling(model, scaled, limits);
   const rules::TableauView& view = tableau.view();
   const int n = model.columns();
-  matrix.fill(view, true);
   for (int k = 0; k < n + model.rows(); ++k) load_variable(k);
   rules::apply(rules::VariableUpdate::kRestore, view);
   std::copy_n(view.cost, n, view.reduced_cost);
   if (std::any_of(view.columns.value, view.columns.value + n, [](double value) { return value != 0; })) {
     std::copy_n(view.columns.value, n, view.solution);
-    matrix.multiply_scaled(view);
+    scaled.multiply(view);
     std::copy_n(view.product + n, model.rows(), view.rows.value);
   }
-}
-
-Problem ScaledProblem::unscaled() const {
-  Problem copy = static_cast<const Problem&>(*this);
-  for (auto* scales : {&copy.matrix.row_scale, &copy.matrix.column_scale}) std::fill(scales->begin(), scales->end(), 1);
-  return copy;
 }
 
 void ScaledProblem::load_variable(int variable) {
   const Variables variables{model};
   const rules::TableauView& view = tableau.view();
+  assert(unit(variable) * rules::inverse_power_of_two(unit(variable)) == 1 && "scaling rounds nothing");
   view.model_cost[variable] = variables.cost(variable) * unit(variable) * cost_scale;
   view.model_lower[variable] = variables.lower(variable) / unit(variable);
   view.model_upper[variable] = variables.upper(variable) / unit(variable);
@@ -92,6 +87,7 @@ void ScaledProblem::read_solution(Result& result) const {
     status_of(result.basis, k) =
         rules::nonbasic_status(view.columns.value[j], view.model_lower[k], view.model_upper[k], view.reduced_cost[j]);
   }
+  assert(basic_count(result.basis) == model.rows() && "no variable is in two columns of the tableau");
 }
 
 }  // namespace denselp

@@ -12,11 +12,10 @@ void require_room_for_tableau(int rows, int columns, double other_bytes);
 /// A model, its scale factors and its tableau: the translation between the user's numbers and an engine's.
 class ScaledProblem : public Problem {
  public:
-  /// Scales the model, and builds the tableau of the slack basis at the starting point.
+  /// Scales the model, and sets up the slack basis at the starting point. An engine fills the body.
   ScaledProblem(const Problem& source, const Limits& limits);
-
-  /// A copy of the problem that this was made from, with any edits since.
-  Problem unscaled() const;
+  ScaledProblem(const ScaledProblem&) = delete;
+  ScaledProblem& operator=(const ScaledProblem&) = delete;
 
   /// Takes one variable's cost and bounds from the model again.
   void load_variable(int variable);
@@ -24,7 +23,7 @@ class ScaledProblem : public Problem {
   /// A variable's value in the model is this times its value in the tableau.
   double unit(int variable) const {
     const int n = model.columns();
-    return variable < n ? matrix.column_scale[variable] : 1 / matrix.row_scale[variable - n];
+    return variable < n ? scaled.column_scale[variable] : 1 / scaled.row_scale[variable - n];
   }
   /// The model's objective, less its offset, is this times the tableau's.
   double objective_unit() const { return sense_sign(model.sense) / cost_scale; }
@@ -35,6 +34,7 @@ class ScaledProblem : public Problem {
   std::vector<double> scaled_values() const;
   std::vector<double> scaled_multipliers() const;
 
+  ScaledMatrix scaled = {matrix};
   double cost_scale = 1;
   Tableau tableau;
 };

@@ -15,7 +15,7 @@ namespace denselp {
 namespace {
 
 /// Derives what follows from the values and the duals, and says in `result` whether it would be a suspect answer.
-Residuals complete(const Problem& problem, Result& result, const cpu::MatrixProducts& products, double tolerance) {
+Residuals complete(const Problem& problem, Result& result, const MatrixProducts& products, double tolerance) {
   const ModelView& model = problem.model;
   const int n = model.columns();
   const double sign = sense_sign(model.sense);
@@ -57,7 +57,7 @@ Residuals complete(const Problem& problem, Result& result, const cpu::MatrixProd
   return {finite ? check.primal.relative() : kInfinity, check.dual.relative(), finite ? gap : kInfinity};
 }
 
-Verdict check_with(const Problem& problem, Result& result, const cpu::MatrixProducts& products, double tolerance) {
+Verdict check_with(const Problem& problem, Result& result, const MatrixProducts& products, double tolerance) {
   const ModelView& model = problem.model;
   Verdict verdict;
   verdict.residuals = result.residuals = complete(problem, result, products, tolerance);
@@ -92,12 +92,12 @@ Verdict check_with(const Problem& problem, Result& result, const cpu::MatrixProd
 
 Verdict complete_and_check(const Problem& problem, Result& result, double tolerance) {
   const InStage stage(Stage::kCheck);
-  return check_with(problem, result, problem.matrix.multiply(result.values, result.duals), tolerance);
+  return check_with(problem, result, problem.matrix->multiply_source(result.values, result.duals), tolerance);
 }
 
 Verdict clean_and_check(const Problem& problem, Result& result, double tolerance) {
   const InStage stage(Stage::kCheck);
-  cpu::MatrixProducts products = problem.matrix.multiply(result.values, result.duals);
+  MatrixProducts products = problem.matrix->multiply_source(result.values, result.duals);
   if (result.status == Status::kOptimal) remove_dust(problem, result, products);
   return check_with(problem, result, products, tolerance);
 }

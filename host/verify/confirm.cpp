@@ -41,7 +41,8 @@ bool take_rounded(const Problem& problem, const exact::Fractions& answer, double
 /// leave a redundant equality false in its last digit; such a model is not infeasible to the person who wrote it.
 std::vector<double> allowances_at(const Problem& problem, const Result& result, double tolerance) {
   const Variables variables{problem.model};
-  std::vector<double> allowances = problem.matrix.multiply(result.values, std::vector<double>(problem.rows())).terms;
+  std::vector<double> allowances =
+      problem.matrix->multiply_source(result.values, std::vector<double>(problem.rows())).terms;
   double largest_value = 0;
   for (const double value : result.values) largest_value = std::max(largest_value, std::abs(value));
   for (int k = 0; k < variables.count(); ++k) {
@@ -60,7 +61,7 @@ void warn_of_doubt(Result& result, std::string_view doubt) {
 /// A ray that holds to the last digit is what the model's author most likely meant, so it stays even if it is not
 /// exact.
 void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& result) {
-  if (problem.matrix.entries() > kLargestForDegenerateRay ||
+  if (problem.matrix->entries() > kLargestForDegenerateRay ||
       !check_ray(problem, result.status, result.ray, limits.options().tolerance * rules::kCheckMargin).degenerate)
     return;
   Limits uncounted = limits;  // These pivots do not lead to the answer.
@@ -81,12 +82,22 @@ bool only_confirms(const Result& exact, const Result& found, double tolerance) {
 /// By how much the objective is uncertain once the values of `point` are rounded to doubles. Each row is then off by
 /// the rounding of its terms, at the higher of the prices that the two results give it.
 double rounding_in_objective(const Problem& problem, const Result& point, const Result& other) {
-  const std::vector<double> terms = problem.matrix.multiply(point.values, point.duals).terms;
+  const std::vector<double> terms = problem.matrix->multiply_source(point.values, point.duals).terms;
   double sum = 0;
   for (int j = 0; j < problem.columns(); ++j) sum += std::abs(problem.model.cost[j] * point.values[j]);
   for (int i = 0; i < problem.rows(); ++i)
     sum += std::max(std::abs(point.duals[i]), std::abs(other.duals[i])) * terms[problem.columns() + i];
   return std::numeric_limits<double>::epsilon() * sum;
+}
+
+/// Whether an entry of the matrix uses the last bits of a double. If none does, as with whole numbers, the data is just
+/// what its author wrote, and its last digits mean as much as the first.
+bool has_rounded_entries(const Problem& problem) {
+  constexpr std::uint64_t kLastBits = 0xF;
+  bool any = false;
+  problem.matrix->on_host()->for_each_nonzero(
+      [&](int, int, double entry) { any = any || (rules::bits_of(entry) & kLastBits) != 0; });
+  return any;
 }
 
 /// Whether the rounded values of an exact optimum have its objective, with each row's violation charged at its price.
@@ -100,6 +111,26 @@ bool is_attained(const Problem& problem, const Result& result, double tolerance)
     miss += std::abs(result.duals[i]) *
             std::max({model.row_lower[i] - result.activities[i], result.activities[i] - model.row_upper[i], 0.0});
   return miss <= kObjectiveSlack * tolerance * std::max(std::abs(result.objective), 1.0);
+}
+
+/// Whether a row passes its bound by more than the rounding of the values explains, and so by its allowance.
+bool uses_allowance(const Problem& problem, const Result& result) {
+  const MatrixProducts products = problem.matrix->multiply_source(result.values, result.duals);
+  for (int i = 0, k = problem.columns(); i < problem.rows(); ++i, ++k) {
+    const double violation =
+        std::max(problem.model.row_lower[i] - products.sums[k], products.sums[k] - problem.model.row_upper[i]);
+    if (violation > rules::kTypicalRounding * products.terms[k]) return true;
+  }
+  return false;
+}
+
+void warn_if_not_attained(const Problem& problem, Result& exact, double tolerance) {
+  if (is_attained(problem, exact, tolerance)) return;
+  if (uses_allowance(problem, exact))
+    return warn_of_doubt(exact, "it is feasible only within the tolerance, and its objective depends on that");
+  exact.warnings.emplace_back(
+      "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain it "
+      "only roughly");
 }
 
 /// Returns whether `result` needs nothing more.
@@ -134,13 +165,13 @@ bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, 
   if (corrected.status != Status::kOptimal || found.status != Status::kOptimal) return false;
   const double gain = sense_sign(problem.model.sense) * (found.objective - corrected.objective);
   return gain <= kRoundings * rounding_in_objective(problem, corrected, found) &&
-         gain > kRoundings * rounding_in_objective(problem, found, found);
+         gain > kRoundings * rounding_in_objective(problem, found, found) && has_rounded_entries(problem);
 }
 
 std::optional<Result> confirmed_exactly(const Problem& problem, const Result& result, Limits& limits) {
   const Options& options = limits.options();
   exact::Budget budget = {kConfirmationBudget, limits};
-  if (exact::Budget::kEntryCost * static_cast<double>(problem.matrix.nonzeros()) > budget.left) return std::nullopt;
+  if (exact::Budget::kEntryCost * static_cast<double>(problem.matrix->nonzeros()) > budget.left) return std::nullopt;
   const std::vector<double> allowances = allowances_at(problem, result, options.tolerance);
   Result confirmed = result;
   std::optional<Result> infeasible;
@@ -200,10 +231,7 @@ void confirm(const Problem& problem, Limits& limits, Result& result) {
         result, "the last digits of the data allow a better objective, at values too large for doubles to attain it");
   limits.spend(trial.iterations() - limits.iterations());
   if (is_answer(corrected.status)) {
-    if (exact && !is_attained(problem, corrected, limits.options().tolerance))
-      corrected.warnings.emplace_back(
-          "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain "
-          "it only roughly");
+    if (exact) warn_if_not_attained(problem, corrected, limits.options().tolerance);
     result = std::move(corrected);
     if (exact) return;
     result.confirmation = Confirmation::kExtended;

@@ -8,7 +8,7 @@ std::vector<ConflictMember> conflict_of(const Problem& problem, std::span<const 
   const ModelView& model = problem.model;
   if (ray.size() != model.row_lower.size())
     throw InputError(fmt::format("the ray has {} entries, but the model has {} rows", ray.size(), model.rows()));
-  const cpu::MatrixProducts products = problem.matrix.multiply(std::vector<double>(model.columns()), ray);
+  const MatrixProducts products = problem.matrix->multiply_source(std::vector<double>(model.columns()), ray);
   const Variables variables{model};
   std::vector<ConflictMember> members;
   for (int k = 0; k < variables.count(); ++k) {

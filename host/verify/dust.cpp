@@ -34,7 +34,7 @@ bool zero_small(std::vector<double>& entries, std::span<const double> largest, d
 
 }  // namespace
 
-void remove_dust(const Problem& problem, Result& result, cpu::MatrixProducts& products) {
+void remove_dust(const Problem& problem, Result& result, MatrixProducts& products) {
   constexpr int kMostRounds = 3;  // Each takes two passes over the matrix, and the first is nearly always the last.
   const ModelView& model = problem.model;
   const int n = model.columns();
@@ -49,12 +49,12 @@ void remove_dust(const Problem& problem, Result& result, cpu::MatrixProducts& pr
 
   std::vector<double> values = result.values;
   std::vector<double> duals = result.duals;
-  const bool in_values = zero_small(values, problem.matrix.column_largest(), row_extent, [&](int j) {
+  const bool in_values = zero_small(values, problem.matrix->column_largest(), row_extent, [&](int j) {
     return result.basis.columns[j] == BasisStatus::kBasic && model.column_lower[j] <= 0 && model.column_upper[j] >= 0;
   });
-  const bool in_duals = zero_small(duals, problem.matrix.row_largest(), column_extent, [](int) { return true; });
+  const bool in_duals = zero_small(duals, problem.matrix->row_largest(), column_extent, [](int) { return true; });
   for (int round = 0; round < kMostRounds && (in_values || in_duals); ++round) {
-    cpu::MatrixProducts cleaned = problem.matrix.multiply(values, duals);
+    MatrixProducts cleaned = problem.matrix->multiply_source(values, duals);
     std::vector<double> spoiled(n + m);
     for (int k = 0; k < n + m; ++k) {
       const double loss = distance_from_optimal(model, result.basis, k, cleaned.sums[k]) -
@@ -69,7 +69,7 @@ void remove_dust(const Problem& problem, Result& result, cpu::MatrixProducts& pr
     }
     // Whatever has an entry in a spoiled row or column gets its number back.
     const std::vector<double> met =
-        problem.matrix.multiply(std::span(spoiled).first(n), std::span(spoiled).last(m)).terms;
+        problem.matrix->multiply_source(std::span(spoiled).first(n), std::span(spoiled).last(m)).terms;
     for (int j = 0; j < n; ++j) values[j] = met[j] > 0 ? result.values[j] : values[j];
     for (int i = 0; i < m; ++i) duals[i] = met[n + i] > 0 ? result.duals[i] : duals[i];
     if (values == result.values && duals == result.duals) return;

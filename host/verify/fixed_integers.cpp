@@ -33,7 +33,7 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
     bool is_mixed = false;
   };
   std::vector<Parts> rows(model.rows());
-  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     if (values[j] != 0) (model.integer[j] != 0 ? rows[i].integer : rows[i].continuous).add_product(entry, values[j]);
     if (model.integer[j] != 0) rows[i].rounded_terms += size_if_rounded(entry, values[j]);
     rows[i].is_mixed = rows[i].is_mixed || model.integer[j] == 0;
@@ -79,11 +79,12 @@ SparseModel FixedIntegers::rest(double tolerance) const {
     rest.model.column_lower.push_back(model.column_lower[j]);
     rest.model.column_upper.push_back(model.column_upper[j]);
   }
-  const bool by_columns = problem_.matrix.is_sparse() && problem_.matrix.sparse().storage == Storage::kByColumns;
+  const bool by_columns =
+      problem_.matrix->is_sparse() && problem_.matrix->on_host()->sparse().storage == Storage::kByColumns;
   SparseMatrix& matrix = rest.matrix;
   matrix.storage = by_columns ? Storage::kByColumns : Storage::kByRows;
   matrix.starts.assign((by_columns ? rest.model.columns() : model.rows()) + 1, 0);
-  problem_.matrix.for_each_nonzero([&](int i, int j, double entry) {
+  problem_.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     if (renumbered[j] < 0) return;
     ++matrix.starts[(by_columns ? renumbered[j] : i) + 1];
     matrix.indices.push_back(by_columns ? i : renumbered[j]);

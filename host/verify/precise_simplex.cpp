@@ -49,7 +49,7 @@ class PreciseSimplex {
     status_.insert(status_.end(), basis.rows.begin(), basis.rows.end());
     std::iota(nonbasic_.begin(), nonbasic_.end(), 0);
     std::iota(basic_.begin(), basic_.end(), n_);
-    problem.matrix.for_each_nonzero([&](int i, int j, double entry) { at(i, j) = entry; });
+    problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) { at(i, j) = entry; });
     for (int j = 0; j < n_ && !limits.stopped(); ++j) {
       int r = -1;
       for (int i = 0; i < m_ && status_[j] == BasisStatus::kBasic; ++i) {
@@ -61,6 +61,7 @@ class PreciseSimplex {
   }
 
   Status run(Limits& limits) {
+    // Only cycling takes this many.
     constexpr std::int64_t kMostIterationsPerVariable = 50;
     int degenerate = 0;
     for (std::int64_t left = kMostIterationsPerVariable * (m_ + n_ + 1); left > 0; --left) {
@@ -107,7 +108,7 @@ class PreciseSimplex {
     for (int j = 0; j < n_ && failed.status == Status::kUnbounded; ++j) {
       if (failed.ray[j] != 0) cost_shift_[j] = std::copysign(share * variables_.cost(j), failed.ray[j]);
     }
-    const std::vector<double> terms = problem_.matrix.multiply(failed.values, failed.duals).terms;
+    const std::vector<double> terms = problem_.matrix->multiply_source(failed.values, failed.duals).terms;
     for (int i = 0; i < m_ && failed.status == Status::kInfeasible; ++i) {
       if (failed.ray[i] != 0) widening_[i] = share * rules::error_scale(failed.activities[i], terms[n_ + i]);
     }
@@ -226,7 +227,7 @@ bool suits_precise_solve(const Problem& problem) {
   constexpr double kMostWork = 2e8;  // Operations in software quadruple precision, which take a few seconds.
   constexpr int kFewestPivots = 20;
   const int pivots = std::max(kFewestPivots, std::min(problem.rows(), problem.columns()));
-  return static_cast<double>(problem.matrix.entries()) * pivots <= kMostWork;
+  return static_cast<double>(problem.matrix->entries()) * pivots <= kMostWork;
 }
 
 Status solve_precisely(const Problem& problem, Limits& limits, Result& result) {

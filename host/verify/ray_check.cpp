@@ -14,12 +14,12 @@ RayVerdict verdict_of(const rules::RayCheck<double>& check, const rules::RayDoub
 
 RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
   const ModelView& model = problem.model;
-  const cpu::MatrixProducts products = problem.matrix.multiply(std::vector<double>(model.columns()), ray);
+  const MatrixProducts products = problem.matrix->multiply_source(std::vector<double>(model.columns()), ray);
   rules::RayCheck<double> check;
   rules::RayDoubts<double> doubts;
   for (int j = 0; j < model.columns(); ++j) {
     const rules::Computed<double> multiplier = {-products.sums[j], products.terms[j]};
-    const double largest = problem.matrix.column_largest()[j];
+    const double largest = problem.matrix->column_largest()[j];
     check.add_multiplier(multiplier, model.column_lower[j], model.column_upper[j], tolerance,
                          rules::kCompensatedRounding);
     // A boxed column's residue is harmless, but its sum counts among those that the ray's entries made vanish.
@@ -40,14 +40,14 @@ RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray,
 RayVerdict check_improving_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
   const ModelView& model = problem.model;
   const int n = model.columns();
-  const cpu::MatrixProducts products = problem.matrix.multiply(ray, std::vector<double>(model.rows()));
+  const MatrixProducts products = problem.matrix->multiply_source(ray, std::vector<double>(model.rows()));
   rules::RayCheck<double> check;
   rules::RayDoubts<double> doubts;
   for (int j = 0; j < n; ++j) {
     const double cost = sense_sign(model.sense) * model.cost[j];
     check.add_direction({ray[j], 0}, model.column_lower[j], model.column_upper[j], cost, tolerance);
     doubts.add_entry(ray[j]);
-    if (ray[j] != 0) doubts.add_price(cost * unit_for(problem.matrix.column_largest()[j]));
+    if (ray[j] != 0) doubts.add_price(cost * unit_for(problem.matrix->column_largest()[j]));
   }
   for (int i = 0; i < model.rows(); ++i) {
     const rules::Computed<double> direction = {products.sums[n + i], products.terms[n + i]};

@@ -22,7 +22,7 @@ double typical(std::vector<double> sizes) {
   return *middle;
 }
 
-Units units_of(const Problem& problem, const Result& result, const cpu::MatrixProducts& products, double tolerance) {
+Units units_of(const Problem& problem, const Result& result, const MatrixProducts& products, double tolerance) {
   const ModelView& model = problem.model;
   const Variables variables{model};
   const int n = model.columns();
@@ -30,16 +30,16 @@ Units units_of(const Problem& problem, const Result& result, const cpu::MatrixPr
   std::vector<double> costs(n);
   for (int k = 0; k < variables.count(); ++k) {
     const double value = k < n ? result.values[k] : products.sums[k];
-    const double unit = k < n ? 1 : unit_for(problem.matrix.row_largest()[k - n]);
+    const double unit = k < n ? 1 : unit_for(problem.matrix->row_largest()[k - n]);
     const auto rests_on = [&](double bound) { return std::abs(value - bound) <= tolerance * std::abs(value); };
     if (rests_on(variables.lower(k)) || rests_on(variables.upper(k))) bounds.push_back(std::abs(value) * unit);
-    if (k < n) costs[k] = std::abs(model.cost[k]) * unit_for(problem.matrix.column_largest()[k]);
+    if (k < n) costs[k] = std::abs(model.cost[k]) * unit_for(problem.matrix->column_largest()[k]);
   }
   return {typical(std::move(bounds)), typical(std::move(costs))};
 }
 
 /// Checks again, with an allowance for cancellation that goes no further than `units`, and gathers the other doubts.
-bool is_in_doubt(const Problem& problem, const Result& result, const cpu::MatrixProducts& products, double objective,
+bool is_in_doubt(const Problem& problem, const Result& result, const MatrixProducts& products, double objective,
                  double tolerance, Units units) {
   const ModelView& model = problem.model;
   const int n = model.columns();
@@ -58,7 +58,7 @@ bool is_in_doubt(const Problem& problem, const Result& result, const cpu::Matrix
   for (int j = 0; j < n; ++j) {
     const double lower = model.column_lower[j];
     const double upper = model.column_upper[j];
-    const double largest = problem.matrix.column_largest()[j];
+    const double largest = problem.matrix->column_largest()[j];
     const rules::Computed<double> reduced_cost = {sign * (model.cost[j] - products.sums[j]),
                                                   capped(j, units.price * largest)};
     const double unbacked = add({result.values[j], 0}, lower, upper, reduced_cost, model.cost[j]);
@@ -69,7 +69,7 @@ bool is_in_doubt(const Problem& problem, const Result& result, const cpu::Matrix
     const double lower = model.row_lower[i];
     const double upper = model.row_upper[i];
     const rules::Computed<double> activity = {products.sums[n + i],
-                                              capped(n + i, units.value * problem.matrix.row_largest()[i])};
+                                              capped(n + i, units.value * problem.matrix->row_largest()[i])};
     const double unbacked = add(activity, lower, upper, {sign * result.duals[i], 0}, 0);
     doubts.add_row({activity.value, products.terms[n + i]}, lower, upper, result.duals[i], unbacked);
     objective_terms += std::abs(result.duals[i]) * products.terms[n + i];
@@ -84,7 +84,7 @@ bool is_in_doubt(const Problem& problem, const Result& result, const cpu::Matrix
 
 }  // namespace
 
-bool is_suspect(const Problem& problem, const Result& result, const cpu::MatrixProducts& products, double objective,
+bool is_suspect(const Problem& problem, const Result& result, const MatrixProducts& products, double objective,
                 double tolerance) {
   // Most answers are beyond doubt without any units, which spares finding them.
   return is_in_doubt(problem, result, products, objective, tolerance, {}) &&

@@ -21,8 +21,13 @@ int choose_delay(std::int64_t rows, std::int64_t columns) {
 
 class CpuEngine final : public HostEngine {
  public:
-  CpuEngine(Tableau& tableau, const Matrix& original, int delay)
-      : tableau_(tableau), view_(tableau.view()), original_(original), simd_(original.simd()), delay_(delay) {
+  CpuEngine(Tableau& tableau, const ScaledMatrix& original, int delay)
+      : tableau_(tableau),
+        view_(tableau.view()),
+        original_(original),
+        simd_(original.unscaled->on_host()->simd()),
+        delay_(delay) {
+    original.unscaled->on_host()->fill(view_, original, true);
     allocate();
   }
 
@@ -30,6 +35,7 @@ class CpuEngine final : public HostEngine {
   void pull() override {}
 
   void iterate() override {
+    // Some milliseconds, after which the limits are polled.
     constexpr std::int64_t kEntriesPerBurst = 200'000'000;
     const std::int64_t entries = std::int64_t{view_.rows.count + 16} * (view_.columns.count + 16);
     simd_.iterate(view_, work_, static_cast<int>(std::clamp<std::int64_t>(kEntriesPerBurst / entries, 1, 256)));
@@ -50,7 +56,7 @@ class CpuEngine final : public HostEngine {
   void add_product(Axis axis) override {
     simd_.add_product(view_, work_, axis, rules::variables_of(view_, other(axis)).pivot_vector);
   }
-  void multiply_original() override { original_.multiply_scaled(view_); }
+  void multiply_original() override { original_.multiply(view_); }
 
   void mark() override {
     simd_.apply_pending(view_, work_);
@@ -89,7 +95,7 @@ class CpuEngine final : public HostEngine {
   void reset_body() override {
     work_.pending = 0;
     work_.rewritten = true;
-    original_.fill(view_, false);
+    original_.unscaled->on_host()->fill(view_, original_, false);
   }
 
   std::vector<double> read_vector(Axis axis, int index) override {
@@ -138,14 +144,15 @@ class CpuEngine final : public HostEngine {
   }
 
   void allocate() {
+    // A thread's share of a pivot must outlast the microsecond that it takes to hand over.
     constexpr int kPivotEntriesPerThread = 2500;
     const BodyLayout& layout = tableau_.layout();
     const int longest = std::max(layout.vectors, layout.length);
     work_.row_major = layout.row_major;
     work_.delay = delay_ > 0 ? delay_ : choose_delay(layout.vectors, layout.length);
-    work_.product_threads = original_.threads();
+    work_.product_threads = original_.unscaled->on_host()->threads();
     work_.iteration_threads =
-        std::clamp((layout.vectors + layout.length) / kPivotEntriesPerThread, 1, original_.threads());
+        std::clamp((layout.vectors + layout.length) / kPivotEntriesPerThread, 1, work_.product_threads);
     // An odd number of cache lines keeps the factors out of each other's cache sets.
     const auto padded = [](int count) { return static_cast<std::size_t>(rules::round_up(count, kPadding)) + 8; };
     memory_ = carve([&](Carver& take) {
@@ -168,7 +175,7 @@ class CpuEngine final : public HostEngine {
 
   Tableau& tableau_;
   const rules::TableauView& view_;
-  const Matrix& original_;
+  const ScaledMatrix& original_;
   const Kernels& simd_;
   int delay_;
   Workspace work_;
@@ -178,8 +185,8 @@ class CpuEngine final : public HostEngine {
 
 }  // namespace
 
-std::unique_ptr<HostEngine> make_engine(Tableau& tableau, const Matrix& original, int delay) {
-  return std::make_unique<CpuEngine>(tableau, original, delay);
+std::unique_ptr<Engine> Matrix::make_engine(Tableau& tableau, const ScaledMatrix& scaled, int delay) const {
+  return std::make_unique<CpuEngine>(tableau, scaled, delay);
 }
 
 }  // namespace denselp::cpu

@@ -17,8 +17,4 @@ class HostEngine : public Engine {
   virtual void rewind() = 0;
 };
 
-/// The CPU engine, with the matrix's instruction set and threads. It reads `original` for rebuilds and refinement.
-/// `delay` is the number of pivots in a rank-k product; 0 chooses it by shape.
-std::unique_ptr<HostEngine> make_engine(Tableau& tableau, const Matrix& original, int delay = 0);
-
 }  // namespace denselp::cpu

@@ -74,16 +74,6 @@ struct Bands {
   float* rows;  ///< Likewise: scratch for packing.
 };
 
-/// The matrix [A - P Q', P; Q', -I], where P and Q have `rank` columns, with its columns scaled.
-struct Deflated {
-  DenseMatrix matrix;
-  int rank;
-  const double* left;   ///< P, one column after another.
-  const double* right;  ///< Q, likewise.
-  const double* column_scale;
-  double* row_scale;  ///< On entry, roughly right. It is corrected so that each row has unit length.
-};
-
 inline constexpr int kScreenBlock = 16;
 
 /// Short vectors, each with the range in which its product with an input should lie. They are stored in blocks of
@@ -128,7 +118,7 @@ struct Kernels {
   void (*fill)(DenseMatrix, const double* row_scale, const double* column_scale, const rules::TableauView&,
                int threads);
   /// Scales the rows, and leaves the columns' squared lengths in the first band's sums. It packs the matrix if `write`.
-  void (*pack)(const Deflated&, const rules::PackedMatrix&, Bands, bool write);
+  void (*pack)(DenseMatrix, const rules::Deflation&, const rules::PackedMatrix&, Bands, bool write);
   /// FirstOrderEngine's two calls.
   void (*advance_first_order)(const rules::FirstOrderView&, Bands);
   void (*multiply_twice)(const rules::FirstOrderView&, Bands);

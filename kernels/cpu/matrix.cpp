@@ -1,6 +1,9 @@
 #include "cpu/matrix.hpp"
 
 #include <algorithm>
+#include <cassert>
+
+#include "memory.hpp"
 
 namespace denselp::cpu {
 namespace {
@@ -10,26 +13,29 @@ constexpr std::int64_t kSparseRatio = 12;
 /// A thread pays for itself from this many entries of the matrix.
 constexpr std::int64_t kEntriesPerThread = 100'000;
 
+int threads_for(std::int64_t entries, int allowed) {
+  return static_cast<int>(std::clamp<std::int64_t>(entries / kEntriesPerThread, 1, usable_threads(allowed)));
+}
+
 }  // namespace
 
-Matrix::Matrix(DenseMatrix dense, int threads, const Kernels& simd)
-    : row_scale(dense.rows, 1.0),
-      column_scale(dense.columns, 1.0),
+Matrix::Matrix(DenseMatrix dense, int threads, std::shared_ptr<const void> owner, const Kernels& simd)
+    : denselp::Matrix(dense.rows, dense.columns),
       dense_(dense),
+      owner_(std::move(owner)),
       simd_(&simd),
-      threads_(static_cast<int>(std::clamp<std::int64_t>(entries() / kEntriesPerThread, 1, usable_threads(threads)))),
-      row_largest_(dense.rows),
-      column_largest_(dense.columns) {}
-
-Matrix::Matrix(const ModelView& model, int threads, const Kernels& simd)
-    : Matrix(DenseMatrix{model.matrix.data(), model.rows(), model.columns()}, threads, simd) {
+      threads_(threads_for(entries(), threads)) {
   nonzeros_ = simd.survey(dense_, row_largest_.data(), column_largest_.data());
   if (is_finite() && nonzeros_ * kSparseRatio < entries()) index_nonzeros();
 }
 
-Matrix::Matrix(const SparseModelView& sparse, int threads)
-    : Matrix(DenseMatrix{nullptr, sparse.model.rows(), sparse.model.columns()}, threads, kernels()) {
-  sparse_ = sparse.matrix;
+Matrix::Matrix(int rows, int columns, const SparseMatrixView& sparse, int threads, std::shared_ptr<const void> owner)
+    : denselp::Matrix(rows, columns),
+      dense_{nullptr, rows, columns},
+      sparse_(sparse),
+      owner_(std::move(owner)),
+      simd_(&kernels()),
+      threads_(threads_for(entries(), threads)) {
   nonzeros_ = sparse_.starts.back();
   const bool by_rows = sparse_.storage == Storage::kByRows;
   std::vector<double>& major_largest = by_rows ? row_largest_ : column_largest_;
@@ -70,31 +76,101 @@ void Matrix::index_nonzeros() {
   index_ = std::move(index);
 }
 
-void Matrix::grow(const ModelView& model, rules::Axis axis, double scale) {
-  dense_ = {model.matrix.data(), model.rows(), model.columns()};
+std::shared_ptr<const Matrix> Matrix::of(int rows, int columns, Buffer dense, int threads) {
+  const auto owner = std::make_shared<Buffer>(std::move(dense));
+  return std::make_shared<Matrix>(DenseMatrix{owner->as<double>(), rows, columns}, threads, owner);
+}
+
+std::shared_ptr<const Matrix> Matrix::of(int rows, int columns, SparseMatrix sparse, int threads) {
+  const auto owner = std::make_shared<SparseMatrix>(std::move(sparse));
+  return std::make_shared<Matrix>(rows, columns, *owner, threads, owner);
+}
+
+std::shared_ptr<const Matrix> Matrix::grown(const ModelView& model, rules::Axis axis) const {
+  const auto larger = std::make_shared<Matrix>(*this);
+  larger->dense_ = {model.matrix.data(), model.rows(), model.columns()};
+  larger->sparse_ = {};
+  larger->index_.reset();
   const bool is_row = axis == rules::Axis::kRows;
-  (is_row ? row_scale : column_scale).push_back(scale);
-  double& own_largest = (is_row ? row_largest_ : column_largest_).emplace_back();
-  std::vector<double>& crossing_largest = is_row ? column_largest_ : row_largest_;
+  double& own_largest = (is_row ? larger->row_largest_ : larger->column_largest_).emplace_back();
+  std::vector<double>& crossing_largest = is_row ? larger->column_largest_ : larger->row_largest_;
   for (int k = 0; k < std::ssize(crossing_largest); ++k) {
-    const double size = std::abs(is_row ? row(rows() - 1)[k] : row(k)[columns() - 1]);
-    nonzeros_ += size > 0 ? 1 : 0;
+    const double size = std::abs(is_row ? larger->row(rows())[k] : larger->row(k)[columns()]);
+    larger->nonzeros_ += size > 0 ? 1 : 0;
     own_largest = std::max(own_largest, size);
     crossing_largest[k] = std::max(crossing_largest[k], size);
   }
-  sparse_ = {};
-  index_.reset();
+  return larger;
+}
+
+std::shared_ptr<const Matrix> Matrix::dense() const {
+  if (dense_.entries != nullptr) return on_host();
+  Buffer copy = allocate_matrix(rows(), columns(), "matrix");
+  for_each_nonzero(
+      [to = copy.as<double>(), n = std::int64_t{columns()}](int i, int j, double entry) { to[i * n + j] = entry; });
+  return of(rows(), columns(), std::move(copy), threads_);
+}
+
+std::shared_ptr<const denselp::Matrix> Matrix::submatrix(std::span<const int> rows,
+                                                         std::span<const int> columns) const {
+  assert(std::ranges::is_sorted(rows) && std::ranges::is_sorted(columns));
+  const auto m = static_cast<int>(rows.size());
+  const auto n = static_cast<int>(columns.size());
+  if (!is_sparse()) {
+    Buffer copy = allocate_matrix(m, n, "working set");
+    auto* to = copy.as<double>();
+    for (const int i : rows)
+      to = n == dense_.columns
+               ? std::copy_n(row(i), n, to)
+               : std::transform(columns.begin(), columns.end(), to, [from = row(i)](int j) { return from[j]; });
+    return of(m, n, std::move(copy), threads_);
+  }
+  const bool by_rows = sparse_.storage == Storage::kByRows;
+  std::vector<int> places(stored().columns, -1);
+  for (int place = 0; const int minor : by_rows ? columns : rows) places[minor] = place++;
+  SparseMatrix copy;
+  copy.storage = sparse_.storage;
+  for (const int major : by_rows ? rows : columns) {
+    for (std::int64_t k = sparse_.starts[major]; k < sparse_.starts[major + 1]; ++k) {
+      if (places[sparse_.indices[k]] < 0) continue;
+      copy.indices.push_back(places[sparse_.indices[k]]);
+      copy.values.push_back(sparse_.values[k]);
+    }
+    copy.starts.push_back(std::ssize(copy.values));
+  }
+  return of(m, n, std::move(copy), threads_);
+}
+
+std::vector<rules::LogSizes> Matrix::log_sizes(rules::Axis axis, std::span<const double> shifts) const {
+  const bool of_rows = axis == rules::Axis::kRows;
+  std::vector<rules::LogSizes> sizes(of_rows ? rows() : columns());
+  for_each_nonzero([&](int i, int j, double entry) {
+    sizes[of_rows ? i : j].add(entry, shifts[of_rows ? j : i], row_largest_[i], column_largest_[j]);
+  });
+  return sizes;
+}
+
+MatrixProducts multiply(DenseMatrix matrix, std::span<const double> x, std::span<const double> y, int threads,
+                        const Kernels& simd) {
+  const int n = matrix.columns;
+  MatrixProducts result{std::vector<double>(n + matrix.rows), std::vector<double>(n + matrix.rows)};
+  std::vector<double> errors(n);
+  double* const sums = result.sums.data();
+  double* const terms = result.terms.data();
+  simd.multiply(matrix, {x.data(), y.data(), sums + n, terms + n, sums, terms, errors.data()},
+                threads_for(std::int64_t{matrix.rows} * n, threads));
+  return result;
 }
 
 MatrixProducts Matrix::multiply(std::span<const double> x, std::span<const double> y) const {
+  assert(std::ssize(x) == columns() && std::ssize(y) == rows());
+  if (!is_sparse()) return cpu::multiply(dense_, x, y, threads_, *simd_);
   const int n = columns();
   MatrixProducts result{std::vector<double>(n + rows()), std::vector<double>(n + rows())};
-  std::vector<double> errors(is_sparse() ? n + rows() : n);
+  std::vector<double> errors(n + rows());
   double* const sums = result.sums.data();
   double* const terms = result.terms.data();
-  if (!is_sparse()) {
-    simd_->multiply(dense_, {x.data(), y.data(), sums + n, terms + n, sums, terms, errors.data()}, threads_);
-  } else if (sparse_.storage == Storage::kByRows) {
+  if (sparse_.storage == Storage::kByRows) {
     simd_->multiply_sparse(stored(), {x.data(), y.data(), sums + n, terms + n, sums, terms, errors.data()});
   } else {
     simd_->multiply_sparse(stored(), {y.data(), x.data(), sums, terms, sums + n, terms + n, errors.data()});
@@ -130,19 +206,9 @@ CompressedRows Matrix::stored() const {
           by_rows ? columns() : rows()};
 }
 
-void Matrix::multiply_scaled(const rules::TableauView& tableau) const {
-  const int n = columns();
-  const auto scale = [&](int variable) { return variable < n ? column_scale[variable] : row_scale[variable - n]; };
-  std::vector<double> unscaled(n + rows());
-  for (int k = 0; k < n + rows(); ++k) unscaled[k] = tableau.solution[k] * scale(k);
-  const MatrixProducts products = multiply(std::span(unscaled).first(n), std::span(unscaled).subspan(n));
-  for (int k = 0; k < n + rows(); ++k) {
-    tableau.product[k] = products.sums[k] * scale(k);
-    tableau.magnitude[k] = products.terms[k] * scale(k);
-  }
-}
-
-void Matrix::fill(const rules::TableauView& tableau, bool blank) const {
+void Matrix::fill(const rules::TableauView& tableau, const ScaledMatrix& scaled, bool blank) const {
+  const std::vector<double>& row_scale = scaled.row_scale;
+  const std::vector<double>& column_scale = scaled.column_scale;
   if (!is_sparse()) return simd_->fill(dense_, row_scale.data(), column_scale.data(), tableau, threads_);
   if (!blank)
     std::fill_n(tableau.body, std::max(rows() * tableau.rows.stride, columns() * tableau.columns.stride), 0.0);

@@ -1,4 +1,5 @@
 #include <atomic>
+#include <optional>
 
 #include "cuda/engine.hpp"
 #include "cuda/runtime.cuh"
@@ -35,7 +36,12 @@ Availability availability(int device) {
   }
   if (device < 0 || device >= count)
     return {"there is no GPU number " + std::to_string(device) + " among the " + std::to_string(count) + " found"};
-  const DeviceScope scope(device, std::nothrow);
+  std::optional<DeviceScope> scope;
+  try {
+    scope.emplace(device);
+  } catch (const ResourceError& refusal) {
+    return {"GPU " + std::to_string(device) + " is unavailable (" + refusal.what() + ")", true};
+  }
   cudaFuncAttributes attributes = {};
   error = cudaFuncGetAttributes(&attributes, reinterpret_cast<const void*>(probe_kernel));
   if (error == cudaSuccess) {

@@ -1,3 +1,5 @@
+#include <thrust/binary_search.h>
+#include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system_error.h>
@@ -10,16 +12,33 @@
 namespace denselp::cuda {
 namespace {
 
+/// Neighbouring calls write neighbouring entries of a row.
 struct CopyEntry {
-  const double* from;
-  std::int64_t from_stride;
-  double* to;
-  std::int64_t to_stride;
-  int length;
-  std::int64_t entry_stride;
+  DeviceEntries from;
+  CopyTarget to;
+  Picked rows;
+  Picked columns;
 
   __host__ __device__ void operator()(std::int64_t k) const {
-    to[k / length * to_stride + k % length] = from[k / length * from_stride + k % length * entry_stride];
+    const auto row = static_cast<int>(k / columns.count);
+    const auto column = static_cast<int>(k % columns.count);
+    const int i = rows.indices != nullptr ? rows.indices[row] : row;
+    const int j = columns.indices != nullptr ? columns.indices[column] : column;
+    to.data[row * to.row_stride + column * to.column_stride] =
+        from.at(i, j) * from.row_factor(i) * from.column_factor(j);
+  }
+};
+
+struct SpreadEntry {
+  const std::int64_t* starts;
+  const int* indices;
+  const double* values;
+  int majors;
+  CopyTarget to;
+
+  __host__ __device__ void operator()(std::int64_t k) const {
+    const auto major = thrust::upper_bound(thrust::seq, starts, starts + majors, k) - starts - 1;
+    to.data[major * to.row_stride + indices[k] * to.column_stride] = values[k];
   }
 };
 
@@ -53,11 +72,23 @@ void run_thrust(Work work) {
 
 }  // namespace
 
-void copy_strided(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int vectors,
-                  int length, cudaStream_t stream, std::int64_t entry_stride) {
+void copy_entries(const DeviceEntries& from, CopyTarget to, cudaStream_t stream, Picked rows, Picked columns) {
+  if (rows.indices == nullptr) rows.count = from.rows;
+  if (columns.indices == nullptr) columns.count = from.columns;
+  CopyEntry copy = {from, to, rows, columns};
+  if (to.row_stride < to.column_stride)
+    copy = {from.by(rules::Axis::kColumns), {to.data, to.column_stride, to.row_stride}, columns, rows};
   run_thrust([&] {
-    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), std::int64_t{vectors} * length,
-                       CopyEntry{from, from_stride, to, to_stride, length, entry_stride});
+    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0),
+                       std::int64_t{rows.count} * columns.count, copy);
+  });
+}
+
+void spread_out(const std::int64_t* starts, const int* indices, const double* values, int majors, std::int64_t nonzeros,
+                CopyTarget to, cudaStream_t stream) {
+  run_thrust([&] {
+    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), nonzeros,
+                       SpreadEntry{starts, indices, values, majors, to});
   });
 }
 

@@ -1,14 +1,30 @@
 // Bulk work on device memory. Thrust does it, behind this header, since it is slow to compile.
 #pragma once
 
+#include "cuda/entries.hpp"
 #include "cuda/runtime.cuh"
 #include "denselp/batch.hpp"
 
 namespace denselp::cuda {
 
-/// Copies `vectors` vectors of `length` entries on the device. `entry_stride` is that of the source.
-void copy_strided(const double* from, std::int64_t from_stride, double* to, std::int64_t to_stride, int vectors,
-                  int length, cudaStream_t stream, std::int64_t entry_stride = 1);
+struct CopyTarget {
+  double* data;
+  std::int64_t row_stride;
+  std::int64_t column_stride;
+};
+
+/// Some rows, or some columns, by a list in device memory. Without a list it means all of them.
+struct Picked {
+  const int* indices = nullptr;
+  int count = 0;
+};
+
+/// Copies a matrix on the device, or a part of it, with its scales applied.
+void copy_entries(const DeviceEntries& from, CopyTarget to, cudaStream_t stream, Picked rows = {}, Picked columns = {});
+
+/// Writes a sparse matrix, whose arrays are on the device, into a dense one of zeros. The rows of `to` are its majors.
+void spread_out(const std::int64_t* starts, const int* indices, const double* values, int majors, std::int64_t nonzeros,
+                CopyTarget to, cudaStream_t stream);
 
 /// The sample of rules/batch/sample.hpp, from a batch in device memory.
 std::vector<std::int64_t> draw_resident_sample(const BatchView& batch, cudaStream_t stream);

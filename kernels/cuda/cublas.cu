@@ -1,12 +1,11 @@
 #include "cuda/cublas.hpp"
 #include "cuda/pool.hpp"
-#include "denselp/error.hpp"
+#include "cuda/runtime.cuh"
 
 namespace denselp::cuda {
 namespace {
 
 struct IdleHandle {
-  int device;
   void* handle;
 };
 
@@ -17,7 +16,7 @@ CublasLoan::CublasLoan(int device, cudaStream_t stream) : calls_(find_cublas()),
     fault_ = "cuBLAS was not found";
     return;
   }
-  const auto idle = Pool<IdleHandle>::shared().take([&](const IdleHandle& each) { return each.device == device; });
+  const auto idle = Pool<IdleHandle>::shared().take();
   if (idle) handle_ = idle->handle;
   int status = idle ? 0 : calls_->create(&handle_);
   if (status != 0) handle_ = nullptr;
@@ -26,7 +25,8 @@ CublasLoan::CublasLoan(int device, cudaStream_t stream) : calls_(find_cublas()),
 }
 
 CublasLoan::~CublasLoan() {
-  if (handle_ != nullptr) Pool<IdleHandle>::shared().give({device_, handle_});
+  const DeviceScope scope(device_, std::nothrow);
+  if (handle_ != nullptr) Pool<IdleHandle>::shared().give({handle_});
 }
 
 void CublasLoan::subtract_product(int rows, int columns, int depth, const double* a, const double* b, double* c,

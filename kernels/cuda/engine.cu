@@ -2,27 +2,31 @@
 #include <optional>
 
 #include "cuda/bulk.cuh"
+#include "cuda/channel.cuh"
 #include "cuda/cublas.hpp"
 #include "cuda/engine.hpp"
+#include "cuda/engines.cuh"
 #include "cuda/kernels.cuh"
+#include "cuda/passes.cuh"
+#include "cuda/upload.cuh"
 
 namespace denselp::cuda {
 namespace {
 
 /// One simplex iteration, whose argmin has been done. The equations are the primal simplex's; in the dual, the rows and
 /// columns change roles.
-void enqueue_iteration(const DeviceTableau& tableau, Axis tested, int pending, Queue& queue) {
-  ratio_test(tableau, tested, pending, queue);  // r = argmin room[i] / |T[i][q]|, by Harris's two passes
+void enqueue_iteration(const DeviceTableau& tableau, Axis priced, int pending, Queue& queue) {
+  ratio_test(tableau, other(priced), pending, queue);  // r = argmin room[i] / |T[i][q]|, by Harris's two passes
   // T -= u v', with u = T[:, q] and v = T[r, :] / T[r][q];
   // then the next q = argmin -d[j]^2 / w[j], over the columns that improve the objective
-  pivot_elimination_and_argmin(tableau, pending, queue);
+  pivot_elimination_and_argmin(tableau, priced, pending, queue);
 }
 
-constexpr int kImmediateIterationsPerReplay = 32;
-/// After an edit a re-solve takes few pivots, so these many rounds of them are launched without building a graph.
-constexpr int kRoundsBeforeGraph = 2;
+/// The length of a round where the update is immediate.
+constexpr int kImmediateRound = 32;
 
-/// A body that fits in the L2 cache takes the immediate update.
+/// A body that fits in the L2 cache takes the immediate update. A larger one takes more pivots to a product, whose pass
+/// over the body would otherwise cost more than they do.
 int choose_delay(const BodyLayout& layout) {
   constexpr std::size_t kSmallBody = 1U << 17U;
   return layout.entries() <= kSmallBody ? 1 : std::min(layout.vectors, layout.length) < 2000 ? 32 : kLongestDelay;
@@ -30,229 +34,270 @@ int choose_delay(const BodyLayout& layout) {
 
 class CudaEngine final : public Engine {
  public:
-  CudaEngine(Tableau& host, int device, int delay)
-      : host_(host), device_(device), delay_(delay > 0 ? delay : choose_delay(host.layout())) {
-    const DeviceScope scope(device_);
+  /// With room for `bodies` copies of the body, of which it makes the one that it works in.
+  CudaEngine(Tableau& host, int device, int delay, int bodies)
+      : host_(host),
+        delay_(delay > 0 ? delay : choose_delay(host.layout())),
+        round_(delay_ > 1 ? delay_ : kImmediateRound),
+        channel_(device) {
+    const DeviceScope scope(device);
     const BodyLayout& layout = host_.layout();
-    const std::size_t bytes = layout.entries() * sizeof(double);
-    require_device_memory(2.0 * static_cast<double>(bytes) + (delay_ * 8.0 + 300) * (layout.vectors + layout.length),
+    constexpr double kBytesPerVariable = 300;  // Beside the pairs: the sketch, the bounds and the other vectors.
+    require_device_memory(bodies * static_cast<double>(body_bytes()) +
+                              (round_ * 16.0 + kBytesPerVariable) * (layout.vectors + layout.length),
                           "the tableau");
-    stream_ = make_stream();
-    queue_ = Queue(device_, stream_.get());
-    if (delay_ > 1 && layout.vectors > 0 && layout.length > 0) cublas_.emplace(device_, stream_.get());
+    if (delay_ > 1 && layout.vectors > 0 && layout.length > 0) cublas_.emplace(device, channel_.stream());
     if (cublas_ && !cublas_->fault().empty()) {
       warning_ = cublas_->fault() + ", so the GPU used a much slower kernel for its rank-k products";
       cublas_.reset();
     }
-    body_ = DeviceBuffer(bytes);
-    original_ = DeviceBuffer(bytes);
-    timed_transfer([&] { copy(original_.as<double>(), host_.view().body, layout.entries(), cudaMemcpyHostToDevice); });
-    host_.release_body();
+    body_ = DeviceBuffer(body_bytes());
     allocate();
-    copy_body(original_, body_);
+  }
+
+  /// Takes the body that the host has built as the original matrix.
+  void upload_original() {
+    timed_transfer([&] {
+      own_original_ = DeviceBuffer(body_bytes());
+      upload_in_chunks(own_original_.as<void>(), host_.view().body, body_bytes(), 1);
+    });
+    original_ = entries_in(own_original_);
+    host_.release_body();
+    reset_body();
+  }
+
+  /// Reads the original matrix where it lies, and applies the scales on the way.
+  void share_original(const DeviceEntries& entries, const ScaledMatrix& scaled) {
+    const DeviceScope scope(channel_.device());
+    shared_original_ = scaled.unscaled;
+    original_ = entries;
+    original_.row_scale = scales_.copy_of(std::span(scaled.row_scale), channel_);
+    original_.column_scale = scales_.copy_of(std::span(scaled.column_scale), channel_);
+    host_.release_body();
+    reset_body();
   }
 
   void push() override {
     timed_transfer([&] {
-      for_each_state_array(
-          [&](std::size_t count, auto* from, auto* to) { copy(to, from, count, cudaMemcpyHostToDevice); }, host_.view(),
-          tableau_.view);
+      for_each_state_array([&](std::size_t count, auto* from, auto* to) { channel_.upload(to, from, count); },
+                           host_.view(), tableau_.view);
     });
   }
 
   void pull() override {
     timed_transfer([&] {
-      for_each_state_array(
-          [&](std::size_t count, auto* to, auto* from) { copy(to, from, count, cudaMemcpyDeviceToHost); }, host_.view(),
-          tableau_.view);
+      for_each_state_array([&](std::size_t count, auto* to, auto* from) { channel_.download(to, from, count); },
+                           host_.view(), tableau_.view);
     });
   }
 
   void iterate() override {
+    if (host_.state().mode == rules::Mode::kRebuild) {
+      return with_state([&] {
+        install_panel(tableau_, round_, channel_.queue);
+        fold_pairs(round_);
+      });
+    }
+    const Axis priced = rules::priced_axis(host_.state().mode);
+    if (std::exchange(phase_is_new_, false)) return begin_phase(priced);
     with_state([&] {
-      const Axis tested = other(rules::priced_axis(host_.state().mode));
-      Graph& replay = replays_[static_cast<int>(tested)];
-      if (rounds_without_graph_ > 0) {
-        --rounds_without_graph_;
-        enqueue_round(tested, queue_);
-      } else {
-        if (!replay) replay = queue_.record([&](Queue& queue) { enqueue_round(tested, queue); });
-        check(cudaGraphLaunch(replay.get(), stream_.get()), "replay the iterations");
-      }
-      if (!cublas_) return;
-      const BodyLayout& layout = host_.layout();
-      cublas_->subtract_product(layout.length, layout.vectors, delay_, tableau_.factor(other(layout.major()), 0),
-                                tableau_.factor(layout.major(), 0), tableau_.view.body,
-                                static_cast<int>(layout.stride));
+      Graph& replay = replays_[static_cast<int>(priced)];
+      if (!replay) replay = channel_.queue.record([&](Queue& queue) { enqueue_iterations(priced, 0, round_, queue); });
+      check(cudaGraphLaunch(replay.get(), channel_.stream()), "replay the iterations");
+      if (delay_ > 1) fold_pairs(delay_);
     });
   }
 
   void update_variables(rules::VariableUpdate update) override {
-    with_state([&] { cuda::update_variables(tableau_, update, queue_); });
+    with_state([&] { cuda::update_variables(tableau_, update, channel_.queue); });
   }
 
   void reset_weights() override {
-    const DeviceScope scope(device_);
-    cuda::reset_weights(tableau_, rules::priced_axis(host_.state().mode), host_.state().pricing, queue_);
+    const DeviceScope scope(channel_.device());
+    cuda::reset_weights(tableau_, rules::priced_axis(host_.state().mode), host_.state().pricing, channel_.queue);
+    phase_is_new_ = true;
   }
 
   void add_product(Axis axis) override {
-    multiply_by(tableau_.view.body, axis, tableau_.variables_of(other(axis)).pivot_vector,
-                rules::rim(tableau_.view, axis), nullptr);
+    const DeviceScope scope(channel_.device());
+    multiply(entries_in(body_).by(axis), tableau_.variables_of(other(axis)).pivot_vector,
+             rules::rim(tableau_.view, axis), nullptr, partial_sums_, channel_.queue);
   }
 
   void multiply_original() override {
+    const DeviceScope scope(channel_.device());
     const TableauView& view = tableau_.view;
     const int n = view.columns.count;
-    multiply_by(original_.as<double>(), Axis::kRows, view.solution, view.product + n, view.magnitude + n);
-    multiply_by(original_.as<double>(), Axis::kColumns, view.solution + n, view.product, view.magnitude);
+    multiply(original_, view.solution, view.product + n, view.magnitude + n, partial_sums_, channel_.queue);
+    multiply(original_.by(Axis::kColumns), view.solution + n, view.product, view.magnitude, partial_sums_,
+             channel_.queue);
   }
 
   void reset_body() override {
-    const DeviceScope scope(device_);
-    copy_body(original_, body_);
+    const DeviceScope scope(channel_.device());
+    copy_entries(original_, target_in(body_), channel_.stream());
   }
 
   std::vector<double> read_vector(Axis axis, int index) override {
-    const VariableSet along = tableau_.variables_of(other(axis));
-    std::vector<double> vector(along.count);
+    DeviceEntries one = entries_in(body_).by(axis);
+    one.data += index * one.row_stride;
+    one.rows = 1;
+    std::vector<double> vector(one.columns);
     timed_transfer([&] {
-      copy_strided(tableau_.view.body + index * tableau_.variables_of(axis).stride, along.stride, tableau_.view.product,
-                   1, along.count, 1, stream_.get());
-      copy(vector.data(), tableau_.view.product, vector.size(), cudaMemcpyDeviceToHost);
+      copy_entries(one, {tableau_.view.product, one.columns, 1}, channel_.stream());
+      channel_.download(vector.data(), tableau_.view.product, vector.size());
     });
     return vector;
   }
 
   void append(Axis axis, std::span<const double> vector, std::span<const double> original) override {
-    const DeviceScope scope(device_);
-    synchronize();
+    const DeviceScope scope(channel_.device());
+    channel_.wait();
     const BodyLayout old = host_.layout();
+    const DeviceEntries old_body = entries_in(body_);
     host_.grow(axis);
-    const BodyLayout& layout = host_.layout();
-    if (!layout.same_storage(old)) {
-      for (DeviceBuffer* buffer : {&body_, &original_}) {
-        require_device_memory(static_cast<double>(layout.entries() * sizeof(double)), "the tableau");
-        DeviceBuffer larger(layout.entries() * sizeof(double));
-        copy_strided(buffer->as<double>(), old.stride, larger.as<double>(), layout.stride, old.vectors, old.length,
-                     stream_.get());
-        *buffer = std::move(larger);
-      }
-    }
+    host_.layout().describe(tableau_.view);
+    const auto move_to = [&](DeviceBuffer& buffer, const DeviceEntries& entries) {
+      require_device_memory(static_cast<double>(body_bytes()), "the tableau");
+      DeviceBuffer larger(body_bytes());
+      copy_entries(entries, target_in(larger), channel_.stream());
+      channel_.wait();  // The copy reads the buffer that is about to be freed.
+      buffer = std::move(larger);
+    };
+    const bool outgrown = !host_.layout().same_storage(old);
+    if (outgrown || shared_original_) move_to(own_original_, original_);
+    shared_original_.reset();
+    if (outgrown) move_to(body_, old_body);
+    original_ = entries_in(own_original_);
     for (Graph& replay : replays_) replay.reset();
-    rounds_without_graph_ = kRoundsBeforeGraph;
     allocate();
     const VariableSet grown = tableau_.variables_of(axis);
     const VariableSet along = tableau_.variables_of(other(axis));
-    for (const auto& [entries, buffer] : {std::pair(vector, &body_), std::pair(original, &original_)}) {
-      copy(along.pivot_vector, entries.data(), entries.size(), cudaMemcpyHostToDevice);
-      copy_strided(along.pivot_vector, 1, buffer->as<double>() + (grown.count - 1) * grown.stride, along.stride,
-                   along.count, 1, stream_.get());
+    for (const auto& [entries, buffer] : {std::pair(vector, &body_), std::pair(original, &own_original_)}) {
+      channel_.upload(along.pivot_vector, entries.data(), entries.size());
+      copy_entries({along.pivot_vector, 0, 1, 1, along.count},
+                   {buffer->as<double>() + (grown.count - 1) * grown.stride, 0, along.stride}, channel_.stream());
     }
+    channel_.wait();  // The caller goes on to free the matrix that was shared.
   }
 
   double transfer_seconds() const override { return transfer_seconds_; }
   std::string warning() const override { return warning_; }
 
  private:
-  void enqueue_round(Axis tested, Queue& queue) const {
-    reduced_cost_argmin(tableau_, queue);
-    for (int k = 0; k < (delay_ == 1 ? kImmediateIterationsPerReplay : delay_); ++k) {
-      const int pending = k % delay_;
-      enqueue_iteration(tableau_, tested, pending, queue);
-      if (pending + 1 == delay_ && !cublas_) rank_k_update(tableau_, delay_, queue);
+  /// Iterations [first, end) of a round.
+  void enqueue_iterations(Axis priced, int first, int end, Queue& queue) const {
+    if (first == 0) reduced_cost_argmin(tableau_, priced, queue);
+    for (int k = first; k < end; ++k) {
+      enqueue_iteration(tableau_, priced, k % delay_, queue);
+      if (delay_ == 1) rank_k_update(tableau_, 1, queue);
     }
   }
 
-  /// An array that has been outgrown gets room for more, so that most added rows allocate nothing.
+  /// Many phases end at once or after a few pivots, as in a re-solve. So the first round is launched in bursts that
+  /// double, which needs no graph and wastes few launches.
+  void begin_phase(Axis priced) {
+    int done = 0;
+    while (done < round_ && host_.state().event == rules::Event::kRunning) {
+      const int end = std::min(std::max(2 * done, 2), round_);
+      with_state([&] { enqueue_iterations(priced, std::exchange(done, end), end, channel_.queue); });
+    }
+    const DeviceScope scope(channel_.device());
+    if (delay_ > 1 && done > 0) fold_pairs(done);
+  }
+
+  void fold_pairs(int pairs) {
+    if (!cublas_) return rank_k_update(tableau_, pairs, channel_.queue);
+    const BodyLayout& layout = host_.layout();
+    cublas_->subtract_product(layout.length, layout.vectors, pairs, tableau_.factor(other(layout.major()), 0),
+                              tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
+  }
+
   void allocate() {
-    std::size_t next = 0;
-    const auto take = [&]<class T>(T*& array, std::size_t count) {
-      const std::size_t bytes = count * sizeof(T);
-      if (next == arrays_.size()) arrays_.emplace_back(bytes);
-      if (arrays_[next].bytes() < bytes) arrays_[next] = DeviceBuffer((count + count / 4 + 1024) * sizeof(T));
-      array = arrays_[next++].template as<T>();
-    };
+    arrays_.rewind();
     TableauView& view = tableau_.view;
     host_.layout().describe(view);
     view.body = body_.as<double>();
-    allocate_arrays(view, take);
-    take(view.state, 1);
-    take(tableau_.row_factors, static_cast<std::size_t>(delay_) * view.rows.count);
-    take(tableau_.column_factors, static_cast<std::size_t>(delay_) * view.columns.count);
-    take(tableau_.sketch, static_cast<std::size_t>(rules::kSketchSize) * tableau_.longest());
-    take(tableau_.flipped, view.columns.count);
-    const bool has_long_rows = view.columns.count >= kShortestLongVector;
-    take(tableau_.flip_sums,
-         has_long_rows ? std::size_t{1} * queue_.cooperating_blocks() * (view.rows.count + kLongestDelay) : 0);
-    take(partial_sums_, std::min<std::size_t>(kMostPartialSums, host_.layout().entries()));
-    take(tableau_.handover, 1);
-    check(cudaMemsetAsync(&tableau_.handover->arrivals, 0, sizeof(unsigned), stream_.get()), "clear device memory");
+    const std::size_t rows = view.rows.count;
+    const std::size_t columns = view.columns.count;
+    allocate_arrays(view, arrays_);
+    arrays_(view.state, 1);
+    arrays_(tableau_.row_factors, round_ * rows);
+    arrays_(tableau_.spare_factors, round_ * rows);
+    arrays_(tableau_.column_factors, round_ * columns);
+    arrays_(tableau_.slack, rows);
+    arrays_(tableau_.signed_entries, std::max(rows, columns));
+    arrays_(tableau_.sketch, rules::kSketchSize * std::max(rows, columns));
+    arrays_(tableau_.flipped, columns);
+    arrays_(tableau_.flip_sums,
+            columns >= kShortestLongVector ? channel_.queue.cooperating_blocks() * (rows + kLongestDelay) : 0);
+    arrays_(partial_sums_, scratch_for(view.rows.count, view.columns.count));
+    arrays_(tableau_.handover, 1);
+    channel_.clear(&tableau_.handover->arrivals, sizeof(unsigned));
   }
 
-  void copy_body(const DeviceBuffer& from, const DeviceBuffer& to) const {
-    const BodyLayout& layout = host_.layout();
-    copy_strided(from.as<double>(), layout.stride, to.as<double>(), layout.stride, layout.vectors, layout.length,
-                 stream_.get());
+  std::size_t body_bytes() const { return host_.layout().entries() * sizeof(double); }
+  // A buffer that has the body's layout.
+  CopyTarget target_in(const DeviceBuffer& buffer) const {
+    return {buffer.as<double>(), tableau_.view.rows.stride, tableau_.view.columns.stride};
   }
-
-  void multiply_by(const double* matrix, Axis axis, const double* input, double* sums, double* terms) {
-    const DeviceScope scope(device_);
-    const VariableSet outputs = tableau_.variables_of(axis);
-    const VariableSet inputs = tableau_.variables_of(other(axis));
-    multiply({matrix, outputs.stride, inputs.stride, outputs.count, inputs.count, input, sums, terms}, partial_sums_,
-             queue_);
+  DeviceEntries entries_in(const DeviceBuffer& buffer) const {
+    const TableauView& view = tableau_.view;
+    return {buffer.as<double>(), view.rows.stride, view.columns.stride, view.rows.count, view.columns.count};
   }
-
-  template <class T>
-  void copy(T* to, const T* from, std::size_t count, cudaMemcpyKind kind) const {
-    if (count > 0)
-      check(cudaMemcpyAsync(to, from, count * sizeof(T), kind, stream_.get()), "copy between host and device");
-  }
-
-  void synchronize() const { check(cudaStreamSynchronize(stream_.get()), "finish its work"); }
 
   /// Sends the solve state, enqueues `work`, and waits for the state to come back.
   template <class Work>
   void with_state(Work work) {
-    const DeviceScope scope(device_);
-    copy(tableau_.view.state, &host_.state(), 1, cudaMemcpyHostToDevice);
+    const DeviceScope scope(channel_.device());
+    channel_.upload(tableau_.view.state, &host_.state(), 1);
     work();
-    copy(&host_.state(), tableau_.view.state, 1, cudaMemcpyDeviceToHost);
-    synchronize();
+    channel_.download(&host_.state(), tableau_.view.state, 1);
+    channel_.wait();
   }
 
   template <class Copies>
   void timed_transfer(Copies copies) {
-    const DeviceScope scope(device_);
-    synchronize();
+    const DeviceScope scope(channel_.device());
+    channel_.wait();
     const auto start = std::chrono::steady_clock::now();
     copies();
-    synchronize();
+    channel_.wait();
     transfer_seconds_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
 
   Tableau& host_;
-  int device_;
   int delay_;
-  Stream stream_;
-  Queue queue_;
+  int round_;  ///< The iterations between two looks at the state, and the columns of a panel.
+  Channel channel_;
   std::optional<CublasLoan> cublas_;
   std::string warning_;
   DeviceBuffer body_;
-  DeviceBuffer original_;  ///< The body of the slack basis.
-  std::vector<DeviceBuffer> arrays_;
+  DeviceEntries original_;  ///< The body of the slack basis, in one of the next two.
+  std::shared_ptr<const Matrix> shared_original_;
+  DeviceBuffer own_original_;
+  DeviceArrays scales_;
+  DeviceArrays arrays_;
   DeviceTableau tableau_;
-  rules::CompensatedSum<double>* partial_sums_ = nullptr;
-  Graph replays_[2];  ///< By the axis along which the ratio test chooses.
-  int rounds_without_graph_ = 0;
+  PartialSum* partial_sums_ = nullptr;
+  Graph replays_[2];  ///< By the priced axis.
+  bool phase_is_new_ = false;
   double transfer_seconds_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay) {
-  return std::make_unique<CudaEngine>(tableau, device, delay);
+  auto engine = std::make_unique<CudaEngine>(tableau, device, delay, 2);
+  engine->upload_original();
+  return engine;
+}
+
+std::unique_ptr<Engine> make_engine(Tableau& tableau, const DeviceEntries& entries, const ScaledMatrix& scaled,
+                                    int device, int delay) {
+  auto engine = std::make_unique<CudaEngine>(tableau, device, delay, 1);
+  engine->share_original(entries, scaled);
+  return engine;
 }
 
 }  // namespace denselp::cuda

@@ -5,7 +5,6 @@
 #include <string>
 
 #include "../engine.hpp"
-#include "first_order_engine.hpp"
 
 namespace denselp::cuda {
 
@@ -25,12 +24,8 @@ bool has_started();
 /// The device's name, architecture, memory and driver, on one line.
 std::string describe(int device);
 
-/// The CUDA engine. It uploads the body of `tableau`, which must be that of the slack basis, and frees the host's
-/// copy; follow it with push(). `delay` is the number of pivots in a rank-k product; 0 chooses it by size.
+/// The CUDA engine for a tableau that the host has built. It uploads the body, which must be that of the slack basis,
+/// and frees the host's copy. Otherwise it is as Matrix::make_engine.
 std::unique_ptr<Engine> make_engine(Tableau& tableau, int device, int delay = 0);
-
-/// The first-order steps on a device. It uploads the matrix of `host`, whose vectors must have been cut from one block
-/// by allocate_vectors().
-std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& host, int device);
 
 }  // namespace denselp::cuda

@@ -4,12 +4,15 @@
 
 namespace denselp::cuda {
 
+/// A warp that joins the blocks' shares loads this many for each lane at once, which covers a large GPU's processors.
+inline constexpr int kSharesPerLane = 5;
+
 /// Each block's share of a reduction. The two sets take turns, so that one barrier is enough for each.
 struct GridScratch {
-  rules::Choice partials[2][kMostBlocks];
+  rules::Summary partials[2][kMostBlocks];
 };
 
-/// All the blocks of a cooperative launch as a team (see rules/team.hpp).
+/// All the blocks of a cooperative launch, or a single block, as a team (see rules/team.hpp).
 class GridTeam {
  public:
   using Real = double;
@@ -20,36 +23,35 @@ class GridTeam {
   static __device__ int size() { return grid_size(); }
   static __device__ int first() { return rank(); }
   static __device__ int step() { return size(); }
-  static __device__ void sync() { grid_sync(); }
+  static __device__ void sync() { gridDim.x == 1 ? __syncthreads() : grid_sync(); }
   static __device__ double load(const double* from) { return *from; }
   static __device__ void store(double value, double* to) { *to = value; }
   static __device__ double index(int position) { return position; }
 
-  __device__ double min(double value) const { return -max(-value); }
-  __device__ double max(double value) const {
-    double largest = -rules::kUnlimited;
-    for_each_partial({BlockTeam::max(value)}, [&](rules::Choice partial) { largest = ::fmax(largest, partial.score); });
-    return BlockTeam::max(largest);
-  }
-  __device__ double sum(double value) const {
-    double total = 0;
-    for_each_partial({BlockTeam::sum(value)}, [&](rules::Choice partial) { total += partial.score; });
-    return BlockTeam::sum(total);
+  __device__ double min(double value) const { return summarise({0, value, 0}).min; }
+  __device__ double max(double value) const { return summarise({0, 0, value}).max; }
+  __device__ double sum(double value) const { return summarise({value, 0, 0}).sum; }
+  __device__ rules::Summary summarise(rules::Summary own) const {
+    return across_blocks(BlockTeam::summarise(own), empty_summary(),
+                         [](rules::Summary a, rules::Summary b) { return joined(a, b); });
   }
   __device__ rules::Choice best(double score, double index) const {
-    rules::Choice choice;
-    for_each_partial(BlockTeam::best(score, index), [&](rules::Choice partial) { choice = better(choice, partial); });
-    return BlockTeam::best(choice.score, choice.index);
+    return across_blocks(BlockTeam::best(score, index), rules::Choice(),
+                         [](rules::Choice a, rules::Choice b) { return better(a, b); });
   }
 
  private:
-  /// Publishes this block's share, and deals all the shares out to its threads.
-  template <class Visit>
-  __device__ void for_each_partial(rules::Choice own, Visit visit) const {
-    rules::Choice* const partials = scratch_->partials[turn_ ^= 1];
+  /// Publishes this block's share. Then each warp combines all the shares for itself.
+  template <class T, class Combine>
+  __device__ T across_blocks(T own, T total, Combine combine) const {
+    if (gridDim.x == 1) return own;
+    T* const partials = reinterpret_cast<T*>(scratch_->partials[turn_ ^= 1]);
     if (threadIdx.x == 0) partials[blockIdx.x] = own;
     sync();
-    for (unsigned block = threadIdx.x; block < gridDim.x; block += kBlockSize) visit(partials[block]);
+    for_each_loaded<kSharesPerLane>(
+        WarpTeam::rank(), static_cast<int>(gridDim.x), kWarpSize, [&](int block) { return partials[block]; },
+        [&](int, T partial) { total = combine(total, partial); });
+    return WarpTeam::reduce(total, combine);
   }
 
   GridScratch* scratch_;

@@ -21,12 +21,11 @@ struct Handover {
   unsigned arrivals;
   bool pivoted;  ///< Whether the last elimination had a pivot.
   rules::Choice candidates[kMostBlocks];
+  rules::Summary first_passes[kMostBlocks];  ///< Each block's limit from Harris's first pass, and its largest entry.
   rules::Tally tallies[kMostBlocks];
   GridScratch grid;
-  int flip_counts[kMostBlocks];
   double folded[kMostBlocks][rules::kSketchSize];
-  double crossing_factors[kLongestDelay];  ///< The pending factors' entries for the vector that elimination reads.
-  double flip_factors[kLongestDelay];      ///< Each pending v times the flips.
+  double flip_factors[kLongestDelay];  ///< Each pending v times the flips.
   float sketch_sums[rules::kSketchSize];
 };
 
@@ -35,6 +34,9 @@ struct DeviceTableau {
   TableauView view;
   double* row_factors = nullptr;     ///< One u after another.
   double* column_factors = nullptr;  ///< One v after another.
+  double* spare_factors = nullptr;   ///< As many as `row_factors`, for a panel.
+  double* slack = nullptr;           ///< By row: its room as the entering variable moves.
+  double* signed_entries = nullptr;  ///< The tested vector, with the sketch's signs.
   float* sketch = nullptr;           ///< Sum 0 of every priced vector, then sum 1, and so on.
   int* flipped = nullptr;            ///< The columns that the dual ratio test flipped.
   /// For long rows: each block's flips times each row of the body, and then times each pending v.
@@ -54,6 +56,13 @@ struct DeviceTableau {
     if (axis == Axis::kRows) return view.rows;
     return view.columns;
   }
+  /// What the pending pairs first, first + step, ... take from the entry at position `k` of `along`, and `index` of the
+  /// other.
+  __device__ double pending_share(Axis along, int k, int index, int pending, int first, int step) const {
+    return partial_dot(first, pending, step, [&](int pair) {
+      return Factors{factor(other(along), pair)[index], factor(along, pair)[k]};
+    });
+  }
   DENSELP_RULE int longest() const {
     return view.rows.count > view.columns.count ? view.rows.count : view.columns.count;
   }
@@ -61,32 +70,19 @@ struct DeviceTableau {
 
 // The three steps of an iteration, with `pending` pairs before it. Each returns at once if the run has ended.
 // In the dual simplex the rows and columns change roles.
-void reduced_cost_argmin(const DeviceTableau& tableau, Queue& queue);
+void reduced_cost_argmin(const DeviceTableau& tableau, Axis priced, Queue& queue);
 /// `tested` is the axis along which it chooses.
 void ratio_test(const DeviceTableau& tableau, Axis tested, int pending, Queue& queue);
 /// Always writes pair number `pending`: zeros, if there was no pivot. The threads that update the reduced costs and
 /// the weights then do the next iteration's argmin, which saves its launch.
-void pivot_elimination_and_argmin(const DeviceTableau& tableau, int pending, Queue& queue);
+void pivot_elimination_and_argmin(const DeviceTableau& tableau, Axis priced, int pending, Queue& queue);
+
+/// Makes the next `width` columns of a rebuild basic, and leaves that many pairs pending. It needs none pending before.
+void install_panel(const DeviceTableau& tableau, int width, Queue& queue);
 
 /// Folds the pairs into the body, without cuBLAS.
 void rank_k_update(const DeviceTableau& tableau, int pairs, Queue& queue);
 
-/// sums[k] is the sum over l of matrix[k * output_stride + l * input_stride] * input[l].
-struct Product {
-  const double* matrix;
-  std::int64_t output_stride;
-  std::int64_t input_stride;
-  int outputs;
-  int inputs;
-  const double* input;
-  double* sums;
-  double* terms;  ///< For the terms' magnitudes. If null, the product is added to `sums`.
-};
-
-/// A product with few outputs is split along its inputs, into at most this many partial sums.
-inline constexpr int kMostPartialSums = 1 << 16;
-
-void multiply(const Product& product, rules::CompensatedSum<double>* partial_sums, Queue& queue);
 void update_variables(const DeviceTableau& tableau, rules::VariableUpdate update, Queue& queue);
 /// Needs nothing pending.
 void reset_weights(const DeviceTableau& tableau, Axis priced, Pricing pricing, Queue& queue);

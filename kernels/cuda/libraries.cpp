@@ -41,6 +41,12 @@ void set_current_context(void* context) {
   if (set != nullptr) set(context);
 }
 
+unsigned long long context_id() {
+  static auto* const get = find<int(void*, unsigned long long*)>(driver(), "cuCtxGetId");
+  unsigned long long id = 0;
+  return get != nullptr && get(nullptr, &id) == 0 ? id : 0;
+}
+
 const Cublas* find_cublas() {
   static void* const library = open_cublas();
   static auto* const create = find<decltype(cublasCreate_v2)>(library, "cublasCreate_v2");

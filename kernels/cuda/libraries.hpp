@@ -12,6 +12,9 @@ namespace denselp::cuda {
 /// The driver's context for the calling thread, which may be null. Neither call creates one, as cudaSetDevice does.
 void* current_context();
 void set_current_context(void* context);
+/// A number for the current context that no other one has had. After cudaDeviceReset a context keeps its address, but
+/// not this.
+unsigned long long context_id();
 
 /// The calls of cuBLAS that we use. Each returns 0, or cuBLAS's status.
 struct Cublas {

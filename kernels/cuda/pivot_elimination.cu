@@ -1,90 +1,138 @@
+// The elimination moves the pivot's row and column from the body into a new pair. The ratio test has read one of the
+// two. The other, which runs along the priced variables, is rebuilt here from the body and the pending pairs.
 #include "cuda/reduced_cost_argmin.cuh"
 
 namespace denselp::cuda {
 namespace {
 
-/// Stores one entry of the new pair, and updates the basic value or the reduced cost that follows it.
-__device__ double write_factor(const DeviceTableau& tableau, int pending, Axis axis, int k, double pivot_entry) {
-  const rules::SolveState& state = *tableau.view.state;
-  const double factor = rules::factor_entry<double>(axis, state.pivot, pivot_entry, k, state.tolerances.drop);
-  tableau.factor(axis, pending)[k] = factor;
-  double& rim = rules::rim(tableau.view, axis)[k];
-  rim = ::fma(rules::rim_rate(state.pivot, axis), factor, rim);
-  return factor;
-}
+constexpr int kBucketsPerWarp = rules::kSketchSize / kWarpsPerBlock;
 
-__device__ void apply_flips(const DeviceTableau& tableau, int pending, int row) {
-  double change = 0;
-  for (int k = 0; k < tableau.view.state->pivot.flips; ++k) {
-    change += tableau.view.at(row, tableau.flipped[k]) * tableau.view.flip[tableau.flipped[k]];
+/// A thread owns entries of the vector that the ratio test has read. `first` and `step` are among the threads for it.
+template <Axis Tested>
+__device__ void eliminate_tested(const DeviceTableau& tableau, const rules::SolveState& state, int pending, int first,
+                                 int step) {
+  const rules::Pivot& pivot = state.pivot;
+  const VariableSet set = tableau.variables_of(Tested);
+  double* const rim = rules::rim(tableau.view, Tested);
+  for (int k = first; k < set.count; k += step) {
+    double factor = 0;
+    if (pivot.move == rules::Move::kFlip) rim[k] = ::fma(pivot.step, set.pivot_vector[k], rim[k]);
+    if (pivot.move == rules::Move::kPivot) {
+      factor = rules::factor_entry<double>(Tested, pivot, set.pivot_vector[k], k, state.tolerances.drop);
+      rim[k] = ::fma(rules::rim_rate(pivot, Tested), factor, rim[k]);
+      // The priced vector owns the pivot element.
+      if (k != rules::pivot_index(pivot, Tested))
+        tableau.entry(Tested, k, rules::pivot_index(pivot, other(Tested))) = 0;
+    }
+    tableau.factor(Tested, pending)[k] = factor;
   }
-  for (int pair = 0; pair < pending; ++pair)
-    change -= tableau.factor(Axis::kRows, pair)[row] * tableau.handover->flip_factors[pair];
-  tableau.view.rows.value[row] += change;
 }
 
-/// Updates the sketch of priced vector `k`, and returns its weight.
-__device__ double update_sketch(const DeviceTableau& tableau, Axis priced, int k, double factor) {
-  const rules::Pivot& pivot = tableau.view.state->pivot;
-  const rules::SketchUpdate update = rules::sketch_update(pivot, priced);
-  const bool starts_over = k == rules::pivot_index(pivot, priced);
-  const std::int64_t count = tableau.variables_of(priced).count;
+/// This warp's shares of what the pending pairs take from entry k of the pivot column, in `a`, and of what the dual
+/// ratio test's flips add to basic value k, in `b`. One pass over the pairs serves both.
+__device__ Factors shares_with_flips(const DeviceTableau& tableau, const rules::Pivot& pivot, int pending, int k) {
+  struct Pair {
+    double u;
+    double v;
+    double v_times_flips;
+  };
+  const TableauView& view = tableau.view;
+  Factors shares = {0, 0};
+  for_each_loaded(
+      warp_in_block(), pending, kWarpsPerBlock,
+      [&](int pair) {
+        return Pair{tableau.factor(Axis::kRows, pair)[k], tableau.factor(Axis::kColumns, pair)[pivot.column],
+                    tableau.handover->flip_factors[pair]};
+      },
+      [&](int, Pair pair) {
+        shares = {::fma(pair.u, pair.v, shares.a), ::fma(-pair.u, pair.v_times_flips, shares.b)};
+      });
+  if (k == pivot.row) return {shares.a, 0};  // The ratio test has dealt with that row.
+  shares.b += partial_dot<4>(warp_in_block(), pivot.flips, kWarpsPerBlock, [&](int flip) {
+    return Factors{view.at(k, tableau.flipped[flip]), view.flip[tableau.flipped[flip]]};
+  });
+  return shares;
+}
+
+/// The block owns 32 entries of the priced vector, one for each lane, of which those before `end` exist. Its warps
+/// share out the pending pairs, the flips and the sketch's sums, so that each thread waits for memory only about once.
+template <Axis Priced>
+__device__ void eliminate_priced(const DeviceTableau& tableau, const rules::SolveState& state, int pending, int k,
+                                 int end) {
+  const rules::Pivot& pivot = state.pivot;
+  const VariableSet set = tableau.variables_of(Priced);
+  const int crossing = rules::pivot_index(pivot, other(Priced));
+  const bool is_candidate = k == rules::pivot_index(pivot, Priced);
+  const bool writes = k < end && warp_in_block() == 0;
+  const bool sketches = k < end && state.pricing == Pricing::kSteepestEdge;
+  const int first_bucket = warp_in_block() * kBucketsPerWarp;
+  const auto sketch_sum = [&](int b) -> float& {
+    return tableau.sketch[std::int64_t{first_bucket + b} * set.count + k];
+  };
+
+  float sums[kBucketsPerWarp] = {};
+  float losses[kBucketsPerWarp] = {};
+  for (int b = 0; b < kBucketsPerWarp && sketches; ++b) {
+    sums[b] = sketch_sum(b);
+    losses[b] = tableau.handover->sketch_sums[first_bucket + b];
+  }
+  double rim = writes ? rules::rim(tableau.view, Priced)[k] : 0;
+  const double weight = writes ? set.weight[k] : 0;
+  double share = writes ? tableau.entry(Priced, k, crossing) : 0;
+  if (Priced == Axis::kRows && pivot.flips > 0) {
+    const Factors shares = k < end ? shares_with_flips(tableau, pivot, pending, k) : Factors{0, 0};
+    share -= shares.a;
+    rim += sum_over_warps(shares.b);
+    __syncthreads();
+  } else if (k < end) {
+    share -= tableau.pending_share(Priced, k, crossing, pending, warp_in_block(), kWarpsPerBlock);
+  }
+  const double factor = rules::factor_entry<double>(Priced, pivot, sum_over_warps(share), k, state.tolerances.drop);
+
+  const rules::SketchUpdate update = rules::sketch_update(pivot, Priced);
   float squares = 0;
-  for (int bucket = 0; bucket < rules::kSketchSize; ++bucket) {
-    float& sum = tableau.sketch[bucket * count + k];
-    const float seed = bucket == update.bucket ? static_cast<float>(update.seed) : 0;
-    sum = ::fmaf(-static_cast<float>(factor), tableau.handover->sketch_sums[bucket], starts_over ? seed : sum);
+  for (int b = 0; b < kBucketsPerWarp && sketches; ++b) {
+    const float seed = first_bucket + b == update.bucket ? static_cast<float>(update.seed) : 0;
+    const float sum = sketch_sum(b) = ::fmaf(-static_cast<float>(factor), losses[b], is_candidate ? seed : sums[b]);
     squares = ::fmaf(sum, sum, squares);
   }
-  return rules::sketch_weight(squares);
+  auto& all_squares = shared_memory<BlockScratch>()->squares;
+  all_squares[warp_in_block()][WarpTeam::rank()] = squares;
+  __syncthreads();
+  if (!writes) return;
+  for (int warp = 1; warp < kWarpsPerBlock; ++warp) squares += all_squares[warp][WarpTeam::rank()];
+  tableau.entry(Priced, k, crossing) = 0;
+  tableau.factor(Priced, pending)[k] = factor;
+  rules::rim(tableau.view, Priced)[k] = ::fma(rules::rim_rate(pivot, Priced), factor, rim);
+  set.weight[k] = sketches ? rules::keeping_rejection(rules::sketch_weight(squares), weight)
+                           : rules::updated_weight(state, set, k, factor);
 }
 
-/// A thread owns entries of the pivot row and of the pivot column. It moves them from the body into the new pair.
-__device__ void eliminate(const DeviceTableau& tableau, int pending) {
-  const rules::SolveState& state = *tableau.view.state;
-  const rules::Pivot& pivot = state.pivot;
-  if (grid_rank() == 0) tableau.handover->pivoted = pivot.move == rules::Move::kPivot;
-  if (pivot.move != rules::Move::kPivot) {
-    const VariableSet& rows = tableau.view.rows;
-    for (int j = grid_rank(); j < tableau.view.columns.count; j += grid_size())
-      tableau.factor(Axis::kColumns, pending)[j] = 0;
-    for (int i = grid_rank(); i < rows.count; i += grid_size()) {
-      tableau.factor(Axis::kRows, pending)[i] = 0;
-      if (pivot.move == rules::Move::kFlip) rows.value[i] = ::fma(pivot.step, rows.pivot_vector[i], rows.value[i]);
-    }
-    return;
-  }
-
-  const Axis priced = rules::priced_axis(state.mode);
-  const Axis tested = other(priced);
-  const int candidate = rules::pivot_index(pivot, priced);
-  const int crossing = rules::pivot_index(pivot, tested);
-  const VariableSet tested_set = tableau.variables_of(tested);
-  for (int k = grid_rank(); k < tested_set.count; k += grid_size()) {
-    write_factor(tableau, pending, tested, k, tested_set.pivot_vector[k]);
-    if (k != crossing) tableau.entry(tested, k, candidate) = 0;  // The loop below owns the pivot element.
-  }
-  const VariableSet priced_set = tableau.variables_of(priced);
-  const Slice slice(priced_set.count);  // As the argmin has them.
-  for (int k = slice.begin + BlockTeam::rank(); k < slice.end; k += kBlockSize) {
-    if (state.mode == rules::Mode::kDual && pivot.flips > 0 && k != candidate) apply_flips(tableau, pending, k);
-    double entry = tableau.entry(priced, k, crossing);
-    tableau.entry(priced, k, crossing) = 0;
-    for (int pair = 0; pair < pending; ++pair)
-      entry = ::fma(-tableau.handover->crossing_factors[pair], tableau.factor(priced, pair)[k], entry);
-    const double factor = write_factor(tableau, pending, priced, k, entry);
-    if (state.mode == rules::Mode::kRebuild) continue;
-    priced_set.weight[k] =
-        state.pricing == Pricing::kSteepestEdge
-            ? rules::keeping_rejection(update_sketch(tableau, priced, k, factor), priced_set.weight[k])
-            : rules::updated_weight(state, priced_set, k, factor);
-  }
-}
-
+/// The first `priced_blocks` own a slice of the priced variables each, and the last `tested_blocks` own the others.
+template <Axis Priced>
 __global__ void __launch_bounds__(kBlockSize)
-    pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
-  eliminate(tableau, pending);
-  if (tableau.view.state->event == rules::Event::kRunning) argmin_over_grid(tableau);
+    pivot_elimination_kernel(const __grid_constant__ DeviceTableau tableau, int pending, int priced_blocks,
+                             int tested_blocks) {
+  constexpr Axis kTested = Priced == Axis::kRows ? Axis::kColumns : Axis::kRows;
+  const rules::SolveState state = *tableau.view.state;
+  const bool pivots = state.pivot.move == rules::Move::kPivot;
+  if (grid_rank() == 0) tableau.handover->pivoted = pivots;
+  const int tested_rank = grid_rank() - (static_cast<int>(gridDim.x) - tested_blocks) * kBlockSize;
+  if (tested_rank >= 0) eliminate_tested<kTested>(tableau, state, pending, tested_rank, tested_blocks * kBlockSize);
+  const Slice slice(tableau.variables_of(Priced).count, priced_blocks);
+  for (int first = slice.begin; first < slice.end && pivots; first += kWarpSize)
+    eliminate_priced<Priced>(tableau, state, pending, first + WarpTeam::rank(), slice.end);
+  for (int k = slice.begin + BlockTeam::rank(); k < slice.end && !pivots; k += kBlockSize)
+    tableau.factor(Priced, pending)[k] = 0;
+  if (state.event != rules::Event::kRunning) return;
+  if (slice.end - slice.begin > kWarpSize) __syncthreads();
+  if (!argmin_over_grid<Priced>(tableau, slice) || !pivots) return;
+  // No block needs the earlier pairs' entries in the pivot's row and column any more, so they are cleared like the
+  // body's.
+  const int pair = BlockTeam::rank() - kWarpSize;
+  if (pair < 0 || pair >= pending) return;
+  tableau.factor(Axis::kRows, pair)[state.pivot.row] = 0;
+  tableau.factor(Axis::kColumns, pair)[state.pivot.column] = 0;
 }
 
 /// A thread owns entries of the body, with neighbouring threads on neighbouring entries.
@@ -106,8 +154,14 @@ __global__ void __launch_bounds__(kBlockSize)
 
 }  // namespace
 
-void pivot_elimination_and_argmin(const DeviceTableau& tableau, int pending, Queue& queue) {
-  queue.run(pivot_elimination_kernel, tableau.longest(), tableau, pending);
+void pivot_elimination_and_argmin(const DeviceTableau& tableau, Axis priced, int pending, Queue& queue) {
+  const int priced_blocks = queue.blocks_for(std::int64_t{tableau.variables_of(priced).count} * kWarpsPerBlock);
+  const int tested_blocks = queue.blocks_for(tableau.variables_of(other(priced)).count);
+  // Where there is room, each kind of block has its own processors, and neither waits for the other's loads.
+  const int blocks =
+      priced_blocks * tested_blocks == 1 ? 1 : std::min(priced_blocks + tested_blocks, queue.most_blocks());
+  queue.run(priced == Axis::kRows ? pivot_elimination_kernel<Axis::kRows> : pivot_elimination_kernel<Axis::kColumns>,
+            std::int64_t{blocks} * kBlockSize, tableau, pending, priced_blocks, tested_blocks);
 }
 
 void rank_k_update(const DeviceTableau& tableau, int pairs, Queue& queue) {

@@ -1,13 +1,15 @@
 #pragma once
 
-#include <algorithm>
+#include <list>
 #include <mutex>
 #include <optional>
-#include <vector>
+
+#include "cuda/libraries.hpp"
 
 namespace denselp::cuda {
 
-/// Things that are slow to make, kept between calls. A pool is never destroyed: at exit CUDA may be gone before it.
+/// Things that are slow to make, kept between calls with the context that they belong to. A pool is never destroyed: at
+/// exit CUDA may be gone before it. Nor is an item whose context has been reset, since its handles are dead already.
 template <class Item>
 class Pool {
  public:
@@ -16,24 +18,35 @@ class Pool {
     return *pool;
   }
 
-  template <class Suits>
-  std::optional<Item> take(Suits suits) {
+  /// An item of the current context.
+  std::optional<Item> take() {
     const std::lock_guard lock(mutex_);
-    const auto found = std::find_if(items_.begin(), items_.end(), suits);
-    if (found == items_.end()) return std::nullopt;
-    std::optional<Item> item = std::move(*found);
-    items_.erase(found);
-    return item;
+    for (auto kept = items_.begin(); kept != items_.end(); ++kept) {
+      if (kept->context != context_id()) continue;
+      std::optional<Item> item = std::move(kept->item);
+      items_.erase(kept);
+      return item;
+    }
+    return std::nullopt;
   }
 
-  void give(Item item) {
+  /// Keeps an item of the current context, unless their sizes would then add up to more than `most`.
+  void give(Item item, std::size_t size = 0, std::size_t most = 0) {
     const std::lock_guard lock(mutex_);
-    items_.push_back(std::move(item));
+    std::size_t total = size;
+    for (const Kept& kept : items_) total += kept.context == context_id() ? kept.size : 0;
+    if (total <= most) items_.push_back({context_id(), size, std::move(item)});
   }
 
  private:
+  struct Kept {
+    unsigned long long context;
+    std::size_t size;
+    Item item;
+  };
+
   std::mutex mutex_;
-  std::vector<Item> items_;
+  std::list<Kept> items_;
 };
 
 }  // namespace denselp::cuda

@@ -19,23 +19,35 @@ class Queue {
         cooperates_(attribute_of(device, cudaDevAttrCooperativeLaunch) != 0) {}
 
   cudaStream_t stream() const { return stream_; }
+  int processors() const { return processors_; }
   /// Enough to fill the device. Kernels stride over any more work.
   int most_blocks() const {
+    // Half of a processor's threads, which is what 64 registers each allow.
     constexpr int kBlocksPerProcessor = 4;
     return std::min(processors_ * kBlocksPerProcessor, kMostBlocks);
   }
-  /// The blocks that are sure to fit at once, or 0 if the device cannot promise that.
-  int cooperating_blocks() const { return cooperates_ ? processors_ : 0; }
+  /// The blocks for `threads` threads, up to that many.
+  int blocks_for(std::int64_t threads) const {
+    return static_cast<int>(std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks()));
+  }
+  /// The blocks that are sure to fit at once, and so may wait for each other.
+  int cooperating_blocks() const { return cooperates_ ? processors_ : 1; }
 
-  /// Launches enough blocks for `threads` threads.
   template <class Kernel, class... Arguments>
-  void run(Kernel kernel, std::int64_t threads, Arguments... arguments) {
-    const auto blocks = std::clamp<std::int64_t>((threads + kBlockSize - 1) / kBlockSize, 1, most_blocks());
-    submit(kernel, {static_cast<int>(blocks), kBlockSize, sizeof(BlockScratch)}, arguments...);
+  void run_blocks(Kernel kernel, LaunchShape shape, Arguments... arguments) {
+    check(graph_ != nullptr ? add_kernel_node(kernel, shape, graph_, last_node_, arguments...)
+                            : launch(kernel, shape, stream_, arguments...),
+          "launch a kernel");
   }
   template <class Kernel, class... Arguments>
-  void run_cooperatively(Kernel kernel, Arguments... arguments) {
-    submit(kernel, {cooperating_blocks(), kBlockSize, sizeof(BlockScratch), true}, arguments...);
+  void run(Kernel kernel, std::int64_t threads, Arguments... arguments) {
+    run_blocks(kernel, {blocks_for(threads), kBlockSize, sizeof(BlockScratch)}, arguments...);
+  }
+  /// For a kernel whose team is the grid.
+  template <class Kernel, class... Arguments>
+  void run_cooperatively(Kernel kernel, std::int64_t threads, Arguments... arguments) {
+    const int blocks = std::min(blocks_for(threads), cooperating_blocks());
+    run_blocks(kernel, {blocks, kBlockSize, sizeof(BlockScratch), blocks > 1}, arguments...);
   }
 
   /// A graph of the launches that `enqueue(queue)` makes. It is built from nodes, since a stream capture would be
@@ -52,13 +64,6 @@ class Queue {
   }
 
  private:
-  template <class Kernel, class... Arguments>
-  void submit(Kernel kernel, LaunchShape shape, Arguments... arguments) {
-    check(graph_ != nullptr ? add_kernel_node(kernel, shape, graph_, last_node_, arguments...)
-                            : launch(kernel, shape, stream_, arguments...),
-          "launch a kernel");
-  }
-
   cudaStream_t stream_ = nullptr;
   int processors_ = 1;
   bool cooperates_ = false;

@@ -1,174 +1,170 @@
-#include "cuda/kernels.cuh"
-#include "rules/ratio_test.hpp"
+// The ratio test rebuilds the priced candidate's vector from the body and the pending pairs, and chooses the pivot in
+// it.
+#include "cuda/flips.cuh"
+#include "rules/dual_ratio_test.hpp"
 
 namespace denselp::cuda {
 namespace {
 
-/// One block lists the flipped columns of [begin, end) in order, from flipped[begin] on. Returns how many there are.
-__device__ int list_flips(const DeviceTableau& tableau, int begin, int end) {
-  const int thread = BlockTeam::rank();
-  const double* const flip = tableau.view.flip;
-  const int share = (end - begin + kBlockSize - 1) / kBlockSize;
-  const int first = begin + thread * share;
-  const int last = first + share < end ? first + share : end;
-  int* const counts = shared_memory<BlockScratch>()->counts;
-  int count = 0;
-  for (int j = first; j < last; ++j) count += flip[j] != 0 ? 1 : 0;
-  counts[thread] = count;
-  __syncthreads();
-  int position = begin;
-  for (int earlier = 0; earlier < thread; ++earlier) position += counts[earlier];
-  for (int j = first; j < last; ++j) {
-    if (flip[j] != 0) tableau.flipped[position++] = j;
+static_assert(rules::kSketchSize == kWarpSize, "a lane meets the entries of one sum of the sketch");
+
+/// Each thread of a block copies a word. It needs a barrier before the copy is read.
+__device__ void copy_state(rules::SolveState* to, const rules::SolveState* from) {
+  static_assert(sizeof(rules::SolveState) % sizeof(double) == 0);
+  if (threadIdx.x < sizeof(rules::SolveState) / sizeof(double))
+    reinterpret_cast<std::uint64_t*>(to)[threadIdx.x] = reinterpret_cast<const std::uint64_t*>(from)[threadIdx.x];
+}
+
+/// Stores entry k of the vector, and returns it with the sketch's sign.
+template <Axis Tested>
+__device__ double store_entry(const DeviceTableau& tableau, int k, double entry, double drop) {
+  tableau.variables_of(Tested).pivot_vector[k] = entry;
+  return rules::sketch_sign(k) * rules::without_noise(entry, drop);
+}
+
+/// Leaves the sketch of the new factor for the elimination. `folded` is one of the vector's own sums, in the first
+/// warp. The factor differs from the vector in its scale and at the pivot, as rules::factor_entry has it.
+template <Axis Tested>
+__device__ void hand_over_sketch(const DeviceTableau& tableau, const rules::SolveState& state, double folded) {
+  if (warp_in_block() != 0) return;
+  const rules::Pivot& pivot = state.pivot;
+  const rules::SketchUpdate update = rules::sketch_update(pivot, other(Tested));
+  const bool has_pivot = WarpTeam::rank() == update.bucket;
+  const double sign = rules::sketch_sign(rules::pivot_index(pivot, Tested));
+  if (has_pivot)
+    folded += sign * ((Tested == Axis::kRows ? 1 : -1) - rules::without_noise(pivot.element, state.tolerances.drop));
+  if (Tested == Axis::kColumns) folded /= pivot.element;
+  tableau.handover->sketch_sums[WarpTeam::rank()] = static_cast<float>(has_pivot ? folded + update.extra : folded);
+}
+
+/// A block owns 32 entries at a time, one for each lane, and its warps share out the pending pairs. In the primal its
+/// first warp goes on with Harris's first pass over them.
+template <Axis Tested>
+__device__ void read_tiles(const DeviceTableau& tableau, int pending, int candidate,
+                           const rules::Tolerances& tolerances) {
+  const VariableSet set = tableau.variables_of(Tested);
+  const double direction = Tested == Axis::kRows ? rules::entering_direction(tableau.view, candidate) : 0;
+  rules::HarrisLimit<double> harris;
+  double largest = 0;
+  const Slice slice(set.count);
+  for (int first = slice.begin; first < slice.end; first += kWarpSize) {
+    const int k = first + WarpTeam::rank();
+    const bool writes = k < slice.end && warp_in_block() == 0;
+    const bool tests = writes && Tested == Axis::kRows;
+    const double value = tests ? set.value[k] : 0;
+    const double lower = tests ? set.lower[k] : 0;
+    const double upper = tests ? set.upper[k] : 0;
+    double share = writes ? tableau.entry(Tested, k, candidate) : 0;
+    if (k < slice.end) share -= tableau.pending_share(Tested, k, candidate, pending, warp_in_block(), kWarpsPerBlock);
+    if (first > slice.begin) __syncthreads();
+    const double entry = sum_over_warps(share);
+    if (writes) tableau.signed_entries[k] = store_entry<Tested>(tableau, k, entry, tolerances.drop);
+    if (!tests) continue;
+    const double size = rules::without_noise(rules::absolute(entry), tolerances.pivot);
+    harris.offer(tableau.slack[k] = rules::room(entry * direction, value, lower, upper), size, tolerances.primal);
+    largest = rules::larger(largest, size);
   }
-  return static_cast<int>(BlockTeam::sum(count));
+  if (Tested != Axis::kRows || warp_in_block() != 0) return;
+  const rules::Summary own = WarpTeam::summarise({0, harris.step(), largest});
+  if (threadIdx.x == 0) tableau.handover->first_passes[blockIdx.x] = own;
 }
 
-/// For short rows: multiplies each pending v by the flips, and leaves the rest to the elimination.
-__device__ void prepare_flips(const DeviceTableau& tableau, int pending) {
-  const int count = list_flips(tableau, 0, tableau.view.columns.count);
-  if (BlockTeam::rank() >= pending) return;
-  const double* const v = tableau.factor(Axis::kColumns, BlockTeam::rank());
-  double sum = 0;
-  for (int k = 0; k < count; ++k) sum += v[tableau.flipped[k]] * tableau.view.flip[tableau.flipped[k]];
-  tableau.handover->flip_factors[BlockTeam::rank()] = sum;
+/// One block joins the first passes, and does the rest.
+__device__ void finish_primal(const DeviceTableau& tableau, const TableauView& view) {
+  rules::Summary first = empty_summary();
+  for_each_loaded<kSharesPerLane>(
+      WarpTeam::rank(), static_cast<int>(gridDim.x), kWarpSize,
+      [&](int block) { return tableau.handover->first_passes[block]; },
+      [&](int, rules::Summary other) { first = joined(first, other); });
+  first = WarpTeam::summarise(first);
+  const double noise = view.state->tolerances.pivot;
+  rules::finish_primal_ratio_test(BlockTeam(), view, first.min, first.max, [&] {
+    rules::LargestBlocking<double> blocking;
+    for_each_loaded(
+        BlockTeam::rank(), view.rows.count, kBlockSize,
+        [&](int i) {
+          return Factors{tableau.slack[i], view.rows.pivot_vector[i]};
+        },
+        [&](int i, Factors row) {
+          blocking.offer(row.a, rules::without_noise(rules::absolute(row.b), noise), i, first.min);
+        });
+    return blocking;
+  });
 }
 
-/// For long rows: adds the tableau times the flips to the basic values. A block owns a slice of the columns, and a warp
-/// one row, or one pending v, at a time.
-__device__ void apply_flips_over_grid(const DeviceTableau& tableau, int pending) {
-  const TableauView& view = tableau.view;
-  Handover& handover = *tableau.handover;
-  const int m = view.rows.count;
-  const std::int64_t stride = m + kLongestDelay;
-  const Slice slice(view.columns.count);
-  const int count = list_flips(tableau, slice.begin, slice.end);
-  if (threadIdx.x == 0) handover.flip_counts[blockIdx.x] = count;
-  for (int line = BlockTeam::rank() / kWarpSize; line < m + pending && count > 0; line += kWarpsPerBlock) {
-    double sum = 0;
-    for (int k = WarpTeam::rank(); k < count; k += kWarpSize) {
-      const int j = tableau.flipped[slice.begin + k];
-      sum += (line < m ? view.at(line, j) : tableau.factor(Axis::kColumns, line - m)[j]) * view.flip[j];
-    }
-    sum = WarpTeam::sum(sum);
-    if (WarpTeam::rank() == 0) tableau.flip_sums[blockIdx.x * stride + line] = sum;
-  }
-  const auto total = [&](int line) {
-    double sum = 0;
-    for (unsigned block = 0; block < gridDim.x; ++block)
-      sum += handover.flip_counts[block] > 0 ? tableau.flip_sums[block * stride + line] : 0;
-    return sum;
-  };
-  grid_sync();
-  if (grid_rank() < pending) handover.flip_factors[grid_rank()] = total(m + grid_rank());
-  grid_sync();
-  for (int i = grid_rank(); i < m; i += grid_size()) {
-    double change = total(i);
-    for (int pair = 0; pair < pending; ++pair)
-      change -= tableau.factor(Axis::kRows, pair)[i] * handover.flip_factors[pair];
-    if (i != view.state->pivot.row) view.rows.value[i] += change;
-  }
-  if (grid_rank() == 0) view.state->pivot.flips = 0;  // Nothing is left for the elimination.
-  grid_sync();
-}
-
-/// A block's part of the sums that the sketch loses in this pivot, in its first kSketchSize threads. Thread t only ever
-/// meets entries of bucket t modulo kSketchSize.
-__device__ double fold_factor(const DeviceTableau& tableau, Axis tested, int first, int step) {
-  static_assert(kBlockSize % rules::kSketchSize == 0);
-  const rules::SolveState& state = *tableau.view.state;
-  const VariableSet set = tableau.variables_of(tested);
-  const int thread = BlockTeam::rank();
-  double sum = 0;
-  for (int k = first; k < set.count; k += step) {
-    sum += rules::sketch_sign(k) *
-           rules::factor_entry<double>(tested, state.pivot, set.pivot_vector[k], k, state.tolerances.drop);
-  }
-  double* const sums = shared_memory<BlockScratch>()->sums;
-  sums[thread] = sum;
-  __syncthreads();
-  for (int k = thread + rules::kSketchSize; k < kBlockSize && thread < rules::kSketchSize; k += rules::kSketchSize)
-    sum += sums[k];
-  return sum;
-}
-
-/// One block prepares what every thread of the elimination will need. `folded` is from fold_factor().
-__device__ void hand_over(const DeviceTableau& tableau, int pending, double folded) {
-  const rules::SolveState& state = *tableau.view.state;
-  const Axis priced = rules::priced_axis(state.mode);
-  const int thread = BlockTeam::rank();
-  if (thread < pending) {
-    double& crossing = tableau.factor(other(priced), thread)[rules::pivot_index(state.pivot, other(priced))];
-    tableau.handover->crossing_factors[thread] = crossing;
-    crossing = 0;
-    tableau.factor(priced, thread)[rules::pivot_index(state.pivot, priced)] = 0;
-  }
-  if (thread >= rules::kSketchSize) return;
-  const rules::SketchUpdate update = rules::sketch_update(state.pivot, priced);
-  tableau.handover->sketch_sums[thread] = static_cast<float>(thread == update.bucket ? folded + update.extra : folded);
-}
-
-/// A thread owns entries of the priced candidate's vector, which it rebuilds from the body and the pending pairs.
-__device__ void read_candidate(const DeviceTableau& tableau, int pending) {
-  const rules::SolveState& state = *tableau.view.state;
-  const Axis priced = rules::priced_axis(state.mode);
-  const Axis tested = other(priced);
-  const VariableSet set = tableau.variables_of(tested);
-  const int candidate = rules::pivot_index(state.pivot, priced);
-  for (int k = grid_rank(); k < set.count; k += grid_size()) {
-    double entry = tableau.entry(tested, k, candidate);
-    for (int pair = 0; pair < pending; ++pair)
-      entry = ::fma(-tableau.factor(priced, pair)[candidate], tableau.factor(tested, pair)[k], entry);
-    set.pivot_vector[k] = entry;
-  }
-}
-
-__device__ bool has_flips(const rules::SolveState& state) {
-  return state.mode == rules::Mode::kDual && state.pivot.flips > 0;
-}
-
-/// The last block to finish reading the vector reduces its ratios.
+/// The last block to finish reading the vector decides the iteration. It works on a copy of the state in shared memory,
+/// which spares its leader a chain of trips to device memory.
+template <Axis Tested>
 __global__ void __launch_bounds__(kBlockSize, 2)
     ratio_test_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
-  const rules::SolveState& state = *tableau.view.state;
-  if (state.event != rules::Event::kRunning) return;
-  read_candidate(tableau, pending);
+  const rules::SolveState before = *tableau.view.state;
+  TableauView view = tableau.view;
+  view.state = &shared_memory<BlockScratch>()->state;
+  copy_state(view.state, tableau.view.state);
+  if (before.event != rules::Event::kRunning) return;
+  read_tiles<Tested>(tableau, pending, rules::pivot_index(before.pivot, other(Tested)), before.tolerances);
   if (!is_last_block(&tableau.handover->arrivals)) return;
-  rules::ratio_test(BlockTeam(), tableau.view);
-  if (state.pivot.move != rules::Move::kPivot) return;
-  if (has_flips(state)) prepare_flips(tableau, pending);
-  const Axis tested = other(rules::priced_axis(state.mode));
-  hand_over(tableau, pending, fold_factor(tableau, tested, BlockTeam::rank(), kBlockSize));
+
+  double folded = 0;
+  for_each_loaded(
+      BlockTeam::rank(), tableau.variables_of(Tested).count, kBlockSize,
+      [&](int k) { return tableau.signed_entries[k]; }, [&](int, double entry) { folded += entry; });
+  if constexpr (Tested == Axis::kRows) {
+    finish_primal(tableau, view);
+  } else {
+    rules::DualRatioTest<BlockTeam>(BlockTeam(), view).run();
+  }
+  copy_state(tableau.view.state, view.state);
+  if (view.state->pivot.move != rules::Move::kPivot) return;
+  if (Tested == Axis::kColumns && view.state->pivot.flips > 0) prepare_flips(tableau, pending);
+  hand_over_sketch<Tested>(tableau, *view.state, sum_over_warps(folded));
 }
 
-/// For a long vector, in a cooperative launch: the same rules, with the whole grid as their team.
+/// For a long vector, in a cooperative launch: the whole grid is the rules' team, and a thread owns entries.
+template <Axis Tested>
 __global__ void __launch_bounds__(kBlockSize, 1)
     long_ratio_test_kernel(const __grid_constant__ DeviceTableau tableau, int pending) {
   const rules::SolveState& state = *tableau.view.state;
   Handover& handover = *tableau.handover;
   if (state.event != rules::Event::kRunning) return;
-  read_candidate(tableau, pending);  // Each thread goes on with its own entries, so no barrier is needed.
-  rules::ratio_test(GridTeam(&handover.grid), tableau.view);
+  const int candidate = rules::pivot_index(state.pivot, other(Tested));
+  double folded = 0;
+  for (int k = grid_rank(); k < tableau.variables_of(Tested).count; k += grid_size()) {
+    const double entry =
+        tableau.entry(Tested, k, candidate) - tableau.pending_share(Tested, k, candidate, pending, 0, 1);
+    folded += store_entry<Tested>(tableau, k, entry, state.tolerances.drop);
+  }
+  folded = sum_over_warps(folded);
+  if (warp_in_block() == 0) handover.folded[blockIdx.x][threadIdx.x] = folded;
+  const GridTeam team(&handover.grid);  // Each thread goes on with its own entries, so no barrier is needed.
+  if constexpr (Tested == Axis::kRows) {
+    rules::primal_ratio_test(team, tableau.view);
+  } else {
+    rules::DualRatioTest<GridTeam>(team, tableau.view).run();
+  }
   if (state.pivot.move != rules::Move::kPivot) return;
-  if (has_flips(state)) apply_flips_over_grid(tableau, pending);
-  double folded = fold_factor(tableau, other(rules::priced_axis(state.mode)), grid_rank(), grid_size());
-  if (threadIdx.x < rules::kSketchSize) handover.folded[blockIdx.x][threadIdx.x] = folded;
-  grid_sync();
+  if (Tested == Axis::kColumns && state.pivot.flips > 0) apply_flips_over_grid(tableau, pending);
   if (blockIdx.x != 0) return;
-  for (unsigned block = 1; block < gridDim.x && threadIdx.x < rules::kSketchSize; ++block)
-    folded += handover.folded[block][threadIdx.x];
-  hand_over(tableau, pending, folded);
+  const double share = partial_dot(warp_in_block(), static_cast<int>(gridDim.x), kWarpsPerBlock, [&](int block) {
+    return Factors{handover.folded[block][WarpTeam::rank()], 1};
+  });
+  hand_over_sketch<Tested>(tableau, state, sum_over_warps(share));
+}
+
+template <Axis Tested>
+void ratio_test_along(const DeviceTableau& tableau, int pending, Queue& queue) {
+  const int length = tableau.variables_of(Tested).count;
+  if (length >= kShortestLongVector && queue.cooperating_blocks() > 1) {
+    queue.run_cooperatively(long_ratio_test_kernel<Tested>, length, tableau, pending);
+  } else {
+    queue.run(ratio_test_kernel<Tested>, std::int64_t{length} * kWarpsPerBlock, tableau, pending);
+  }
 }
 
 }  // namespace
 
 void ratio_test(const DeviceTableau& tableau, Axis tested, int pending, Queue& queue) {
-  const int length = tableau.variables_of(tested).count;
-  if (length >= kShortestLongVector && queue.cooperating_blocks() > 1) {
-    queue.run_cooperatively(long_ratio_test_kernel, tableau, pending);
-  } else {
-    queue.run(ratio_test_kernel, length, tableau, pending);
-  }
+  (tested == Axis::kRows ? ratio_test_along<Axis::kRows> : ratio_test_along<Axis::kColumns>)(tableau, pending, queue);
 }
 
 }  // namespace denselp::cuda

@@ -104,7 +104,10 @@ class DeviceBuffer {
   std::size_t bytes_ = 0;
 };
 
+/// An integrated GPU shares the host's memory, and counts the page cache as taken, so there the allocation itself
+/// decides.
 inline void require_device_memory(double bytes, const std::string& purpose) {
+  if (attribute_of(current_device(), cudaDevAttrIntegrated) != 0) return;
   std::size_t available = 0;
   std::size_t total = 0;
   check(cudaMemGetInfo(&available, &total), "measure the device's memory");

@@ -1,6 +1,7 @@
 // Takes the place of the CUDA engines in a build without the CUDA Toolkit.
 #include "cuda/batch/batch.hpp"
 #include "cuda/engine.hpp"
+#include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
 
 namespace denselp::cuda {
@@ -22,7 +23,12 @@ std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int /*device*/, int /*
   throw ResourceError(kFault);
 }
 
-std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& /*host*/, int /*device*/) {
+std::shared_ptr<const Matrix> upload_matrix(cpu::DenseMatrix /*dense*/, int /*device*/, int /*threads*/) {
+  throw ResourceError(kFault);
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps it.
+std::shared_ptr<const Matrix> upload_matrix(std::shared_ptr<const cpu::Matrix> /*matrix*/, int /*device*/) {
   throw ResourceError(kFault);
 }
 

@@ -77,6 +77,16 @@ struct OptimalityCheck {
 };
 
 /// The signs that a point within the tolerance may yet be far from the optimum. Each is the largest of its kind.
+///
+/// Let z be the multipliers, and x* the true optimum. Then c'x - c'x* = z'(x - x*), over columns and rows together. A
+/// multiplier that a bound backs adds nothing positive to that, so the point is worse than the optimum by at most
+///
+///     sum of |z[k]| |x[k] - x*[k]| over the unbacked k,    which is about residue * (kReach * extent),
+///
+/// if x* lies within kReach times the point's own extent. The objective is also uncertain by the rounding of the terms
+/// that make it up. If those two come to more than the tolerance's share of the objective, the answer is a suspect.
+/// The assumption on x* fails where a nonbasic variable could still improve the objective, however slightly, since its
+/// edge may be of any length. So such a `leftover` is a doubt in itself, unless it is mere noise beside the prices.
 template <class Real>
 struct Doubts {
   Real violation = 0.0;  ///< Of a row's bounds.

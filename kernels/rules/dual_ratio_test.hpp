@@ -73,12 +73,14 @@ class DualRatioTest {
       first = smaller(first, ratio);
       sizes = larger(sizes, size(j));
     }
-    largest_ = team_.max(sizes);
-    return team_.min(first);
+    const Reductions<Team> all(team_, Real(0.0), first, sizes);
+    largest_ = all.max();
+    return all.min();
   }
 
   /// The first breakpoint that cannot be passed, or kUnlimited if the row stays violated after every flip.
   DENSELP_RULE double last_breakpoint(double first) const {
+    // Until the answer is bracketed. Each probe is a pass, so it grows fast.
     constexpr double kGrowth = 8;
     double low = first;  // The answer lies in [low, high], and both are breakpoints.
     double high = kUnlimited;
@@ -93,12 +95,14 @@ class DualRatioTest {
         below = larger(below, where(passed, breakpoint(j), Real(0.0)));
         above = smaller(above, where(passed, Real(kUnlimited), breakpoint(j)));
       }
-      if (team_.sum(used) < violation_ - state_.tolerances.primal) {
-        low = team_.min(above);
+      const Reductions<Team> all(team_, used, above, below);
+      if (all.sum() < violation_ - state_.tolerances.primal) {
+        low = all.min();
       } else {
-        high = team_.max(below);
+        high = all.max();
       }
-      probe = high < kUnlimited ? ::sqrt(low) * ::sqrt(high) : kGrowth * low;
+      // Halfway between two numbers' bit patterns lies about their geometric mean, at no cost in square roots.
+      probe = high < kUnlimited ? (low > 0 ? from_bits(bits_of(low) / 2 + bits_of(high) / 2) : 0) : kGrowth * low;
       if (!(probe >= low && probe < high)) probe = low;
     }
     return low;

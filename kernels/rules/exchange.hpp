@@ -36,27 +36,28 @@ DENSELP_RULE double rim_rate(const Pivot& pivot, Axis axis) {
 }
 DENSELP_RULE int pivot_index(const Pivot& pivot, Axis axis) { return axis == Axis::kRows ? pivot.row : pivot.column; }
 
-template <class T>
-DENSELP_RULE void swap_entries(T& a, T& b) {
-  const T kept = a;
-  a = b;
-  b = kept;
-}
-
-/// Swaps the variables of the pivot's row and column. The one that leaves comes to rest at `leaving_value`.
+/// Swaps the variables of the pivot's row and column. The one that leaves comes to rest at `leaving_value`. Everything
+/// is read before anything is written, so that on a GPU the loads go out together.
 DENSELP_RULE void exchange(const TableauView& tableau, double leaving_value) {
+  struct Variable {
+    int number;
+    double lower;
+    double upper;
+  };
   Pivot& pivot = tableau.state->pivot;
   const VariableSet& rows = tableau.rows;
   const VariableSet& columns = tableau.columns;
   const int r = pivot.row;
   const int q = pivot.column;
-  pivot.move = Move::kPivot;
+  const Variable leaving = {rows.variable[r], rows.lower[r], rows.upper[r]};
+  const Variable entering = {columns.variable[q], columns.lower[q], columns.upper[q]};
+  const double entering_value = columns.value[q];
   pivot.reduced_cost = tableau.reduced_cost[q];
+  pivot.move = Move::kPivot;
   tableau.reduced_cost[q] = 0;
-  swap_entries(rows.variable[r], columns.variable[q]);
-  swap_entries(rows.lower[r], columns.lower[q]);
-  swap_entries(rows.upper[r], columns.upper[q]);
-  rows.value[r] = columns.value[q];
+  rows.variable[r] = entering.number, rows.lower[r] = entering.lower, rows.upper[r] = entering.upper;
+  columns.variable[q] = leaving.number, columns.lower[q] = leaving.lower, columns.upper[q] = leaving.upper;
+  rows.value[r] = entering_value;
   columns.value[q] = leaving_value;
 }
 

@@ -21,6 +21,20 @@ struct PackedMatrix {
 };
 
 inline constexpr int kPackedBlock = 16;
+/// A row's largest entry, in its units. That leaves room for the low half's share of the high one.
+inline constexpr float kLargestPackedEntry = 32766;
+/// A row whose squared length is less stays all zeros.
+inline constexpr float kLeastPackedSquare = 0x1p-100F;
+
+/// What is packed is the matrix [A - P Q', P; Q', -I], where P and Q have `rank` columns, with its rows and columns
+/// scaled.
+struct Deflation {
+  int rank;
+  const double* left;   ///< P, one column after another.
+  const double* right;  ///< Q, likewise.
+  const double* column_scale;
+  double* row_scale;
+};
 
 // Both are 65,536 times the half. The low half is part of the high one's value, and the packing allows for that.
 DENSELP_RULE float high_entry(std::int32_t word) { return static_cast<float>(word); }
@@ -29,7 +43,7 @@ DENSELP_RULE float low_entry(std::int32_t word) {
 }
 
 /// The arrays of the columns (x), or of the rows (y).
-struct FirstOrderSide {
+struct FirstOrderIterates {
   float* lower;
   float* upper;
   float* point;
@@ -47,12 +61,12 @@ struct FirstOrderSettings {
 
 struct FirstOrderView {
   PackedMatrix matrix;
-  FirstOrderSide columns;
-  FirstOrderSide rows;
+  FirstOrderIterates columns;
+  FirstOrderIterates rows;
   float* cost;
-  float* charge;  ///< A'y, by column, and the same for the anchor and for y+.
-  float* anchor_charge;
-  float* next_charge;
+  float* dual_activity;  ///< A'y, by column, and the same for the anchor and for y+.
+  float* anchor_dual_activity;
+  float* next_dual_activity;
   FirstOrderSettings* settings;
 };
 
@@ -69,8 +83,8 @@ DENSELP_RULE float halpern_weight(const FirstOrderSettings& settings, int step) 
 }
 
 DENSELP_RULE void step_column(const FirstOrderView& view, int j, float tau, float weight) {
-  const FirstOrderSide& x = view.columns;
-  const float unprojected = x.point[j] - tau * (view.cost[j] - view.charge[j]);
+  const FirstOrderIterates& x = view.columns;
+  const float unprojected = x.point[j] - tau * (view.cost[j] - view.dual_activity[j]);
   const float next = clamped(unprojected, x.lower[j], x.upper[j]);
   const float reflected = 2 * next - x.point[j];
   x.unprojected[j] = unprojected;
@@ -80,7 +94,7 @@ DENSELP_RULE void step_column(const FirstOrderView& view, int j, float tau, floa
 }
 
 /// `activity` is the row times the columns' reflected point. Returns y+.
-DENSELP_RULE float step_row(const FirstOrderSide& y, int i, float activity, float sigma, float weight) {
+DENSELP_RULE float step_row(const FirstOrderIterates& y, int i, float activity, float sigma, float weight) {
   const float unprojected = activity - y.point[i] / sigma;
   const float next = sigma * (clamped(unprojected, y.lower[i], y.upper[i]) - unprojected);
   const float reflected = 2 * next - y.point[i];
@@ -91,9 +105,10 @@ DENSELP_RULE float step_row(const FirstOrderSide& y, int i, float activity, floa
   return next;
 }
 
-DENSELP_RULE void step_charge(const FirstOrderView& view, int j, float next_charge, float weight) {
-  view.next_charge[j] = next_charge;
-  view.charge[j] = weight * (2 * next_charge - view.charge[j]) + (1 - weight) * view.anchor_charge[j];
+DENSELP_RULE void step_dual_activity(const FirstOrderView& view, int j, float next_dual_activity, float weight) {
+  view.next_dual_activity[j] = next_dual_activity;
+  view.dual_activity[j] =
+      weight * (2 * next_dual_activity - view.dual_activity[j]) + (1 - weight) * view.anchor_dual_activity[j];
 }
 
 }  // namespace denselp::rules

@@ -29,10 +29,11 @@ DENSELP_RULE double product_error(double a, double b, double product) { return :
 
 /// Not by memcpy, which nvcc turns into byte loads.
 DENSELP_RULE std::uint64_t bits_of(double value) { return __builtin_bit_cast(std::uint64_t, value); }
+DENSELP_RULE double from_bits(std::uint64_t bits) { return __builtin_bit_cast(double, bits); }
 
 /// The power of two that brings a positive, finite `value` into [1, 2).
 DENSELP_RULE double inverse_power_of_two(double value) {
-  return __builtin_bit_cast(double, 0x7FE0000000000000U - (bits_of(value) & 0x7FF0000000000000U));
+  return from_bits(0x7FE0000000000000U - (bits_of(value) & 0x7FF0000000000000U));
 }
 
 /// A sum of products that carries its rounding errors, and so is as good as one in twice the precision.
@@ -53,6 +54,11 @@ struct CompensatedSum {
     error = error + product_error(a, b, product);
     magnitude = magnitude + absolute(product);
     add(product);
+  }
+  DENSELP_RULE void join(const CompensatedSum& other) {
+    error = error + other.error;
+    magnitude = magnitude + other.magnitude;
+    add(other.sum);
   }
   DENSELP_RULE Real value() const { return sum + error; }
 };

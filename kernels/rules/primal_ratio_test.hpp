@@ -58,68 +58,62 @@ DENSELP_RULE void leave_primal(const TableauView& tableau, int row, double rate)
   const int leaving = rows.variable[row];
   const int q = pivot.column;
   const double value = rows.value[row];
+  const bool artificial = state.mode == Mode::kPhaseOne && tableau.cost[leaving] != 0;
+  // An artificial variable has reached zero, and the slot's own variable takes its place for good.
+  const double lower = artificial ? tableau.model_lower[leaving] : rows.lower[row];
+  const double upper = artificial ? tableau.model_upper[leaving] : rows.upper[row];
+  const bool at_upper = (rate > 0) != artificial;
   // A variable that is already past its bound leaves where it is, and the bound moves: the step is never backward.
   const double target = rate > 0 ? larger(rows.upper[row], value) : smaller(rows.lower[row], value);
-  bool at_upper = rate > 0;
   pivot.row = row;
   pivot.element = rows.pivot_vector[row];
-  pivot.step = (target - value) / pivot.element;
   exchange(tableau, target);
+  pivot.step = (target - value) / pivot.element;
 
-  const bool artificial = state.mode == Mode::kPhaseOne && tableau.cost[leaving] != 0;
-  if (artificial) {  // It has reached zero, and the slot's own variable takes its place for good.
+  if (artificial) {
     tableau.reduced_cost[q] = -tableau.cost[leaving];
     tableau.cost[leaving] = 0;
-    columns.lower[q] = tableau.model_lower[leaving];
-    columns.upper[q] = tableau.model_upper[leaving];
-    at_upper = !at_upper;
     --state.artificials;
   }
-  const bool fixed = columns.lower[q] == columns.upper[q];
-  if (fixed || at_upper) columns.upper[q] = target;
-  if (fixed || !at_upper) columns.lower[q] = target;
+  const bool fixed = lower == upper;
+  columns.upper[q] = fixed || at_upper ? target : upper;
+  columns.lower[q] = fixed || !at_upper ? target : lower;
   count_iteration(state, artificial || fixed || absolute(target - value) > state.tolerances.primal);
 }
 
-/// Decides the iteration for the entering column, whose entries are in `rows.pivot_vector`.
-template <SimplexTeam Team>
-DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau) {
-  using Real = typename Team::Real;
+/// The way that the entering variable moves, 1 or -1.
+DENSELP_RULE double entering_direction(const TableauView& tableau, int column) {
+  return tableau.reduced_cost[column] < 0 ? 1 : -1;
+}
+
+/// The second pass, for one member: the largest pivot among the rows that block within the first pass's limit.
+template <class Real>
+struct LargestBlocking {
+  Real size = 0.0;
+  Real row = -1.0;
+
+  DENSELP_RULE void offer(Real slack, Real entry_size, Real position, double limit) {
+    const auto better = entry_size > size && slack <= entry_size * (limit * kRatioRounding);
+    size = where(better, entry_size, size);
+    row = where(better, position, row);
+  }
+};
+
+/// The rest of the test, after a first pass that found `limit`, and the `largest` entry. `second_pass()` gives a
+/// member's LargestBlocking.
+template <SimplexTeam Team, class SecondPass>
+DENSELP_RULE void finish_primal_ratio_test(const Team& team, const TableauView& tableau, double limit, double largest,
+                                           SecondPass second_pass) {
   SolveState& state = *tableau.state;
   const VariableSet& rows = tableau.rows;
   const VariableSet& columns = tableau.columns;
   const int q = state.pivot.column;
-  const double direction = tableau.reduced_cost[q] < 0 ? 1 : -1;
+  const double direction = entering_direction(tableau, q);
   const double own_room = room(direction, columns.value[q], columns.lower[q], columns.upper[q]);
-  const double noise = state.tolerances.pivot;
-  const double tolerance = state.tolerances.primal;
-  const auto slack = [&](int i, Real entry) {
-    return room(entry * direction, team.load(rows.value + i), team.load(rows.lower + i), team.load(rows.upper + i));
-  };
-
-  HarrisLimit<Real> harris;
-  Real sizes = 0.0;
-  for (int i = team.first(); i < rows.count; i += team.step()) {
-    const Real entry = team.load(rows.pivot_vector + i);
-    const Real size = without_noise(absolute(entry), noise);
-    harris.offer(slack(i, entry), size, tolerance);
-    sizes = larger(sizes, size);
-  }
-  const double limit = team.min(harris.step());
-  const double largest = team.max(sizes);
-
   Choice leaving;
   if (limit < own_room) {
-    Real best_size = 0.0;
-    Real best_row = -1.0;
-    for (int i = team.first(); i < rows.count; i += team.step()) {
-      const Real entry = team.load(rows.pivot_vector + i);
-      const Real size = without_noise(absolute(entry), noise);
-      const auto better = size > best_size && slack(i, entry) <= size * (limit * kRatioRounding);
-      best_size = where(better, size, best_size);
-      best_row = where(better, team.index(i), best_row);
-    }
-    leaving = team.best(best_size, best_row);
+    const auto blocking = second_pass();
+    leaving = team.best(blocking.size, blocking.row);
     if (state.pricing == Pricing::kBland && leaving.index >= 0) {
       leaving.index = lowest_variable(team, rows, leaving.score, [&](int i) {
         const double entry = rows.pivot_vector[i];
@@ -146,6 +140,37 @@ DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau
     }
   }
   team.sync();
+}
+
+/// Decides the iteration for the entering column, whose entries are in `rows.pivot_vector`.
+template <SimplexTeam Team>
+DENSELP_RULE void primal_ratio_test(const Team& team, const TableauView& tableau) {
+  using Real = typename Team::Real;
+  const VariableSet& rows = tableau.rows;
+  const double direction = entering_direction(tableau, tableau.state->pivot.column);
+  const double noise = tableau.state->tolerances.pivot;
+  const double tolerance = tableau.state->tolerances.primal;
+  const auto slack = [&](int i, Real entry) {
+    return room(entry * direction, team.load(rows.value + i), team.load(rows.lower + i), team.load(rows.upper + i));
+  };
+
+  HarrisLimit<Real> harris;
+  Real sizes = 0.0;
+  for (int i = team.first(); i < rows.count; i += team.step()) {
+    const Real entry = team.load(rows.pivot_vector + i);
+    const Real size = without_noise(absolute(entry), noise);
+    harris.offer(slack(i, entry), size, tolerance);
+    sizes = larger(sizes, size);
+  }
+  const double limit = team.min(harris.step());
+  finish_primal_ratio_test(team, tableau, limit, team.max(sizes), [&] {
+    LargestBlocking<Real> blocking;
+    for (int i = team.first(); i < rows.count; i += team.step()) {
+      const Real entry = team.load(rows.pivot_vector + i);
+      blocking.offer(slack(i, entry), without_noise(absolute(entry), noise), team.index(i), limit);
+    }
+    return blocking;
+  });
 }
 
 }  // namespace denselp::rules

@@ -6,7 +6,23 @@
 
 namespace denselp::rules {
 
-/// A rebuild's partial pivoting: the entering column's largest entry among the rows that are still to leave.
+/// A rebuild's bookkeeping for one column. `leaving` is its largest entry among the rows that are still to leave. If
+/// that is too small, the column depends on the earlier ones, and stays nonbasic.
+DENSELP_RULE void enter_in_rebuild(const TableauView& tableau, int column, Choice leaving) {
+  tableau.columns.weight[column] = 0;
+  if (!(leaving.score > kSingularPivot)) {
+    ++tableau.state->dependent;
+    return;
+  }
+  Pivot& pivot = tableau.state->pivot;
+  pivot.row = leaving.index;
+  pivot.column = column;
+  pivot.step = 0;
+  exchange(tableau, tableau.rows.value[leaving.index]);
+  tableau.rows.weight[leaving.index] = 0;
+}
+
+/// A rebuild's partial pivoting.
 template <SimplexTeam Team>
 DENSELP_RULE void choose_rebuild_row(const Team& team, const TableauView& tableau) {
   const VariableSet& rows = tableau.rows;
@@ -18,16 +34,8 @@ DENSELP_RULE void choose_rebuild_row(const Team& team, const TableauView& tablea
   team.sync();
   if (team.rank() == 0) {
     Pivot& pivot = tableau.state->pivot;
-    tableau.columns.weight[pivot.column] = 0;
-    if (leaving.score > kSingularPivot) {
-      pivot.row = leaving.index;
-      pivot.element = rows.pivot_vector[pivot.row];
-      pivot.step = 0;
-      rows.weight[pivot.row] = 0;
-      exchange(tableau, rows.value[pivot.row]);
-    } else {
-      ++tableau.state->dependent;
-    }
+    if (leaving.index >= 0) pivot.element = rows.pivot_vector[leaving.index];
+    enter_in_rebuild(tableau, pivot.column, leaving);
   }
   team.sync();
 }

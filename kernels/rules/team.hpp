@@ -35,6 +35,36 @@ concept SimplexTeam = requires(const Team& team, typename Team::Real real, doubl
   { team.best(real, real) } -> std::same_as<Choice>;
 };
 
+struct Summary {
+  double sum;
+  double min;
+  double max;
+};
+
+/// Up to three reductions. A team for which each is slow has `summarise`, and does them together. Any other does only
+/// those that are asked for.
+template <SimplexTeam Team>
+class Reductions {
+  using Real = typename Team::Real;
+  static constexpr bool kTogether = requires(const Team& team) { team.summarise(Summary()); };
+
+ public:
+  DENSELP_RULE Reductions(const Team& team, Real for_sum, Real for_min, Real for_max)
+      : team_(team), sum_(for_sum), min_(for_min), max_(for_max) {
+    if constexpr (kTogether) all_ = team.summarise({for_sum, for_min, for_max});
+  }
+  DENSELP_RULE double sum() const { return kTogether ? all_.sum : team_.sum(sum_); }
+  DENSELP_RULE double min() const { return kTogether ? all_.min : team_.min(min_); }
+  DENSELP_RULE double max() const { return kTogether ? all_.max : team_.max(max_); }
+
+ private:
+  const Team& team_;
+  Real sum_;
+  Real min_;
+  Real max_;
+  Summary all_ = {};
+};
+
 /// The operands of T -= u v', for a row-major T in either precision.
 template <class Number>
 struct RankOneUpdate {

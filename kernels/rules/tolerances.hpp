@@ -137,10 +137,10 @@ inline constexpr double kDustShare = 1e-14;
 /// dependent or clearly not, so a ray cannot rest on their last digits.
 inline constexpr double kShortEntryShift = 0x1.8p42;
 
-/// Presolve takes a sum under this share of its terms for zero, and so lines that agree this well for parallel.
+/// Presolve takes a sum under this share of its terms for zero, and so vectors that agree this well for parallel.
 inline constexpr double kPresolveNoise = 2e-13;
 
-/// It takes two costs or bounds for equal if they agree to this share: rescaling a line rounds them differently.
+/// It takes two costs or bounds for equal if they agree to this share: rescaling a vector rounds them differently.
 inline constexpr double kPresolveTie = 1e-12;
 
 /// Postsolve puts a nonbasic value on its bound from this close, which undoes the rounding of the way back.
@@ -149,7 +149,7 @@ inline constexpr double kPresolveSnap = 1e-9;
 /// Presolve leaves out a bound beyond this, since sums with it keep no other digit. The check still has it.
 inline constexpr double kPresolveInfinity = 1e15;
 
-/// A doubleton is not substituted through an entry under this share of the largest in its line.
+/// A doubleton is not substituted through an entry under this share of the largest in its vector.
 inline constexpr double kPresolvePivotShare = 1e-7;
 
 /// Ranging takes a smaller tableau entry for rounding noise.

@@ -9,6 +9,7 @@
 
 namespace denselp::rules {
 
+/// The estimate's relative error is about sqrt(2 / kSketchSize), a quarter, which is enough for pricing.
 inline constexpr int kSketchSize = 32;
 
 DENSELP_RULE double sketch_sign(int index) { return scatter(index, 0) < 0.5 ? -1.0 : 1.0; }

@@ -1,7 +1,7 @@
 // One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
 #include "bindings.hpp"
 #include "io/text.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 
 namespace denselp::python {
 namespace {

@@ -1,7 +1,7 @@
 // Models: their files, their solves and the checks of their answers.
 #include "analysis/irreducible_conflict.hpp"
 #include "io/file_model.hpp"
-#include "model/memory.hpp"
+#include "memory.hpp"
 #include "model/sparse_matrix.hpp"
 #include "records.hpp"
 #include "verify/conflict.hpp"

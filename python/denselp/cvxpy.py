@@ -1,4 +1,4 @@
-"""denselp for CVXPY: problem.solve(solver=DenseLP()). Further keywords are the options of denselp.solve."""
+"""denselp for CVXPY: problem.solve(solver="DENSELP"). Further keywords are the options of denselp.solve."""
 
 from copy import copy
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from cvxpy import settings
 from cvxpy.reductions.solution import Solution, failure_solution
-from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import with_infinities
@@ -124,3 +124,10 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
         unknown = 0 if status == settings.OPTIMAL or feasible else np.nan
         values = {inverse_data[self.VAR_ID]: result.values + unknown}
         return Solution(status, result.objective + unknown, values, duals, facts)
+
+
+# CVXPY has no public way to add a name. It goes last in each list, and CVXPY's own choice of a solver is unchanged.
+if "DENSELP" not in defines.SOLVER_MAP_CONIC:
+    defines.SOLVER_MAP_CONIC["DENSELP"] = DenseLP()
+    for _names in ("CONIC_SOLVERS", "MI_SOLVERS", "INSTALLED_SOLVERS", "INSTALLED_CONIC_SOLVERS"):
+        getattr(defines, _names).append("DENSELP")

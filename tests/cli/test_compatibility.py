@@ -2,15 +2,20 @@
 
 import json
 import os
+import pickle
 import re
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from programs import BUILD, ROOT, denselp, solve
 
+import denselp as package
+
 OPTIMUM = 12933 / 11
+INTEGER_OPTIMUM = 1168
 pytestmark = pytest.mark.parametrize(
     "release", sorted((ROOT / "tests" / "compatibility").glob("*/")), ids=lambda path: path.name
 )
@@ -27,7 +32,7 @@ def test_compiled_c_program(release, tmp_path):
     flags = [f"-I{release / 'include'}", BUILD / "c" / "libdenselp.so.0", f"-Wl,-rpath,{BUILD / 'c'}"]
     subprocess.run(["cc", release / "program.c", *flags, "-o", tmp_path / "program"], check=True)
     assert "[libdenselp.so.0]" in subprocess.check_output(["readelf", "-d", tmp_path / "program"], text=True)
-    assert subprocess.check_output([tmp_path / "program"], text=True) == "7 at (1, 3)\n7 and 12\ncost is null\n"
+    assert subprocess.check_output([tmp_path / "program"], text=True) == (release / "output.txt").read_text()
 
 
 def test_python_program(release, tmp_path):
@@ -63,3 +68,28 @@ def test_batch_results(release, tmp_path):
     assert new.startswith(old)
     old, new = (set(re.findall(r'"(\w+)":', (folder / "batch.jsonl").read_text())) for folder in (files, tmp_path))
     assert old <= new
+
+
+def test_integer_models_and_solutions(release):
+    files = release / "files"
+    if not (files / "integer.lp").exists():
+        pytest.skip("this release had no integer programs")
+    for name in ("integer.lp", "integer-converted.lp", "integer-converted.mps"):
+        run = solve(files / name, "--json")
+        assert (json.loads(run.stdout)["objective"], run.stderr) == (INTEGER_OPTIMUM, b"")
+    assert denselp("check", "integer.lp", "integer-solution.json", cwd=files).returncode == 0
+    assert denselp("check", "model.lp", "exact-solution.json", cwd=files).stdout.startswith(b"verified: optimal")
+    old = json.loads((files / "exact-solution.json").read_text())
+    assert json.loads(solve(files / "model.lp", "--exact", "--json").stdout)["exact"] == old["exact"]
+
+
+def test_pickles(release):
+    if not (release / "files" / "objects.pickle").exists():
+        pytest.skip("this release had no pickles")
+    with (release / "files" / "objects.pickle").open("rb") as file:
+        model, result, solver, integer_model, integer_result = pickle.load(file)
+    assert package.check(model, result).passed and result.exact.objective == Fraction(12933, 11)
+    assert package.solve(model).objective == pytest.approx(OPTIMUM)
+    again = solver.solve()
+    assert (again.objective, again.iterations) == (pytest.approx(OPTIMUM), 0)
+    assert package.solve(integer_model).objective == integer_result.search.bound == INTEGER_OPTIMUM

@@ -7,7 +7,7 @@ find_path(THRUST_INCLUDE_DIR thrust/version.h HINTS ${toolkit}/include/cccl ${to
 
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.cu)
 set(driver_sources ${kernel_sources})
-set(without_kernels "/(availability|batch|bulk|cublas|engine|resident)[.]cu$")
+set(without_kernels "/(availability|batch|bulk|cublas|engine|first_order_engine|matrix|resident)[.]cu$")
 list(FILTER kernel_sources EXCLUDE REGEX ${without_kernels})
 list(FILTER driver_sources INCLUDE REGEX ${without_kernels})
 join_by_folder(kernel_sources)

@@ -32,7 +32,7 @@ bool release(void* memory);
 /// The device or shared memory around an address, with its guard pages. It is empty for the host's memory.
 Allocation allocation_at(const void* address);
 bool is_device_range(const void* memory, std::size_t bytes);
-std::size_t bytes_allocated();
+void release_all(int device);
 void set_device_access(bool open);
 /// Fresh shared memory, full of NaN, for one of the blocks that run together.
 void* new_shared_block(int slot, std::size_t bytes);

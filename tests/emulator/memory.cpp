@@ -85,6 +85,12 @@ bool release(void* memory) {
   return true;
 }
 
+void release_all(int device) {
+  for (const auto& [pages, region] : std::map(regions)) {
+    if (region.device == device) release(region.data());
+  }
+}
+
 Allocation allocation_at(const void* address) {
   const auto surrounds = [&](const Region& region) {
     return address >= region.pages - kPage && address < region.pages + region.size + kPage;
@@ -118,7 +124,7 @@ void set_device_access(bool open) {
 void* new_shared_block(int slot, std::size_t bytes) {
   if (slot == std::ssize(shared_blocks)) shared_blocks.emplace_back(kMostSharedBytes, -1);
   Region& region = shared_blocks[slot];
-  region.bytes = (bytes + 7) / 8 * 8;
+  region.bytes = (bytes + 15) / 16 * 16;
   std::fill_n(region.data(), region.bytes, kUnwritten);
   return region.data();
 }

@@ -22,6 +22,7 @@ struct CUgraphExec_st : CUgraph_st {};
 struct CUstream_st {
   std::vector<std::function<void()>> waiting;
   int device = 0;
+  bool unawaited = false;  ///< Whether it has had work since the host last waited for it.
 };
 
 namespace emulator {
@@ -35,6 +36,7 @@ std::recursive_mutex turn;   // Host threads take turns.
 CUstream_st default_stream;  // What a null stream stands for, on whichever device is current.
 std::set<cudaStream_t> streams = {&default_stream};
 std::map<const void*, std::size_t> pinned;
+std::map<int, unsigned long long> resets;                     // By device.
 std::map<std::pair<int, const void*>, std::size_t> opted_in;  // Shared bytes, by device and kernel.
 const char* volatile fault = nullptr;
 thread_local const char* last_cause = "";
@@ -82,11 +84,15 @@ cudaError_t release_call() {
 
 void enqueue(cudaStream_t stream, std::function<void()> step) {
   if (stream == nullptr) stream = &default_stream;
+  if (!streams.contains(stream)) return report_fault("the stream was destroyed by a reset");
   stream->waiting.push_back(std::move(step));
+  stream->unawaited = true;
 }
 
 void drain(cudaStream_t stream) {
   if (stream == nullptr) stream = &default_stream;
+  if (!streams.contains(stream)) return report_fault("the stream was destroyed by a reset");
+  stream->unawaited = false;
   if (stream->waiting.empty()) return;
   set_device_access(true);
   for (const auto& step : std::exchange(stream->waiting, {})) {
@@ -114,8 +120,16 @@ cudaError_t prepare(Launch kernel, std::function<void()>& step) {
 
 }  // namespace
 
+void release_kept() {
+  settings.failing_call = -1;
+  for (const int device : std::set(tally.contexts)) {
+    bound_device = device;
+    denselp::cuda::release_staging();
+  }
+}
+
 void reset(const Settings& new_settings) {
-  denselp::cuda::release_staging();
+  release_kept();
   settings = new_settings;
   const long handles = tally.cublas_handles;
   tally = {};
@@ -151,6 +165,7 @@ std::shared_ptr<void> open_for_thrust(cudaStream_t stream) {
   std::unique_lock lock(turn);
   denselp::cuda::check(cudaStreamSynchronize(stream), "run Thrust");
   ++tally.launches;
+  (stream != nullptr ? stream : &default_stream)->unawaited = true;
   set_device_access(true);
   return {lock.release(), [](std::recursive_mutex* held) {
             set_device_access(false);
@@ -172,32 +187,41 @@ void denselp::cuda::set_current_context(void* context) {
   bound_device = static_cast<int>(reinterpret_cast<std::intptr_t>(context) - 1);
 }
 
+unsigned long long denselp::cuda::context_id() {
+  const std::lock_guard lock(turn);
+  return resets[bound_device] * 1000 + bound_device + 1;
+}
+
 const denselp::cuda::Cublas* denselp::cuda::find_cublas() {
-  static std::deque<cudaStream_t> handles;  // A handle is only its stream.
-  static constexpr Cublas kCalls = {[](void** handle) -> int {
-                                      return call([&] {
-                                        *handle = &handles.emplace_back();
-                                        ++tally.cublas_handles;
-                                      });
-                                    },
-                                    [](void* handle, cudaStream_t stream) -> int {
-                                      *static_cast<cudaStream_t*>(handle) = stream;
-                                      return settings.cublas_starts ? 0 : 1;
-                                    },
-                                    [](void* handle, int rows, int columns, int depth, const double* a, const double* b,
-                                       double* c, int c_stride) -> int {
-                                      const auto product = [=] {
-                                        ++tally.products;
-                                        for (std::int64_t j = 0; j < columns; ++j) {
-                                          for (std::int64_t k = 0; k < depth; ++k) {
-                                            const double factor = b[k * columns + j];
-                                            for (int i = 0; i < rows && factor != 0; ++i)
-                                              c[j * c_stride + i] -= a[k * rows + i] * factor;
-                                          }
-                                        }
-                                      };
-                                      return call([&] { enqueue(*static_cast<cudaStream_t*>(handle), product); });
-                                    }};
+  struct Handle {
+    cudaStream_t stream;
+    unsigned long long context;
+  };
+  static std::deque<Handle> handles;
+  static constexpr Cublas kCalls = {
+      [](void** handle) -> int {
+        return call([&] {
+          *handle = &handles.emplace_back(Handle{nullptr, context_id()});
+          ++tally.cublas_handles;
+        });
+      },
+      [](void* handle, cudaStream_t stream) -> int {
+        static_cast<Handle*>(handle)->stream = stream;
+        return settings.cublas_starts && static_cast<Handle*>(handle)->context == context_id() ? 0 : 1;
+      },
+      [](void* handle, int rows, int columns, int depth, const double* a, const double* b, double* c,
+         int c_stride) -> int {
+        const auto product = [=] {
+          ++tally.products;
+          for (std::int64_t j = 0; j < columns; ++j) {
+            for (std::int64_t k = 0; k < depth; ++k) {
+              const double factor = b[k * columns + j];
+              for (int i = 0; i < rows && factor != 0; ++i) c[j * c_stride + i] -= a[k * rows + i] * factor;
+            }
+          }
+        };
+        return call([&] { enqueue(static_cast<Handle*>(handle)->stream, product); });
+      }};
   return settings.has_cublas ? &kCalls : nullptr;
 }
 
@@ -221,13 +245,29 @@ cudaError_t cudaGetDevice(int* device) {
 /// As since CUDA 12, it creates the device's context.
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= settings.devices) return fail(cudaErrorInvalidValue, "there is no such device");
+  if (device == settings.busy_device) return fail(cudaErrorUnknown, "the device is busy");
   bound_device = device;
   return call([] {});
+}
+
+/// Everything of the current device is gone afterwards. The streams' memory stays, so that no later one has its
+/// address.
+cudaError_t cudaDeviceReset() {
+  static std::vector<std::unique_ptr<CUstream_st>> dead;
+  return call([] {
+    release_all(bound_device);
+    ++resets[bound_device];
+    for (cudaStream_t stream : std::set(streams)) {
+      if (stream == &default_stream || stream->device != bound_device) continue;
+      streams.erase(dead.emplace_back(stream).get());
+    }
+  });
 }
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
   const int answer = attribute == cudaDevAttrMultiProcessorCount ? settings.processors
                      : attribute == cudaDevAttrCooperativeLaunch ? 1
+                     : attribute == cudaDevAttrIntegrated        ? static_cast<int>(settings.integrated)
                                                                  : kMostSharedBytes;
   return call([&] { *value = answer; }, Context::kNotNeeded);
 }
@@ -239,7 +279,7 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, const void
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total) {
   return call([&] {
     *total = settings.memory;
-    *available = settings.memory - bytes_allocated();
+    *available = settings.integrated ? 0 : settings.memory - bytes_allocated();
   });
 }
 
@@ -279,6 +319,7 @@ cudaError_t cudaFreeHost(void* memory) {
 
 cudaError_t cudaFree(void* memory) {
   const std::lock_guard lock(turn);
+  tally.frees_under_work += std::ranges::count_if(streams, &CUstream_st::unawaited);
   for (cudaStream_t stream : streams) drain(stream);
   return release(memory) ? release_call() : fail(cudaErrorInvalidValue, "this is not a device allocation");
 }
@@ -292,6 +333,8 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   const bool deferred = is_pinned(upload ? from : to);
   // If the host's memory is pageable, CUDA reads it before the call returns, and has written it by then.
   return call([&] {
+    tally.bytes_uploaded += upload ? bytes : 0;
+    tally.pageable_bytes_uploaded += upload && !deferred ? bytes : 0;
     if (upload && std::exchange(settings.spoils_an_upload, false)) {
       enqueue(stream, [=] { std::memset(to, 0, bytes); });
     } else if (upload && !deferred) {

@@ -1,9 +1,11 @@
 // What the CUDA engine asks of the runtime: contexts, threads, libraries, allocations and grids.
+#include <numeric>
 #include <thread>
 
 #include "bench/families.hpp"
 #include "cuda/engine.hpp"
 #include "cuda/libraries.hpp"
+#include "cuda/staging.cuh"
 #include "denselp/solver.hpp"
 #include "emulator.hpp"
 #include "simplex/driver.hpp"
@@ -71,6 +73,57 @@ TEST_CASE("A slow path is never taken in silence", "[gpu][emulator]") {
   REQUIRE_THAT(solved_with({.cublas_starts = false}), says("cuda: cuBLAS failed to start"));
 }
 
+double batch_total(const Options& options, std::vector<std::string>* warnings = nullptr) {
+  const bench::FamilyBatch batch("gauss", 9, 4, 4);
+  BatchResult result(9, 4, 4);
+  const BatchSummary summary = solve_batch(batch.view(), result.output(), {options, {}, 1, {}});
+  REQUIRE(summary.backend == (options.backend == Backend::kCpu ? Backend::kCpu : Backend::kCuda));
+  if (warnings != nullptr) *warnings = summary.warnings;
+  return std::accumulate(result.objective.begin(), result.objective.end(), 0.0);
+}
+
+TEST_CASE("Nothing that was kept before cudaDeviceReset is used after it", "[gpu][emulator]") {
+  emulator::reset();
+  for (int round = 0; round < 2; ++round) {
+    REQUIRE(near(batch_total(on(Backend::kCuda)), batch_total(on(Backend::kCpu))));
+    const Result result = solve(one_pivot(), plain_on(Backend::kCuda));
+    REQUIRE(result.objective == -2);
+    REQUIRE(result.warnings.empty());
+    REQUIRE(cudaDeviceReset() == cudaSuccess);
+  }
+}
+
+TEST_CASE("A busy GPU is named, and a batch goes on with the others", "[gpu][emulator]") {
+  const int busy = GENERATE(0, 1);
+  emulator::reset({.devices = 3, .busy_device = busy});
+  std::vector<std::string> warnings;
+  REQUIRE(near(batch_total(on(Backend::kAuto), &warnings), batch_total(on(Backend::kCpu))));
+  REQUIRE(emulator::counters().devices_used == std::set{1 - busy, 2});
+  REQUIRE(warnings.size() == 1);
+  REQUIRE_THAT(warnings[0], says("GPU " + std::to_string(busy) + " is unavailable"));
+  REQUIRE_THAT(cuda::availability(busy).fault, says("busy"));
+}
+
+TEST_CASE("An integrated GPU is not held to the free memory that it reports", "[gpu][emulator]") {
+  emulator::reset({.integrated = true});
+  REQUIRE(solve(bench::make_problem("gauss", 5, 5, 1), on(Backend::kCuda)).status == Status::kOptimal);
+}
+
+TEST_CASE("The pool keeps no more memory than the docs say", "[gpu][emulator]") {
+  emulator::reset();
+  { const cuda::StagingLoan loans[] = {{40 << 20, 0}, {40 << 20, 0}, {40 << 20, 0}, {110 << 20, 0}}; }
+  REQUIRE(emulator::bytes_allocated() == 80 << 20);
+}
+
+TEST_CASE("A tableau that grows frees nothing that a queued copy reads", "[gpu][emulator]") {
+  emulator::reset();
+  Solver solver(bench::make_problem("game", 6, 6, 1), on(Backend::kCuda));
+  const double objective = solver.solve().objective;
+  solver.add_row(solver.model().cost, -kInfinity, 0.5 * objective);
+  REQUIRE(emulator::counters().frees_under_work == 0);
+  REQUIRE(near(solver.solve().objective, 0.5 * objective));
+}
+
 TEST_CASE("cuBLAS is looked for in pip's packages") {
   REQUIRE(cuda::cublas_candidates("site/denselp/_core.so", 12) ==
           std::vector<std::string>{"libcublas.so.12", "site/nvidia/cu12/lib/libcublas.so.12",
@@ -98,6 +151,7 @@ double busiest_share(const char* family, int rows, int columns, rules::Mode mode
   options.scale = false;
   const Model model = bench::make_problem(family, rows, columns, 1);
   ScaledProblem problem(Problem(model, 1), Limits(options));
+  problem.matrix->on_host()->fill(problem.tableau.view(), problem.scaled, true);
   const auto engine = cuda::make_engine(problem.tableau, 0, 2);
   rules::SolveState& state = problem.tableau.state();
   state.mode = mode;
@@ -118,7 +172,7 @@ double busiest_share(const char* family, int rows, int columns, rules::Mode mode
   return share;
 }
 
-TEST_CASE("No block handles more than a fiftieth of a long vector", "[gpu][emulator]") {
+TEST_CASE("No block handles more than a fiftieth of a long vector", "[gpu][long][emulator]") {
   REQUIRE(busiest_share("game", 200'000, 100, rules::Mode::kPhaseTwo) < 1.0 / 50);
   REQUIRE(busiest_share("quantile", 100, 200'000, rules::Mode::kDual) < 1.0 / 50);
 }

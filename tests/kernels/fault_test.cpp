@@ -2,7 +2,6 @@
 #include <numeric>
 
 #include "bench/families.hpp"
-#include "cuda/batch/batch.hpp"
 #include "denselp/solver.hpp"
 #include "emulator.hpp"
 #include "support/catch.hpp"
@@ -32,13 +31,14 @@ void fail_each_call(Run run, bool may_throw) {
     }
     for (const std::string& complaint : complaints) REQUIRE_THAT(complaint, says("injected fault"));
     noticed += complaints.empty() ? 0 : 1;
-    cuda::release_staging();
+    emulator::release_kept();
     REQUIRE(emulator::counters().live_resources == 0);
   }
   REQUIRE(noticed > calls / 2);
 }
 
-TEST_CASE("A device fault in a solve is an error, or under auto a warning and the CPU's answer", "[gpu][emulator]") {
+TEST_CASE("A device fault in a solve is an error, or under auto a warning and the CPU's answer",
+          "[gpu][long][emulator]") {
   const Backend backend = GENERATE(Backend::kCuda, Backend::kAuto);
   const Model model = bench::make_problem("equality", 2, 4, 1);
   fail_each_call(
@@ -49,7 +49,7 @@ TEST_CASE("A device fault in a solve is an error, or under auto a warning and th
       backend == Backend::kCuda);
 }
 
-TEST_CASE("A device fault while a row is added loses neither the row nor the answer", "[gpu][emulator]") {
+TEST_CASE("A device fault while a row is added loses neither the row nor the answer", "[gpu][long][emulator]") {
   const Model model = bench::make_problem("game", 2, 2, 1);
   fail_each_call(
       [&] {

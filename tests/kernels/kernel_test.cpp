@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "bench/families.hpp"
-#include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
+#include "cuda/matrix.hpp"
 #include "emulator.hpp"
 #include "rules/weights.hpp"
 #include "simplex/driver.hpp"
@@ -199,8 +199,9 @@ TEST_CASE("The CPU kernels match the reference for each instruction set") {
   for (const cpu::Kernels* simd : cpu::supported_kernels()) {
     for (const int delay : {1, 4, 32}) {
       CAPTURE(simd->name, delay);
-      test_kernels(*simd,
-                   [&](ScaledProblem& problem) { return cpu::make_engine(problem.tableau, problem.matrix, delay); });
+      test_kernels(*simd, [&](ScaledProblem& problem) {
+        return problem.matrix->make_engine(problem.tableau, problem.scaled, delay);
+      });
     }
   }
 }
@@ -214,7 +215,7 @@ TEST_CASE("Products with the matrix keep what plain sums lose") {
       model.at(0, 0) = 0x1p60;
       model.at(0, 1) = model.at(1, 0) = 1 + 0x1p-30;
       model.at(0, size - 1) = model.at(size - 1, 0) = -0x1p60;
-      const cpu::MatrixProducts products = cpu::Matrix(model, 1, *simd).multiply(vector, vector);
+      const MatrixProducts products = Problem(model, 1, *simd).matrix->multiply(vector, vector);
       REQUIRE(products.sums[0] == 1 + 0x1p-29);
       REQUIRE(products.sums[size] == 1 + 0x1p-29);
       REQUIRE(products.terms[size] == 0x1p61);
@@ -226,7 +227,15 @@ TEST_CASE("The CUDA kernels match the reference", "[gpu]") {
   for (const int delay : {1, 4, 5}) {
     CAPTURE(delay);
     emulator::reset({.order = static_cast<emulator::Order>(delay % 3), .has_cublas = delay == 4});
-    test_kernels(cpu::kernels(), [&](ScaledProblem& problem) { return cuda::make_engine(problem.tableau, 0, delay); });
+    test_kernels(cpu::kernels(), [&](ScaledProblem& problem) {
+      const auto host = problem.matrix->on_host();
+      if (delay == 5) {  // As the host builds it.
+        host->fill(problem.tableau.view(), problem.scaled, true);
+        return cuda::make_engine(problem.tableau, 0, delay);
+      }
+      problem.matrix = cuda::upload_matrix(host, 0);
+      return problem.matrix->make_engine(problem.tableau, problem.scaled, delay);
+    });
   }
 }
 

@@ -16,7 +16,7 @@ NB_MODULE(emulated_device, module) {  // NOLINT(performance-unnecessary-value-pa
   module.def("launches", [] { return emulator::counters().launches; });
   module.def("last_device_used", [] { return *emulator::counters().devices_used.rbegin(); });
   module.def("live_resources", [] {
-    denselp::cuda::release_staging();
+    emulator::release_kept();
     return emulator::counters().live_resources;
   });
   module.def("describe", [](const nb::ndarray<>& array) {

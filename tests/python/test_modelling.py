@@ -171,3 +171,12 @@ def test_cvxpy_gets_no_violated_point_at_a_limit():
     problem.solve(solver=denselp.cvxpy.DenseLP(), iteration_limit=1)
     assert problem.status == "user_limit"
     assert np.isnan(x.value).all()
+
+
+def test_cvxpy_knows_it_by_name_and_never_chooses_it():
+    x = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Maximize(x[0] + 2 * x[1]), [cp.sum(x) <= 4])
+    assert "DENSELP" in cp.installed_solvers()
+    assert (problem.solve(solver="DENSELP", threads=1), problem.solver_stats.solver_name) == (8, "DENSELP")
+    problem.solve()
+    assert problem.solver_stats.solver_name != "DENSELP"

@@ -19,10 +19,10 @@ class Padder {
     const int rows = draw(1, 7);
     model_ = random_model(7 * seed_ + kKinds[seed_ % 8], rows, draw(1, 7));
     using Step = void (Padder::*)();
-    constexpr Step kSteps[] = {&Padder::copy_column,    &Padder::copy_row,     &Padder::add_slacks,
-                               &Padder::bound_as_row,   &Padder::add_epigraph, &Padder::define_column,
-                               &Padder::add_idle_lines, &Padder::add_penalty,  &Padder::add_mixture,
-                               &Padder::add_largest};
+    constexpr Step kSteps[] = {&Padder::copy_column,    &Padder::copy_row,        &Padder::add_slacks,
+                               &Padder::bound_as_row,   &Padder::add_epigraph,    &Padder::define_column,
+                               &Padder::add_idle_lines, &Padder::add_penalty,     &Padder::add_mixture,
+                               &Padder::add_largest,    &Padder::add_forcing_row, &Padder::add_forcing_column};
     for (int steps = draw(1, 10); steps > 0; --steps) (this->*kSteps[draw(0, std::ssize(kSteps) - 1)])();
     if (draw(0, 1) == 1) {
       model_.sense = Sense::kMaximize;
@@ -146,6 +146,30 @@ class Padder {
     std::vector<double> row = unit(model_.columns(), j, -by);
     row.back() = 1;
     add_row_times(row, constant, constant, factor());
+  }
+
+  /// A new row holds only with some new columns at zero.
+  void add_forcing_row() {
+    std::vector<double> row(model_.columns());
+    for (int count = draw(2, 3); count > 0; --count) {
+      std::vector<double> column(model_.rows());
+      for (double& entry : column) entry = draw(-2, 2);
+      const double entry = row.emplace_back(factor());
+      const double width = draw(0, 1) == 0 ? kInfinity : draw(1, 3);
+      model_.add_column(column, draw(-4, 4), entry > 0 ? 0 : -width, entry > 0 ? width : 0);
+    }
+    add_row_times(row, draw(0, 1) == 0 ? -kInfinity : draw(-1, 0), 0, factor());
+  }
+
+  /// Its dual: a new column satisfies some new rows at no cost.
+  void add_forcing_column() {
+    model_.add_column(std::vector<double>(model_.rows()), 0, draw(-1, 1));
+    for (int count = draw(2, 3); count > 0; --count) {
+      std::vector<double> row(model_.columns());
+      for (double& entry : row) entry = draw(-2, 2);
+      row.back() = draw(1, 3);
+      add_row_times(row, draw(-3, 6), kInfinity, factor());
+    }
   }
 
   void add_idle_lines() {

@@ -4,19 +4,10 @@
 #include <numeric>
 #include <utility>
 
-#include "model/sparse_matrix.hpp"
 #include "start/first_order/halpern.hpp"
 
 namespace denselp::first_order {
 namespace {
-
-Problem dense_copy(const Problem& problem, int threads) {
-  Buffer entries = allocate_matrix(problem.rows(), problem.columns(), "matrix");
-  scatter({problem.model, problem.matrix.sparse()}, entries.as<double>());
-  ModelView vectors = problem.model;
-  vectors.matrix = {};
-  return Problem::made_of(Model(vectors), std::move(entries), std::nullopt, threads);
-}
 
 /// Makes the variables with the highest scores basic, and rests each of the others on its nearer bound.
 Guess rank(const ModelView& model, const rules::FirstOrderView& view) {
@@ -24,11 +15,11 @@ Guess rank(const ModelView& model, const rules::FirstOrderView& view) {
   Guess guess = {slack_basis(model), std::vector<double>(variables.count())};
   std::vector<std::pair<float, int>> order(variables.count());
   for (int k = 0; k < variables.count(); ++k) {
-    const rules::FirstOrderSide& side = variables.is_row(k) ? view.rows : view.columns;
+    const rules::FirstOrderIterates& iterates = variables.is_row(k) ? view.rows : view.columns;
     const int at = variables.is_row(k) ? k - model.columns() : k;
-    const float above_lower = side.unprojected[at] - side.lower[at];
-    const float below_upper = side.upper[at] - side.unprojected[at];
-    const float score = side.lower[at] == side.upper[at] ? -HUGE_VALF : std::min(above_lower, below_upper);
+    const float above_lower = iterates.unprojected[at] - iterates.lower[at];
+    const float below_upper = iterates.upper[at] - iterates.unprojected[at];
+    const float score = iterates.lower[at] == iterates.upper[at] ? -HUGE_VALF : std::min(above_lower, below_upper);
     guess.scores[k] = score;
     guess.undecided += score > 0 ? 1 : 0;
     order[k] = {-score, k};
@@ -55,6 +46,7 @@ int exchanges_between(const Basis& before, const Basis& after) {
 
 /// The multiplications that it would take to install the guess in its working set, and to pivot to the optimum there.
 double finishing_cost(const Problem& problem, const Guess& guess) {
+  // An estimate: more variables are wrong than are still changing, and each takes more than one pivot.
   constexpr double kPivotsPerUnsettled = 6;
   return (guess.basic_columns + kPivotsPerUnsettled * guess.unsettled) *
          std::min(guess.working_size(), problem.rows()) * std::min(guess.working_size(), problem.columns());
@@ -62,6 +54,8 @@ double finishing_cost(const Problem& problem, const Guess& guess) {
 
 /// Steps until more of them would cost more than the pivots that they save.
 std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limits& limits) {
+  // A look ranks all the variables, so it comes only every other burst, and not before the first restarts. The most
+  // steps cost about what a solve from the slack basis would.
   constexpr int kStepsPerLook = 20;
   constexpr int kFirstLook = 40;
   constexpr int kMostSteps = 400;
@@ -90,7 +84,7 @@ std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limi
     if (optional && degenerate) return std::nullopt;
     const Guess later = {{}, {}, guess->basic_columns, static_cast<int>(kSettling * guess->unsettled)};
     const double saving = finishing_cost(problem, *guess) - finishing_cost(problem, later);
-    if (saving < kStepsPerLook * kStepCost * static_cast<double>(problem.matrix.entries())) break;
+    if (saving < kStepsPerLook * kStepCost * static_cast<double>(problem.matrix->entries())) break;
   }
   return guess;
 }
@@ -98,6 +92,7 @@ std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limi
 }  // namespace
 
 bool is_wanted(const Problem& problem, const Options& options) {
+  // The start takes about a hundred passes over the matrix, and the simplex on a smaller or thinner one takes no more.
   constexpr std::int64_t kFewestEntries = 100'000;
   constexpr int kShortestSide = 40;
   const int shorter = std::min(problem.rows(), problem.columns());
@@ -105,21 +100,22 @@ bool is_wanted(const Problem& problem, const Options& options) {
   const bool wanted =
       options.start == Start::kFirstOrder ||
       (options.method == Method::kAuto && options.pricing == Options{}.pricing && !is_watched(options) &&
-       suits_dense_storage(problem.matrix.nonzeros(), problem.matrix.entries()) &&
-       problem.matrix.entries() >= kFewestEntries && shorter >= kShortestSide);
+       suits_dense_storage(problem.matrix->nonzeros(), problem.matrix->entries()) &&
+       problem.matrix->entries() >= kFewestEntries && shorter >= kShortestSide);
   return wanted && !has_empty_range(problem.model);
 }
 
-Guesser::Guesser(const Problem& problem, Backend backend, const Options& options)
-    : dense_(problem.matrix.row(0) != nullptr ? problem : dense_copy(problem, options.threads)),
-      backend_(backend),
-      packed_(dense_, {}, nullptr, backend, options.device),
-      spectrum_(examine(packed_)) {}
-
-std::optional<Guess> Guesser::guess(Limits& limits) {
-  if (spectrum_.directions.rank == 0) return iterate(dense_, packed_, limits);
-  PackedProblem deflated(dense_, spectrum_.directions, &packed_, backend_, limits.options().device);
-  return iterate(dense_, deflated, limits);
+std::optional<Guess> guess_basis(const Problem& problem, Limits& limits,
+                                 const std::function<bool(const Spectrum&)>& rules_out) {
+  const bool optional = limits.options().start == Start::kAuto;
+  if ((optional && rules_out(examine_sample(problem))) || limits.should_stop()) return std::nullopt;
+  PackedProblem packed(problem);
+  if (limits.should_stop()) return std::nullopt;
+  const Spectrum spectrum = examine(packed);
+  if ((optional && rules_out(spectrum)) || limits.should_stop()) return std::nullopt;
+  if (spectrum.directions.rank == 0) return iterate(problem, packed, limits);
+  PackedProblem deflated(problem, spectrum.directions, &packed);
+  return iterate(problem, deflated, limits);
 }
 
 }  // namespace denselp::first_order

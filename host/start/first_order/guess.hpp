@@ -16,6 +16,7 @@ struct Guess {
 
   /// The rows, and the columns, of a working set that holds the basic block and nearly all the wrong guesses.
   int working_size() const {
+    // A second round installs the basis again, which costs far more than a margin that makes it unlikely.
     constexpr int kLeastMargin = 40;
     constexpr int kMarginPerUnsettled = 4;
     return basic_columns + basic_columns / 12 + kLeastMargin + kMarginPerUnsettled * unsettled;
@@ -25,20 +26,9 @@ struct Guess {
 /// Whether the options ask for this start, or leave it open and the model is large and dense enough.
 bool is_wanted(const Problem& problem, const Options& options);
 
-class Guesser {
- public:
-  /// Packs the matrix, and examines its spectrum.
-  Guesser(const Problem& problem, Backend backend, const Options& options);
-
-  const Spectrum& spectrum() const { return spectrum_; }
-  /// Nothing if a limit stops the steps, or if under Start::kAuto they do not converge to a vertex.
-  std::optional<Guess> guess(Limits& limits);
-
- private:
-  Problem dense_;
-  Backend backend_;
-  PackedProblem packed_;
-  Spectrum spectrum_;
-};
+/// Nothing if a limit stops the steps. Under Start::kAuto, also nothing if they do not converge to a vertex, or if the
+/// spectrum of a sample or of the whole matrix `rules_out` trying them.
+std::optional<Guess> guess_basis(const Problem& problem, Limits& limits,
+                                 const std::function<bool(const Spectrum&)>& rules_out);
 
 }  // namespace denselp::first_order

@@ -15,7 +15,7 @@ double squared_length(const float* a, int count) { return std::transform_reduce(
 }  // namespace
 
 Halpern::Halpern(PackedProblem& packed, double norm) : packed_(packed), view_(packed.view), step_size_(1 / norm) {
-  const rules::FirstOrderSide& x = view_.columns;
+  const rules::FirstOrderIterates& x = view_.columns;
   for (int j = 0; j < packed.columns(); ++j) x.point[j] = x.anchor[j] = rules::clamped(0, x.lower[j], x.upper[j]);
 }
 
@@ -53,7 +53,7 @@ void Halpern::restart() {
   if (std::isnormal(ratio)) weight_ = std::sqrt(weight_ * ratio);
   for (float* to : {view_.columns.point, view_.columns.anchor}) std::copy_n(view_.columns.next, n, to);
   for (float* to : {view_.rows.point, view_.rows.anchor}) std::copy_n(view_.rows.next, m, to);
-  for (float* to : {view_.charge, view_.anchor_charge}) std::copy_n(view_.next_charge, n, to);
+  for (float* to : {view_.dual_activity, view_.anchor_dual_activity}) std::copy_n(view_.next_dual_activity, n, to);
   view_.settings->first_step = 0;
   residual_at_restart_ = last_residual_;
 }

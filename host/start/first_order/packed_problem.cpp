@@ -1,29 +1,12 @@
 #include "start/first_order/packed_problem.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 
-#include "cuda/engine.hpp"
-#include "model/memory.hpp"
-#include "rules/tolerances.hpp"
+#include "stages.hpp"
 
 namespace denselp::first_order {
 namespace {
-
-class CpuSteps final : public FirstOrderEngine {
- public:
-  CpuSteps(const cpu::Kernels& simd, const rules::FirstOrderView& view, cpu::Bands bands)
-      : simd_(simd), view_(view), bands_(bands) {}
-
-  void advance() override { simd_.advance_first_order(view_, bands_); }
-  void multiply_twice() override { simd_.multiply_twice(view_, bands_); }
-
- private:
-  const cpu::Kernels& simd_;
-  rules::FirstOrderView view_;
-  cpu::Bands bands_;
-};
 
 double inverse_or_one(double size) { return std::isnormal(size) ? 1 / size : 1; }
 
@@ -45,17 +28,14 @@ float narrowed(double value) {
 
 }  // namespace
 
-PackedProblem::PackedProblem(const Problem& problem, const Directions& directions, PackedProblem* earlier,
-                             Backend backend, int device) {
-  constexpr int kRowsPerBand = 128;
-  constexpr int kMostBands = 32;
-  const cpu::Matrix& matrix = problem.matrix;
+PackedProblem::PackedProblem(const Problem& problem, const Directions& directions, PackedProblem* earlier) {
+  const InStage stage(Stage::kPacking);
+  const Matrix& matrix = *problem.matrix;
   if (earlier == nullptr) {
     std::ranges::transform(matrix.row_largest(), std::back_inserter(row_scale), inverse_or_one);
     column_scale.assign(matrix.columns(), 1);
   } else {
     earlier->engine_.reset();
-    earlier->matrix_ = Buffer();
     row_scale = earlier->row_scale;
     column_scale = earlier->column_scale;
     // The new columns start short, so that they do not set the rows' lengths before their own are corrected.
@@ -65,40 +45,22 @@ PackedProblem::PackedProblem(const Problem& problem, const Directions& direction
   rules::PackedMatrix& packed = view.matrix;
   packed.rows = rules::round_up(rows(), rules::kPackedBlock);
   packed.words = rules::round_up((columns() + 1) / 2, rules::kPackedBlock);
-  const std::size_t words = static_cast<std::size_t>(packed.rows) * packed.words;
-  require_host_memory(static_cast<double>(words * sizeof(std::int32_t)), "the first-order start");
-  matrix_ = carve([&](Carver& take) {
-    take(packed.entries, words);
-    take(packed.units, packed.rows);
-  });
   vectors_ = carve([&](Carver& take) { allocate_vectors(view, take); });
-  bands_.count = std::min(static_cast<int>(std::bit_floor(std::max(1U, 1U * packed.rows / kRowsPerBand))), kMostBands);
-  bands_.threads = std::min(matrix.threads(), bands_.count);
-  scratch_ = carve([&](Carver& take) {
-    for (float** array : {&bands_.sums, &bands_.rows}) take(*array, std::size_t{2} * packed.words * bands_.count);
-  });
+  engine_ = matrix.make_first_order_engine(view);
 
+  // Each pass corrects the rows' lengths, and each but the last the columns' too. Columns in unlike units need one
+  // more.
   const auto [least, most] = std::ranges::minmax(matrix.column_largest());
-  pack_matrix(problem, directions, most <= rules::kWellScaled * least ? 2 : 3);
-  load_vectors(problem.model, directions);
-  engine_ = backend == Backend::kCuda ? cuda::make_first_order_engine(view, device)
-                                      : std::make_unique<CpuSteps>(matrix.simd(), view, bands_);
-}
-
-/// Each pass corrects the rows' lengths, and each but the last the columns' too.
-void PackedProblem::pack_matrix(const Problem& problem, const Directions& directions, int passes) {
-  const cpu::Deflated source = {{problem.matrix.row(0), problem.rows(), problem.columns()},
-                                directions.rank,
-                                directions.left.data(),
-                                directions.right.data(),
-                                column_scale.data(),
-                                row_scale.data()};
+  const int passes = most <= rules::kWellScaled * least ? 2 : 3;
+  const rules::Deflation deflation = {directions.rank, directions.left.data(), directions.right.data(),
+                                      column_scale.data(), row_scale.data()};
   const double length = std::sqrt(1.0 * rows() / columns());
   for (int pass = 1; pass <= passes; ++pass) {
-    problem.matrix.simd().pack(source, view.matrix, bands_, pass == passes);
+    const float* const squares = engine_->pack(deflation, pass == passes);
     for (int j = 0; j < columns() && pass < passes; ++j)
-      column_scale[j] *= length * inverse_or_one(std::sqrt(bands_.sums[j]));
+      column_scale[j] *= length * inverse_or_one(std::sqrt(squares[j]));
   }
+  load_vectors(problem.model, directions);
 }
 
 /// The directions leave the costs and the bounds too: z takes over q's share of the costs, and is measured from the

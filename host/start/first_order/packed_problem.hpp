@@ -17,8 +17,7 @@ struct Directions {
 class PackedProblem {
  public:
   /// `earlier` is the same problem without directions, if there are any. It gives up its matrix.
-  PackedProblem(const Problem& problem, const Directions& directions, PackedProblem* earlier, Backend backend,
-                int device);
+  explicit PackedProblem(const Problem& problem, const Directions& directions = {}, PackedProblem* earlier = nullptr);
 
   int rows() const { return static_cast<int>(row_scale.size()); }
   int columns() const { return static_cast<int>(column_scale.size()); }
@@ -30,13 +29,9 @@ class PackedProblem {
   std::vector<double> column_scale;
 
  private:
-  void pack_matrix(const Problem& problem, const Directions& directions, int passes);
   void load_vectors(const ModelView& model, const Directions& directions);
 
-  cpu::Bands bands_ = {};
-  Buffer matrix_;
   Buffer vectors_;
-  Buffer scratch_;
   std::unique_ptr<FirstOrderEngine> engine_;
 };
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "model/sparse_matrix.hpp"
-
 namespace denselp::first_order {
 namespace {
 
@@ -17,7 +15,7 @@ double dot(const float* a, const float* b, int count) { return std::transform_re
 double iterate(PackedProblem& packed, const std::vector<Vector>& earlier, int iterations) {
   const int n = packed.columns();
   float* const v = packed.view.columns.reflected;
-  float* const image = packed.view.next_charge;
+  float* const image = packed.view.next_dual_activity;
   if (!earlier.empty() || dot(image, image, n) == 0) {
     for (int j = 0; j < n; ++j) image[j] = static_cast<float>(rules::scatter(j, earlier.size()) - 0.4);
   }
@@ -43,39 +41,12 @@ std::vector<int> spread_sample(int count, int size) {
   return indices;
 }
 
-/// A problem with some of the rows and columns of the matrix, and no costs or bounds of its own.
-Problem submatrix(const cpu::Matrix& matrix, const std::vector<int>& rows, const std::vector<int>& columns) {
-  const auto m = static_cast<int>(rows.size());
-  const auto n = static_cast<int>(columns.size());
-  Buffer buffer = allocate_matrix(m, n, "sample");
-  auto* const entries = buffer.as<double>();
-  if (matrix.row(0) != nullptr) {
-    for (int i = 0; i < m; ++i)
-      std::ranges::transform(columns, entries + i * n, [&](int j) { return matrix.row(rows[i])[j]; });
-  } else {
-    const SparseMatrixView& sparse = matrix.sparse();
-    const bool by_rows = sparse.storage == Storage::kByRows;
-    const std::vector<int>& majors = by_rows ? rows : columns;
-    const std::vector<int>& minors = by_rows ? columns : rows;
-    std::vector<int> places(by_rows ? matrix.columns() : matrix.rows(), -1);
-    for (int place = 0; place < std::ssize(minors); ++place) places[minors[place]] = place;
-    for (int major = 0; major < std::ssize(majors); ++major) {
-      for (std::int64_t k = sparse.starts[majors[major]]; k < sparse.starts[majors[major] + 1]; ++k) {
-        const int minor = places[sparse.indices[k]];
-        if (minor >= 0) entries[by_rows ? major * n + minor : minor * n + major] = sparse.values[k];
-      }
-    }
-  }
-  Model vectors(0, n);
-  vectors.row_lower.assign(m, 0);
-  vectors.row_upper.assign(m, 0);
-  return Problem::made_of(std::move(vectors), std::move(buffer), std::nullopt, 1);
-}
-
 }  // namespace
 
 Spectrum examine(PackedProblem& packed) {
+  // Each costs three passes. If this many dominate, more will, and the steps would be slow anyway.
   constexpr int kMostDirections = 12;
+  // These bring a random matrix's estimate within the shortfall below.
   constexpr int kIterations = 3;  // Enough for a direction that dominates.
   // A direction dominates if it is this many times the largest of a random matrix of the same size and norm, and has
   // this share of the squares: a lesser one is the top of a crowd, and taking it out gains little.
@@ -107,13 +78,15 @@ Spectrum examine(PackedProblem& packed) {
 
 Spectrum examine_sample(const Problem& problem) {
   constexpr int kSide = 192;  // In a smaller matrix, a direction that dominates is lost among the random ones.
+  // A sample that is much of the matrix saves nothing.
   constexpr std::int64_t kLeastRatio = 8;
   const int rows = std::min(problem.rows(), kSide);
   const int columns = std::min(problem.columns(), kSide);
-  if (problem.matrix.entries() < kLeastRatio * rows * columns) return {};
-  const Problem sample =
-      submatrix(problem.matrix, spread_sample(problem.rows(), rows), spread_sample(problem.columns(), columns));
-  PackedProblem packed(sample, {}, nullptr, Backend::kCpu, 0);
+  if (problem.matrix->entries() < kLeastRatio * rows * columns) return {};
+  const auto sample =
+      problem.matrix->submatrix(spread_sample(problem.rows(), rows), spread_sample(problem.columns(), columns));
+  const Model vectors(rows, columns);
+  PackedProblem packed(Problem(vectors, sample));
   Spectrum spectrum = examine(packed);
   spectrum.directions = {};
   return spectrum;

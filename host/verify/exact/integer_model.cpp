@@ -64,7 +64,7 @@ IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget,
       offset(to_fraction(problem.model.offset, decimal)) {
   // The columns go first, since they are the likelier to differ in their units.
   std::vector<std::vector<mpq_class>> fractions(columns);
-  problem.matrix.for_each_nonzero([&](int i, int j, double entry) {
+  problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     budget.spend(Budget::kEntryCost / 2);
     entries[j].push_back({i, 0});
     fractions[j].push_back(to_fraction(entry, decimal));

@@ -104,12 +104,11 @@ void sweep(const rules::PackedMatrix& matrix, const float* x, Bands bands, Respo
 }
 
 /// Writes row `i` of the deflated matrix, scaled.
-void read_row(const Deflated& source, int i, float* row) {
-  const int m = source.matrix.rows;
-  const int n = source.matrix.columns;
+void read_row(DenseMatrix matrix, const rules::Deflation& source, int i, float* row) {
+  const int m = matrix.rows;
+  const int n = matrix.columns;
   const double scale = source.row_scale[i];
-  const double* const entries =
-      i < m ? source.matrix.entries + std::int64_t{i} * n : source.right + std::int64_t{i - m} * n;
+  const double* const entries = i < m ? matrix.entries + std::int64_t{i} * n : source.right + std::int64_t{i - m} * n;
   const double* const column_scale = source.column_scale;
 #pragma omp simd
   for (int j = 0; j < n; ++j) row[j] = static_cast<float>(entries[j] * scale * column_scale[j]);
@@ -136,14 +135,14 @@ void write_row(const float* row, float factor, int words, std::int32_t* packed) 
 
 }  // namespace
 
-void pack(const Deflated& source, const rules::PackedMatrix& packed, Bands bands, bool write) {
-  constexpr float kLargestEntry = 32766;
+void pack(DenseMatrix matrix, const rules::Deflation& source, const rules::PackedMatrix& packed, Bands bands,
+          bool write) {
   const int columns = 2 * packed.words;
   for_each_band(packed, bands, [&](int begin, int end, std::int64_t offset) {
     float* const row = bands.rows + offset;
     float* const sums = bands.sums + offset;
-    for (int i = begin; i < end && i < source.matrix.rows + source.rank; ++i) {
-      read_row(source, i, row);
+    for (int i = begin; i < end && i < matrix.rows + source.rank; ++i) {
+      read_row(matrix, source, i, row);
       FloatVector squares[2] = {hn::Zero(Floats()), hn::Zero(Floats())};
       FloatVector sizes = hn::Zero(Floats());
       for (int j = 0; j < packed.words; j += kFloatLanes) {
@@ -154,14 +153,15 @@ void pack(const Deflated& source, const rules::PackedMatrix& packed, Bands bands
       }
       const float square = hn::GetLane(hn::SumOfLanes(Floats(), hn::Add(squares[0], squares[1])));
       const float largest = hn::GetLane(hn::MaxOfLanes(Floats(), sizes));
-      if (!(square > 0x1p-100F)) continue;  // It stays all zeros.
+      if (!(square > rules::kLeastPackedSquare)) continue;
       const float inverse = 1 / square;
 #pragma omp simd
       for (int j = 0; j < columns; ++j) sums[j] += row[j] * row[j] * inverse;
       source.row_scale[i] *= __builtin_sqrtf(inverse);
       if (!write) continue;
-      write_row(row, kLargestEntry / largest, packed.words, packed.entries + std::int64_t{i} * packed.words);
-      packed.units[i] = __builtin_sqrtf(inverse) * largest / kLargestEntry * 0x1p-16F;
+      write_row(row, rules::kLargestPackedEntry / largest, packed.words,
+                packed.entries + std::int64_t{i} * packed.words);
+      packed.units[i] = __builtin_sqrtf(inverse) * largest / rules::kLargestPackedEntry * 0x1p-16F;
     }
   });
 }
@@ -179,14 +179,14 @@ void advance_first_order(const rules::FirstOrderView& given, Bands bands) {
             return rules::step_row(rows, i, activity, sigma, weight);
           });
 #pragma omp simd
-    for (int j = 0; j < columns; ++j) rules::step_charge(view, j, bands.sums[j], weight);
+    for (int j = 0; j < columns; ++j) rules::step_dual_activity(view, j, bands.sums[j], weight);
   }
 }
 
 void multiply_twice(const rules::FirstOrderView& view, Bands bands) {
   sweep(view.matrix, view.columns.reflected, bands,
         [next = view.rows.next](int i, float activity) { return next[i] = activity; });
-  memcpy(view.next_charge, bands.sums, sizeof(float) * 2 * view.matrix.words);
+  memcpy(view.next_dual_activity, bands.sums, sizeof(float) * 2 * view.matrix.words);
 }
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -22,7 +22,8 @@ void multiply_sparse(CompressedRows matrix, const Products& products);
 void estimate(DenseMatrix matrix, Axis axis, const double* input, double* sums, int threads);
 void fill(DenseMatrix matrix, const double* row_scale, const double* column_scale, const TableauView& tableau,
           int threads);
-void pack(const Deflated& source, const rules::PackedMatrix& packed, Bands bands, bool write);
+void pack(DenseMatrix matrix, const rules::Deflation& source, const rules::PackedMatrix& packed, Bands bands,
+          bool write);
 void advance_first_order(const rules::FirstOrderView& view, Bands bands);
 void multiply_twice(const rules::FirstOrderView& view, Bands bands);
 void start_batch(const rules::BatchJob& job);

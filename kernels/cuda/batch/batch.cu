@@ -1,12 +1,11 @@
 // Moves a batch in host memory through the devices.
 #include <atomic>
 #include <deque>
-#include <numeric>
 
 #include "cpu/threads.hpp"
 #include "cuda/batch/batch.hpp"
 #include "cuda/batch/launcher.cuh"
-#include "cuda/batch/staging.cuh"
+#include "cuda/staging.cuh"
 
 namespace denselp::cuda {
 namespace {
@@ -93,15 +92,9 @@ class Pipeline {
 
 std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> devices, int threads, std::int64_t chunk,
                          const std::function<bool(std::int64_t, std::int64_t)>& done) {
+  // A few milliseconds on the link, beside which a launch and a wait cost little.
   constexpr std::int64_t kChunkBytes = 32 << 20;
   constexpr int kPipelinesPerDevice = 3;  // One is filled, one runs and one is emptied.
-  std::vector<int> chosen(devices.begin(), devices.end());
-  if (chosen.empty()) {
-    int count = 0;
-    check(cudaGetDeviceCount(&count), "count the devices");
-    chosen.resize(count);
-    std::iota(chosen.begin(), chosen.end(), 0);
-  }
   const std::int64_t count = job.batch.count;
   if (chunk == 0) chunk = kChunkBytes / (8 * (job.batch.rows + std::int64_t{4}) * (job.batch.columns + 4)) + 1;
   chunk = std::min({chunk, count, problems_per_launch(job.batch)});
@@ -112,8 +105,8 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
   bool wanted = true;
   while ((wanted && next < count) || !running.empty()) {
     Pipeline* pipeline = nullptr;
-    if (wanted && next < count && pipelines.size() < kPipelinesPerDevice * chosen.size()) {
-      const int device = chosen[pipelines.size() % chosen.size()];
+    if (wanted && next < count && pipelines.size() < kPipelinesPerDevice * devices.size()) {
+      const int device = devices[pipelines.size() % devices.size()];
       const DeviceScope scope(device);
       pipeline = &pipelines.emplace_back(job, device, cpu::usable_threads(threads), chunk);
     } else {
@@ -131,7 +124,7 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
 }
 
 void release_staging() {
-  while (Pool<Staging>::shared().take([](const Staging&) { return true; })) {
+  while (Pool<Staging>::shared().take()) {
   }
 }
 

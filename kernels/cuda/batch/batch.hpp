@@ -6,17 +6,18 @@
 #include <optional>
 #include <span>
 
+#include "../../matrix.hpp"
 #include "batch_arrays.hpp"
 
 namespace denselp::cuda {
 
-/// Solves a batch in host memory, in chunks that overlap copies with work, on `devices` or on all if that is empty.
+/// Solves a batch in host memory, in chunks that overlap copies with work, on `devices`.
 /// `threads` of the host pack each chunk. `done` is called in order with each range of problems that has its results;
 /// false asks for no more chunks. Returns how many problems were solved. A `chunk` of 0 is chosen by size.
 std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> devices, int threads, std::int64_t chunk,
                          const std::function<bool(std::int64_t, std::int64_t)>& done);
 
-/// Frees the streams and the memory that are kept from one batch to the next.
+/// Frees the streams and the memory that the current context keeps from one call to the next.
 void release_staging();
 
 /// A batch whose arrays are in the memory of one device. Each call has finished its work when it returns.
@@ -27,8 +28,10 @@ class ResidentBatch {
   virtual int device() const = 0;
   /// The sample of rules/batch/sample.hpp, lowest first.
   virtual std::vector<std::int64_t> draw_sample() const = 0;
-  /// Copies these problems into `host`, which has room for exactly that many.
+  /// Copies these problems into `host`, which has room for exactly that many, or for all but their matrices.
   virtual void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const = 0;
+  /// One problem's matrix, which is read where it lies.
+  virtual std::shared_ptr<const Matrix> matrix_of(std::int64_t problem, int threads) const = 0;
   /// Copies the first result of `host` to the device.
   virtual void store(const PackedBatch& host, std::int64_t problem) const = 0;
   /// Solves it as `plan` says, in launches of a bounded length. Each problem that needs the fallback goes to

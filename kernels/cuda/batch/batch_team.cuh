@@ -99,6 +99,8 @@ class BatchTeam {
   /// pass.
   template <class Number>
   __device__ void eliminate(const rules::RankOneUpdate<Number> update) const {
+    // The compiler cannot move a load above a store to the same array, so the rows are read in groups.
+    constexpr int kRowsAtOnce = 8;
     const int m = update.rows;
     const int n = update.columns;
     const bool by_entries = n > 0 && 2 * n <= size_;
@@ -114,10 +116,21 @@ class BatchTeam {
     }
     for (int j = rank(); j < n; j += size_) {
       const Number across = update.v[j];
+      Number* const column = update.body + j;
       Number weight = 1;
-      for (int i = 0; i < m; ++i) {
-        Number entry = update.body[i * update.stride + j];
-        if (!by_entries) update.body[i * update.stride + j] = entry = fused(-update.u[i], across, entry);
+      int i = 0;
+      for (; i + kRowsAtOnce <= m && !by_entries; i += kRowsAtOnce) {
+        Number entries[kRowsAtOnce];
+        for (int k = 0; k < kRowsAtOnce; ++k)
+          entries[k] = fused(-update.u[i + k], across, column[(i + k) * update.stride]);
+        for (int k = 0; k < kRowsAtOnce; ++k) {
+          column[(i + k) * update.stride] = entries[k];
+          weight = fused(entries[k], entries[k], weight);
+        }
+      }
+      for (; i < m; ++i) {
+        Number entry = column[i * update.stride];
+        if (!by_entries) column[i * update.stride] = entry = fused(-update.u[i], across, entry);
         weight = fused(entry, entry, weight);
       }
       if (update.weight != nullptr) update.weight[j] = weight;

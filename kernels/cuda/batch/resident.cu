@@ -1,8 +1,9 @@
 // A batch whose arrays are on a device already.
 #include "cuda/batch/batch.hpp"
 #include "cuda/batch/launcher.cuh"
-#include "cuda/batch/staging.cuh"
 #include "cuda/bulk.cuh"
+#include "cuda/matrix.hpp"
+#include "cuda/staging.cuh"
 
 namespace denselp::cuda {
 namespace {
@@ -26,17 +27,27 @@ class Resident final : public ResidentBatch {
   void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const override {
     const DeviceScope scope(device_);
     const DeviceBuffer memory(host.bytes);
-    const PackedBatch gathered(job_, std::ssize(problems), memory.as<char>());
+    const PackedBatch gathered(job_, std::ssize(problems), memory.as<char>(), host.has_matrices);
     for_each_input(
         [&](const char*, int vectors, int length, const BatchArray& from, const BatchArray& to) {
+          if (&from == &job_.batch.matrix && !host.has_matrices) return;
           for (std::int64_t k = 0; k < (to.problem_stride == 0 ? 1 : std::ssize(problems)); ++k) {
-            copy_strided(row_of(from, problems[k]), from.row_stride, const_cast<double*>(row_of(to, k)), length,
-                         vectors, length, stream_, from.entry_stride);
+            copy_entries({row_of(from, problems[k]), from.row_stride, from.entry_stride, vectors, length},
+                         {const_cast<double*>(row_of(to, k)), length, 1}, stream_);
           }
         },
         job_.batch, gathered.batch);
     copy_and_wait(const_cast<double*>(host.batch.matrix.data), memory.as<char>(), host.input_bytes,
                   cudaMemcpyDeviceToHost, stream_);
+  }
+
+  std::shared_ptr<const Matrix> matrix_of(std::int64_t problem, int threads) const override {
+    const DeviceScope scope(device_);
+    check(cudaStreamSynchronize(stream_), "finish its work");  // The matrix has a stream of its own.
+    const BatchArray& matrix = job_.batch.matrix;
+    return borrow_matrix(
+        {row_of(matrix, problem), matrix.row_stride, matrix.entry_stride, job_.batch.rows, job_.batch.columns}, device_,
+        threads);
   }
 
   void store(const PackedBatch& host, std::int64_t problem) const override {

@@ -45,7 +45,7 @@ __device__ inline void grid_sync() { cooperative_groups::this_grid().sync(); }
 /// The block's dynamic shared memory.
 template <class T>
 __device__ T* shared_memory() {
-  extern __shared__ double shared_block[];
+  extern __shared__ double2 shared_block[];
   return reinterpret_cast<T*>(shared_block);
 }
 

@@ -9,6 +9,7 @@
 
 namespace denselp::rules {
 
+/// The problems in a sample: enough for a majority to mean something.
 inline constexpr int kSampleBuckets = 8;
 
 /// Mixes up to `most` entries of each of a problem's first `most` vectors into `hash`, unless the array is shared.

@@ -69,7 +69,7 @@ class SingleAnswer {
     for (bool ray = outcome.status != Status::kOptimal;; ray = false) {
       ray ? seed_ray(farkas, outcome.entering) : seed_point(farkas);
       const Sizes sizes = unscale(1 / outcome.cost_scale);
-      const double noise = ray ? kBatchRayNoise : kTypicalRounding;
+      const double noise = ray ? kBatchRayNoise : kDustShare;
       if (!(ray && farkas) && !refine_values(sizes.values, noise)) return false;
       if (ray == farkas && !refine_multipliers(sizes.prices, noise, farkas ? 0 : outcome.cost_scale)) return false;
       if (!ray) break;

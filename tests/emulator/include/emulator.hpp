@@ -22,7 +22,9 @@ struct Settings {
   int processors = 2;  ///< An H100 has 132. A few keep most tests quick.
   bool checks_races = true;
   bool old_driver = false;
-  bool has_image = true;  ///< Whether the devices can run the build's kernels.
+  bool has_image = true;    ///< Whether the devices can run the build's kernels.
+  int busy_device = -1;     ///< It refuses a context, as one in exclusive mode does.
+  bool integrated = false;  ///< If so, it reports no free memory, as one does beside a full page cache.
   bool cublas_starts = true;
   std::size_t memory = std::size_t{4} << 30U;
   bool has_cublas = true;
@@ -48,11 +50,17 @@ struct Counters {
   long live_resources = 0;  ///< Allocations, streams and graphs.
   std::set<int> devices_used;
   std::vector<std::size_t> copies_to_host;  ///< The size of each.
+  std::size_t bytes_uploaded = 0;
+  std::size_t pageable_bytes_uploaded = 0;
+  long frees_under_work = 0;  ///< Of device memory, while a stream had work that nobody had waited for.
 };
 
+/// Frees what the engines keep between calls.
+void release_kept();
 /// Clears the counters, the contexts, any fault, and what the engines keep between calls.
 void reset(const Settings& settings = {});
 const Counters& counters();
+std::size_t bytes_allocated();
 
 /// Whether `run` returns the same value in each order.
 template <class Run>

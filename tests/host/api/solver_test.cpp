@@ -71,7 +71,7 @@ void test_changes(Backend backend, int models) {
 
 TEST_CASE("A re-solve agrees with a cold solve on the CPU") { test_changes(Backend::kCpu, 400); }
 
-TEST_CASE("A re-solve agrees with a cold solve on the emulated GPU", "[gpu]") {
+TEST_CASE("A re-solve agrees with a cold solve on the emulated GPU", "[gpu][long]") {
   emulator::reset();
   test_changes(Backend::kCuda, 15);
 }

@@ -248,7 +248,7 @@ TEST_CASE("An interrupted batch keeps its finished results") {
     REQUIRE((k < 30 ? is_answer(result.status[k]) : result.status[k] == Status::kInterrupted));
 }
 
-TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[gpu][emulator]") {
+TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices", "[gpu][long][emulator]") {
   for (const auto& shape : {std::tuple(8, 280, 6, 7),
                             {16, 42, 12, 3},
                             {32, 21, 20, 25},
@@ -270,7 +270,7 @@ TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices",
     REQUIRE(summary.warnings.size() == (summary.solved_again > 0 ? 1 : 0));
     REQUIRE(emulator::counters().launches == 2 * 7);
     REQUIRE(emulator::counters().devices_used.size() == 2);
-    cuda::release_staging();
+    emulator::release_kept();
     REQUIRE(emulator::counters().live_resources == 0);
     REQUIRE(emulator::same_in_every_order([&] { return problems.solved(options_on(Backend::kCuda)) == result; }));
     REQUIRE(problems.solved(options_on(Backend::kCuda)) == result);
@@ -372,7 +372,7 @@ TEST_CASE("A pivot of a batch passes at most twelve barriers", "[gpu][emulator]"
     if (sharing == rules::Sharing::kOptimum) job.batch.matrix.problem_stride = job.batch.cost.problem_stride = 0;
     const auto run = [&] {
       emulator::reset();
-      cuda::solve_batch(job, {}, 1, 0, [](auto...) { return true; });
+      cuda::solve_batch(job, std::array{0}, 1, 0, [](auto...) { return true; });
       REQUIRE(result.status == std::vector(2, Status::kOptimal));
       return std::pair(emulator::counters().barriers, pivots(result));
     };

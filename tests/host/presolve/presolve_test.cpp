@@ -50,15 +50,18 @@ Result restarted(const Model& model, const Result& result) {
 
 // With no simplex afterwards to mend it, the undo alone must give an optimal point and basis, from either orientation.
 TEST_CASE("Each reduction is undone") {
-  using Reduction = std::function<void(CurveModel&, const Survey&)>;
+  using Reduction = std::function<void(CurveModel&, const MatrixScan&)>;
+  const auto fix = [](CurveModel& model, const MatrixScan& scan) { remove_fixed(model, activity_ranges(model, scan)); };
   const std::map<std::string, Reduction> reductions = {
-      {"fixed", remove_fixed},
+      {"fixed", fix},
+      {"forcing",
+       [](CurveModel& model, const MatrixScan& scan) { remove_forcing(model, activity_ranges(model, scan)); }},
       {"parallel", merge_parallel},
       {"singleton", absorb_singletons},
       {"epigraph", compose_epigraphs},
-      {"doubleton rows", [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, true); }},
+      {"doubleton rows", [](CurveModel& model, const MatrixScan& scan) { substitute_doubletons(model, scan, true); }},
       {"doubleton columns",
-       [](CurveModel& model, const Survey& survey) { substitute_doubletons(model, survey, false); }},
+       [](CurveModel& model, const MatrixScan& scan) { substitute_doubletons(model, scan, false); }},
   };
   for (const auto& [name, reduce] : reductions) {
     int applied = 0;
@@ -72,13 +75,13 @@ TEST_CASE("Each reduction is undone") {
           solve(original, exactly).status != Status::kOptimal)
         continue;
       const Problem problem(original, 1);
-      CurveModel model(problem, 1);
-      // As in presolve, fixed nodes go before and after: one that stayed basic could have any multiplier.
-      if (name != "fixed") remove_fixed(model, Survey(model, 0));
+      CurveModel model(problem);
+      // As in presolve, fixed variables go before and after: one that stayed basic could have any multiplier.
+      if (name != "fixed") fix(model, MatrixScan(model, 0));
       const int before = model.remaining();
-      reduce(model, Survey(model, 0));
+      reduce(model, MatrixScan(model, 0));
       applied += model.remaining() < before ? 1 : 0;
-      remove_fixed(model, Survey(model, 1));
+      fix(model, MatrixScan(model, 1));
       const LinearForm form(model, seed % 2 == 1);
       const Options options;
       Limits limits(options);
@@ -93,6 +96,41 @@ TEST_CASE("Each reduction is undone") {
       REQUIRE(restarted(original, result).warnings.empty());
     }
     REQUIRE(applied > 50);
+  }
+}
+
+TEST_CASE("The example on the presolve page") {
+  Model model(0, 2);
+  model.cost = {2, 3};
+  model.add_row(std::array{1.0, 1.0}, -kInfinity, 4);
+  model.add_row(std::array{-2.0, -2.0}, -kInfinity, -2);
+  model.add_row(std::array{1.0, -1.0}, -kInfinity, 0.5);
+  const Problem problem(model, 1);
+  CurveModel curves(problem);
+  merge_parallel(curves, MatrixScan(curves, 0));
+  REQUIRE(std::ranges::equal(std::span(curves.curves[2].levels, curves.curves[2].size), std::array{1, 0, 4}));
+  Solution solution = {{{{0.75, 2}, 1}, {{0.25, 3}, 1}, {{-2.5, 1}, 0}, {}, {{0.5, 0.5}, 1}}};
+  curves.undo(solution);
+  const Result result = curves.result_of(solution);
+  REQUIRE(result.duals == std::vector{0.0, -1.25, -0.5});
+  REQUIRE(result.basis.rows == std::vector{BasisStatus::kBasic, BasisStatus::kAtUpper, BasisStatus::kAtUpper});
+}
+
+// An entry that is tiny beside the others leaves no trace in a fingerprint.
+TEST_CASE("Vectors are parallel only if their entries are") {
+  const bool rows = GENERATE(true, false);
+  const double last = GENERATE(2e-16, 3e-16);
+  const double entries[3][3] = {{1, 2, 1e-16}, {2, 4, last}, {1, -1, 1}};
+  Model model(3, 3);
+  for (int k = 0; k < 9; ++k) (rows ? model.at(k / 3, k % 3) : model.at(k % 3, k / 3)) = entries[k / 3][k % 3];
+  model.row_upper = {1, 1, 1};
+  const SparseModel sparse = to_sparse(model, GENERATE(Storage::kByRows, Storage::kByColumns));
+  for (const Problem& problem : {Problem(model, 1), Problem(sparse, 1)}) {
+    CurveModel curves(problem);
+    const MatrixScan scan(curves, 0);
+    REQUIRE(ratio_between(scan.fingerprint(rows ? 3 : 0), scan.fingerprint(rows ? 4 : 1)));
+    merge_parallel(curves, scan);
+    REQUIRE(curves.remaining() == (last == 2e-16 ? 5 : 6));
   }
 }
 
@@ -174,7 +212,9 @@ TEST_CASE("An epigraph is solved as its small dual, and everything still speaks 
   const Problem problem(model, 1);
   const Options options;
   const auto presolved = Presolved::make(problem, Limits(options));
-  REQUIRE(near(presolved->original_objective(solve(presolved->problem().model).objective), result.objective));
+  Limits limits(options);
+  const Result reduced = Session(presolved->problem(), limits, Backend::kCpu).solve(limits);
+  REQUIRE(near(presolved->original_objective(reduced.objective), result.objective));
 }
 
 TEST_CASE("A dead zone and a penalty of four pieces each become one row") {
@@ -208,7 +248,7 @@ TEST_CASE("The largest of many absolute values needs none of their columns") {
   REQUIRE(restarted(model, result).iterations == 0);
 }
 
-/// Counts the memory of the curves, which each fusion copies.
+/// Counts the memory of the curves, which each merge copies.
 class CountingResource : public std::pmr::memory_resource {
  public:
   std::size_t bytes = 0;
@@ -263,7 +303,7 @@ TEST_CASE("A trace turns presolve off") {
   REQUIRE(solve(epigraph(10, 2, 0), options).solved.rows == 20);
 }
 
-TEST_CASE("The quick look passes over a bare dense matrix, and sees mirrored lines") {
+TEST_CASE("The quick look passes over a bare dense matrix, and sees mirrored columns") {
   Model model = bench::make_problem("gauss", 100, 200, 1);
   REQUIRE_FALSE(may_pay(Problem(model, 1)));
   for (int i = 0; i < 100; ++i) {

@@ -54,7 +54,7 @@ TEST_CASE("Threads do not change the result") {
   }
 }
 
-TEST_CASE("Random LPs have GLPK's answer on the emulated GPU", "[gpu]") {
+TEST_CASE("Random LPs have GLPK's answer on the emulated GPU", "[gpu][long]") {
   emulator::reset();
   for (int seed = 0; seed < 420; ++seed) {
     CAPTURE(seed);
@@ -71,7 +71,8 @@ TEST_CASE("A solve does not depend on the order of threads and blocks", "[gpu]")
   }
 }
 
-TEST_CASE("The loop takes at most three launches a pivot, and sends the host only its status", "[gpu][emulator]") {
+TEST_CASE("The loop takes at most three launches a pivot, and sends the host only its status",
+          "[gpu][long][emulator]") {
   for (const int size : {60, 370}) {  // The immediate update, and the delayed one.
     emulator::reset();
     std::vector<emulator::Counters> after_replays;
@@ -86,15 +87,18 @@ TEST_CASE("The loop takes at most three launches a pivot, and sends the host onl
     const Result result = solve(model, options);
     REQUIRE(near(result.objective, solve(model).objective));
     REQUIRE(after_replays.size() >= 3);
-    const emulator::Counters& first = after_replays.front();
+    // The first round of a phase is launched without a graph.
+    const emulator::Counters& first = *std::ranges::find(after_replays, 1, &emulator::Counters::replays);
     const emulator::Counters& last = after_replays.back();
     const long pivots = 32 * (last.replays - first.replays);
     REQUIRE(pivots <= result.iterations);
     REQUIRE(last.launches - first.launches == (size < 100 ? 3 : 2) * pivots + last.replays - first.replays);
-    REQUIRE(last.products == (size < 100 ? 0 : last.replays));
+    REQUIRE(last.products - first.products == (size < 100 ? 0 : last.replays - first.replays));
+    REQUIRE(pivots > 0);
     REQUIRE(static_cast<long>(last.copies_to_host.size() - first.copies_to_host.size()) ==
             last.replays - first.replays);
-    for (const std::size_t bytes : last.copies_to_host) REQUIRE(bytes == sizeof(rules::SolveState));
+    for (const std::size_t bytes : std::span(last.copies_to_host).subspan(first.copies_to_host.size()))
+      REQUIRE(bytes == sizeof(rules::SolveState));
   }
 }
 

@@ -1,4 +1,5 @@
 #include "bench/families.hpp"
+#include "cuda/matrix.hpp"
 #include "denselp/solver.hpp"
 #include "emulator.hpp"
 #include "start/first_order/guess.hpp"
@@ -15,14 +16,33 @@ Options from(Start start, int threads = 1) {
   return options;
 }
 
-/// One burst in plain double-precision loops, on the matrix as it was packed.
-std::vector<double> reference_burst(const rules::FirstOrderView& view, double step) {
+/// The scaled matrix by padded rows, rounded as rules::PackedMatrix describes.
+std::vector<double> as_packed(const Model& model, const first_order::PackedProblem& packed) {
+  const std::int64_t words = packed.view.matrix.words;
+  std::vector<double> entries(2 * words * packed.view.matrix.rows);
+  for (int i = 0; i < model.rows(); ++i) {
+    const std::span row(&entries[2 * words * i], 2 * words);
+    double unit = 0;
+    for (int j = 0; j < model.columns(); ++j) {
+      row[j] = packed.row_scale[i] * model.at(i, j) * packed.column_scale[j];
+      unit = std::max(unit, std::abs(row[j]) / rules::kLargestPackedEntry);
+    }
+    for (int w = 0; w < words; ++w) {
+      const double low = std::round(row[words + w] / unit);
+      const double share = low < 0 ? 1 + low * 0x1p-16 : low * 0x1p-16;
+      row[w] = (std::round(row[w] / unit - share) + share) * unit;
+      row[words + w] = low * unit;
+    }
+  }
+  return entries;
+}
+
+/// One burst in plain double-precision loops.
+std::vector<double> reference_burst(const rules::FirstOrderView& view, const std::vector<double>& entries,
+                                    double step) {
   const int m = view.matrix.rows;
   const int words = view.matrix.words;
-  const auto entry = [&](int i, int j) {
-    const std::int32_t word = view.matrix.entries[i * words + j % words];
-    return 1.0 * view.matrix.units[i] * (j < words ? rules::high_entry(word) : rules::low_entry(word));
-  };
+  const auto entry = [&](std::int64_t i, int j) { return entries[i * 2 * words + j]; };
   std::vector<double> x(std::size_t{2} * words);
   std::vector<double> y(m);
   for (int k = 0; k < rules::kFirstOrderBurst; ++k) {
@@ -46,15 +66,13 @@ std::vector<double> reference_burst(const rules::FirstOrderView& view, double st
 void require_reference_steps(const cpu::Kernels& simd, Backend backend) {
   for (const auto& [rows, columns] : {std::pair(1, 1), {17, 33}, {300, 20}, {3, 8300}}) {
     const Model model = bench::make_problem("gauss", rows, columns, 1);
-    const Problem problem(model, 1, simd);
-    first_order::PackedProblem packed(problem, {}, nullptr, backend, 0);
+    Problem problem(model, 1, simd);
+    if (backend == Backend::kCuda) problem.matrix = cuda::upload_matrix(problem.matrix->on_host(), 0);
+    first_order::PackedProblem packed(problem);
     const rules::FirstOrderView& view = packed.view;
-    const std::int32_t word = view.matrix.entries[0];
-    REQUIRE(near(view.matrix.units[0] * rules::high_entry(word),
-                 packed.row_scale[0] * model.at(0, 0) * packed.column_scale[0], 1e-4));
     *view.settings = {0.25F, 0.25F, 0};
     packed.engine().advance();
-    const std::vector<double> wanted = reference_burst(view, 0.25);
+    const std::vector<double> wanted = reference_burst(view, as_packed(model, packed), 0.25);
     std::vector<float> found(view.columns.point, view.columns.point + std::ptrdiff_t{2} * view.matrix.words);
     found.insert(found.end(), view.rows.point, view.rows.point + view.matrix.rows);
     REQUIRE(std::ranges::equal(found, wanted, [](double a, double b) { return near(a, b, 1e-5); }));

@@ -50,9 +50,9 @@ void require_sound_answers(int count, int too_many, Backend backend, int start =
 }
 
 // The limit is one in 10,000. A slice at that rate has 2 on average, and 8 or more once in a thousand slices.
-TEST_CASE("Hard LPs on the CPU") { require_sound_answers(20'000 / kSlowdown, 8, Backend::kCpu); }
+TEST_CASE("Hard LPs on the CPU", "[long]") { require_sound_answers(20'000 / kSlowdown, 8, Backend::kCpu); }
 
-TEST_CASE("Hard LPs on the emulated GPU", "[gpu]") {
+TEST_CASE("Hard LPs on the emulated GPU", "[gpu][long]") {
   emulator::reset();
   require_sound_answers(500, 2, Backend::kCuda);
 }

@@ -1,17 +1,19 @@
-#include "presolve/core.hpp"
+#include "presolve/skew_matrix.hpp"
 
 #include <algorithm>
 #include <numeric>
+
+#include "memory.hpp"
 
 namespace denselp::presolve {
 namespace {
 
 /// Calls `take(major, minor, entry)` for the new matrix. Its majors are its rows if `by_rows`.
 template <class Take>
-void for_each_new_entry(const Core& core, const Recombination& plan, bool by_rows, int columns, Take take) {
+void for_each_new_entry(const SkewMatrix& matrix, const Recombination& plan, bool by_rows, int columns, Take take) {
   const Destination* const destinations = plan.destinations.data();
-  core.sweep([&](int node, auto entries) {
-    const Destination own = destinations[node];
+  matrix.sweep([&](int variable, auto entries) {
+    const Destination own = destinations[variable];
     const double factor = by_rows ? own.factor : -own.factor;
     for (int major = own.first; major < own.first + own.count; ++major) {
       entries([&](int neighbour, double entry) {
@@ -48,56 +50,57 @@ void sum_in_place(SparseMatrix& matrix, int minors) {
 
 }  // namespace
 
-std::vector<double> Core::outputs(std::span<const double> inputs) const {
-  std::vector<double> outputs(inputs.size());
+std::vector<double> SkewMatrix::activities(std::span<const double> values) const {
+  std::vector<double> activities(values.size());
   for (const rules::Axis axis : {rules::Axis::kRows, rules::Axis::kColumns}) {
     const bool for_rows = axis == rules::Axis::kRows;
-    const std::vector<int>& from = for_rows ? column_nodes : row_nodes;
-    const std::vector<int>& to = for_rows ? row_nodes : column_nodes;
+    const std::vector<int>& from = for_rows ? column_variables : row_variables;
+    const std::vector<int>& to = for_rows ? row_variables : column_variables;
     std::vector<double> gathered(from.size());
-    std::transform(from.begin(), from.end(), gathered.begin(), [&](int node) { return inputs[node]; });
-    if (std::all_of(gathered.begin(), gathered.end(), [](double input) { return input == 0; })) continue;
-    const std::vector<double> product = problem.matrix.estimate(axis, gathered);
-    for (std::size_t k = 0; k < to.size(); ++k) outputs[to[k]] = for_rows ? product[k] : -product[k];
+    std::transform(from.begin(), from.end(), gathered.begin(), [&](int variable) { return values[variable]; });
+    if (std::all_of(gathered.begin(), gathered.end(), [](double value) { return value == 0; })) continue;
+    const std::vector<double> product = stored->estimate(axis, gathered);
+    for (std::size_t k = 0; k < to.size(); ++k) activities[to[k]] = for_rows ? product[k] : -product[k];
   }
-  return outputs;
+  return activities;
 }
 
-Problem recombine(const Core& core, const Recombination& plan, Model vectors, int threads) {
-  const int rows = vectors.rows();
-  const int columns = vectors.columns();
+std::shared_ptr<const cpu::Matrix> recombine(const SkewMatrix& matrix, const Recombination& plan, int rows,
+                                             int columns) {
+  const int threads = matrix.stored->threads();
   const std::int64_t entries = std::int64_t{rows} * columns;
-  const bool by_rows = core.stores_rows() != plan.transposed;
+  const bool by_rows = matrix.stores_rows() != plan.transposed;
   SparseMatrix sparse;
   sparse.storage = by_rows ? Storage::kByRows : Storage::kByColumns;
-  bool dense = entries <= core.problem.matrix.nonzeros() + std::ssize(plan.destinations);
+  bool dense = entries <= matrix.stored->nonzeros() + std::ssize(plan.destinations);
   if (!dense) {
     sparse.starts.assign((by_rows ? rows : columns) + 2, 0);
-    for_each_new_entry(core, plan, by_rows, columns, [&](int major, int, double) { ++sparse.starts[major + 2]; });
+    for_each_new_entry(matrix, plan, by_rows, columns, [&](int major, int, double) { ++sparse.starts[major + 2]; });
     std::partial_sum(sparse.starts.begin(), sparse.starts.end(), sparse.starts.begin());
     dense = suits_dense_storage(sparse.starts.back(), entries);
   }
   if (dense) {
     Buffer buffer = allocate_matrix(rows, columns, "presolved matrix");
-    auto* const matrix = buffer.as<double>();
+    auto* const places = buffer.as<double>();
     const std::int64_t major_stride = by_rows ? columns : 1;
     const std::int64_t minor_stride = by_rows ? 1 : columns;
-    for_each_new_entry(core, plan, by_rows, columns, [=, adds = plan.adds_lines](int major, int minor, double entry) {
-      double& place = matrix[major * major_stride + minor * minor_stride];
-      place = adds ? sum_without_noise(place, entry) : entry;
-    });
-    return Problem::made_of(std::move(vectors), std::move(buffer), std::nullopt, threads);
+    for_each_new_entry(matrix, plan, by_rows, columns,
+                       [=, adds = plan.adds_vectors](int major, int minor, double entry) {
+                         double& place = places[major * major_stride + minor * minor_stride];
+                         place = adds ? sum_without_noise(place, entry) : entry;
+                       });
+    return cpu::Matrix::of(rows, columns, std::move(buffer), threads);
   }
   sparse.indices.resize(sparse.starts.back());
   sparse.values.resize(sparse.starts.back());
-  for_each_new_entry(core, plan, by_rows, columns, [&](int major, int minor, double entry) {
+  for_each_new_entry(matrix, plan, by_rows, columns, [&](int major, int minor, double entry) {
     const std::int64_t place = sparse.starts[major + 1]++;
     sparse.indices[place] = minor;
     sparse.values[place] = entry;
   });
   sparse.starts.pop_back();
-  if (plan.adds_lines) sum_in_place(sparse, by_rows ? columns : rows);
-  return Problem::made_of(std::move(vectors), {}, std::move(sparse), threads);
+  if (plan.adds_vectors) sum_in_place(sparse, by_rows ? columns : rows);
+  return cpu::Matrix::of(rows, columns, std::move(sparse), threads);
 }
 
 }  // namespace denselp::presolve

@@ -14,6 +14,9 @@ struct Staging {
   std::size_t pinned_bytes = 0;
 };
 
+/// Of device memory, and of pinned memory, for each device. It holds the three chunks of a batch that are under way.
+inline constexpr std::size_t kMostKeptBytes = 100 << 20;
+
 /// A Staging on the current device with at least this much memory, which goes back to the pool afterwards.
 class StagingLoan {
  public:
@@ -24,6 +27,7 @@ class StagingLoan {
     }
     if (staging_.pinned_bytes >= pinned_bytes) return;
     staging_.pinned = nullptr;
+    staging_.pinned_bytes = 0;
     staging_.pinned = acquire<decltype(staging_.pinned)>(
         "allocate pinned memory", [&](void** memory) { return cudaMallocHost(memory, pinned_bytes); });
     staging_.pinned_bytes = pinned_bytes;
@@ -36,7 +40,9 @@ class StagingLoan {
     const DeviceScope scope(staging_.device, std::nothrow);
     const cudaError_t error = cudaStreamSynchronize(stream());
     released(error);
-    if (error == cudaSuccess && std::uncaught_exceptions() == 0) Pool<Staging>::shared().give(std::move(staging_));
+    const std::size_t size = std::max(staging_.memory.bytes(), staging_.pinned_bytes);
+    if (error == cudaSuccess && std::uncaught_exceptions() == 0)
+      Pool<Staging>::shared().give(std::move(staging_), size, kMostKeptBytes);
   }
 
   cudaStream_t stream() const { return staging_.stream.get(); }
@@ -45,8 +51,7 @@ class StagingLoan {
 
  private:
   static Staging take(int device) {
-    std::optional<Staging> kept =
-        Pool<Staging>::shared().take([&](const Staging& one) { return one.device == device; });
+    std::optional<Staging> kept = Pool<Staging>::shared().take();
     return kept ? std::move(*kept) : Staging{device, make_stream()};
   }
 

@@ -1,4 +1,4 @@
-#include "model/memory.hpp"
+#include "memory.hpp"
 
 #include <fmt/core.h>
 #include <sys/resource.h>
@@ -43,6 +43,7 @@ double left_in_control_group() {
 }  // namespace
 
 void require_host_memory(double bytes, std::string_view purpose) {
+  // Reading the system's figures would slow a small solve.
   constexpr double kWorthAsking = 32e6;
   if (bytes < kWorthAsking) return;
   const double available =
@@ -52,6 +53,12 @@ void require_host_memory(double bytes, std::string_view purpose) {
   throw OutOfMemory(fmt::format(
       "{} needs {:.0f} MB of memory, and {:.0f} MB is available; if the model is sparse, use a sparse solver", purpose,
       bytes / 1e6, std::max(available, 0.0) / 1e6));
+}
+
+Buffer allocate_matrix(int rows, int columns, std::string_view purpose) {
+  const std::size_t bytes = sizeof(double) * rows * columns;
+  require_host_memory(static_cast<double>(bytes), fmt::format("the {} x {} {}", rows, columns, purpose));
+  return Buffer(bytes);
 }
 
 }  // namespace denselp

@@ -1,4 +1,4 @@
-#include "presolve/fusion.hpp"
+#include "presolve/merge.hpp"
 
 #include <algorithm>
 
@@ -49,54 +49,55 @@ bool all_finite(std::span<const double> levels) {
 
 }  // namespace
 
-std::optional<Curve> image_of(const Curve& curve, const Image& image, CurveStore& store) {
+std::optional<Curve> transformed(const Curve& curve, const ChangeOfVariable& change, CurveStore& store) {
   thread_local std::vector<double> levels;
-  const bool reversed = image.maps[kInput].scale < 0;
-  const auto mapped_coordinate = [&](int k) { return image.swapped ? other(curve.holds(k)) : curve.holds(k); };
+  const bool reversed = change.maps[kValue].scale < 0;
+  const auto mapped_coordinate = [&](int k) { return change.swapped ? other(curve.holds(k)) : curve.holds(k); };
   levels.resize(curve.size);
   for (int k = 0; k < curve.size; ++k) {
-    const Affine& map = image.maps[mapped_coordinate(k)];
+    const Affine& map = change.maps[mapped_coordinate(k)];
     levels[reversed ? curve.size - 1 - k : k] = sum_without_noise(curve.levels[k] * map.scale, map.offset);
   }
   if (!all_finite(levels)) return std::nullopt;
   return store.make(levels, mapped_coordinate(reversed ? curve.size - 1 : 0));
 }
 
-Point preimage(const Point& mapped, const Image& image, const Curve& curve, bool is_ray) {
-  Point point = {.segment = image.maps[kInput].scale < 0 ? curve.size - 1 - mapped.segment : mapped.segment};
-  for (const Coordinate coordinate : {kInput, kOutput}) {
-    const Affine& map = image.maps[coordinate];
-    point.at[image.swapped ? other(coordinate) : coordinate] =
+Point transformed_back(const Point& mapped, const ChangeOfVariable& change, const Curve& curve, bool is_ray) {
+  Point point = {.segment = change.maps[kValue].scale < 0 ? curve.size - 1 - mapped.segment : mapped.segment};
+  for (const Coordinate coordinate : {kValue, kActivity}) {
+    const Affine& map = change.maps[coordinate];
+    point.at[change.swapped ? other(coordinate) : coordinate] =
         (mapped.at[coordinate] - (is_ray ? 0 : map.offset)) / map.scale;
   }
   return point;
 }
 
-std::optional<Fusion> Fusion::make(CurveModel& model, int keeper, int absorbed, Coordinate common, const Image& image) {
-  const std::optional<Curve> mapped = image_of(model.curves[absorbed], image, model.store);
+std::optional<Merge> Merge::make(CurveModel& model, int survivor, int absorbed, Coordinate common,
+                                 const ChangeOfVariable& change) {
+  const std::optional<Curve> mapped = transformed(model.curves[absorbed], change, model.store);
   if (!mapped) return std::nullopt;
-  Fusion fusion;
-  fusion.keeper_ = keeper;
-  fusion.absorbed_ = absorbed;
-  fusion.common_ = common;
-  fusion.image_ = image;
-  fusion.kept_ = model.curves[keeper];
-  fusion.mapped_ = *mapped;
+  Merge merge;
+  merge.survivor_ = survivor;
+  merge.absorbed_ = absorbed;
+  merge.common_ = common;
+  merge.change_ = change;
+  merge.kept_ = model.curves[survivor];
+  merge.mapped_ = *mapped;
   thread_local std::vector<double> levels;
   levels.clear();
   Coordinate first = common;
-  const bool exists = walk_sum({fusion.kept_, fusion.mapped_}, common, [&](const Step& step) {
+  const bool exists = walk_sum({merge.kept_, merge.mapped_}, common, [&](const Step& step) {
     if (levels.empty() && step.moving < 0) first = other(common);
     levels.push_back(step.level);
   });
   if (!exists || !all_finite(levels)) return std::nullopt;
-  model.curves[keeper] = model.store.make(levels, first);
+  model.curves[survivor] = model.store.make(levels, first);
   model.remove(absorbed);
-  return fusion;
+  return merge;
 }
 
-void Fusion::undo(Solution& solution) const {
-  Point& kept = solution.points[keeper_];
+void Merge::undo(Solution& solution) const {
+  Point& kept = solution.points[survivor_];
   const Coordinate summed = other(common_);
   const double sum = kept.at[summed];
   // A ray follows the first or the last segment.
@@ -116,13 +117,13 @@ void Fusion::undo(Solution& solution) const {
     kept.at[summed] = sum - mapped.at[summed];
   }
   kept.segment = found.segments[0];
-  solution.points[absorbed_] = preimage(mapped, image_, mapped_, solution.is_ray);
+  solution.points[absorbed_] = transformed_back(mapped, change_, mapped_, solution.is_ray);
 }
 
-void record(CurveModel& model, std::vector<Fusion> fusions) {
-  if (fusions.empty()) return;
-  model.undos.emplace_back([fusions = std::move(fusions)](Solution& solution) {
-    std::for_each(fusions.rbegin(), fusions.rend(), [&](const Fusion& fusion) { fusion.undo(solution); });
+void record(CurveModel& model, std::vector<Merge> merges) {
+  if (merges.empty()) return;
+  model.undos.emplace_back([merges = std::move(merges)](Solution& solution) {
+    std::for_each(merges.rbegin(), merges.rend(), [&](const Merge& merge) { merge.undo(solution); });
   });
 }
 

@@ -1,0 +1,50 @@
+"""Check that the folders of host/ and kernels/ include each other in one direction only."""
+
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+# A folder may include itself and those in earlier layers, but none beside it.
+LAYERS = (
+    ("kernels/rules",),
+    ("kernels",),
+    ("kernels/cpu",),
+    ("kernels/cuda",),
+    ("host/model",),
+    ("host/tableau",),
+    ("host/verify",),
+    ("host/simplex",),
+    ("host/presolve", "host/start"),
+    ("host/pipeline",),
+    ("host/batch", "host/integer", "host/analysis"),
+    ("host/io",),
+    ("host/api",),
+    ("host/cli",),
+)
+HEIGHTS = {folder: height for height, layer in enumerate(LAYERS) for folder in layer}
+
+
+def folder_of(path: Path, root: Path) -> str:
+    return "/".join(path.relative_to(root).parent.parts[:2])
+
+
+def find_faults(root: Path) -> list[str]:
+    faults = []
+    for source in sorted(path for top in ("host", "kernels") for path in (root / top).rglob("*.*")):
+        if source.suffix not in (".cpp", ".hpp", ".cu", ".cuh"):
+            continue
+        own = folder_of(source, root)
+        if own not in HEIGHTS:
+            faults.append(f"{source.relative_to(root)}: {own} is in no layer; add it to .ci/layers.py")
+            continue
+        for name in re.findall(r'^#include "(.+)"', source.read_text(), re.MULTILINE):
+            places = (base / name for base in (source.parent, root / "host", root / "kernels"))
+            used = next((folder_of(place.resolve(), root) for place in places if place.exists()), own)
+            if used != own and HEIGHTS.get(used, 0) >= HEIGHTS[own]:
+                faults.append(f"{source.relative_to(root)} includes {name}, but {used} is not below {own}")
+    return faults
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(find_faults(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else ROOT)) or None)
