@@ -39,6 +39,7 @@ class BatchRun {
 
   BatchSummary on_host() {
     const BatchView& batch = job_.batch;
+    small_ = small_ && !needs_bulk_flips(batch);
     choose_engine();
     std::int64_t taken = 0;
     if (batch.count > 0 && keep_going(true)) {

@@ -7,23 +7,6 @@
 namespace denselp {
 namespace {
 
-/// Some problems of a job, as a job of their own in host memory.
-class Excerpt {
- public:
-  Excerpt(const rules::BatchJob& whole, const Sampler& sampler, std::span<const std::int64_t> problems)
-      : job(whole), memory_(PackedBatch(whole, std::ssize(problems), nullptr).bytes) {
-    const PackedBatch packed(whole, std::ssize(problems), memory_.as<char>());
-    sampler.fetch(problems, packed);
-    job.batch = packed.batch;
-    job.output = packed.output;
-  }
-
-  rules::BatchJob job;
-
- private:
-  Buffer memory_;
-};
-
 /// Whether most problems' costs are so near the first's that its optimum is a better start than the slack basis.
 bool has_near_costs(const BatchView& sample) {
   // Within half of their length, two cost vectors are at most 30 degrees apart.
@@ -41,13 +24,6 @@ bool has_near_costs(const BatchView& sample) {
     near += distance <= kNearShare * kNearShare * length ? 1 : 0;
   }
   return near > 0 && 2 * near >= sample.count - 1;
-}
-
-/// Single precision takes about half the time, so it pays if it answers half of the problems.
-bool single_pays(const rules::BatchJob& sample) {
-  const std::int64_t count = sample.batch.count;
-  cpu::BatchWorker(sample.batch.rows, sample.batch.columns).try_single(sample, 0, count);
-  return 2 * std::count(sample.output.status, sample.output.status + count, rules::kNeedsFallback) <= count;
 }
 
 }  // namespace
@@ -83,7 +59,6 @@ Sampler sampler_on_host(const BatchView& batch) {
 }
 
 void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend) {
-  constexpr std::int64_t kFewestForTrial = 256;  // In a shorter batch the trial would cost more than it could save.
   const BatchView& batch = job.batch;
   const bool in_lanes = backend == Backend::kCpu && cpu::suits_lanes(batch.rows, batch.columns);
   const bool shares_costs = batch.cost.problem_stride == 0;
@@ -93,17 +68,31 @@ void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend) {
   }
   const bool may_share = shares_matrix(batch) && (shares_costs || !in_lanes);
   job.tries_single = !in_lanes && rules::fits_single(batch.rows, batch.columns);
-  const bool needs_trial = job.tries_single && batch.count >= kFewestForTrial;
-  if (!may_share && !needs_trial) return;
+  if (!may_share) return;
 
   const std::vector<std::int64_t> sample = sampler.draw();
-  if (may_share && (shares_costs || has_near_costs(Excerpt(job, sampler, sample).job.batch))) {
-    job.sharing = rules::Sharing::kOptimum;
-    job.reference = sample.front();
-    job.tries_single = false;
-  } else if (needs_trial) {
-    job.tries_single = single_pays(Excerpt(job, sampler, sample).job);
+  if (!shares_costs) {
+    const Buffer memory(PackedBatch(job, std::ssize(sample), nullptr).bytes);
+    const PackedBatch fetched(job, std::ssize(sample), memory.as<char>());
+    sampler.fetch(sample, fetched);
+    if (!has_near_costs(fetched.batch)) return;
   }
+  job.sharing = rules::Sharing::kOptimum;
+  job.reference = sample.front();
+  job.tries_single = false;
+}
+
+bool needs_bulk_flips(const BatchView& batch) {
+  constexpr int kFewestBoxed = 700;  // The two ways take the same time from about here, whatever the number of rows.
+  if (batch.columns < kFewestBoxed || batch.count == 0) return false;
+  if (batch.count > 1 && shares_matrix(batch) && batch.cost.problem_stride == 0) return false;  // These start warm.
+  const std::int64_t typical = draw_sample(batch, 1).front();
+  int boxed = 0;
+  for (int j = 0; j < batch.columns; ++j) {
+    const double range = entry_of(batch.column_upper, typical, j) - entry_of(batch.column_lower, typical, j);
+    boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
+  }
+  return boxed >= kFewestBoxed;
 }
 
 bool gpus_would_win(const BatchView& batch, int gpus, int cores, bool cuda_has_started) {

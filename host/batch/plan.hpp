@@ -22,4 +22,8 @@ void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend);
 /// Whether `gpus` GPUs are expected to solve a batch of small problems from host memory sooner than `cores` cores.
 bool gpus_would_win(const BatchView& batch, int gpus, int cores, bool cuda_has_started);
 
+/// Whether the problems of a batch in host memory have so many boxed columns that they are better solved one by one. A
+/// batch engine's primal simplex flips one of those in an iteration, and the dual simplex thousands.
+bool needs_bulk_flips(const BatchView& batch);
+
 }  // namespace denselp

@@ -19,9 +19,6 @@ struct SumRange {
       magnitude += std::isinf(term) ? 0 : std::abs(term);
     }
   }
-  Interval interval() const {
-    return {unbounded[0] > 0 ? -kInfinity : ends[0], unbounded[1] > 0 ? kInfinity : ends[1]};
-  }
 };
 
 /// A longer vector seldom implies a bound by the sizes of its terms, so its range is followed only while they all have
@@ -29,6 +26,8 @@ struct SumRange {
 constexpr double kLongestRangedVector = 64;
 
 /// By variable: the minimum and maximum activity that the bounds on the neighbours' values allow, without the shift.
-std::vector<SumRange> activity_ranges(const CurveModel& model, const MatrixScan& scan);
+/// A `Range` is an Interval, or at more cost a SumRange.
+template <class Range>
+std::vector<Range> activity_ranges(const CurveModel& model, const MatrixScan& scan);
 
 }  // namespace denselp::presolve

@@ -64,7 +64,7 @@ std::vector<Doubleton> find_doubletons(const CurveModel& model, const MatrixScan
       if (roles[neighbour.variable] != Role::kNone || share_of(neighbour) < least_share) return false;
       if (is_free) return true;
       if (scan.fingerprint(neighbour.variable).degree > kLongestRangedVector) return false;
-      if (ranges.empty()) ranges = activity_ranges(model, scan);
+      if (ranges.empty()) ranges = activity_ranges<SumRange>(model, scan);
       return is_implied_free(model, curve.domain(kValue), neighbour, ranges[neighbour.variable]);
     };
     // The larger pivot, beside the rest of its vector, keeps the sum from growing.

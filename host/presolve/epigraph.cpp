@@ -231,20 +231,21 @@ std::optional<Curve> compose(const Epigraph& epigraph, std::span<const Inequalit
 
 /// By variable: whether the entries bear out what the fingerprints say of its neighbours' vectors.
 std::vector<char> confirm_candidates(const CurveModel& model, const MatrixScan& scan) {
-  std::vector<Multiple> claims(model.count());
+  std::vector<Multiple> claims;
   std::vector<int> unconfirmed(model.count(), -1);  // How many of a variable's neighbours are left to confirm.
   std::vector<Neighbour> neighbours;
   for (int variable = 0; variable < model.count(); ++variable) {
     scan.list_neighbours(variable, neighbours);
     if (neighbours.size() < 2 || side_of(model.curves[neighbours[0].variable]) == 0) continue;
+    claims.resize(model.count());
     unconfirmed[variable] = static_cast<int>(neighbours.size()) - 1;
     for (const Neighbour& neighbour : std::span(neighbours).subspan(1)) {
       const std::optional<double> ratio = scan.ratio_apart_from(variable, neighbours[0], neighbour);
       if (ratio && claims[neighbour.variable].of < 0)
-        claims[neighbour.variable] = {neighbours[0].variable, *ratio, variable};
+        claims[neighbour.variable] = {neighbours[0].variable, variable, *ratio};
     }
   }
-  scan.confirm(claims);
+  if (!claims.empty()) scan.confirm(claims);
   std::vector<char> confirmed(model.count());
   for (const Multiple& claim : claims) {
     if (claim.of >= 0 && --unconfirmed[claim.apart_from] == 0) confirmed[claim.apart_from] = 1;

@@ -44,12 +44,12 @@ void undo(const SkewMatrix& matrix, const std::vector<FixedVariable>& fixed, Sol
 
 }  // namespace
 
-void remove_fixed(CurveModel& model, std::span<const SumRange> ranges) {
+void remove_fixed(CurveModel& model, std::span<const Interval> ranges) {
   std::vector<FixedVariable> fixed;
   for (int variable = 0; variable < model.count(); ++variable) {
     if (model.is_present[variable] == 0) continue;
     if (const std::optional<Piece> piece =
-            piece_around(model.curves[variable], ranges[variable].interval(), model.shifts[variable]))
+            piece_around(model.curves[variable], ranges[variable], model.shifts[variable]))
       fixed.push_back({variable, model.curves[variable], *piece, model.shifts[variable]});
   }
   if (fixed.empty()) return;

@@ -64,12 +64,12 @@ void undo(const SkewMatrix& matrix, const std::vector<Forcing>& all, Solution& s
 
 }  // namespace
 
-void remove_forcing(CurveModel& model, std::span<const SumRange> ranges) {
+void remove_forcing(CurveModel& model, std::span<const Interval> ranges) {
   std::vector<Forcing> found;
   std::vector<int> place(model.count(), -1);  // In `found`.
   for (int variable = 0; variable < model.count(); ++variable) {
     if (model.is_present[variable] == 0) continue;
-    const int side = forced_side(model.curves[variable], ranges[variable].interval(), model.shifts[variable]);
+    const int side = forced_side(model.curves[variable], ranges[variable], model.shifts[variable]);
     if (side == 0) continue;
     place[variable] = static_cast<int>(found.size());
     found.push_back({{variable, model.curves[variable], model.shifts[variable], side}});

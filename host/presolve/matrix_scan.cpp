@@ -101,40 +101,58 @@ std::optional<double> MatrixScan::ratio_apart_from(int variable, Neighbour from,
 }
 
 void MatrixScan::confirm(std::vector<Multiple>& claims) const {
-  const SkewMatrix& matrix = *model_.matrix;
   bool any[2] = {false, false};  // By whether the vectors are stored.
-  for (int variable = 0; variable < model_.count(); ++variable)
-    any[model_.is_row(variable) == matrix.stores_rows() ? 1 : 0] |= claims[variable].of >= 0;
-  if (!any[0] && !any[1]) return;
-  std::vector<Neighbour> scattered(
-      model_.count());  // One stored vector by neighbour, each entry marked with that vector.
-  const auto scatter = [&](int variable) {
-    const auto major =
-        std::ranges::lower_bound(matrix.stored_variables(), variable) - matrix.stored_variables().begin();
-    matrix.for_each_entry(static_cast<int>(major), [&](int neighbour, double entry) {
-      scattered[neighbour] = {variable, entry};
-      return true;
-    });
-  };
-  const auto compare = [&](Multiple& claim, int place, double entry, Neighbour found, int stored) {
-    if (place == claim.apart_from || weights_[place].degree == 0) return;
-    if (found.variable != stored || !nearly_equal(entry, claim.ratio * found.entry)) claim.of = -1;
-  };
-  matrix.sweep([&](int variable, auto entries) {
-    if (Multiple& claim = claims[variable]; claim.of >= 0) {
-      scatter(claim.of);
-      entries([&](int neighbour, double entry) {
-        compare(claim, neighbour, entry, scattered[neighbour], claim.of);
-        return claim.of >= 0;
+  for (int variable = 0; variable < model_.count(); ++variable) {
+    if (claims[variable].of >= 0) any[model_.is_row(variable) == model_.matrix->stores_rows() ? 1 : 0] = true;
+  }
+  if (any[1]) confirm_stored(claims);
+  if (any[0]) confirm_crossing(claims);
+}
+
+void MatrixScan::confirm_stored(std::vector<Multiple>& claims) const {
+  const SkewMatrix& matrix = *model_.matrix;
+  const std::vector<int>& variables = matrix.stored_variables();
+  std::vector<int> majors(model_.count());
+  for (int major = 0; major < std::ssize(variables); ++major) majors[variables[major]] = major;
+  std::vector<double> expected(model_.count());  // By neighbour. It is all zeros between two claims.
+  for (const int variable : variables) {
+    const Multiple claim = claims[variable];
+    if (claim.of < 0) continue;
+    const auto for_each_expected = [&](double ratio) {
+      matrix.for_each_entry(majors[claim.of], [&, to = expected.data()](int neighbour, double entry) {
+        to[neighbour] = ratio * entry;
+        return true;
       });
-    }
-    if (!any[0]) return;
-    scatter(variable);
+    };
+    for_each_expected(claim.ratio);
+    matrix.for_each_entry(majors[variable], [&, from = expected.data()](int neighbour, double entry) {
+      const bool holds = nearly_equal(entry, from[neighbour]) || excuses(claim, neighbour);
+      if (!holds) claims[variable].of = -1;
+      return holds;
+    });
+    for_each_expected(0);
+  }
+}
+
+/// Each stored vector has one entry of both vectors of a claim. The later of the two is usually the claimant's.
+void MatrixScan::confirm_crossing(std::vector<Multiple>& claims) const {
+  std::vector<Neighbour> seen(model_.count());  // By neighbour: the latest stored vector with an entry for it.
+  std::vector<Neighbour> waiting;
+  model_.matrix->sweep([&, all = claims.data(), latest = seen.data()](int variable, auto entries) {
+    // A stored vector that is a multiple of another says nothing new.
+    if (weights_[variable].degree == 0 || (all[variable].of >= 0 && all[variable].apart_from < 0)) return;
+    const auto holds = [&](const Multiple& claim, double entry) {
+      return latest[claim.of].variable == variable && nearly_equal(entry, claim.ratio * latest[claim.of].entry);
+    };
     entries([&](int neighbour, double entry) {
-      if (Multiple& claim = claims[neighbour]; claim.of >= 0)
-        compare(claim, variable, entry, scattered[claim.of], variable);
+      latest[neighbour] = {variable, entry};
+      if (all[neighbour].of >= 0 && !holds(all[neighbour], entry)) waiting.push_back({neighbour, entry});
       return true;
     });
+    for (const auto [claimant, entry] : waiting) {
+      if (!holds(all[claimant], entry) && !excuses(all[claimant], variable)) all[claimant].of = -1;
+    }
+    waiting.clear();
   });
 }
 

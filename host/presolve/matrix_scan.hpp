@@ -31,8 +31,8 @@ struct Neighbour {
 /// `apart_from`.
 struct Multiple {
   int of = -1;  ///< -1 if there is no claim.
-  double ratio = 0;
   int apart_from = -1;
+  double ratio = 0;
 };
 
 /// What one pass over the matrix learns of the vectors. It stays true of the variables that remain, until vectors are
@@ -60,6 +60,12 @@ class MatrixScan {
 
  private:
   void list_few_neighbours();
+  void confirm_stored(std::vector<Multiple>& claims) const;
+  void confirm_crossing(std::vector<Multiple>& claims) const;
+  /// Whether a claim says nothing of the entries for this neighbour.
+  bool excuses(const Multiple& claim, int neighbour) const {
+    return neighbour == claim.apart_from || weights_[neighbour].degree == 0;
+  }
 
   const CurveModel& model_;
   std::vector<double> largest_;

@@ -44,7 +44,8 @@ std::vector<Multiple> find_multiples(const CurveModel& model, const MatrixScan& 
       if (!ratio) continue;
       // Two entries give the ratio with less rounding than two long sums do.
       const double sharper = std::copysign(scan.largest(variable) / scan.largest(slot.variable), *ratio);
-      multiples[variable] = {slot.variable, std::abs(sharper / *ratio - 1) <= rules::kPresolveNoise ? sharper : *ratio};
+      multiples[variable] = {slot.variable, -1,
+                             std::abs(sharper / *ratio - 1) <= rules::kPresolveNoise ? sharper : *ratio};
       break;
     }
   }

@@ -26,7 +26,7 @@ void reduce(CurveModel& model, const Limits& limits) {
     assert(before == std::ranges::count(model.is_present, 1) && "no variable is removed twice");
     const MatrixScan scan(model, round);
     if (limits.should_stop()) return;
-    const std::vector<SumRange> ranges = activity_ranges(model, scan);
+    const std::vector<Interval> ranges = activity_ranges<Interval>(model, scan);
     remove_fixed(model, ranges);
     if (model.remaining() == before) remove_forcing(model, ranges);  // Otherwise the ranges are out of date.
     const int fixed = before - model.remaining();

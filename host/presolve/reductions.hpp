@@ -6,10 +6,10 @@
 namespace denselp::presolve {
 
 /// Variables whose value is known: fixed, empty and dominated columns, and free, empty and redundant rows.
-void remove_fixed(CurveModel& model, std::span<const SumRange> ranges);
+void remove_fixed(CurveModel& model, std::span<const Interval> ranges);
 
 /// Rows that hold only with all their columns on a bound, and the columns that do the same to their rows' duals.
-void remove_forcing(CurveModel& model, std::span<const SumRange> ranges);
+void remove_forcing(CurveModel& model, std::span<const Interval> ranges);
 
 /// Vectors that are multiples of each other: split variables, opposite rows, duplicates.
 void merge_parallel(CurveModel& model, const MatrixScan& scan);

@@ -98,7 +98,7 @@ __device__ float sum_band(const FirstOrderView& view, int first, int begin, int 
     scratch.y[thread] = top + thread < end ? view.rows.next[top + thread] * view.matrix.units[top + thread] : 0;
     __syncthreads();
     const int height = w >= view.matrix.words ? 0 : end - top < kBlockSize ? end - top : kBlockSize;
-    for_each_loaded(
+    for_each_loaded<4>(
         warp_in_block(), height, kWarpsPerBlock,
         [&](int i) {
           return scratch.y[i] != 0 ? load_quad(view.matrix.entries + std::int64_t{top + i} * view.matrix.words + w)
@@ -166,7 +166,7 @@ void enqueue_products(const FirstOrderView& view, const Tiling& tiling, int step
 }  // namespace
 
 Tiling tiling_for(const rules::PackedMatrix& matrix, const Queue& queue) {
-  constexpr int kLeastRowsPerBand = 64;  // One group of loads for each warp.
+  constexpr int kLeastRowsPerBand = 64;  // Fewer would not pay for adding up the bands.
   const int tiles = (matrix.words + kWordsPerTile - 1) / kWordsPerTile;
   return {tiles, std::max(1, std::min(queue.most_blocks() / tiles, matrix.rows / kLeastRowsPerBand)), nullptr, nullptr};
 }

@@ -62,12 +62,17 @@ nb::object to_array(std::vector<T> values) {
   return nb::cast(nb::ndarray<nb::numpy, Number>(kept->data(), {kept->size()}, owner));
 }
 
+/// The `raised` of this thread's innermost without_gil(). Printing runs the signal handlers too, and reports there.
+inline thread_local std::optional<nb::python_error>* raised_in_solve = nullptr;
+
 /// Runs `work(interrupted)` without the GIL. `interrupted` runs Python's signal handlers now and then. What one of them
 /// raises is left in `raised`.
 template <class Work>
 auto without_gil(Work work, std::optional<nb::python_error>& raised) {
   constexpr double kPollInterval = 0.05;
   Stopwatch since_poll;
+  const auto restore = [outer = std::exchange(raised_in_solve, &raised)](void*) { raised_in_solve = outer; };
+  const std::unique_ptr<void, decltype(restore)> scope(&raised, restore);
   const nb::gil_scoped_release released;
   return work([&] {
     if (!raised && since_poll.seconds() >= kPollInterval) {

@@ -15,7 +15,12 @@ class Printer {
     if (seconds - printed_at_ < std::clamp(printed_at_ / 2, Options{}.progress_interval, 5.0)) return;
     printed_at_ = seconds;
     const nb::gil_scoped_acquire held;
-    nb::print(fmt::format("{:7.1f} s  {}", seconds, line()).c_str());
+    try {
+      nb::print(fmt::format("{:7.1f} s  {}", seconds, line()).c_str());
+    } catch (nb::python_error& error) {
+      if (raised_in_solve == nullptr) throw;
+      if (!*raised_in_solve) raised_in_solve->emplace(std::move(error));
+    }
   }
 
  private:

@@ -22,7 +22,9 @@ def test_every_engine_is_timed_and_compared(tmp_path):
         assert [engine["answer"] for engine in problem["engines"]] == ["agrees"] * 3
         assert cuda["speed_up"]["cpu"] == pytest.approx(cpu["seconds"]["median"] / cuda["seconds"]["median"])
         assert ("seconds_without_transfers" in cuda, textbook["engine"]) == (True, "textbook")
+        assert problem["batch"] or {"upload", "pivots", "check"} <= set(cuda["seconds_by_stage"])
     assert "cuda, no transfers" in run.stdout
+    assert "Stage on the GPU" in run.stdout
     assert "emulator" in run.stdout
     assert "emulator" in "".join(ElementTree.parse(tmp_path / "bench.svg").getroot().itertext())
 
@@ -47,6 +49,7 @@ def test_bad_requests():
     assert denselp("selftest", "--backend", "cuda", env=NO_GPU).returncode == 3
 
 
+@pytest.mark.long
 def test_selftest():
     emulated = denselp("selftest", program="denselp-emulated", text=True)
     assert (emulated.returncode, " 0 failed" in emulated.stdout) == (0, True)

@@ -76,6 +76,19 @@ def test_integer_batches():
         assert result.x[k].tolist() == alone.x.tolist()
 
 
+def test_ctrl_c_while_progress_is_printed_keeps_the_finished_results(monkeypatch):
+    class Interrupted:
+        def write(self, text):
+            raise KeyboardInterrupt
+
+    problem = member(stacked(1, 60, 0, 60), 0)
+    varying = denselp.Varying(problem["A_ub"], rows={0: np.broadcast_to(problem["A_ub"][0], (10**6, 60))})
+    with pytest.raises(KeyboardInterrupt) as caught, monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", Interrupted())
+        denselp.linprog_batch(**problem | {"A_ub": varying}, outputs=["fun"], options={"disp": True, "backend": "cpu"})
+    assert (caught.value.result.status[0], caught.value.result.status[-1]) == (0, 1)
+
+
 def test_ctrl_c_keeps_the_finished_results_and_disp_shows_progress(capsys):
     problem = member(stacked(1, 60, 0, 60), 0)
     matrices = np.broadcast_to(problem["A_ub"], (10**6, 60, 60))
@@ -98,3 +111,13 @@ def test_ctrl_c_keeps_the_finished_results_and_disp_shows_progress(capsys):
     assert (result.status[0], result.status[-1]) == (0, 1)
     assert result.fun[result.success] == pytest.approx(denselp.linprog(**problem).fun)
     assert "of 1000000 problems" in capsys.readouterr().out
+
+
+def test_members_with_many_boxed_columns_flip_them_in_bulk():
+    draw = np.random.default_rng(0)
+    matrices, costs = draw.normal(size=(2, 3, 2000)), draw.normal(size=(2, 2000))
+    result = denselp.linprog_batch(costs, A_eq=matrices, b_eq=0.3 * matrices.sum(2), bounds=(0, 1))
+    for k in range(2):
+        alone = denselp.linprog(costs[k], A_eq=matrices[k], b_eq=0.3 * matrices[k].sum(1), bounds=(0, 1))
+        assert result.fun[k] == pytest.approx(alone.fun)
+    assert result.nit.max() < 50

@@ -45,7 +45,8 @@ int main(void) {
   denselp_set_row_bounds(handle, 0, 0, 8);
   denselp_add_row(handle, cost, -INFINITY, 5);
   denselp_add_column(handle, cost, 9, 0, 1);
-  printf("%g%s\n", optimum(), denselp_get_warnings(handle));
+  printf("%g\n", optimum());
+  if (denselp_get_warnings(handle) == NULL) return 1;
 
   const int refused = denselp_read(handle, "absent.lp") == DENSELP_BAD_INPUT && strlen(denselp_version()) > 0;
   denselp_destroy(handle);

@@ -124,26 +124,6 @@ TEST_CASE("Single precision answers nearly every sound problem, rays included") 
   }
 }
 
-TEST_CASE("A batch that single precision cannot answer does not try it, wherever its hard problems stand") {
-  const auto tries_single = [](int hard, bool hard_first) {
-    StackedModels stacked;
-    for (int k = 0; k < 300; ++k) {
-      const int seed = hard_first ? k : 299 - k;
-      Model model = bench::make_problem("gauss", 20, 20, seed);
-      for (int j = 0; j < 20 && seed < hard; ++j) model.at(3, j) *= 1e-15;
-      stacked.add(model);
-    }
-    BatchResult result(300, 20, 20);
-    rules::BatchJob job = make_batch_job(stacked.view(), result.output(), {});
-    plan_batch(job, sampler_on_host(job.batch), Backend::kCpu);
-    return job.tries_single;
-  };
-  for (const bool hard_first : {true, false}) {
-    REQUIRE(tries_single(20, hard_first));
-    REQUIRE_FALSE(tries_single(280, hard_first));
-  }
-}
-
 TEST_CASE("Costs and bounds that vary together share a start, at any size") {
   const auto [rows, columns] = GENERATE(std::pair(30, 40), std::pair(150, 220), std::pair(300, 340));
   const auto [costs, bounds] = GENERATE(std::pair(true, true), std::pair(false, true), std::pair(true, false));

@@ -51,11 +51,13 @@ Result restarted(const Model& model, const Result& result) {
 // With no simplex afterwards to mend it, the undo alone must give an optimal point and basis, from either orientation.
 TEST_CASE("Each reduction is undone") {
   using Reduction = std::function<void(CurveModel&, const MatrixScan&)>;
-  const auto fix = [](CurveModel& model, const MatrixScan& scan) { remove_fixed(model, activity_ranges(model, scan)); };
+  const auto fix = [](CurveModel& model, const MatrixScan& scan) {
+    remove_fixed(model, activity_ranges<Interval>(model, scan));
+  };
   const std::map<std::string, Reduction> reductions = {
       {"fixed", fix},
-      {"forcing",
-       [](CurveModel& model, const MatrixScan& scan) { remove_forcing(model, activity_ranges(model, scan)); }},
+      {"forcing", [](CurveModel& model,
+                     const MatrixScan& scan) { remove_forcing(model, activity_ranges<Interval>(model, scan)); }},
       {"parallel", merge_parallel},
       {"singleton", absorb_singletons},
       {"epigraph", compose_epigraphs},
