@@ -1,17 +1,25 @@
 """What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of whole solves."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from common import make_problem
+import numpy as np
+from common import make_problem, median_seconds, run_denselp
 from kernel_resources import Kernel, assemble, compile_to_ptx
 
 import denselp
 
-LAUNCH_SECONDS = 4e-6  # Assumed for each kernel of a replayed graph, its reductions' latency included.
-WAIT_SECONDS = 2e-5  # Assumed for each time that the host waits for the device.
-START_SECONDS = 1.0  # Assumed for starting CUDA and loading cuBLAS, once in a process.
-LINK_BYTES_PER_SECOND = 12e9  # Assumed for a copy from pageable memory.
+# From the simulation that docs/performance.md describes.
+PIVOT_CYCLES = {512: 16_200, 2048: 19_200, 4096: 25_000}
+SHARE_OF_BANDWIDTH = 0.7
+
+# Assumed.
+LAUNCH_SECONDS = 3e-6  # Between two kernels.
+WAIT_SECONDS = 2e-5  # For each time that the host waits for the device.
+ALLOCATION_SECONDS = 5e-3  # For about a hundred allocations, and two graphs.
+PANEL_COLUMN_SECONDS = 5e-6  # A barrier of the grid, and three trips to the L2 cache.
+WORKING_SET_MARGIN = 1.25  # Its side, over the number of basic columns.
 
 
 class Gpu(NamedTuple):
@@ -22,12 +30,15 @@ class Gpu(NamedTuple):
     warps_per_processor: int
     bytes_per_second: float
     flops: float
+    hertz: float
+    link_bytes_per_second: float  # About three quarters of its PCIe generation's peak.
 
 
 GPUS = (
-    Gpu("A100", 80, 64, 1.555e12, 19.5e12),
-    Gpu("H100", 90, 64, 3.35e12, 67e12),
-    Gpu("RTX 4090", 89, 48, 1.008e12, 1.29e12),
+    Gpu("T4", 75, 32, 0.32e12, 0.25e12, 1.59e9, 12e9),
+    Gpu("A100", 80, 64, 1.555e12, 19.5e12, 1.41e9, 24e9),
+    Gpu("H100", 90, 64, 3.35e12, 67e12, 1.98e9, 48e9),
+    Gpu("RTX 4090", 89, 48, 1.008e12, 1.29e12, 2.52e9, 24e9),
 )
 
 
@@ -47,33 +58,51 @@ def print_resources() -> None:
         print(f"| `{name}` | {' | '.join(cells)} | {sum(kernel.spilled_bytes for kernel in each.values())} |")
 
 
-def stage_seconds(n: int, result: denselp.Result, gpu: Gpu) -> tuple[float, float, float, float]:
-    """The transfers, the first-order steps, the installing and the pivots of an n x n problem.
+def copy_in_chunks(matrix: np.ndarray) -> None:
+    """What one host thread does to feed the link."""
+    entries, chunk = matrix.reshape(-1), np.empty(1 << 20)
+    for first in range(0, len(entries), len(chunk)):
+        part = entries[first : first + len(chunk)]
+        chunk[: len(part)] = part
 
-    The counts of steps and pivots are those of the CPU engine's solve. The launches for each are the emulator's counts.
-    """
-    k = 32 if n < 2000 else 64
-    # A contiguous and a strided vector read and cleared, the pending factors, the sketch, and a dozen vectors.
-    vectors = (16 + 64 + 8 * k + 256 + 200) * n / gpu.bytes_per_second
-    product = max(16 * n * n / k / gpu.bytes_per_second, 2 * n * n / gpu.flops)
-    pivot = (2 + 2 / k) * LAUNCH_SECONDS + WAIT_SECONDS / k + vectors + product
-    step = 3 * LAUNCH_SECONDS + 2 * 2 * n * n / gpu.bytes_per_second  # Two passes over 16-bit entries.
+
+def stage_seconds(n: int, result: denselp.Result, copying: float, gpu: Gpu) -> tuple[float, ...]:
+    """The upload, the start, the installing and the pivots of an n x n problem, by the CPU engine's counts."""
+    bandwidth = SHARE_OF_BANDWIDTH * gpu.bytes_per_second
     installed = int((result.basis.columns == 0).sum())
-    transfer = (8 + 2) * n * n / LINK_BYTES_PER_SECOND
-    return transfer, result.first_order_steps * step, installed * pivot, result.iterations * pivot
+    side = WORKING_SET_MARGIN * installed
+    k = 32 if side < 2000 else 64
+
+    def passes(count: float, length: float) -> float:
+        """Over a square matrix of doubles. A compensated product takes a dozen operations for each entry."""
+        return count * (max(8 * length**2 / bandwidth, 12 * length**2 / gpu.flops) + LAUNCH_SECONDS + WAIT_SECONDS)
+
+    upload = max(copying, 8 * n * n / gpu.link_bytes_per_second) + passes(2, n) + ALLOCATION_SECONDS
+    # A step reads the 16-bit matrix once, and then its rows with y != 0. The spectrum and the norm take 13 more.
+    step = 2 * LAUNCH_SECONDS + WAIT_SECONDS / 10 + 2 * n * (n + side) / bandwidth
+    start = passes(4, n) + (result.first_order_steps + 13) * step
+    product = max(16 * side**2 / bandwidth, 2 * k * side**2 / gpu.flops) + LAUNCH_SECONDS + WAIT_SECONDS
+    # The working set is gathered, measured and filled, its values are refined, and the whole matrix prices it.
+    installing = installed * PANEL_COLUMN_SECONDS + math.ceil(installed / k) * product + passes(20, side) + passes(3, n)
+    cycles = float(np.interp(side, list(PIVOT_CYCLES), list(PIVOT_CYCLES.values()))) * max(1, side / max(PIVOT_CYCLES))
+    pivots = result.iterations * (cycles / gpu.hertz + 2 * LAUNCH_SECONDS + product / k)
+    return upload, start, installing, pivots
 
 
-def print_model() -> None:
-    print("\nA model, not a measurement, in ms:\n")
-    print("| `gauss` | GPU | transfer | start | installing | pivots | sum | with start-up |\n" + "|---" * 8 + "|")
-    for n in (1000, 4000, 8000):
-        result = denselp.solve(make_problem("gauss", n, n), backend="cpu")
-        for gpu in GPUS:
-            stages = stage_seconds(n, result, gpu)
-            cells = " | ".join(f"{1e3 * time:.0f}" for time in (*stages, sum(stages), sum(stages) + START_SECONDS))
-            print(f"| {n} | {gpu.name} | {cells} |")
+def print_model(n: int) -> None:
+    model = make_problem("gauss", n, n)
+    result = denselp.solve(model, backend="cpu")
+    copying = median_seconds(lambda: copy_in_chunks(np.asarray(model.matrix)))
+    checking = median_seconds(lambda: denselp.check(model, result), 3)
+    on_cpu = run_denselp(model).seconds
+    for gpu in GPUS:
+        stages = (*stage_seconds(n, result, copying, gpu), checking)
+        print(f"| {n} | {gpu.name} | {' | '.join(f'{1e3 * time:.0f}' for time in (*stages, sum(stages), on_cpu))} |")
 
 
 if __name__ == "__main__":
     print_resources()
-    print_model()
+    print("\nA model, not a measurement, in ms:\n")
+    print("| `gauss` | GPU | upload | start | installing | pivots | check | sum | one CPU core |\n" + "|---" * 9 + "|")
+    for size in (500, 1000, 4000, 8000):
+        print_model(size)

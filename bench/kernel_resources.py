@@ -23,7 +23,11 @@ class Kernel(NamedTuple):
 
 def compile_to_ptx(folder: str, architecture: int) -> str:
     """The sources that hold kernels in one folder of the project, compiled as one."""
-    sources = [source for source in sorted((ROOT / folder).glob("*.cu")) if "__global__" in source.read_text()]
+    sources = [
+        source
+        for source in sorted((ROOT / folder).glob("*.cu"))
+        if re.search("__global__|row_reduction", source.read_text())
+    ]
     includes = [f"-I{ROOT / path}" for path in ("include", "kernels", "kernels/cuda/platform")]
     with tempfile.TemporaryDirectory() as scratch:
         joined = Path(scratch, "joined.cu")
@@ -34,7 +38,7 @@ def compile_to_ptx(folder: str, architecture: int) -> str:
 
 
 def assemble(ptx: str, architecture: int) -> dict[str, Kernel]:
-    """The project's kernels by name, with the numbers and flags among their template arguments."""
+    """The project's kernels by name, with their template arguments."""
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "kernels.ptx").write_text(ptx)
         command = ["ptxas", "-v", "--fmad=false", f"-arch=sm_{architecture}", "kernels.ptx"]
@@ -45,7 +49,10 @@ def assemble(ptx: str, architecture: int) -> dict[str, Kernel]:
         name = re.search(r"(\w+)_kernel(<.*?>(?=\(denselp))?", entry)
         if name is None or "denselp" not in entry.split("'")[0]:
             continue
-        variant = ", ".join(re.findall(r"\b(?:\d+|true|false)\b", name[2] or ""))
+        arguments = (
+            (name[2] or "").replace("(denselp::rules::Axis)0", "::Rows").replace("(denselp::rules::Axis)1", "::Columns")
+        )
+        variant = ", ".join(re.findall(r"\b(?:\d+|(?!ThreadTeam)[A-Z]\w+)\b", arguments))
         registers = int(re.findall(r"(\d+) registers", entry)[0])
         spilled = sum(int(count) for count in re.findall(r"(\d+) bytes spill stores", entry))
         kernels[name[1] + (f"<{variant}>" if variant else "")] = Kernel(registers, spilled)

@@ -19,13 +19,19 @@ double smallest_gpu_job(const Options& options) {
          (cuda::has_started() ? 1 : kColdStart);
 }
 
-Backend backend_for(std::int64_t entries, bool on_device, Limits& limits) {
-  // A working set that is on the device has no upload ahead of it, and the device is warm.
-  constexpr double kResidentAdvantage = 8;
+/// By the model in docs/performance.md, a GPU that has started wins on a much smaller dense matrix than on a sparse
+/// one, whose pivots cost the CPU little. A working set that is on the device has no upload ahead of it either.
+constexpr double kDenseAdvantage = 4;
+constexpr double kResidentAdvantage = 8;
+
+Backend backend_for(std::int64_t entries, bool is_dense, bool on_device, Limits& limits) {
   if (limits.gpu_has_failed) return Backend::kCpu;
   const Options& options = limits.options();
-  const BackendChoice choice =
-      choose_backend(options, options.device, static_cast<double>(entries) * (on_device ? kResidentAdvantage : 1));
+  const bool estimates = options.smallest_gpu_job == Options{}.smallest_gpu_job;
+  const double advantage = on_device                                      ? kResidentAdvantage
+                           : is_dense && estimates && cuda::has_started() ? kDenseAdvantage
+                                                                          : 1;
+  const BackendChoice choice = choose_backend(options, options.device, static_cast<double>(entries) * advantage);
   limits.warn(choice.warning);
   return choice.backend;
 }
@@ -78,8 +84,9 @@ BackendChoice choose_backend(const Options& options, int device, double entries)
 Problem validated_where_solved(const ModelView& model, Limits& limits) {
   const Options& options = limits.options();
   const bool goes_up = !has_integers(model) && !builds_on_host(options) && options.presolve != Presolve::kOn &&
-                       backend_for(std::ssize(model.matrix), false, limits) == Backend::kCuda &&
-                       looks_dense(model.matrix);
+                       wants_gpu(options, kDenseAdvantage * static_cast<double>(model.matrix.size())) &&
+                       looks_dense(model.matrix) &&
+                       backend_for(std::ssize(model.matrix), true, false, limits) == Backend::kCuda;
   if (goes_up) validate(model);
   try {
     const cpu::DenseMatrix dense = {model.matrix.data(), model.rows(), model.columns()};
@@ -117,8 +124,10 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
       throw;
     }
   };
-  const Backend backend =
-      session ? session->backend() : backend_for(matrix.entries(), matrix.backend() == Backend::kCuda, limits);
+  const Backend backend = session
+                              ? session->backend()
+                              : backend_for(matrix.entries(), suits_dense_storage(matrix.nonzeros(), matrix.entries()),
+                                            matrix.backend() == Backend::kCuda, limits);
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
   try {
     Result result = solve_on(Backend::kCuda);

@@ -120,7 +120,8 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
             solution.dual_vars = duals
             return solution
         # At a limit, the point where the solve stood is a solution only if it is feasible.
-        feasible = result.search.has_solution if result.search else result.residuals.primal <= _FEASIBLE
+        primal_residual = result.residuals.primal if result.residuals else np.inf
+        feasible = result.search.has_solution if result.search else primal_residual <= _FEASIBLE
         unknown = 0 if status == settings.OPTIMAL or feasible else np.nan
         values = {inverse_data[self.VAR_ID]: result.values + unknown}
         return Solution(status, result.objective + unknown, values, duals, facts)

@@ -36,7 +36,7 @@ class TestIntegers(suite.TestLinprogHiGHSMIP):
 
 
 # The others demand the wording of SciPy's errors or of HiGHS's messages. The next two tests cover what else they do.
-# milp's test_mip_rel_gap_passdown needs a search that stops short of a proof. TestIntegers has linprog's, which does not.
+# milp's test_mip_rel_gap_passdown needs a search that stops short of a proof. TestIntegers runs linprog's.
 for _name in (
     "test_milp_optional_args",
     "test_three_constraints_16878",

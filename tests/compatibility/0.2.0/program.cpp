@@ -58,7 +58,8 @@ int main() {
   BatchOutput output = results.output();
   output.confirmations = confirmations.data();
   solve_batch(batch, output);
-  require(results.objective[0] == -9 && results.objective[1] == -6.75 && confirmations[1] < Confirmation::kExtended, "a varying column");
+  require(results.objective[0] == -9 && results.objective[1] == -6.75 && confirmations[1] < Confirmation::kExtended,
+          "a varying column");
 
   model.integer = {1, 1};
   Options searching;
@@ -66,11 +67,13 @@ int main() {
   searching.node_limit = 100;
   searching.node_memory = 1e6;
   const Result whole = solve(model, searching);
-  require(whole.objective == -7 && whole.search && whole.search->has_solution && whole.search->gap == 0, "the integer optimum");
+  require(whole.objective == -7 && whole.search && whole.search->has_solution && whole.search->gap == 0,
+          "the integer optimum");
 
   sparse.model.row_upper = {-1};
   const Result infeasible = solve_sparse(sparse);
   bool irreducible = false;
   require(find_sparse_conflict(sparse, infeasible.ray).size() == 3, "the conflict");
-  require(find_irreducible_conflict(to_dense(sparse), infeasible.ray, {}, &irreducible).size() == 3 && irreducible, "the irreducible conflict");
+  require(find_irreducible_conflict(to_dense(sparse), infeasible.ray, {}, &irreducible).size() == 3 && irreducible,
+          "the irreducible conflict");
 }
