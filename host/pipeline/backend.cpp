@@ -5,6 +5,7 @@
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
+#include "start/sifting.hpp"
 
 namespace denselp {
 
@@ -19,19 +20,29 @@ double smallest_gpu_job(const Options& options) {
          (cuda::has_started() ? 1 : kColdStart);
 }
 
-/// By the model in docs/performance.md, a GPU that has started wins on a much smaller dense matrix than on a sparse
-/// one, whose pivots cost the CPU little. A working set that is on the device has no upload ahead of it either.
-constexpr double kDenseAdvantage = 4;
-constexpr double kResidentAdvantage = 8;
+struct Job {
+  int rows;
+  int columns;
+  bool is_dense;
+  bool on_device;
+  bool needs_tableau;  ///< Otherwise a start may yet solve it on a working set.
+};
 
-Backend backend_for(std::int64_t entries, bool is_dense, bool on_device, Limits& limits) {
+/// How much more a GPU gains on this job than on a sparse one of its size, whose pivots cost the CPU little. The
+/// factors follow from the model in docs/performance.md.
+double advantage_of(const Job& job, const Options& options) {
+  if (job.on_device) return 8;  // It has no upload ahead of it.
+  if (options.smallest_gpu_job != Options{}.smallest_gpu_job) return 1;
+  if (cuda::has_started()) return job.is_dense ? 4 : 1;
+  // Sifting makes only a few passes over a long, thin matrix, so it takes a far larger one to pay for starting CUDA.
+  return !job.needs_tableau && is_long_and_thin(job.rows, job.columns) ? 1.0 / 8 : 1;
+}
+
+Backend backend_for(const Job& job, Limits& limits) {
   if (limits.gpu_has_failed) return Backend::kCpu;
   const Options& options = limits.options();
-  const bool estimates = options.smallest_gpu_job == Options{}.smallest_gpu_job;
-  const double advantage = on_device                                      ? kResidentAdvantage
-                           : is_dense && estimates && cuda::has_started() ? kDenseAdvantage
-                                                                          : 1;
-  const BackendChoice choice = choose_backend(options, options.device, static_cast<double>(entries) * advantage);
+  const BackendChoice choice =
+      choose_backend(options, options.device, advantage_of(job, options) * job.rows * job.columns);
   limits.warn(choice.warning);
   return choice.backend;
 }
@@ -83,10 +94,10 @@ BackendChoice choose_backend(const Options& options, int device, double entries)
 
 Problem validated_where_solved(const ModelView& model, Limits& limits) {
   const Options& options = limits.options();
+  const Job job = {model.rows(), model.columns(), true, false, false};
   const bool goes_up = !has_integers(model) && !builds_on_host(options) && options.presolve != Presolve::kOn &&
-                       wants_gpu(options, kDenseAdvantage * static_cast<double>(model.matrix.size())) &&
-                       looks_dense(model.matrix) &&
-                       backend_for(std::ssize(model.matrix), true, false, limits) == Backend::kCuda;
+                       wants_gpu(options, advantage_of(job, options) * job.rows * job.columns) &&
+                       looks_dense(model.matrix) && backend_for(job, limits) == Backend::kCuda;
   if (goes_up) validate(model);
   try {
     const cpu::DenseMatrix dense = {model.matrix.data(), model.rows(), model.columns()};
@@ -124,10 +135,9 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
       throw;
     }
   };
-  const Backend backend = session
-                              ? session->backend()
-                              : backend_for(matrix.entries(), suits_dense_storage(matrix.nonzeros(), matrix.entries()),
-                                            matrix.backend() == Backend::kCuda, limits);
+  const Job job = {matrix.rows(), matrix.columns(), suits_dense_storage(matrix.nonzeros(), matrix.entries()),
+                   matrix.backend() == Backend::kCuda, needs_tableau};
+  const Backend backend = session ? session->backend() : backend_for(job, limits);
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
   try {
     Result result = solve_on(Backend::kCuda);

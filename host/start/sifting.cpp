@@ -79,15 +79,18 @@ std::vector<char> held_back_columns(const Problem& problem) {
 
 }  // namespace
 
-bool suits_sifting(const Problem& problem, const Options& options) {
+bool is_long_and_thin(int rows, int columns) {
   // Sifting takes about six rounds, on a set five times the short side, so a shorter long side gains nothing. Below the
   // least length, the whole tableau is in the cache.
   constexpr std::int64_t kLeastRatio = 30;
   constexpr int kShortestLongSide = 4000;
+  return std::max(rows, columns) >= std::max<std::int64_t>(kLeastRatio * std::min(rows, columns), kShortestLongSide);
+}
+
+bool suits_sifting(const Problem& problem, const Options& options) {
   const ModelView& model = problem.model;
   const int shorter = std::min(model.rows(), model.columns());
-  const bool is_long =
-      std::max(model.rows(), model.columns()) >= std::max<std::int64_t>(kLeastRatio * shorter, kShortestLongSide);
+  const bool is_long = is_long_and_thin(model.rows(), model.columns());
   const bool wanted =
       options.start == Start::kSifting || (options.start == Start::kAuto && options.method == Method::kAuto && is_long);
   if (!wanted || is_watched(options) || shorter <= 0 || has_empty_range(model)) return false;

@@ -21,6 +21,8 @@ Result sift(WorkingSet set, const SmallSolver& solve_small);
 Result sift_around(const Problem& problem, first_order::Guess guess, const Options& options,
                    const SmallSolver& solve_small);
 
+/// Whether a model has the shape for sifting.
+bool is_long_and_thin(int rows, int columns);
 /// Whether the model is so long on one side that sift_sample() is the quickest way, and the options allow it.
 bool suits_sifting(const Problem& problem, const Options& options);
 
