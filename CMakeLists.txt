@@ -37,6 +37,8 @@ if(DENSELP_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(_GLIBCXX_ASSERTIONS) # This build has no NDEBUG, so our own assertions are on as well.
+  # These checks of each pointer double the compile time, so the tests' own code and repeated builds of a source go without.
+  set(without_pointer_checks -fno-sanitize=null,alignment,pointer-overflow,vptr,object-size)
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)

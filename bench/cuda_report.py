@@ -1,12 +1,11 @@
 """What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of whole solves."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from common import make_problem, median_seconds, run_denselp
-from kernel_resources import Kernel, assemble, compile_to_ptx
+from kernel_resources import assemble, compile_to_ptx
 
 import denselp
 
@@ -42,15 +41,11 @@ GPUS = (
 )
 
 
-def compile_kernels(gpu: Gpu) -> dict[str, Kernel]:
-    large, batch = (compile_to_ptx(folder, gpu.architecture) for folder in ("kernels/cuda", "kernels/cuda/batch"))
-    return assemble(large, gpu.architecture) | assemble(batch, gpu.architecture)
-
-
 def print_resources() -> None:
-    with ThreadPoolExecutor() as pool:
-        found = dict(zip(GPUS, pool.map(compile_kernels, GPUS), strict=True))
-    print(f"| kernel | {' | '.join(f'{gpu.name}: registers, occupancy' for gpu in GPUS)} | spills |")
+    """As the driver would compile the PTX for the oldest of the GPUs."""
+    folders = [compile_to_ptx(folder, GPUS[0].architecture) for folder in ("kernels/cuda", "kernels/cuda/batch")]
+    found = {gpu: assemble(folders[0], gpu.architecture) | assemble(folders[1], gpu.architecture) for gpu in GPUS}
+    print(f"| kernel | {' | '.join(gpu.name for gpu in GPUS)} | spills |")
     print("|---" * (len(GPUS) + 2) + "|")
     for name in sorted(found[GPUS[0]]):
         each = {gpu: kernels[name] for gpu, kernels in found.items()}
@@ -91,10 +86,10 @@ def stage_seconds(n: int, result: denselp.Result, copying: float, gpu: Gpu) -> t
 
 def print_model(n: int) -> None:
     model = make_problem("gauss", n, n)
-    result = denselp.solve(model, backend="cpu")
+    result = denselp.solve(model, backend="cpu", threads=1)
     copying = median_seconds(lambda: copy_in_chunks(np.asarray(model.matrix)))
     checking = median_seconds(lambda: denselp.check(model, result), 3)
-    on_cpu = run_denselp(model).seconds
+    on_cpu = result.seconds if result.seconds > 2 else run_denselp(model).seconds
     for gpu in GPUS:
         stages = (*stage_seconds(n, result, copying, gpu), checking)
         print(f"| {n} | {gpu.name} | {' | '.join(f'{1e3 * time:.0f}' for time in (*stages, sum(stages), on_cpu))} |")

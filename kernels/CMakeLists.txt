@@ -17,9 +17,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_simd_target(baseline -msse4.2)
   add_simd_target(avx2 -march=haswell)
   add_simd_target(avx512 -march=skylake-avx512 -mprefer-vector-width=512)
-  if(DENSELP_SANITIZE) # This check triples the compile time, and the baseline has it for the same sources.
-    target_compile_options(denselp_simd_avx2 PRIVATE -fno-sanitize-address-use-after-scope)
-    target_compile_options(denselp_simd_avx512 PRIVATE -fno-sanitize-address-use-after-scope)
+  if(DENSELP_SANITIZE) # These checks multiply the compile time, and the baseline has them for the same sources.
+    target_compile_options(denselp_simd_avx2 PRIVATE -fno-sanitize-address-use-after-scope ${without_pointer_checks})
+    target_compile_options(denselp_simd_avx512 PRIVATE -fno-sanitize-address-use-after-scope ${without_pointer_checks})
   endif()
 else()
   add_simd_target(baseline)
