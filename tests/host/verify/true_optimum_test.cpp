@@ -128,7 +128,9 @@ void require_true_shared_answers(int count) {
 
 TEST_CASE("True optima on the CPU", "[long]") { require_true_answers(10'000 / kSlowdown, Backend::kCpu); }
 TEST_CASE("True optima of 200,000 LPs", "[.million]") { require_true_answers(200'000, Backend::kCpu); }
-TEST_CASE("True optima of problems that share a matrix", "[long]") { require_true_shared_answers(2000 / kSlowdown); }
+TEST_CASE("True optima of problems that share a matrix", "[long]") {
+  require_true_shared_answers(std::max(2000 / kSlowdown, 600));  // Fewer would say little of each route's shares.
+}
 TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { require_true_shared_answers(20'000); }
 
 TEST_CASE("An objective that is poor for its own nearby model is not explained") {
