@@ -1,6 +1,7 @@
 """Models as applications write them, against the faster of HiGHS's simplex and interior point with its presolve on.
 
-Arguments: `shuffled` or `cvxpy` for those forms, and the names of some models; none means all, as SciPy's arguments.
+Arguments: `shuffled` or `cvxpy` for those forms, or `coupled` for those models; the names of some models, where none
+means all; and `save`, which keeps the ratios for the chart.
 """
 
 import statistics
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from application_models import PROBLEMS, Problem
-from common import Run, median_seconds, require
+from common import Run, median_seconds, require, save
 from peers import highs, run_peer
 
 import denselp
@@ -71,10 +72,12 @@ def compare(name: str, problem: Problem) -> float:
 
 
 def makers_for(words: list[str]) -> dict[str, Callable[[], Any]]:
-    if "cvxpy" in words:
-        from cvxpy_models import MODELS, as_problem
+    if "cvxpy" in words or "coupled" in words:
+        import coupled_models
+        import cvxpy_models
 
-        return {name: partial(as_problem, make) for name, make in MODELS.items()}
+        models = coupled_models.MODELS if "coupled" in words else cvxpy_models.MODELS
+        return {name: partial(cvxpy_models.as_problem, make) for name, make in models.items()}
     if "shuffled" in words:
         return {name: partial(lambda make: shuffled(make()), make) for name, make in PROBLEMS.items()}
     return PROBLEMS
@@ -82,8 +85,11 @@ def makers_for(words: list[str]) -> dict[str, Callable[[], Any]]:
 
 if __name__ == "__main__":
     makers = makers_for(sys.argv[1:])
-    names = [word for word in sys.argv[1:] if word not in ("shuffled", "cvxpy")] or list(makers)
+    forms = [word for word in sys.argv[1:] if word in ("shuffled", "cvxpy", "coupled")]
+    names = [word for word in sys.argv[1:] if word not in (*forms, "save")] or list(makers)
     if unknown := set(names) - set(makers):
         raise SystemExit(f"there is no model {min(unknown)}; choose from {', '.join(makers)}")
     ratios = [compare(name, makers[name]()) for name in names]
     print(f"geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}")
+    if "save" in sys.argv:
+        save("_".join(forms) or "applications", dict(zip(names, ratios, strict=True)))

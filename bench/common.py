@@ -1,14 +1,18 @@
 """What the benchmarks share."""
 
+import json
 import math
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import families
 
 import denselp
+
+RESULTS = Path(__file__).parent / "results"
 
 
 class Run(NamedTuple):
@@ -48,3 +52,10 @@ def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 def require(holds: object, what: str) -> None:
     if not holds:
         raise SystemExit(f"the answers differ: {what}")
+
+
+def save(group: str, ratios: dict[str, float]) -> None:
+    """For the chart."""
+    RESULTS.mkdir(exist_ok=True)
+    rounded = {name: float(f"{ratio:.3g}") for name, ratio in ratios.items()}
+    (RESULTS / f"{group}.json").write_text(json.dumps(rounded, indent=2) + "\n")

@@ -1,10 +1,15 @@
-"""A re-solve after each of a run of changes that cut off the optimum, against a cold solve of the same model."""
+"""A re-solve after each of a run of changes that cut off the optimum, against a cold solve of the same model.
+
+Given model files, it times a hundred changes of their costs instead, against a warm highspy.
+"""
 
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
 
+import highspy
 import numpy as np
 from common import Run, make_problem, require
 
@@ -35,7 +40,28 @@ def timed(change: Callable[[], object], solve: Callable[[], denselp.Result]) -> 
     return Run(time.perf_counter() - started, result.objective, iterations=result.iterations)
 
 
-if __name__ == "__main__":
+def change_costs(path: str) -> None:
+    """Each change scales a twentieth of the costs by up to a tenth."""
+    model, peer = denselp.read_model(path), highspy.Highs()
+    peer.setOptionValue("output_flag", False)
+    peer.readModel(path)
+    peer.run()
+    solver = denselp.Solver(model, **OPTIONS)
+    solver.solve()
+    ours = theirs = 0.0
+    for _ in range(100):
+        columns = np.flatnonzero(draw.random(len(model.cost)) < 0.05)
+        costs = model.cost[columns] * draw.uniform(0.9, 1.1, len(columns))
+        run = timed(partial(solver.set_cost, columns, costs), solver.solve)
+        started = time.perf_counter()
+        peer.changeColsCost(len(columns), columns, costs)
+        peer.run()
+        ours, theirs = ours + run.seconds, theirs + time.perf_counter() - started
+        require(run.agrees(Run(0, peer.getObjectiveValue())), path)
+    print(f"{path.split('/')[-1]}: denselp {ours:.3f} s, highspy {theirs:.3f} s, {theirs / ours:.2f} x")
+
+
+def cut_off_optima() -> None:
     model = make_problem("gauss", 1000, 1000)
     for choose in (tighten_a_column, add_a_row):
         warm, cold = [], []
@@ -50,3 +76,10 @@ if __name__ == "__main__":
             f"{choose.__name__.replace('_', ' ')}: {1e3 * warm_time:.2f} ms and {pivots} pivots;"
             f" cold {1e3 * cold_time:.0f} ms, {cold_time / warm_time:.1f} x"
         )
+
+
+if __name__ == "__main__":
+    for given in sys.argv[1:]:
+        change_costs(given)
+    if not sys.argv[1:]:
+        cut_off_optima()

@@ -85,8 +85,19 @@ std::vector<SelfCheck> solve_checks(const Options& options) {
   checks.push_back({"infeasible and unbounded models", kAgreement, [=] { return certificates(options); }});
   checks.push_back({"rebuild and warm starts", kAgreement, [=] { return warm_starts(options); }});
   checks.push_back({"solve gauss, from 100 x 100 up", kAgreement, [=] { return growing_solves(options); }});
-  // On a GPU: part of a warp, a block in shared memory, a block in global memory, and the shared Phase I.
-  for (const Shape& shape : {Shape{"equality", 6, 12}, {"gauss", 60, 60}, {"game", 12, 2400}, {"support", 30, 5}}) {
+  // On a GPU: columns in registers for each size of team, a tableau in shared and in global memory, the shared Phase I,
+  // the dual simplex with flips, and sifting along each side.
+  for (const Shape& shape : {Shape{"gauss", 7, 5},
+                             {"gauss", 13, 15},
+                             {"gauss", 29, 19},
+                             {"gauss", 60, 45},
+                             {"gauss", 70, 101},
+                             {"equality", 6, 12},
+                             {"game", 24, 1300},
+                             {"support", 30, 5},
+                             {"quantile", 3, 301},
+                             {"game", 5, 1701},
+                             {"gauss", 1701, 3}}) {
     checks.push_back({fmt::format("batch of {} {} x {}", std::get<0>(shape), std::get<1>(shape), std::get<2>(shape)),
                       kAgreement, [=] {
                         const auto [family, rows, columns] = shape;

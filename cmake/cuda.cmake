@@ -1,6 +1,6 @@
 # The CUDA engines, as the target denselp_device.
 set(DENSELP_CUDA_ARCHITECTURES "" CACHE STRING
-    "Compute capabilities to build for. Empty means 70 to 121, and native means the GPUs that are present")
+    "Compute capabilities to build for. Empty or all means 70 to 121, and native means the GPUs that are present")
 execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
 function(keep_known result)
   set(kept)
@@ -22,7 +22,7 @@ if(DENSELP_CUDA_ARCHITECTURES STREQUAL "native")
   set(ptx ${oldest})
 else()
   set(machine_code ${DENSELP_CUDA_ARCHITECTURES})
-  if(NOT machine_code)
+  if(NOT machine_code OR machine_code STREQUAL "all")
     set(machine_code ${supported})
   endif()
   # A GPU without machine code compiles the newest PTX that it can: the first serves those in between.

@@ -4,6 +4,8 @@ For unit k:  minimise t  subject to  inputs' w <= t * inputs[k],  outputs' w >= 
 Only the column of t and the right-hand side depend on k, so all the units share one matrix.
 """
 
+import sys
+
 import numpy as np
 import scipy.optimize
 
@@ -23,3 +25,11 @@ efficiency = denselp.linprog_batch(cost, A_ub=matrix, b_ub=sides, outputs=("fun"
 print(f"{(efficiency > 1 - 1e-9).sum()} of {UNITS} units are efficient, and the median is {np.median(efficiency):.3f}")
 for unit in range(0, UNITS, 100):
     np.testing.assert_allclose(efficiency[unit], scipy.optimize.linprog(cost, matrix[unit], sides[unit]).fun)
+
+if sys.argv[1:]:  # A file name gets a picture.
+    import matplotlib.pyplot as plt
+
+    axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
+    axes.hist(efficiency, 40)
+    axes.set(xlabel="efficiency", ylabel="units")
+    plt.savefig(sys.argv[1])

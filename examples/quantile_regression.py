@@ -1,5 +1,6 @@
 """Quantile regression of doctor visits in the RAND Health Insurance Experiment, as statsmodels ships it."""
 
+import sys
 import time
 
 import numpy as np
@@ -29,3 +30,11 @@ for linprog in (scipy.optimize.linprog, denselp.linprog):
 for name, coefficient in zip(names, coefficients, strict=True):
     print(f"{name:>10} {coefficient:8.4f}")
 np.testing.assert_allclose(losses[1], losses[0], rtol=1e-9)
+
+if sys.argv[1:]:  # A file name gets a picture.
+    import matplotlib.pyplot as plt
+
+    axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
+    axes.barh(names[::-1], coefficients[::-1])
+    axes.set(xlabel="change in the upper quartile of yearly visits")
+    plt.savefig(sys.argv[1])

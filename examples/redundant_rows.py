@@ -4,6 +4,8 @@ Row k is redundant if A[k] x cannot pass b[k] when that row alone is loosened. S
 own right-hand side, and all share the matrix.
 """
 
+import sys
+
 import numpy as np
 from scipy.spatial import ConvexHull
 
@@ -20,3 +22,14 @@ needed = np.flatnonzero(reach > sides * (1 + 1e-9))
 print(f"{len(needed)} of {ROWS} rows are needed")
 # The rows that are needed are the vertices of the polar polytope.
 np.testing.assert_array_equal(needed, np.sort(ConvexHull(matrix / sides[:, None]).vertices))
+
+if sys.argv[1:]:  # A file name gets a picture.
+    import matplotlib.pyplot as plt
+
+    axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
+    order = np.argsort(reach / sides)
+    axes.stairs((reach / sides)[order], fill=True, label="redundant")
+    axes.stairs((reach / sides * np.isin(np.arange(ROWS), needed))[order], fill=True, label="needed")
+    axes.set(xlabel="rows, sorted", ylabel="reach over the row's side")
+    axes.legend()
+    plt.savefig(sys.argv[1])

@@ -29,11 +29,11 @@ set_target_properties(denselp_c PROPERTIES OUTPUT_NAME denselp EXPORT_NAME c LIB
 add_library(denselp::c ALIAS denselp_c)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-list(FILTER cli_sources EXCLUDE REGEX "/run[.]cpp$") # It is mostly CLI11's code, and gains nothing from optimisation.
+list(FILTER cli_sources EXCLUDE REGEX "/run[.]cpp$") # It is mostly CLI11's code, which nothing else needs.
 join_by_folder(cli_sources)
 add_library(denselp_cli OBJECT ${cli_sources} cli/run.cpp)
 target_link_libraries(denselp_cli PRIVATE denselp_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
-set_source_files_properties(cli/run.cpp PROPERTIES COMPILE_OPTIONS -O1)
+target_compile_options(denselp_cli PRIVATE -O1) # It only parses and prints, and gains nothing from more.
 
 add_executable(denselp_program)
 set_target_properties(denselp_program PROPERTIES OUTPUT_NAME denselp)

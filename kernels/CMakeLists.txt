@@ -26,7 +26,7 @@ else()
 endif()
 set(DENSELP_SIMD_OBJECTS ${simd_objects} PARENT_SCOPE)
 
-file(GLOB host_sources CONFIGURE_DEPENDS *.cpp cpu/*.cpp cpu/batch/*.cpp)
+file(GLOB host_sources CONFIGURE_DEPENDS *.cpp cpu/*.cpp cpu/batch/*.cpp cpu/factored/*.cpp)
 join_by_folder(host_sources)
 add_library(denselp_kernels OBJECT ${host_sources})
 target_link_libraries(denselp_kernels PUBLIC denselp_internal OpenMP::OpenMP_CXX)

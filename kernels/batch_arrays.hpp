@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
+#include "buffer.hpp"
 #include "rules/batch/batch_job.hpp"
 
 namespace denselp {
@@ -37,8 +39,8 @@ void for_each_possible_output(Visit visit, std::int64_t rows, std::int64_t colum
   for_each_output(visit, rows, columns, outputs...);
   visit("slacks", rows, outputs.slacks...);
   visit("reduced_costs", columns, outputs.reduced_costs...);
-  visit("rays", std::max(rows, columns), outputs.rays...);
   visit("confirmations", std::int64_t{1}, outputs.confirmations...);
+  visit("rays", std::max(rows, columns), outputs.rays...);
 }
 
 /// The same for those that `wanted` asks for.
@@ -58,33 +60,66 @@ using rules::row_of;
 inline bool has_varying(const BatchView& batch) {
   return !batch.varying_columns.empty() || !batch.varying_rows.empty();
 }
+inline bool is_sparse(const BatchView& batch) { return !batch.sparse_matrix.starts.empty(); }
 inline bool shares_matrix(const BatchView& batch) { return batch.matrix.problem_stride == 0 && !has_varying(batch); }
 inline bool shares_bounds(const BatchView& batch) {
   return batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0 &&
          batch.row_lower.problem_stride == 0 && batch.row_upper.problem_stride == 0;
 }
 
+/// Whether every array is of doubles, and nothing varies.
+bool is_expanded(const BatchView& batch);
+
 /// Copies the parts of an array that `count` problems from `first` on have, without gaps.
 void pack(const BatchArray& array, std::int64_t first, std::int64_t count, int vectors, int length, double* to);
+
 /// The same for the matrix, with its varying columns and rows in place.
 void pack_matrices(const BatchView& batch, std::int64_t first, std::int64_t count, double* to);
 
-/// The job for `count` problems from `first` on. It has no varying columns or rows.
+/// The job for `count` problems from `first` on. Its varying columns and rows are to be read through its table.
 rules::BatchJob slice(rules::BatchJob job, std::int64_t first, std::int64_t count);
 
-/// Up to `capacity` problems of a batch without gaps in one block: the inputs, then the outputs. Without a block it
-/// only measures.
-struct PackedBatch {
+/// The arrays behind a rules::VaryingTable. They are empty if nothing varies.
+struct VaryingLists {
+  explicit VaryingLists(const BatchView& batch);
+  rules::VaryingTable table() const { return {places.empty() ? nullptr : places.data(), arrays.data()}; }
+
+  std::vector<int> places;
+  std::vector<BatchArray> arrays;
+};
+
+/// Up to `capacity` problems of a batch without gaps in one block: the shared inputs, the problems' own, and then the
+/// outputs, with the rays last. Without a block it only measures.
+class PackedBatch {
+ public:
+  enum class Form {
+    kAsGiven,   ///< In the precision that each array has, with the varying columns and rows apart.
+    kExpanded,  ///< In doubles, with those in place.
+    kVectors,   ///< In doubles, and without the matrix.
+  };
+
+  PackedBatch(const rules::BatchJob& job, std::int64_t capacity, Form form, char* block = nullptr);
+  /// With a block of its own in host memory.
+  static PackedBatch on_host(const rules::BatchJob& job, std::int64_t capacity, Form form);
+
+  /// Copies `count` problems of `source` to the places from `place` on. What the problems share is copied only if
+  /// `all`.
+  void take(const BatchView& source, std::int64_t first, std::int64_t count, std::int64_t place, bool all) const;
+  /// Reads the shared inputs from another block, whose layout is the same.
+  void share_inputs_of(const PackedBatch& other);
+
   BatchView batch;
   BatchOutput output;
-  std::size_t input_bytes;
-  std::size_t bytes;
-  bool has_matrices;
+  Form form;
+  // Where each part ends.
+  std::size_t shared_bytes = 0;
+  std::size_t input_bytes = 0;
+  std::size_t bytes_before_rays = 0;
+  std::size_t bytes = 0;
 
-  PackedBatch(const rules::BatchJob& job, std::int64_t capacity, char* block, bool with_matrices = true);
-
-  /// Copies `count` problems of `source` to the places from `place` on. The shared arrays are copied only if `all`.
-  void take(const BatchView& source, std::int64_t first, std::int64_t count, std::int64_t place, bool all) const;
+ private:
+  std::vector<Varying> varying_;
+  Buffer memory_;
 };
 
 }  // namespace denselp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@ namespace denselp {
 class Engine {
  public:
   virtual ~Engine() = default;
+
+  /// Polled within work that cannot be cut into calls, which is a factorization. It may be empty.
+  std::function<bool()> should_stop;
 
   virtual void push() = 0;
   virtual void pull() = 0;
@@ -34,9 +38,15 @@ class Engine {
 
   /// A row or a column of the tableau.
   virtual std::vector<double> read_vector(rules::Axis axis, int index) = 0;
-  /// Grows the tableau by `vector`, and the original matrix by `original`. Follow it with push().
+  /// Grows the tableau by `vector`. The scaled matrix has just gained `original`. Follow it with push().
   virtual void append(rules::Axis axis, std::span<const double> vector, std::span<const double> original) = 0;
 
+  /// Remembers the body as it is, so that many solves can start from it; and goes back to it, once the host's tableau
+  /// has gone back too.
+  virtual void mark() = 0;
+  virtual void rewind() = 0;
+
+  virtual TableauForm form() const { return TableauForm::kStored; }
   virtual double transfer_seconds() const { return 0; }
   /// Why the engine is slower than it should be, if it is.
   virtual std::string warning() const { return {}; }

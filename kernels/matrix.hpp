@@ -59,8 +59,8 @@ class Matrix : public std::enable_shared_from_this<Matrix> {
 
   /// The passes of the first-order start, for a `view` that has its vectors and the shape of its packed matrix.
   virtual std::unique_ptr<FirstOrderEngine> make_first_order_engine(const rules::FirstOrderView& view) const = 0;
-  /// The simplex engine, with the slack basis's body filled from `scaled`, whose entries are these. Follow it with
-  /// push(). `delay` is the number of pivots in a rank-k product; 0 chooses it by shape.
+  /// The simplex engine for a stored tableau, with the slack basis's body filled from `scaled`, whose entries are
+  /// these. Follow it with push(). `delay` is the number of pivots in a rank-k product; 0 chooses it by shape.
   virtual std::unique_ptr<Engine> make_engine(Tableau& tableau, const ScaledMatrix& scaled, int delay) const = 0;
 
  protected:

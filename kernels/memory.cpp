@@ -40,19 +40,23 @@ double left_in_control_group() {
   return left;
 }
 
+/// Infinite if `wanted` is small, since reading the system's figures would slow a small solve.
+double available_for(double wanted) {
+  constexpr double kWorthAsking = 32e6;
+  if (wanted < kWorthAsking) return kInfinity;
+  return std::min({1024 * read_number("/proc/meminfo", "MemAvailable:", kInfinity), left_in_control_group(),
+                   left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:")});
+}
+
 }  // namespace
 
+bool fits_in_host_memory(double bytes) { return bytes <= available_for(bytes); }
+
 void require_host_memory(double bytes, std::string_view purpose) {
-  // Reading the system's figures would slow a small solve.
-  constexpr double kWorthAsking = 32e6;
-  if (bytes < kWorthAsking) return;
-  const double available =
-      std::min({1024 * read_number("/proc/meminfo", "MemAvailable:", kInfinity), left_in_control_group(),
-                left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:")});
+  const double available = available_for(bytes);
   if (bytes <= available) return;
-  throw OutOfMemory(fmt::format(
-      "{} needs {:.0f} MB of memory, and {:.0f} MB is available; if the model is sparse, use a sparse solver", purpose,
-      bytes / 1e6, std::max(available, 0.0) / 1e6));
+  throw OutOfMemory(fmt::format("{} needs {:.0f} MB of memory, and {:.0f} MB is available", purpose, bytes / 1e6,
+                                std::max(available, 0.0) / 1e6));
 }
 
 Buffer allocate_matrix(int rows, int columns, std::string_view purpose) {

@@ -1,7 +1,11 @@
 #include "tableau.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
+
+#include "memory.hpp"
 
 namespace denselp {
 namespace {
@@ -10,6 +14,10 @@ using rules::Axis;
 
 /// An odd number of cache lines, so that a strided read spreads over the cache's sets.
 std::int64_t stride_for(int length) { return (rules::round_up(length, 8) / 8 | 1) * std::int64_t{8}; }
+
+void copy_state_arrays(const rules::TableauView& source, const rules::TableauView& target) {
+  for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, source, target);
+}
 
 int with_room(int count) { return count + count / 16 + 8; }
 
@@ -40,10 +48,15 @@ void BodyLayout::describe(rules::TableauView& view) const {
   minor_set.stride = 1;
 }
 
-Tableau::Tableau(int rows, int columns)
-    : layout_(BodyLayout::for_shape(rows, columns)), body_(layout_.entries() * sizeof(double)) {
+void require_room_for_tableau(int rows, int columns, int copies) {
+  constexpr double kBytesPerVariable = 800;  // Mostly the pending factors and the sketch.
+  const auto entries = static_cast<double>(BodyLayout::for_shape(rows, columns).entries());
+  require_host_memory(copies * entries * sizeof(double) + kBytesPerVariable * (rows + columns),
+                      fmt::format("the {} x {} tableau", rows, columns));
+}
+
+Tableau::Tableau(int rows, int columns) : layout_(BodyLayout::for_shape(rows, columns)) {
   layout_.describe(view_);
-  view_.body = body_.as<double>();
   view_.state = &state_;
   arrays_ = carve([&](Carver& carver) { allocate_arrays(view_, carver); });
   std::iota(view_.columns.variable, view_.columns.variable + columns, 0);
@@ -55,7 +68,7 @@ void Tableau::grow(Axis axis) {
   rules::TableauView view = view_;
   layout.describe(view);
   Buffer arrays = carve([&](Carver& carver) { allocate_arrays(view, carver); });
-  for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, view_, view);
+  copy_state_arrays(view_, view);
   if (view.body != nullptr && !layout.same_storage(layout_)) {
     Buffer body(layout.entries() * sizeof(double));
     view.body = body.as<double>();
@@ -81,6 +94,24 @@ void Tableau::grow(Axis axis) {
   arrays_ = std::move(arrays);
   layout_ = layout;
   view_ = view;
+}
+
+void Tableau::mark() {
+  marked_state_ = state_;
+  marked_ = view_;
+  marked_arrays_ = carve([&](Carver& carver) { allocate_arrays(marked_, carver); });
+  copy_state_arrays(view_, marked_);
+}
+
+void Tableau::rewind() {
+  state_ = marked_state_;
+  copy_state_arrays(marked_, view_);
+}
+
+void Tableau::allocate_body() {
+  require_room_for_tableau(view_.rows.count, view_.columns.count);
+  body_ = Buffer(layout_.entries() * sizeof(double));
+  view_.body = body_.as<double>();
 }
 
 void Tableau::release_body() {

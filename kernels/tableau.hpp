@@ -64,10 +64,13 @@ void allocate_arrays(rules::TableauView& view, Allocate& allocate) {
     allocate(view.*array, variables);
 }
 
+/// Throws an OutOfMemory, with the sizes, unless this many stored tableaux fit in memory.
+void require_room_for_tableau(int rows, int columns, int copies = 1);
+
 /// A tableau in host memory. The CPU engine works in it; the CUDA engine mirrors it.
 class Tableau {
  public:
-  /// All zeros, with the logical variables basic.
+  /// All zeros, with the logical variables basic, and no body yet.
   Tableau(int rows, int columns);
   Tableau(const Tableau&) = delete;
   Tableau& operator=(const Tableau&) = delete;
@@ -78,8 +81,13 @@ class Tableau {
 
   /// Adds a zero row with a basic logical variable, or a zero column with a nonbasic one of the model.
   void grow(rules::Axis axis);
+  /// Gives it a body of zeros. Throws an OutOfMemory, with the sizes, if that cannot fit.
+  void allocate_body();
   /// Frees the body, once a device holds it.
   void release_body();
+  /// Remembers the state and the arrays that hold it, but not the body; and goes back to them.
+  void mark();
+  void rewind();
 
  private:
   BodyLayout layout_;
@@ -87,6 +95,9 @@ class Tableau {
   rules::TableauView view_;
   Buffer arrays_;
   Buffer body_;
+  rules::SolveState marked_state_;
+  rules::TableauView marked_;
+  Buffer marked_arrays_;
 };
 
 }  // namespace denselp

@@ -62,6 +62,7 @@ def main(arguments: list[str]) -> None:
         build = (
             "--no-deps",
             "--no-build-isolation",
+            "--config-settings=cmake.define.DENSELP_CUDA_ARCHITECTURES=all",
             f"--config-settings=build-dir={ROOT / 'build-wheel' / '{wheel_tag}'}",
         )
         run(*python, "pip", "wheel", *build, "--wheel-dir", work / "plain", *arguments, ROOT)

@@ -13,7 +13,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        command: [test, test --long, lint] # Those of .ci/run, side by side.
+        command: [test, test --long, lint, docs] # Those of .ci/run, side by side.
     runs-on: ubuntu-latest
     # The image has nvcc. No GPU is needed, since the kernels run in the emulator.
     container: nvidia/cuda:12.6.3-devel-ubuntu24.04

@@ -82,8 +82,8 @@ BatchOptions on_threads(int threads) {
 double packing_over_memcpy(const rules::BatchJob& job) {
   const std::int64_t count = job.batch.count;
   const std::int64_t chunk = count / 4;
-  const Buffer staging(PackedBatch(job, chunk, nullptr).bytes);
-  const PackedBatch packed(job, chunk, staging.as<char>());
+  const Buffer staging(PackedBatch(job, chunk, PackedBatch::Form::kAsGiven).bytes);
+  const PackedBatch packed(job, chunk, PackedBatch::Form::kAsGiven, staging.as<char>());
   const std::vector<char> source(4 * packed.input_bytes, 1);
   const auto over_chunks = [&](auto copy) {
     return time_each(count, [&] {
@@ -98,8 +98,7 @@ double packing_over_memcpy(const rules::BatchJob& job) {
 
 /// The same for a batch that has each array in one piece, as NumPy users pass it.
 double contiguous_packing_over_memcpy(rules::BatchJob job) {
-  const Buffer memory(PackedBatch(job, job.batch.count, nullptr).bytes);
-  const PackedBatch contiguous(job, job.batch.count, memory.as<char>());
+  const PackedBatch contiguous = PackedBatch::on_host(job, job.batch.count, PackedBatch::Form::kAsGiven);
   contiguous.take(job.batch, 0, job.batch.count, 0, true);
   job.batch = contiguous.batch;
   return packing_over_memcpy(job);

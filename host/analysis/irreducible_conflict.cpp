@@ -2,7 +2,6 @@
 #include "analysis/irreducible_conflict.hpp"
 
 #include "denselp/solver.hpp"
-#include "memory.hpp"
 #include "model/limits.hpp"
 #include "verify/conflict.hpp"
 
@@ -11,7 +10,8 @@ namespace {
 
 /// The rows that some bounds belong to and the columns in them, with no other bounds and no costs.
 struct Subsystem {
-  Model model;
+  Model model;  ///< Without its matrix.
+  std::shared_ptr<const cpu::Matrix> matrix;
   std::vector<int> variables;  ///< Each variable's index in the whole model.
 
   Subsystem(const Problem& problem, std::span<const ConflictMember> members) {
@@ -27,13 +27,13 @@ struct Subsystem {
       variables.push_back(k);
       columns += k < n ? 1 : 0;
     }
-    const int rows = static_cast<int>(variables.size()) - columns;
-    require_host_memory(3.0 * sizeof(double) * rows * columns, "the conflict's rows");
-    model = Model(rows, columns);
+    std::vector<int> rows(variables.begin() + columns, variables.end());
+    for (int& row : rows) row -= n;
+    matrix = problem.matrix->on_host()->submatrix(rows, std::span(variables).first(columns))->on_host();
+    model = Model(0, columns);
     std::ranges::fill(model.column_lower, -kInfinity);
-    problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
-      if (place[n + i] >= 0) model.at(place[n + i] - columns, place[j]) = entry;
-    });
+    model.row_lower.assign(rows.size(), -kInfinity);
+    model.row_upper.assign(rows.size(), kInfinity);
     for (const ConflictMember& member : members) bound(place[member.variable], member.multiplier > 0) = member.bound;
   }
 
@@ -57,9 +57,12 @@ std::vector<ConflictMember> all_bounds(const ModelView& model) {
 class Filter {
  public:
   Filter(const Problem& problem, std::span<const ConflictMember> members, const Limits& limits)
-      : subsystem_(problem, members), solver_(subsystem_.model), limits_(limits) {
+      : subsystem_(problem, members),
+        solver_(Solver::from_sparse({subsystem_.model, subsystem_.matrix->compressed(Storage::kByRows)})),
+        limits_(limits) {
     solver_.options().threads = limits.options().threads;
     solver_.options().backend = Backend::kCpu;
+    solver_.options().tableau = limits.options().tableau;
     solver_.options().tolerance = limits.options().tolerance;
     solver_.options().interrupted = [&limits] { return limits.should_stop().has_value(); };
   }
@@ -92,8 +95,7 @@ class Filter {
   /// The bounds that are left, the rows first, with the multipliers of the last ray.
   std::vector<ConflictMember> members() const {
     const Model& model = solver_.model();
-    const std::vector<double> sums =
-        Problem(model, 1).matrix->multiply(std::vector<double>(model.columns()), ray_).sums;
+    const std::vector<double> sums = subsystem_.matrix->multiply(std::vector<double>(model.columns()), ray_).sums;
     std::vector<ConflictMember> members = all_bounds(model);
     std::stable_partition(members.begin(), members.end(),
                           [&](const ConflictMember& member) { return member.variable >= model.columns(); });

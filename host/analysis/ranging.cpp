@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
-#include "denselp/solver.hpp"
+#include "pipeline/pipeline.hpp"
+#include "tableau/edits.hpp"
+#include "verify/given_answer.hpp"
 
 namespace denselp {
 namespace {
@@ -49,10 +51,22 @@ class Analysis {
     }
     find_redundant_equalities();
     find_other_optima();
+    if (interrupted_) {
+      for (std::vector<Range>* ranges : {&ranging_.cost, &ranging_.bound}) std::ranges::fill(*ranges, Range{NAN, NAN});
+      ranging_.other_optima = OtherOptima::kUnknown;
+    }
     return std::move(ranging_);
   }
 
  private:
+  /// A row or a column of the tableau. Once the user has interrupted, it is empty.
+  std::vector<double> read(Axis axis, int index) {
+    // A vector of a large factored tableau takes a solve, so a few dozen take some milliseconds.
+    constexpr int kReadsBetweenPolls = 32;
+    if (++reads_ % kReadsBetweenPolls == 0 && options_.interrupted && options_.interrupted()) interrupted_ = true;
+    return interrupted_ ? std::vector<double>() : session_.engine().read_vector(axis, index);
+  }
+
   Range bounds_of(int variable) const { return {view_.model_lower[variable], view_.model_upper[variable]}; }
   bool is_equality(int k) const { return k >= n_ && view_.model_lower[k] == view_.model_upper[k]; }
 
@@ -68,7 +82,7 @@ class Analysis {
     std::vector<Range> value_steps(n_, kEverything);
     const Axis major = problem_.tableau.layout().major();
     for (int index = 0; index < rules::variables_of(view_, major).count; ++index) {
-      const std::vector<double> vector = session_.engine().read_vector(major, index);
+      const std::vector<double> vector = read(major, index);
       for (int k = 0; k < std::ssize(vector); ++k) {
         if (std::abs(vector[k]) <= rules::kRangingNoise) continue;
         const int i = major == Axis::kRows ? index : k;
@@ -128,25 +142,31 @@ class Analysis {
   /// A nonbasic equality is independent of the others. A basic one is redundant if elimination by the basic ones
   /// before it leaves only entries for nonbasic equalities in its tableau row.
   void find_redundant_equalities() {
-    std::vector<std::pair<std::ptrdiff_t, std::vector<double>>> independent;
+    using Nonzeros = std::vector<std::pair<int, double>>;  // The pivot comes first.
+    std::vector<Nonzeros> independent;
     for (int i = 0; i < view_.rows.count; ++i) {
       if (!is_equality(view_.rows.variable[i])) continue;
-      std::vector<double> vector = session_.engine().read_vector(Axis::kRows, i);
+      std::vector<double> vector = read(Axis::kRows, i);
+      if (interrupted_) return;
       double size = 1;
       for (int j = 0; j < n_; ++j) {
         size = std::max(size, std::abs(vector[j]));
         if (is_equality(view_.columns.variable[j])) vector[j] = 0;
       }
-      for (const auto& [pivot, earlier] : independent) {
-        const double multiple = vector[pivot] / earlier[pivot];
-        for (int j = 0; j < n_ && multiple != 0; ++j) vector[j] -= multiple * earlier[j];
+      for (const Nonzeros& earlier : independent) {
+        const double multiple = vector[earlier[0].first] / earlier[0].second;
+        if (multiple == 0) continue;
+        for (const auto& [j, entry] : earlier) vector[j] -= multiple * entry;
       }
       const auto largest =
           std::max_element(vector.begin(), vector.end(), [](double a, double b) { return std::abs(a) < std::abs(b); });
       if (largest == vector.end() || std::abs(*largest) <= rules::Tolerances{}.pivot * size) {
         ranging_.redundant_equalities.push_back(view_.rows.variable[i] - n_);
       } else {
-        independent.emplace_back(largest - vector.begin(), vector);
+        Nonzeros& kept = independent.emplace_back(1, std::pair(largest - vector.begin(), std::exchange(*largest, 0)));
+        for (int j = 0; j < n_; ++j) {
+          if (vector[j] != 0) kept.emplace_back(j, vector[j]);
+        }
       }
     }
     std::sort(ranging_.redundant_equalities.begin(), ranging_.redundant_equalities.end());
@@ -159,7 +179,10 @@ class Analysis {
 
   /// The optimal face: the nonbasic variables with a price are fixed, and the objective pushes the others away.
   Model optimal_face() const {
-    Model face(problem_.model);
+    ModelView vectors = problem_.model;
+    vectors.matrix = {};
+    Model face(vectors);
+    std::vector<double> row_pushes(face.rows());
     face.sense = Sense::kMaximize;
     std::fill(face.cost.begin(), face.cost.end(), 0);
     for (int j = 0; j < n_; ++j) {
@@ -169,12 +192,12 @@ class Analysis {
       if (!is_tied(j)) {
         (k < n_ ? face.column_lower[k] : face.row_lower[k - n_]) = value;
         (k < n_ ? face.column_upper[k] : face.row_upper[k - n_]) = value;
-      } else if (k < n_) {
-        face.cost[k] += push;
       } else {
-        for (int column = 0; column < n_; ++column) face.cost[column] += push * face.at(k - n_, column);
+        (k < n_ ? face.cost[k] : row_pushes[k - n_]) = push;
       }
     }
+    std::ranges::transform(face.cost, problem_.matrix->estimate(Axis::kColumns, row_pushes), face.cost.begin(),
+                           std::plus());
     return face;
   }
 
@@ -182,16 +205,20 @@ class Analysis {
   void find_other_optima() {
     bool tied = false;
     for (int j = 0; j < n_; ++j) tied = tied || is_tied(j);
-    if (!tied) return;
+    if (!tied || interrupted_) return;
     Options options = options_;
     options.method = Method::kAuto;
     options.on_progress = nullptr;
     options.on_step = nullptr;
-    Solver search(optimal_face(), options);
-    search.set_basis(optimum_.basis);
-    if (settles(search.solve())) return;
-    for (int j = 0; j < n_; ++j) search.set_cost(j, -search.model().cost[j]);  // A free variable may only go down.
-    settles(search.solve());
+    Model face = optimal_face();
+    const Problem problem(face, problem_.matrix);
+    std::unique_ptr<Session> search;
+    for (int direction = 0; direction < 2; ++direction) {  // A free variable may only go down.
+      Limits limits(options);
+      if (settles(run_pipeline(problem, optimum_.basis, limits, search))) return;
+      for (double& cost : face.cost) cost = -cost;
+      if (search) reload_variables(search->problem());
+    }
   }
 
   bool settles(Result found) {
@@ -211,7 +238,7 @@ class Analysis {
       other.objective += problem_.model.cost[j] * other.values[j];
     }
     if (found.status == Status::kOptimal && !moved) return false;
-    const bool holds = found.status == Status::kOptimal && check(problem_.model, other, options_.tolerance).passed;
+    const bool holds = found.status == Status::kOptimal && check_given(problem_, other, options_.tolerance).passed;
     ranging_.other_optima = holds ? OtherOptima::kVertex : OtherOptima::kUnknown;
     if (holds) ranging_.other_optimum = std::move(other.values);
     return true;
@@ -224,6 +251,8 @@ class Analysis {
   Variables variables_;
   int n_;
   double zero_;
+  int reads_ = 0;
+  bool interrupted_ = false;
   Result optimum_;
   Ranging ranging_;
 };

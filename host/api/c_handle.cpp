@@ -9,52 +9,26 @@
 #include "io/file_model.hpp"
 #include "memory.hpp"
 #include "model/names.hpp"
-#include "model/sparse_matrix.hpp"
 #include "model/validate.hpp"
 
 using namespace denselp;
 
-/// A sparse model stays in `sparse` for as long as nothing needs its own tableau. After that it is in `solver`.
 struct denselp_handle {
-  std::optional<SparseModel> sparse;
   Solver solver{Model()};
   Options options;
   std::optional<Result> result;
   bool changed = false;  ///< Since that result.
   std::string warnings;
 
-  const Model& model() const { return sparse ? sparse->model : solver.model(); }
+  const Model& model() const { return solver.model(); }
 
-  void replace(Model model, std::optional<SparseMatrix> matrix) {
-    if (matrix) {
-      validate(SparseModelView{model, *matrix});
-      sparse = {std::move(model), std::move(*matrix)};
-    } else {
-      validate(model);
-      require_finite_matrix(model);
-      solver = Solver(std::move(model));
-      sparse.reset();
+  void replace(io::FileModel given) {
+    if (!given.sparse) {
+      validate(given.model);
+      require_finite_matrix(given.model);
     }
+    solver = std::move(given).solver();
     result.reset();
-  }
-
-  Solver& dense() {
-    if (sparse) {
-      solver = Solver(to_dense(*sparse));
-      if (result) solver.set_basis(result->basis);
-      sparse.reset();
-    }
-    solver.options() = options;
-    return solver;
-  }
-
-  /// A model that presolve shrinks a great deal is quicker to solve afresh than from its basis.
-  bool gains_from_warm_start() const {
-    constexpr double kSmallestShare = 0.25;
-    constexpr double kSmallTableau = 250'000;
-    const double entries = static_cast<double>(model().rows()) * model().columns();
-    return result &&
-           (entries <= kSmallTableau || 1.0 * result->solved.rows * result->solved.columns >= kSmallestShare * entries);
   }
 
   const Result& last() const {
@@ -128,21 +102,11 @@ void set_number(Options& options, const char* name, double value) {
       std::is_integral_v<Number> && value >= static_cast<double>(kMost) ? kMost : static_cast<Number>(value);
 }
 
-/// Sets the bounds of a sparse model, with the checks that a Solver makes.
-void set_bounds(std::vector<double>& lowers, std::vector<double>& uppers, std::string_view kind, int index,
-                double lower, double upper) {
-  require_index(index, static_cast<int>(lowers.size()), kind);
-  require_bounds(lower, upper, kind, index);
-  lowers[index] = lower;
-  uppers[index] = upper;
-}
-
 std::vector<double> ranges_of(denselp_handle& own, std::vector<Range> Ranging::*which) {
   if (own.changed || own.last().status != Status::kOptimal)
     throw InputError("ranging needs an optimal run, with no change since");
-  if (own.sparse && !own.last().search) own.dense().solve();
   std::vector<double> ends;
-  const Ranging ranging = own.dense().ranging();
+  const Ranging ranging = own.solver.ranging();
   for (const Range range : ranging.*which) ends.insert(ends.end(), {range.low, range.high});
   return ends;
 }
@@ -161,7 +125,7 @@ int denselp_load(denselp_handle* handle, const denselp_problem* problem, double 
   return on(handle, [&](denselp_handle& own) {
     Model model = vectors_of(required(problem, "problem"), offset);
     model.matrix = copy_of(problem->matrix, std::int64_t{problem->rows} * problem->columns, "matrix");
-    own.replace(std::move(model), std::nullopt);
+    own.replace({std::move(model), std::nullopt});
   });
 }
 
@@ -174,15 +138,14 @@ int denselp_load_sparse(denselp_handle* handle, const denselp_problem* problem, 
     matrix.starts = copy_of(starts, std::int64_t{1} + (by_columns != 0 ? problem->columns : problem->rows), "starts");
     matrix.indices = copy_of(indices, matrix.starts.back(), "indices");
     matrix.values = copy_of(values, matrix.starts.back(), "values");
-    own.replace(std::move(model), std::move(matrix));
+    own.replace({std::move(model), std::move(matrix)});
   });
 }
 
 int denselp_read(denselp_handle* handle, const char* path) {
   return on(handle, [&](denselp_handle& own) {
     std::vector<std::string> warnings;
-    io::FileModel file = io::read_file(&required(path, "path"), {}, io::Layout::kEither, &warnings);
-    own.replace(std::move(file.model), std::move(file.sparse));
+    own.replace(io::read_file(&required(path, "path"), {}, io::Layout::kEither, &warnings));
     own.keep_warnings(warnings);
   });
 }
@@ -193,7 +156,8 @@ int denselp_set_choice(denselp_handle* handle, const char* name, const char* wor
                                                            {"method", set_choice<&Options::method>},
                                                            {"pricing", set_choice<&Options::pricing>},
                                                            {"presolve", set_choice<&Options::presolve>},
-                                                           {"start", set_choice<&Options::start>}},
+                                                           {"start", set_choice<&Options::start>},
+                                                           {"tableau", set_choice<&Options::tableau>}},
                                                           name)(own.options, name, &required(word, "word"));
   });
 }
@@ -218,45 +182,34 @@ int denselp_set_number(denselp_handle* handle, const char* name, double value) {
 }
 
 int denselp_set_cost(denselp_handle* handle, int32_t column, double cost) {
-  return changing(handle, [&](denselp_handle& own) {
-    if (!own.sparse) return own.solver.set_cost(column, cost);
-    require_index(column, own.model().columns(), "column");
-    require_finite({&cost, 1}, "the new cost");
-    own.sparse->model.cost[column] = cost;
-  });
+  return changing(handle, [&](denselp_handle& own) { own.solver.set_cost(column, cost); });
 }
 
 int denselp_set_column_bounds(denselp_handle* handle, int32_t column, double lower, double upper) {
-  return changing(handle, [&](denselp_handle& own) {
-    if (!own.sparse) return own.solver.set_column_bounds(column, lower, upper);
-    set_bounds(own.sparse->model.column_lower, own.sparse->model.column_upper, "column", column, lower, upper);
-  });
+  return changing(handle, [&](denselp_handle& own) { own.solver.set_column_bounds(column, lower, upper); });
 }
 
 int denselp_set_row_bounds(denselp_handle* handle, int32_t row, double lower, double upper) {
-  return changing(handle, [&](denselp_handle& own) {
-    if (!own.sparse) return own.solver.set_row_bounds(row, lower, upper);
-    set_bounds(own.sparse->model.row_lower, own.sparse->model.row_upper, "row", row, lower, upper);
-  });
+  return changing(handle, [&](denselp_handle& own) { own.solver.set_row_bounds(row, lower, upper); });
 }
 
 int denselp_set_integer(denselp_handle* handle, const uint8_t* integer) {
   return changing(handle, [&](denselp_handle& own) {
     Model model = own.model();
     model.integer = copy_of(integer, integer != nullptr ? model.columns() : 0, "integer");
-    own.replace(std::move(model), own.sparse ? std::optional(own.sparse->matrix) : std::nullopt);
+    own.replace({std::move(model), own.solver.sparse_matrix()});
   });
 }
 
 int denselp_add_row(denselp_handle* handle, const double* coefficients, double lower, double upper) {
   return changing(handle, [&](denselp_handle& own) {
-    own.dense().add_row(copy_of(coefficients, own.model().columns(), "coefficients"), lower, upper);
+    own.solver.add_row(copy_of(coefficients, own.model().columns(), "coefficients"), lower, upper);
   });
 }
 
 int denselp_add_column(denselp_handle* handle, const double* coefficients, double cost, double lower, double upper) {
   return changing(handle, [&](denselp_handle& own) {
-    own.dense().add_column(copy_of(coefficients, own.model().rows(), "coefficients"), cost, lower, upper);
+    own.solver.add_column(copy_of(coefficients, own.model().rows(), "coefficients"), cost, lower, upper);
   });
 }
 
@@ -269,14 +222,14 @@ int denselp_set_basis(denselp_handle* handle, const int8_t* column_basis, const 
     };
     Basis basis = {statuses(column_basis, own.model().columns(), "column_basis"),
                    statuses(row_basis, own.model().rows(), "row_basis")};
-    own.dense().set_basis(std::move(basis));
+    own.solver.set_basis(std::move(basis));
   });
 }
 
 int denselp_run(denselp_handle* handle) {
   return on(handle, [&](denselp_handle& own) {
-    own.result =
-        own.sparse && !own.gains_from_warm_start() ? solve_sparse(*own.sparse, own.options) : own.dense().solve();
+    own.solver.options() = own.options;
+    own.result = own.solver.solve();
     own.changed = false;
     own.keep_warnings(own.last().warnings);
   });
@@ -293,7 +246,8 @@ int denselp_get_number(denselp_handle* handle, const char* name, double* value) 
                       {"seconds", result.seconds},
                       {"confirmation", static_cast<int>(result.confirmation)},
                       {"primal_residual", result.residuals.primal},
-                      {"dual_residual", result.residuals.dual}});
+                      {"dual_residual", result.residuals.dual},
+                      {"factored", result.solved.tableau == TableauForm::kFactored}});
       if (const auto& search = result.search)
         numbers.insert({{"has_solution", search->has_solution},
                         {"bound", search->bound},

@@ -5,6 +5,9 @@
 #include <algorithm>
 
 #include "analysis/ranging.hpp"
+#include "integer/branch_and_cut.hpp"
+#include "model/growth.hpp"
+#include "model/sparse_matrix.hpp"
 #include "pipeline/backend.hpp"
 #include "pipeline/pipeline.hpp"
 #include "tableau/edits.hpp"
@@ -16,11 +19,16 @@ using rules::Axis;
 struct Solver::State {
   Model model;
   Options options;
+  std::optional<SparseMatrix> sparse = {};  ///< In place of the model's own matrix.
   std::unique_ptr<Session> session = {};
   std::optional<Basis> basis = {};         ///< Where the next solve starts if there is no session.
   bool solved = false;                     ///< Whether `basis` is that of the last solve, and not the user's.
   bool optimal = false;                    ///< Whether the last solve found the optimum of the model as it is now.
   std::vector<std::string> warnings = {};  ///< For the next result.
+
+  Problem problem() const {
+    return sparse ? Problem(SparseModelView{model, *sparse}, options.threads) : Problem(model, options.threads);
+  }
 
   void require_linear(std::string_view wanted) const {
     if (has_integers(model))
@@ -36,7 +44,7 @@ struct Solver::State {
       unlimited.time_limit = kInfinity;
       unlimited.interrupted = nullptr;
       Limits limits(unlimited);
-      session = session_at(Problem(model, options.threads), *basis, limits);
+      session = session_at(problem(), *basis, limits);
     }
     return *session;
   }
@@ -55,7 +63,9 @@ struct Solver::State {
     if (solved && basis && axis == Axis::kColumns) basis->columns.push_back(BasisStatus::kFree);
     if (!session) return;
     try {
-      append_to_tableau(session->problem(), session->engine(), model, axis, std::move(entries), options.scale);
+      const Problem grown =
+          sparse ? problem() : Problem(model, session->problem().matrix->on_host()->grown(model, axis));
+      append_to_tableau(session->problem(), session->engine(), grown, axis, std::move(entries), options.scale);
       if (axis == Axis::kColumns) session->mark_stale();
     } catch (const ResourceError& error) {
       warnings.push_back(fmt::format("the tableau was lost ({}), so this solve built a new one", error.what()));
@@ -74,11 +84,20 @@ struct Solver::State {
 Solver::Solver(Model model, Options options) : state_(new State{std::move(model), std::move(options)}) {
   validate(state_->model);
 }
+Solver Solver::from_sparse(SparseModel sparse, Options options) {
+  validate(SparseModelView(sparse));
+  Solver solver(Model(), std::move(options));
+  solver.state_->model = std::move(sparse.model);
+  solver.state_->sparse = std::move(sparse.matrix);
+  return solver;
+}
+
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
 const Model& Solver::model() const { return state_->model; }
+const std::optional<SparseMatrix>& Solver::sparse_matrix() const { return state_->sparse; }
 Options& Solver::options() { return state_->options; }
 
 Result Solver::solve() {
@@ -86,10 +105,9 @@ Result Solver::solve() {
   Limits limits(state.options);
   validate(state.options);
   state.optimal = false;
-  if (has_integers(state.model)) return denselp::solve(state.model, state.options);
+  if (has_integers(state.model)) return branch_and_cut(state.problem(), limits);
   if (state.options.on_step) state.session.reset();  // A trace is unscaled, and so needs a tableau of its own.
-  const Problem problem =
-      state.session ? Problem(state.session->problem()) : Problem(state.model, state.options.threads);
+  const Problem problem = state.session ? Problem(state.session->problem()) : state.problem();
   Result result = run_pipeline(problem, state.basis, limits, state.session);
   for (std::string& warning : std::exchange(state.warnings, {})) result.warnings.push_back(std::move(warning));
   state.basis = result.basis;
@@ -140,7 +158,14 @@ int Solver::add_row(std::span<const double> coefficients, double lower, double u
   require_finite(coefficients, "coefficients");
   require_bounds(lower, upper, "row", model().rows());
   std::vector<double> entries(coefficients.begin(), coefficients.end());
-  const int row = state_->model.add_row(entries, lower, upper, name);
+  const int row = model().rows();
+  if (state_->sparse) {
+    require_length(entries, model(), Storage::kByRows);
+    append_vector(*state_->sparse, Storage::kByRows, row, entries);
+    append_row_vectors(state_->model, lower, upper, name);
+  } else {
+    state_->model.add_row(entries, lower, upper, name);
+  }
   state_->extend(Axis::kRows, std::move(entries));
   return row;
 }
@@ -151,7 +176,14 @@ int Solver::add_column(std::span<const double> coefficients, double cost, double
   require_finite({&cost, 1}, "the new cost");
   require_bounds(lower, upper, "column", model().columns());
   std::vector<double> entries(coefficients.begin(), coefficients.end());
-  const int column = state_->model.add_column(entries, cost, lower, upper, name);
+  const int column = model().columns();
+  if (state_->sparse) {
+    require_length(entries, model(), Storage::kByColumns);
+    append_vector(*state_->sparse, Storage::kByColumns, column, entries);
+    append_column_vectors(state_->model, cost, lower, upper, name);
+  } else {
+    state_->model.add_column(entries, cost, lower, upper, name);
+  }
   state_->extend(Axis::kColumns, std::move(entries));
   return column;
 }

@@ -5,6 +5,7 @@
 #include "batch_arrays.hpp"
 #include "memory.hpp"
 #include "model/validate.hpp"
+#include "pipeline/pipeline.hpp"
 
 namespace denselp {
 namespace {
@@ -25,13 +26,20 @@ void validate(const BatchView& batch, const BatchOutput& output) {
   const auto require = [&](std::string_view name, std::int64_t entries, const void* array) {
     if (array == nullptr && entries > 0 && batch.count > 0) throw InputError(fmt::format("{} is null", name));
   };
-  for_each_input([&](const char* name, std::int64_t vectors, int length,
-                     const BatchArray& array) { require(name, vectors * length, array.data); },
-                 batch);
+  const auto entries_of = [](const BatchArray& array) -> const void* {
+    return array.singles != nullptr ? static_cast<const void*>(array.singles) : array.data;
+  };
+  for_each_input(
+      [&](const char* name, std::int64_t vectors, int length, const BatchArray& array) {
+        if (&array != &batch.matrix || !is_sparse(batch)) require(name, vectors * length, entries_of(array));
+      },
+      batch);
   require("status", 1, output.status);
   require("objective", 1, output.objective);
   require("iterations", 1, output.iterations);
-  if (batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0 && batch.count > 0)
+  if (is_sparse(batch) && !shares_matrix(batch))
+    throw InputError("a sparse matrix is shared by the whole batch, so nothing in it can vary");
+  if (!is_sparse(batch) && batch.matrix.row_stride == 0 && batch.rows > 1 && batch.columns > 0 && batch.count > 0)
     throw InputError("the batch's matrix needs a row_stride");
   const auto require_varying = [&](std::span<const Varying> all, std::string_view kind, int count, int length) {
     std::vector<bool> seen(all.empty() ? 0 : count);
@@ -40,7 +48,7 @@ void validate(const BatchView& batch, const BatchOutput& output) {
         throw InputError(fmt::format("there is no {} {} among {} to vary", kind, one.index, count));
       if (seen[one.index]) throw InputError(fmt::format("varying {} {} is given twice", kind, one.index));
       seen[one.index] = true;
-      require(fmt::format("varying {} {}", kind, one.index), length, one.entries.data);
+      require(fmt::format("varying {} {}", kind, one.index), length, entries_of(one.entries));
     }
   };
   require_varying(batch.varying_columns, "column", batch.columns, batch.rows);
@@ -121,14 +129,22 @@ void load_vectors(const BatchView& batch, std::int64_t problem, Model& model) {
         pack(from, problem, 1, 1, length, to.data());
       },
       batch, model);
+  model.integer.assign(batch.integer.begin(), batch.integer.end());
 }
 
 Model member_of(const BatchView& batch, std::int64_t problem) {
   Model model(batch.rows, batch.columns);
   load_vectors(batch, problem, model);
   pack_matrices(batch, problem, 1, model.matrix.data());
-  model.integer.assign(batch.integer.begin(), batch.integer.end());
   return model;
+}
+
+Result solve_on_matrix(const ModelView& vectors, std::shared_ptr<const Matrix> matrix, const Options& options) {
+  validate_vectors(vectors);
+  if (!matrix->is_finite()) throw InputError("an entry of the matrix is not finite");
+  Limits limits(options);
+  std::unique_ptr<Session> session;
+  return run_pipeline({vectors, std::move(matrix)}, std::nullopt, limits, session);
 }
 
 BatchResult::BatchResult(std::int64_t count, int rows, int columns) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "matrix.hpp"
 #include "rules/batch/batch_job.hpp"
 
 namespace denselp {
@@ -30,8 +31,11 @@ Result load_result(const BatchOutput& output, std::int64_t problem, int rows, in
 
 /// A copy of one problem.
 Model member_of(const BatchView& batch, std::int64_t problem);
-/// Overwrites the costs and the bounds of `model` with that problem's.
+/// Overwrites all but the matrix of `model` with that problem's.
 void load_vectors(const BatchView& batch, std::int64_t problem, Model& model);
+
+/// solve() for a linear program whose matrix is validated and placed already.
+Result solve_on_matrix(const ModelView& vectors, std::shared_ptr<const Matrix> matrix, const Options& options);
 
 /// Models of one shape and sense, stacked so that they can be solved as a batch.
 class StackedModels {

@@ -2,8 +2,6 @@
 
 #include <cfloat>
 
-#include "model/validate.hpp"
-
 namespace denselp {
 
 bool LongSide::suits(const BatchView& batch) {
@@ -21,101 +19,72 @@ bool LongSide::suits(const BatchView& batch) {
   return batch.varying_rows.empty() && batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
 }
 
-LongSide::LongSide(const BatchView& batch)
-    : batch_(batch),
-      wide_(batch.columns > batch.rows),
-      vectors_(std::max(batch.rows, batch.columns)),
-      length_(std::min(batch.rows, batch.columns)),
-      entries_(std::size_t{1} * vectors_ * length_),
-      rounded_(std::size_t{1} * rules::round_up(vectors_, cpu::kScreenBlock) * length_),
-      largest_(length_, DBL_MIN),
-      scale_(vectors_) {
-  std::vector<bool> varies(vectors_);
-  for (const Varying& one : varying()) varies[one.index] = true;
-  for (int index = 0; index < vectors_; ++index) {
-    const bool rests_at_zero =
-        !wide_ || (entry_of(batch.column_lower, 0, index) == 0 && entry_of(batch.column_upper, 0, index) > 0);
-    if (varies[index] || !rests_at_zero) required_.push_back(index);
-    for (int k = 0; k < length_ && !varies[index]; ++k) {
-      const double entry = wide_ ? entry_of(batch.matrix, 0, index, k) : entry_of(batch.matrix, 0, k, index);
-      entries_[std::int64_t{index} * length_ + k] = entry;
-      largest_[k] = std::max(largest_[k], std::abs(entry));
-      finite_ = finite_ && std::isfinite(entry);
+LongSide::LongSide(const rules::BatchJob& job)
+    : shape_(job.batch),
+      rounded_(std::size_t{1} * rules::round_up(shape_.vectors, cpu::kScreenBlock) * shape_.length),
+      largest_(shape_.length, DBL_MIN),
+      scale_(shape_.vectors) {
+  const rules::LongVectors vectors(job, 0);
+  const auto entry = [&](int index, int k) {
+    return vectors.varying_place(index) >= 0 ? 0 : entry_of(vectors.vector(index), 0, k);
+  };
+  for (int index = 0; index < shape_.vectors; ++index) {
+    if (vectors.is_required(index)) required_.push_back(index);
+    for (int k = 0; k < shape_.length; ++k) {
+      largest_[k] = std::max(largest_[k], std::abs(entry(index, k)));
+      finite_ = finite_ && std::isfinite(entry(index, k));
     }
   }
-  for (int index = 0; index < vectors_; ++index) {
+  for (int index = 0; index < shape_.vectors; ++index) {
     double size = 0;
-    for (int k = 0; k < length_; ++k) size = std::max(size, std::abs(vector(index)[k]) / largest_[k]);
+    for (int k = 0; k < shape_.length; ++k) size = std::max(size, std::abs(entry(index, k)) / largest_[k]);
     scale_[index] = size > FLT_MIN ? 1 / size : 1;
     const int lane = index % cpu::kScreenBlock;
-    for (int k = 0; k < length_; ++k) {
-      rounded_[std::int64_t{index - lane} * length_ + k * cpu::kScreenBlock + lane] =
-          static_cast<float>(vector(index)[k] / largest_[k] * scale_[index]);
+    for (int k = 0; k < shape_.length; ++k) {
+      rounded_[std::int64_t{index - lane} * shape_.length + k * cpu::kScreenBlock + lane] =
+          static_cast<float>(entry(index, k) / largest_[k] * scale_[index]);
     }
   }
 }
 
-LongSide::Range LongSide::range(std::int64_t problem, int index, bool ray) const {
-  if (wide_) {
-    const double cost = sense_sign(batch_.sense) * entry_of(batch_.cost, problem, index);
-    return {-kInfinity, !std::isfinite(cost) ? NAN : ray ? 0 : cost};
-  }
-  const auto end = [&](const BatchArray& bounds) {
-    const double bound = entry_of(bounds, problem, index);
-    return ray && std::isfinite(bound) ? 0 : bound;
-  };
-  return {end(batch_.row_lower), end(batch_.row_upper)};
-}
-
-bool LongSide::shares_ranges() const {
-  return wide_ ? batch_.cost.problem_stride == 0
-               : batch_.row_lower.problem_stride == 0 && batch_.row_upper.problem_stride == 0;
-}
-
-LongSide::Pricer::Pricer(const LongSide& side)
-    : long_side_(side),
-      lower_(rules::round_up(side.vectors_, cpu::kScreenBlock)),
+LongSide::Pricer::Pricer(const rules::BatchJob& job, const LongSide& side)
+    : job_(job),
+      side_(side),
+      lower_(rules::round_up(side.shape_.vectors, cpu::kScreenBlock)),
       upper_(lower_.size()),
       found_(lower_.size() + 1) {}
 
-std::vector<int> LongSide::Pricer::violated(std::int64_t problem, std::span<const double> input, bool ray,
-                                            const std::vector<bool>& taken, int most) {
-  const int length = long_side_.length_;
-  const std::int64_t wanted = 2 * (long_side_.shares_ranges() ? 0 : problem) + (ray ? 1 : 0);
-  for (int index = 0; index < long_side_.vectors_ && loaded_ != wanted; ++index) {
-    const Range range = long_side_.range(problem, index, ray);
-    lower_[index] = static_cast<float>(range.lower * long_side_.scale_[index]);
-    upper_[index] = static_cast<float>(range.upper * long_side_.scale_[index]);
+std::vector<int> LongSide::Pricer::violated(std::int64_t problem, const rules::WorkingArrays& set, bool ray, int most) {
+  const rules::LongShape shape = side_.shape_;
+  const rules::LongVectors vectors(job_, problem);
+  const BatchView& batch = job_.batch;
+  const bool shares_ranges = shape.wide ? batch.cost.problem_stride == 0
+                                        : batch.row_lower.problem_stride == 0 && batch.row_upper.problem_stride == 0;
+  const std::int64_t wanted = 2 * (shares_ranges ? 0 : problem) + (ray ? 1 : 0);
+  for (int index = 0; index < shape.vectors && loaded_ != wanted; ++index) {
+    const rules::LongVectors::Range range = vectors.range(index, ray);
+    lower_[index] = static_cast<float>(range.lower * side_.scale_[index]);
+    upper_[index] = static_cast<float>(range.upper * side_.scale_[index]);
   }
   loaded_ = wanted;
-  std::vector<float> rounded(length);
+  std::vector<float> rounded(shape.length);
   double terms_bound = FLT_MIN / FLT_EPSILON;  // This much covers an underflow.
-  for (int k = 0; k < length; ++k) {
-    rounded[k] = static_cast<float>(input[k] * long_side_.largest_[k]);
+  for (int k = 0; k < shape.length; ++k) {
+    rounded[k] = static_cast<float>(set.input[k] * side_.largest_[k]);
     terms_bound += std::abs(rounded[k]);
   }
-  const cpu::Screen screen = {long_side_.rounded_.data(), lower_.data(), upper_.data(), long_side_.vectors_, length};
-  const auto margin = static_cast<float>((length + 4) * FLT_EPSILON * terms_bound);
+  const cpu::Screen screen = {side_.rounded_.data(), lower_.data(), upper_.data(), shape.vectors, shape.length};
+  const auto margin = static_cast<float>((shape.length + 4) * FLT_EPSILON * terms_bound);
   auto end = found_.begin() + cpu::kernels().screen(screen, rounded.data(), margin, found_.data());
-  end = std::remove_if(found_.begin(), end, [&](cpu::Doubtful one) { return taken[one.vector]; });
+  end = std::remove_if(found_.begin(), end, [&](cpu::Doubtful one) { return set.taken[one.vector]; });
   if (end - found_.begin() > most) {
     std::nth_element(found_.begin(), found_.begin() + most, end,
                      [](cpu::Doubtful a, cpu::Doubtful b) { return a.excess > b.excess; });
   }
-
-  // What the screen could not clear is judged in double precision, more strictly than the check would.
-  const double allowance = ray ? -rules::kRayShare * rules::kLoosestTolerance : length * rules::kTypicalRounding;
+  // What the screen could not clear is judged in double precision.
   std::vector<int> violated;
   for (auto one = found_.begin(); one != end && std::ssize(violated) < most; ++one) {
-    double product = 0;
-    double terms = 0;
-    for (int k = 0; k < length; ++k) {
-      product += long_side_.vector(one->vector)[k] * input[k];
-      terms += std::abs(long_side_.vector(one->vector)[k] * input[k]);
-    }
-    const Range range = long_side_.range(problem, one->vector, ray);
-    const double allowed = std::min(allowance * terms, rules::kRefinedDrift);
-    if (!(product >= range.lower - allowed && product <= range.upper + allowed)) violated.push_back(one->vector);
+    if (vectors.excess(one->vector, set.input, ray) > 0) violated.push_back(one->vector);
   }
   return violated;
 }

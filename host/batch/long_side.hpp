@@ -2,45 +2,33 @@
 
 #include "batch_arrays.hpp"
 #include "cpu/dispatch.hpp"
+#include "rules/batch/small_sifter.hpp"
 
 namespace denselp {
 
-/// The rows of a tall shared matrix, or the columns of a wide one. They are called its vectors here.
-///
-/// A row may be left out of a problem if the answer satisfies it. A column with a lower bound of 0 may be left out if
-/// its reduced cost has the right sign. Either way, the vector's product with the answer must lie in a range.
+/// The vectors (rules/batch/small_sifter.hpp) of a long shared matrix, in floats, for a quick screen of them all.
 class LongSide {
  public:
-  struct Range {
-    double lower;
-    double upper;
-  };
-
   /// Whether the batch is long and thin, with a short side that does not vary.
   static bool suits(const BatchView& batch);
-  explicit LongSide(const BatchView& batch);
+  explicit LongSide(const rules::BatchJob& job);
 
   bool is_finite() const { return finite_; }
-  bool is_wide() const { return wide_; }
-  int vectors() const { return vectors_; }
-  int length() const { return length_; }
-  const double* vector(int index) const { return entries_.data() + std::int64_t{index} * length_; }
-  std::span<const Varying> varying() const { return wide_ ? batch_.varying_columns : batch_.varying_rows; }
-  /// Those that no problem can leave out.
+  /// Those that no problem can leave out, in order.
   const std::vector<int>& required() const { return required_; }
 
   /// One thread's pricing.
   class Pricer {
    public:
-    explicit Pricer(const LongSide& side);
+    Pricer(const rules::BatchJob& job, const LongSide& side);
 
-    /// Up to `most` vectors that `taken` lacks and whose products with `input` are out of range, the worst first.
-    /// For a `ray` each finite end of a range is 0, and a product that vanishes only nearly counts as out of range.
-    std::vector<int> violated(std::int64_t problem, std::span<const double> input, bool ray,
-                              const std::vector<bool>& taken, int most);
+    int required_count() const { return static_cast<int>(side_.required_.size()); }
+    /// Up to `most` vectors that `set` lacks and whose products with its input are out of range, the worst first.
+    std::vector<int> violated(std::int64_t problem, const rules::WorkingArrays& set, bool ray, int most);
 
    private:
-    const LongSide& long_side_;
+    const rules::BatchJob& job_;
+    const LongSide& side_;
     std::int64_t loaded_ = -1;  ///< Twice the problem whose ranges these are, plus 1 for a ray's.
     std::vector<float> lower_;
     std::vector<float> upper_;
@@ -48,18 +36,10 @@ class LongSide {
   };
 
  private:
-  Range range(std::int64_t problem, int index, bool ray) const;
-  bool shares_ranges() const;
-
-  const BatchView& batch_;
-  bool wide_;
-  int vectors_;
-  int length_;
+  rules::LongShape shape_;
   bool finite_ = true;
-  std::vector<double> entries_;
   std::vector<int> required_;
-  // A copy in floats, scaled so that no entry is above 1.
-  std::vector<float> rounded_;
+  std::vector<float> rounded_;   ///< Scaled so that no entry is above 1.
   std::vector<double> largest_;  ///< For each place in a vector.
   std::vector<double> scale_;    ///< For each vector.
 };

@@ -12,11 +12,12 @@ namespace denselp {
 namespace {
 
 struct Reference {
-  Model model;
+  Model vectors;
+  std::shared_ptr<const Matrix> matrix;
   Basis basis;
 };
 
-/// The mean of the sample, which is nearer to most problems than any of them is. Its matrix is the shared one.
+/// The mean of the sample, which is nearer to most problems than any of them is. It has no matrix.
 std::optional<Model> typical_problem(const BatchView& batch, std::span<const std::int64_t> sample) {
   std::optional<Model> mean;
   double members = 0;
@@ -29,7 +30,7 @@ std::optional<Model> typical_problem(const BatchView& batch, std::span<const std
       continue;
     }
     if (has_empty_range(own)) continue;
-    if (++members == 1) mean = member_of(batch, problem);
+    if (++members == 1) mean = own;
     for (const auto vector :
          {&Model::cost, &Model::column_lower, &Model::column_upper, &Model::row_lower, &Model::row_upper}) {
       for (std::size_t k = 0; k < (own.*vector).size(); ++k) {
@@ -45,18 +46,17 @@ std::optional<Model> typical_problem(const BatchView& batch, std::span<const std
 /// One thread's tableau.
 class WarmSolver {
  public:
-  WarmSolver(const rules::BatchJob& job, std::shared_ptr<const Reference> reference, const Options& options)
-      : job_(job),
-        reference_(std::move(reference)),
-        problem_(own_view(), options.threads),
-        session_(problem_, Limits(options), Backend::kCpu, reference_->basis) {
+  WarmSolver(const Reference& reference, const Options& options)
+      : vectors_(reference.vectors),
+        problem_(vectors_, reference.matrix),
+        session_(problem_, Limits(options), reference.matrix->backend(), reference.basis) {
     Limits limits(options);
     session_.install(limits);
     session_.mark();
   }
 
-  std::optional<Result> solve(std::int64_t problem, const Options& options) {
-    load_vectors(job_.batch, problem, vectors_);
+  std::optional<Result> solve(const BatchView& batch, std::int64_t problem, const Options& options) {
+    load_vectors(batch, problem, vectors_);
     try {
       validate_vectors(vectors_);
     } catch (const InputError&) {
@@ -71,46 +71,34 @@ class WarmSolver {
     return is_answer(result.status) && result.warnings.empty() ? std::optional(std::move(result)) : std::nullopt;
   }
 
-  bool operator()(std::int64_t problem, const Options& options) {
+  bool operator()(const rules::BatchJob& job, std::int64_t problem, const Options& options) {
     const InStage stage(Stage::kBatchSharedTableau);
-    const std::optional<Result> result = solve(problem, options);
-    if (result) store_result(*result, problem_.model, job_.output, problem);
+    const std::optional<Result> result = solve(job.batch, problem, options);
+    if (result) store_result(*result, problem_.model, job.output, problem);
     return result.has_value();
   }
 
  private:
-  /// The shared matrix, with vectors that each problem overwrites in place.
-  ModelView own_view() {
-    ModelView view = reference_->model;
-    view.matrix = {};
-    vectors_ = Model(view);
-    view = vectors_;
-    view.matrix = reference_->model.matrix;
-    return view;
-  }
-
-  const rules::BatchJob& job_;
-  std::shared_ptr<const Reference> reference_;
-  Model vectors_;
+  Model vectors_;  ///< Each problem overwrites them in place.
   Problem problem_;
   Session session_;
 };
 
 }  // namespace
 
-ShortcutMaker share_tableau(const rules::BatchJob& job, const Options& options, int threads_each) {
+ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const Matrix>& matrix, const Options& options,
+                            int threads_each) {
   // The shared tableau costs a cold solve, which a few problems must repay.
   constexpr std::int64_t kFewestProblems = 4;
-  const BatchView& batch = job.batch;
-  if (!shares_matrix(batch) || batch.count < kFewestProblems) return {};
+  if (batch.count < kFewestProblems) return {};
   const std::vector<std::int64_t> sample = draw_sample(batch, rules::kSampleBuckets);
   std::optional<Model> typical = typical_problem(batch, sample);
-  if (!typical || !std::ranges::all_of(typical->matrix, [](double entry) { return std::isfinite(entry); })) return {};
+  if (!typical) return {};
   Options unlimited = options;
   unlimited.iteration_limit = Options{}.iteration_limit;
-  const Result cold = solve(*typical, unlimited);
+  const Result cold = solve_on_matrix(*typical, matrix, unlimited);
   if (!is_answer(cold.status)) return {};
-  const auto reference = std::make_shared<const Reference>(Reference{std::move(*typical), cold.basis});
+  const auto reference = std::make_shared<const Reference>(Reference{std::move(*typical), matrix, cold.basis});
 
   // A warm start must take less work than that cold one, whose pivots presolve may have made cheaper.
   const double share =
@@ -121,14 +109,16 @@ ShortcutMaker share_tableau(const rules::BatchJob& job, const Options& options, 
   trial.iteration_limit =
       std::llround(share * static_cast<double>(cold.iterations + cold.first_order_steps + installing)) +
       batch.rows / 10;
-  auto first = std::make_shared<WarmSolver>(job, reference, trial);
-  if (!first->solve(sample.front(), trial) && !first->solve(sample.back(), trial)) return {};
+  auto first = std::make_shared<WarmSolver>(*reference, trial);
+  if (!first->solve(batch, sample.front(), trial) && !first->solve(batch, sample.back(), trial)) return {};
 
   const auto spare = std::make_shared<std::atomic<std::shared_ptr<WarmSolver>>>(std::move(first));
-  return [&job, reference, trial, spare]() -> Shortcut {
+  return [reference, trial, spare]() -> Shortcut {
     std::shared_ptr<WarmSolver> own = spare->exchange(nullptr);
-    if (!own) own = std::make_shared<WarmSolver>(job, reference, trial);
-    return [own](std::int64_t problem, const Options& single) { return (*own)(problem, single); };
+    if (!own) own = std::make_shared<WarmSolver>(*reference, trial);
+    return [own](const rules::BatchJob& job, std::int64_t problem, const Options& single) {
+      return (*own)(job, problem, single);
+    };
   };
 }
 

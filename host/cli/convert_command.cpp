@@ -3,6 +3,7 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "denselp/transform.hpp"
+#include "io/file_model.hpp"
 #include "io/text.hpp"
 
 namespace denselp::cli {
@@ -24,14 +25,17 @@ FileFormat output_format(const Arguments& arguments) {
 ExitStatus convert_command(const Arguments& arguments) {
   const FileFormat format = output_format(arguments);
   std::vector<std::string> warnings;
-  Model model = read_model(arguments.model, arguments.reading, &warnings);
+  const bool transforms = arguments.dual || arguments.standard_form;
+  io::FileModel file = io::read_file(arguments.model, arguments.reading,
+                                     transforms ? io::Layout::kDense : io::Layout::kEither, &warnings);
+  Model& model = file.model;
   if (arguments.dual) model = dual_of(model);
   if (arguments.standard_form) {
     if (model.sense == Sense::kMaximize)
       warnings.emplace_back("the standard form minimises, so its objective is negated");
     model = standard_form(model);
   }
-  write_model(arguments.output, model, format, &warnings);
+  io::write_file(arguments.output, file, format, &warnings);
   print_warnings(warnings);
   return kAnswered;
 }

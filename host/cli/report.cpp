@@ -38,8 +38,9 @@ std::string summary(const Model& model, const Result& result) {
                         solved.columns, solved.dualised ? ", as the dual" : "");
   }
   if (result.first_order_steps > 0) text += fmt::format("Start       {} first-order steps\n", result.first_order_steps);
-  return text + fmt::format("Engine      {}, {} iterations, {:.3g} s\n", to_string(result.backend), result.iterations,
-                            result.seconds);
+  return text + fmt::format("Engine      {}{}, {} iterations, {:.3g} s\n", to_string(result.backend),
+                            solved.tableau == TableauForm::kFactored ? " with a factored tableau" : "",
+                            result.iterations, result.seconds);
 }
 
 /// The fraction if the answer was proved, and otherwise the rounded number.

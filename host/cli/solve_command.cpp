@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "analysis/irreducible_conflict.hpp"
 #include "cli/commands.hpp"
 #include "cli/loaded_model.hpp"
 #include "cli/plot.hpp"
@@ -11,7 +12,9 @@
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
 #include "io/solution_tables.hpp"
+#include "model/sparse_matrix.hpp"
 #include "model/validate.hpp"
+#include "verify/conflict.hpp"
 
 namespace denselp::cli {
 namespace {
@@ -114,11 +117,15 @@ std::string render_report(const io::SolveReport& report, ReportFormat format, co
 }  // namespace
 
 ExitStatus solve_command(const Arguments& arguments) {
-  LoadedModel loaded(arguments.model, arguments.reading);
-  if (has_integers(loaded.outline())) refuse_for_integers(arguments);
-  const Model& model = arguments.plot.empty() || loaded.outline().columns() != 2 ? loaded.outline() : loaded.dense();
+  io::FileModel file = load_model(arguments.model, arguments.reading);
+  if (has_integers(file.model)) refuse_for_integers(arguments);
+  if (file.sparse && !arguments.plot.empty() && file.model.columns() == 2) {  // The picture reads single entries.
+    make_dense(file.model, *file.sparse);
+    file.sparse.reset();
+  }
+  const Model& model = file.model;
   std::optional<Solver> solver;  // Only these two need the model's own tableau.
-  if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(loaded.dense());
+  if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(io::FileModel(file).solver());
   if (!arguments.read_basis.empty()) {
     std::vector<std::string> warnings;
     solver->set_basis(read_basis(arguments.read_basis, model, &warnings));
@@ -132,7 +139,7 @@ ExitStatus solve_command(const Arguments& arguments) {
 
   Observer observer(arguments, model);
   const auto run = [&](const Options& options) {
-    if (!solver) return loaded.solve(options);
+    if (!solver) return file.sparse ? solve_sparse({model, *file.sparse}, options) : solve(model, options);
     solver->options() = options;
     Result result = solver->solve();
     solver->options().on_progress = nullptr;
@@ -148,8 +155,9 @@ ExitStatus solve_command(const Arguments& arguments) {
   if (result.status == Status::kInfeasible && (!result.search || !result.ray.empty() || model.rows() == 0)) {
     Options options = arguments.options;
     options.interrupted = InterruptGuard::interrupted;
-    report.conflict = arguments.irreducible ? loaded.irreducible_conflict(result.ray, options, report.irreducible)
-                                            : loaded.conflict(result.ray);
+    const Problem problem = file.problem(options.threads);
+    report.conflict = arguments.irreducible ? irreducible_conflict_of(problem, result.ray, options, report.irreducible)
+                                            : conflict_of(problem, result.ray);
     if (arguments.irreducible && !report.irreducible)
       print_warnings({"the conflict could not be shown to be irreducible"});
   }

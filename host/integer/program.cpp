@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "integer/tolerances.hpp"
-#include "tableau/scaled_problem.hpp"
+#include "tableau.hpp"
 
 namespace denselp::integer {
 
@@ -38,9 +38,9 @@ std::vector<std::vector<Entry>> Program::transposed() const {
 }
 
 Model Program::relaxation() const {
-  constexpr double kCopies = 4;  // The matrix, and the tableaux of the root, the node and a trial.
+  constexpr int kCopies = 5;  // The matrix, and the tableaux of the engine, the root, the node and a trial.
   const int m = static_cast<int>(rows.size());
-  require_room_for_tableau(m, columns(), kCopies * sizeof(double) * m * columns());
+  require_room_for_tableau(m, columns(), kCopies);
   Model model(m, columns());
   model.offset = offset;
   model.cost = cost;
@@ -85,9 +85,7 @@ bool Program::move_origin_to(std::span<const double> point) {
       moved.add_product(value, shifts[j]);
       rounded_terms += size_if_rounded(value, shifts[j]);
     }
-    row.lower = (row.lower - moved.sum) - moved.error;
-    row.upper = (row.upper - moved.sum) - moved.error;
-    row.widen_for(rounded_terms);
+    row.take_out(moved, rounded_terms, feasibility);
   }
   return true;
 }

@@ -17,11 +17,15 @@ struct Row {
   double upper = kInfinity;
   bool is_cut = false;
 
-  /// After terms of this total size have moved into the sides. What is left of a side may be all rounding, and a tiny
-  /// entry would magnify that into a contradiction, so the sides give way by it.
-  void widen_for(double rounded_terms) {
-    lower -= kSumRounding * rounded_terms;
-    upper += kSumRounding * rounded_terms;
+  /// Moves a constant out of the activity and into the sides. What is left of a side may be all rounding, the terms' or
+  /// its own, and a tiny entry would magnify that into a contradiction, so the sides give way by it.
+  void take_out(const rules::CompensatedSum<double>& constant, double rounded_terms, double feasibility) {
+    const auto play = [&](double side) {
+      const double own = constant.magnitude > 0 ? std::min(kSumRounding * size_if_rounded(side, 1), feasibility) : 0;
+      return kSumRounding * rounded_terms + own;
+    };
+    lower = ((lower - constant.sum) - constant.error) - play(lower);
+    upper = ((upper - constant.sum) - constant.error) + play(upper);
   }
   double activity(std::span<const double> values) const {
     double sum = 0;

@@ -169,19 +169,17 @@ bool remove_fixed(Program& program) {
   }
   if (kept == before) return false;
   for (Row& row : program.rows) {
-    Wide constant = 0;
+    rules::CompensatedSum<double> constant;
     double rounded_terms = 0;
     for (auto& [j, value] : row.entries) {
       if (renumbered[j] < 0) {
-        constant += Wide{value} * domain.lower[j];
+        constant.add_product(value, domain.lower[j]);
         rounded_terms += size_if_rounded(value, domain.lower[j]);
       }
       j = renumbered[j];
     }
     std::erase_if(row.entries, [](Entry entry) { return entry.index < 0; });
-    row.lower = static_cast<double>(row.lower - constant);
-    row.upper = static_cast<double>(row.upper - constant);
-    row.widen_for(rounded_terms);
+    row.take_out(constant, rounded_terms, program.feasibility);
   }
   for (int j = 0; j < before; ++j) {
     if (renumbered[j] >= 0) continue;

@@ -30,6 +30,7 @@ Result Relaxation::solve_afresh(const Domain& domain, const std::optional<Basis>
   }
   Options options = inner_options(limits_);
   options.presolve = Presolve::kOff;
+  options.tableau = TableauForm::kStored;  // The search copies all of it.
   options.iteration_limit = std::max<std::int64_t>(limits_.iterations_left(), 0);
   Limits own(options);
   const Problem problem(model_, 1);

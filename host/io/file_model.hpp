@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "denselp/io.hpp"
+#include "denselp/solver.hpp"
+#include "model/problem.hpp"
 
 namespace denselp::io {
 
@@ -13,7 +15,17 @@ enum class Layout { kDense, kSparse, kEither };
 struct FileModel {
   Model model;
   std::optional<SparseMatrix> sparse;
+
+  Problem problem(int threads) const {
+    return sparse ? Problem(SparseModelView{model, *sparse}, threads) : Problem(model, threads);
+  }
+  Solver solver() && {
+    return sparse ? Solver::from_sparse({std::move(model), std::move(*sparse)}) : Solver(std::move(model));
+  }
 };
+
+/// write_model() or write_sparse_model().
+void write_file(const std::string& path, const FileModel& file, FileFormat format, std::vector<std::string>* warnings);
 
 FileModel read_file(const std::string& path, const ReadOptions& options, Layout layout,
                     std::vector<std::string>* warnings);

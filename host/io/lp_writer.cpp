@@ -61,7 +61,7 @@ std::string bound_line(std::string_view name, double lower, double upper) {
 
 }  // namespace
 
-void write_lp(Output& output, const Model& model, std::vector<std::string>* warnings) {
+void write_lp(Output& output, const Model& model, const ForEachEntry& in_row, std::vector<std::string>* warnings) {
   const FileNames names = choose_names(model, lp_name, warnings);
   const std::string_view filler = model.columns() > 0 ? names.columns[0] : kConstantColumn;  // A sum needs a term.
   std::string bounds;
@@ -83,9 +83,7 @@ void write_lp(Output& output, const Model& model, std::vector<std::string>* warn
     const double lower = model.row_lower[i];
     const double upper = model.row_upper[i];
     Sum row(names.rows[i]);
-    for (int j = 0; j < model.columns(); ++j) {
-      if (model.at(i, j) != 0) row.add(model.at(i, j), names.columns[j]);
-    }
+    in_row(i, [&](int j, double entry) { row.add(entry, names.columns[j]); });
     if (row.empty()) row.add(0, filler);
     const bool at_most = lower == -kInfinity && std::isfinite(upper);
     if (lower == upper || at_most || (upper == kInfinity && std::isfinite(lower))) {

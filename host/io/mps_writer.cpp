@@ -49,7 +49,7 @@ std::string bound_lines(const std::string& name, double lower, double upper, boo
 
 }  // namespace
 
-void write_mps(Output& output, const Model& model, std::vector<std::string>* warnings) {
+void write_mps(Output& output, const Model& model, const ForEachEntry& in_column, std::vector<std::string>* warnings) {
   const FileNames names = choose_names(model, mps_name, warnings);
   output.write(fmt::format("NAME          {}\n{}ROWS\n N  {}\n", printable(model.name),
                            model.sense == Sense::kMaximize ? "OBJSENSE\n    MAX\n" : "", names.objective));
@@ -74,9 +74,7 @@ void write_mps(Output& output, const Model& model, std::vector<std::string>* war
   for (int j = 0; j < model.columns(); ++j) {
     mark(!model.integer.empty() && model.integer[j] != 0);
     std::string entries;
-    for (int i = 0; i < model.rows(); ++i) {
-      if (model.at(i, j) != 0) entries += line("", names.columns[j], names.rows[i], model.at(i, j));
-    }
+    in_column(j, [&](int i, double entry) { entries += line("", names.columns[j], names.rows[i], entry); });
     if (model.cost[j] != 0 || entries.empty()) output.write(line("", names.columns[j], names.objective, model.cost[j]));
     output.write(entries);
     bounds += bound_lines(names.columns[j], model.column_lower[j], model.column_upper[j], marked);

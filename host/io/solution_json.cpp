@@ -72,8 +72,10 @@ std::string to_json(const SolveReport& report) {
       {"columns", std::move(columns)},
       {"rows", std::move(rows)}};
   json["confirmation"] = is_answer(result.status) ? Json(to_string(result.confirmation)) : Json();
-  json["solved"] = {
-      {"rows", result.solved.rows}, {"columns", result.solved.columns}, {"dualised", result.solved.dualised}};
+  json["solved"] = {{"rows", result.solved.rows},
+                    {"columns", result.solved.columns},
+                    {"dualised", result.solved.dualised},
+                    {"tableau", to_string(result.solved.tableau)}};
   json["first_order_steps"] = result.first_order_steps;
   if (const auto& search = result.search) {
     json["has_solution"] = search->has_solution;

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "denselp/io.hpp"
+#include "io/file_model.hpp"
 #include "io/text.hpp"
 #include "io/writers.hpp"
 #include "model/validate.hpp"
@@ -66,15 +67,46 @@ void warn_of_huge_bounds(const Model& model, std::vector<std::string>& warnings)
         fmt::format("finite bounds of 1e20 or more will read back as infinite ({} in all): {}", count, example));
 }
 
+/// `problem` has the entries, and `model` the names.
+void write_problem(const std::string& path, const Model& model, const Problem& problem, FileFormat format,
+                   std::vector<std::string>* warnings) {
+  const bool by_rows = format == FileFormat::kLp;
+  const auto matrix = problem.matrix->on_host();
+  const SparseMatrix sparse =
+      matrix->is_sparse() ? matrix->compressed(by_rows ? Storage::kByRows : Storage::kByColumns) : SparseMatrix();
+  const io::ForEachEntry for_each_entry = [&](int vector, const std::function<void(int, double)>& visit) {
+    if (!matrix->is_sparse()) {
+      for (int k = 0; k < (by_rows ? model.columns() : model.rows()); ++k) {
+        if (const double entry = by_rows ? matrix->row(vector)[k] : matrix->row(k)[vector]; entry != 0) visit(k, entry);
+      }
+      return;
+    }
+    std::vector<std::pair<int, double>> entries;
+    for (std::int64_t k = sparse.starts[vector]; k < sparse.starts[vector + 1]; ++k)
+      entries.emplace_back(sparse.indices[k], sparse.values[k]);
+    std::ranges::sort(entries);
+    for (const auto& [index, entry] : entries) visit(index, entry);
+  };
+  if (warnings != nullptr) warn_of_huge_bounds(model, *warnings);
+  io::Output output(path);
+  (by_rows ? io::write_lp : io::write_mps)(output, model, for_each_entry, warnings);
+  output.commit();
+}
+
 }  // namespace
 
 void write_model(const std::string& path, const Model& model, FileFormat format, std::vector<std::string>* warnings) {
-  validate(model);
-  require_finite_matrix(model);
-  if (warnings != nullptr) warn_of_huge_bounds(model, *warnings);
-  io::Output output(path);
-  (format == FileFormat::kMps ? io::write_mps : io::write_lp)(output, model, warnings);
-  output.commit();
+  write_problem(path, model, Problem(model, 1), format, warnings);
+}
+
+void write_sparse_model(const std::string& path, const SparseModel& sparse, FileFormat format,
+                        std::vector<std::string>* warnings) {
+  write_problem(path, sparse.model, Problem(SparseModelView(sparse), 1), format, warnings);
+}
+
+void io::write_file(const std::string& path, const FileModel& file, FileFormat format,
+                    std::vector<std::string>* warnings) {
+  write_problem(path, file.model, file.problem(1), format, warnings);
 }
 
 }  // namespace denselp

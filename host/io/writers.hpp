@@ -22,7 +22,10 @@ FileNames choose_names(const Model& model, const std::function<std::string(std::
 /// The shortest text that reads back as `value`, with 1e30 for infinity.
 std::string exact_text(double value);
 
-void write_mps(Output& output, const Model& model, std::vector<std::string>* warnings);
-void write_lp(Output& output, const Model& model, std::vector<std::string>* warnings);
+/// Calls `visit(index, entry)` for each nonzero of one row, or of one column, in order.
+using ForEachEntry = std::function<void(int vector, const std::function<void(int, double)>& visit)>;
+
+void write_mps(Output& output, const Model& model, const ForEachEntry& in_column, std::vector<std::string>* warnings);
+void write_lp(Output& output, const Model& model, const ForEachEntry& in_row, std::vector<std::string>* warnings);
 
 }  // namespace denselp::io

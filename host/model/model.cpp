@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "denselp/error.hpp"
+#include "model/growth.hpp"
 
 namespace denselp {
 namespace {
@@ -21,6 +22,28 @@ void append_name(std::vector<std::string>& names, int index, const std::string& 
 }
 
 }  // namespace
+
+void require_length(std::span<const double> coefficients, const Model& model, Storage kind) {
+  const bool is_row = kind == Storage::kByRows;
+  const int length = is_row ? model.columns() : model.rows();
+  if (std::ssize(coefficients) == length) return;
+  throw InputError(fmt::format("the new {} has {} coefficients, but the model has {} {}", is_row ? "row" : "column",
+                               coefficients.size(), length, is_row ? "columns" : "rows"));
+}
+
+void append_row_vectors(Model& model, double lower, double upper, const std::string& name) {
+  append_name(model.row_names, model.rows(), name);
+  model.row_lower.push_back(lower);
+  model.row_upper.push_back(upper);
+}
+
+void append_column_vectors(Model& model, double cost, double lower, double upper, const std::string& name) {
+  append_name(model.column_names, model.columns(), name);
+  if (!model.integer.empty()) model.integer.push_back(0);
+  model.cost.push_back(cost);
+  model.column_lower.push_back(lower);
+  model.column_upper.push_back(upper);
+}
 
 Model::Model(int rows, int columns) {
   if (rows < 0 || columns < 0) throw InputError(fmt::format("a model cannot be {} x {}", rows, columns));
@@ -47,24 +70,16 @@ std::string Model::column_name(int column) const { return name_or_number(column_
 std::string Model::row_name(int row) const { return name_or_number(row_names, row, 'r'); }
 
 int Model::add_row(std::span<const double> coefficients, double lower, double upper, const std::string& label) {
-  if (coefficients.size() != cost.size()) {
-    throw InputError(
-        fmt::format("the new row has {} coefficients, but the model has {} columns", coefficients.size(), columns()));
-  }
+  require_length(coefficients, *this, Storage::kByRows);
   const std::vector<double> row(coefficients.begin(), coefficients.end());  // They may be one of our own rows.
   matrix.insert(matrix.end(), row.begin(), row.end());
-  append_name(row_names, rows(), label);
-  row_lower.push_back(lower);
-  row_upper.push_back(upper);
+  append_row_vectors(*this, lower, upper, label);
   return rows() - 1;
 }
 
 int Model::add_column(std::span<const double> coefficients, double column_cost, double lower, double upper,
                       const std::string& label) {
-  if (coefficients.size() != row_lower.size()) {
-    throw InputError(
-        fmt::format("the new column has {} coefficients, but the model has {} rows", coefficients.size(), rows()));
-  }
+  require_length(coefficients, *this, Storage::kByColumns);
   const std::vector<double> column(coefficients.begin(), coefficients.end());
   const std::size_t n = cost.size();
   matrix.resize(column.size() * (n + 1));
@@ -72,11 +87,7 @@ int Model::add_column(std::span<const double> coefficients, double column_cost, 
     if (i > 0) std::copy_backward(matrix.data() + i * n, matrix.data() + (i + 1) * n, matrix.data() + i * (n + 1) + n);
     matrix[i * (n + 1) + n] = column[i];
   }
-  append_name(column_names, columns(), label);
-  if (!integer.empty()) integer.push_back(0);
-  cost.push_back(column_cost);
-  column_lower.push_back(lower);
-  column_upper.push_back(upper);
+  append_column_vectors(*this, column_cost, lower, upper, label);
   return columns() - 1;
 }
 

@@ -49,6 +49,13 @@ Names<Start> names_of() {
   return kNames;
 }
 
+template <>
+Names<TableauForm> names_of() {
+  static constexpr std::pair<std::string_view, TableauForm> kNames[] = {
+      {"auto", TableauForm::kAuto}, {"stored", TableauForm::kStored}, {"factored", TableauForm::kFactored}};
+  return kNames;
+}
+
 void refuse_choice(std::string_view option, std::string_view word, const std::string& choices) {
   throw InputError(fmt::format("{} is '{}', but must be one of {}", option, word, choices));
 }
@@ -65,6 +72,8 @@ std::string_view to_string(BasisStatus status) {
 }
 
 std::string_view to_string(Backend backend) { return name_of(backend); }
+
+std::string_view to_string(TableauForm form) { return name_of(form); }
 
 std::string_view to_string(Confirmation confirmation) {
   constexpr std::array kNames = {"checked", "exact", "extended", "suspect"};

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "memory.hpp"
+#include "model/growth.hpp"
 #include "model/validate.hpp"
 
 namespace denselp {
@@ -22,19 +23,6 @@ void require_usable(const Model& model) {
     throw InputError(fmt::format("\"{}\" is bounded at infinity on the wrong side, which this form cannot express",
                                  variable_name(model, k)));
   }
-}
-
-void add_column(Model& model, std::string name, double cost, double lower, double upper) {
-  model.column_names.push_back(std::move(name));
-  model.cost.push_back(cost);
-  model.column_lower.push_back(lower);
-  model.column_upper.push_back(upper);
-}
-
-void add_row(Model& model, std::string name, double lower, double upper) {
-  model.row_names.push_back(std::move(name));
-  model.row_lower.push_back(lower);
-  model.row_upper.push_back(upper);
 }
 
 void size_matrix(Model& model) {
@@ -65,8 +53,8 @@ Model dual_of(const Model& model) {
     const auto add = [&](double bound, const char* suffix, bool may_be_negative, bool may_be_positive) {
       if (std::isinf(bound) || (k < n && bound == 0)) return;  // A column's zero bound is its dual row's slack.
       const bool plain = k >= n && (lower == upper || std::isinf(lower) || std::isinf(upper));
-      add_column(dual, variable_name(model, k) + (plain ? "" : suffix), bound, may_be_negative ? -kInfinity : 0,
-                 may_be_positive ? kInfinity : 0);
+      append_column_vectors(dual, bound, may_be_negative ? -kInfinity : 0, may_be_positive ? kInfinity : 0,
+                            variable_name(model, k) + (plain ? "" : suffix));
       sources.push_back(k);
     };
     if (lower == upper) {
@@ -79,8 +67,8 @@ Model dual_of(const Model& model) {
   for (int j = 0; j < n; ++j) {
     const bool may_fall_short = (minimizes ? model.column_lower[j] : model.column_upper[j]) == 0;
     const bool may_exceed = (minimizes ? model.column_upper[j] : model.column_lower[j]) == 0;
-    add_row(dual, model.column_name(j), may_fall_short ? -kInfinity : model.cost[j],
-            may_exceed ? kInfinity : model.cost[j]);
+    append_row_vectors(dual, may_fall_short ? -kInfinity : model.cost[j], may_exceed ? kInfinity : model.cost[j],
+                       model.column_name(j));
   }
   size_matrix(dual);
   for (int column = 0; column < dual.columns(); ++column) {
@@ -101,7 +89,7 @@ Model standard_form(const Model& model) {
   Model form;
   form.name = model.name;
   form.offset = sense_sign(model.sense) * model.offset + 0.0;
-  for (int i = 0; i < model.rows(); ++i) add_row(form, model.row_name(i), 0, 0);
+  for (int i = 0; i < model.rows(); ++i) append_row_vectors(form, 0, 0, model.row_name(i));
   const auto for_each_entry = [&](int k, auto visit) {
     if (k >= n) visit(k - n, -1.0);
     for (int i = 0; i < model.rows() && k < n; ++i) visit(i, model.at(i, k));
@@ -123,14 +111,15 @@ Model standard_form(const Model& model) {
     if (k >= n && lower == upper) continue;
     const bool boxed = std::isfinite(lower) && std::isfinite(upper);
     const auto add = [&](const char* suffix, Part part) {
-      add_column(form, name + suffix, part.variable < 0 ? 0 : part.sign * variables.cost(k) + 0.0, 0, kInfinity);
+      append_column_vectors(form, part.variable < 0 ? 0 : part.sign * variables.cost(k) + 0.0, 0, kInfinity,
+                            name + suffix);
       parts.push_back(part);
     };
     if (std::isfinite(lower) || std::isinf(upper)) add(k < n ? "" : ".slack", {k, 1, boxed ? form.rows() : -1});
     if (std::isinf(lower)) add(k < n || std::isinf(upper) ? ".minus" : ".slack", {k, -1, -1});
     if (!boxed) continue;
     add(".room", {-1, 1, form.rows()});
-    add_row(form, name + ".upper", upper - lower, upper - lower);
+    append_row_vectors(form, upper - lower, upper - lower, name + ".upper");
   }
   size_matrix(form);
   for (int j = 0; j < form.columns(); ++j) {

@@ -34,6 +34,8 @@ void validate(const Options& options) {
     throw InputError(fmt::format("the node limit is {}, but must be 0 or more", options.node_limit));
   if (!(options.node_memory >= 0))
     throw InputError(fmt::format("the node memory is {}, but must be 0 or more", options.node_memory));
+  if (options.tableau == TableauForm::kFactored && options.backend == Backend::kCuda)
+    throw InputError("the tableau is factored only on the CPU, but the backend is cuda");
   if (options.threads < 0) throw InputError(fmt::format("threads is {}, but must be 0 (all) or more", options.threads));
 }
 

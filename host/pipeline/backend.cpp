@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
@@ -96,6 +97,7 @@ Problem validated_where_solved(const ModelView& model, Limits& limits) {
   const Options& options = limits.options();
   const Job job = {model.rows(), model.columns(), true, false, false};
   const bool goes_up = !has_integers(model) && !builds_on_host(options) && options.presolve != Presolve::kOn &&
+                       options.tableau != TableauForm::kFactored &&
                        wants_gpu(options, advantage_of(job, options) * job.rows * job.columns) &&
                        looks_dense(model.matrix) && backend_for(job, limits) == Backend::kCuda;
   if (goes_up) validate(model);
@@ -137,7 +139,8 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
   };
   const Job job = {matrix.rows(), matrix.columns(), suits_dense_storage(matrix.nonzeros(), matrix.entries()),
                    matrix.backend() == Backend::kCuda, needs_tableau};
-  const Backend backend = session ? session->backend() : backend_for(job, limits);
+  const bool factored = options.backend != Backend::kCuda && cpu::is_factored(matrix, options.tableau);
+  const Backend backend = session ? session->backend() : factored ? Backend::kCpu : backend_for(job, limits);
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
   try {
     Result result = solve_on(Backend::kCuda);

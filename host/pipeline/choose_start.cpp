@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "cpu/engine.hpp"
 #include "pipeline/backend.hpp"
 #include "start/sifting.hpp"
 
@@ -50,9 +51,12 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
     return at_slack_basis(problem.model, *stop);
   if (!guess) return std::nullopt;
   session.reset();
-  std::optional<Result> result = within(kMostPivotsPerMember * guess->working_size(), limits, [&] {
-    // The steps of a solve that the user watches must speak of the whole model.
-    if (is_watched(options)) return run_simplex(problem, guess->basis, limits, session);
+  const bool factored = cpu::is_factored(*problem.matrix, options.tableau);
+  const int members = factored ? problem.rows() + problem.columns() : guess->working_size();
+  std::optional<Result> result = within(kMostPivotsPerMember * members, limits, [&] {
+    // The steps of a solve that the user watches must speak of the whole model, and a factored tableau installs the
+    // whole basis in one LU.
+    if (is_watched(options) || factored) return run_simplex(problem, guess->basis, limits, session);
     return sift_around(problem, std::move(*guess), options, small_solver(limits));
   });
   if (!result) session.reset();

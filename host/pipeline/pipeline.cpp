@@ -21,7 +21,7 @@ bool settles(const Problem& problem, Result& result, const Limits& limits) {
 Result finish(const Problem& problem, std::optional<Result> earlier, Limits& limits,
               std::unique_ptr<Session>& session) {
   if (!earlier) return run_simplex(problem, std::nullopt, limits, session);
-  earlier->solved = {problem.rows(), problem.columns()};
+  earlier->solved = {problem.rows(), problem.columns(), false, earlier->solved.tableau};
   if (settles(problem, *earlier, limits)) return std::move(*earlier);
   return run_simplex(problem, earlier->basis, limits, session);
 }
@@ -75,7 +75,7 @@ Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Sessio
   if (result.status == Status::kUnbounded && std::ranges::any_of(problem.model.cost, has_cost))
     add_feasible_point(problem, limits, result);
   result = finish(problem, std::move(result), limits, session);
-  if (!session) result.solved = size;
+  if (!session) result.solved = {size.rows, size.columns, size.dualised, result.solved.tableau};
   return result;
 }
 

@@ -75,6 +75,7 @@ Result Presolved::postsolve(Result reduced) const {
     normalise_ray(result.ray);
   }
   result.backend = reduced.backend;
+  result.solved = reduced.solved;
   result.transfer_seconds = reduced.transfer_seconds;
   result.warnings = std::move(reduced.warnings);
   return result;

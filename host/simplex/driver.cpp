@@ -11,6 +11,9 @@ using rules::Event;
 using rules::Mode;
 using rules::VariableUpdate;
 
+/// What a phase ends with when its basis had to be repaired. It is none of the public statuses.
+constexpr auto kRepaired = static_cast<Status>(100);
+
 /// By then the perturbation has decayed to nothing.
 constexpr int kMostRounds = 40;
 /// The interval between drift checks doubles while they find nothing, and halves when one leads to a rebuild.
@@ -45,8 +48,10 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
                                        ? dual((entry == Entry::kInstalled || entry == Entry::kRewound) && round == 0)
                                        : primal(entry == Entry::kPrepared && round == 0);
     if (status == Status::kInfeasible) return *status;
+    const bool repaired = status == kRepaired;
+    if (repaired) status.reset();
     const bool stopped = status && status != Status::kUnbounded;
-    restore(stopped);
+    restore(stopped || repaired);
     if (stopped) return *status;
     if (!is_refined(entry) || status || round > 0) {
       if (const auto stop = refine_or_rebuild()) return *stop;
@@ -137,7 +142,12 @@ std::optional<Status> Simplex::iterate(Mode mode) {
     if (watched && state_.iterations > before) show_step(false);
 
     if (state_.event == Event::kFinished || state_.event == Event::kUnblocked) break;
-    if (state_.iterations >= iteration_limit_) {
+    if (state_.event == Event::kNeedsRebuild) {
+      stop = rebuild();
+      // The repair of a singular basis moves the point, so the phase has to begin again.
+      if (stop || state_.dependent > 0) return stop.value_or(kRepaired);
+      restart();
+    } else if (state_.iterations >= iteration_limit_) {
       stop = Status::kIterationLimit;
     } else if (state_.iterations >= give_up_at_) {
       stop = Status::kNumericalTrouble;

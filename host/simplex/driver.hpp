@@ -24,7 +24,12 @@ class Simplex {
   /// It has the limits, and hears of the progress. Without one, nothing stops a rebuild.
   Monitor* monitor = nullptr;
 
-  Simplex(Engine& engine, Tableau& tableau) : engine_(engine), state_(tableau.state()), view_(tableau.view()) {}
+  Simplex(Engine& engine, Tableau& tableau) : engine_(engine), state_(tableau.state()), view_(tableau.view()) {
+    engine.should_stop = [this] { return monitor != nullptr && monitor->limits().should_stop(); };
+  }
+  Simplex(const Simplex&) = delete;
+  Simplex& operator=(const Simplex&) = delete;
+  ~Simplex() { engine_.should_stop = nullptr; }
 
   /// Iterates to a terminal state, which is still to be checked against the original data.
   /// - kInfeasible: the reduced costs are the Farkas multipliers.

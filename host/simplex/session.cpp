@@ -60,7 +60,7 @@ Result Session::solve(Limits& limits) {
   limits.spend(monitor.iterations());
   result.backend = backend_;
   limits.warn(engine_->warning());
-  result.solved = {problem_.rows(), problem_.columns()};
+  result.solved = {problem_.rows(), problem_.columns(), false, engine_->form()};
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   return result;
 }
@@ -74,13 +74,19 @@ void Session::install(Limits& limits) {
   engine_->pull();
 }
 
-void Session::mark() { dynamic_cast<cpu::HostEngine&>(*engine_).mark(); }
+void Session::mark() {
+  engine_->mark();
+  problem_.tableau.mark();
+}
 
 void Session::rewind() {
-  dynamic_cast<cpu::HostEngine&>(*engine_).rewind();
+  problem_.tableau.rewind();
+  engine_->rewind();
   simplex_->rewind();
   reload_variables(problem_);
+  engine_->push();
   simplex_->recompute(rules::Axis::kRows);
+  engine_->pull();
   rewound_ = true;
 }
 
@@ -97,8 +103,10 @@ Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
       plan.entry = Entry::kPrepared;
     }
   }
-  if (backend_ == Backend::kCuda && problem_.matrix->backend() == Backend::kCpu) {
-    problem_.matrix->on_host()->fill(tableau.view(), problem_.scaled, true);
+  if (backend_ == Backend::kCpu) {
+    engine_ = cpu::make_engine(tableau, problem_.scaled, options.tableau);
+  } else if (problem_.matrix->backend() == Backend::kCpu) {
+    problem_.matrix->on_host()->fill(tableau, problem_.scaled);
     engine_ = cuda::make_engine(tableau, options.device);
   } else {
     engine_ = problem_.matrix->make_engine(tableau, problem_.scaled, 0);

@@ -21,7 +21,7 @@ class Session {
   /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
   void mark_stale() { stale_ = true; }
 
-  /// On the CPU, after install(): remembers the tableau, for many solves that differ in their costs and bounds.
+  /// After install(): remembers the tableau, for many solves that differ in their costs and bounds.
   void mark();
   /// Goes back to that tableau, and takes the costs and bounds that the model's arrays hold now.
   void rewind();

@@ -101,6 +101,7 @@ void WorkingSet::expand(Result part) {
   place(part.basis.columns, columns_, result.basis.columns);
   place(part.basis.rows, rows_, result.basis.rows);
   result.backend = part.backend;
+  result.solved = part.solved;
   result.transfer_seconds += part.transfer_seconds;
   if (!part.warnings.empty()) result.warnings = std::move(part.warnings);
 }

@@ -42,7 +42,7 @@ void reload_variables(ScaledProblem& problem) {
 
 // In terms of the current basis, a new row a' is a_N' + a_B' T, and a new column is a_B - T a_N, where B and N pick
 // the entries for the basic and the nonbasic variables. Either is one product with the tableau.
-void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& model, Axis axis,
+void append_to_tableau(ScaledProblem& problem, Engine& engine, const Problem& grown, Axis axis,
                        std::vector<double> entries, bool scale_it) {
   const rules::TableauView& view = problem.tableau.view();
   const bool is_row = axis == Axis::kRows;
@@ -67,13 +67,12 @@ void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& 
   engine.pull();
   std::swap_ranges(added.begin(), added.end(), sums);
   const double activity = is_row ? std::inner_product(added.begin(), added.end(), outputs.value, 0.0) : 0;
+  static_cast<Problem&>(problem) = grown;
+  (is_row ? problem.scaled.row_scale : problem.scaled.column_scale).push_back(scale);
   engine.append(axis, added, entries);
   if (is_row) view.rows.value[view.rows.count - 1] = activity;
 
-  problem.model = model;
-  problem.matrix = problem.matrix->on_host()->grown(model, axis);
-  (is_row ? problem.scaled.row_scale : problem.scaled.column_scale).push_back(scale);
-  problem.load_variable(model.columns() - 1 + (is_row ? model.rows() : 0));
+  problem.load_variable(grown.columns() - 1 + (is_row ? grown.rows() : 0));
 }
 
 std::vector<double> read_unscaled(const ScaledProblem& problem, Engine& engine, Axis axis, int position) {

@@ -13,8 +13,8 @@ bool reload_variable(ScaledProblem& problem, int variable);
 /// The same for every variable.
 void reload_variables(ScaledProblem& problem);
 
-/// Brings in the row or column that `model` has just gained, whose coefficients are `entries`.
-void append_to_tableau(ScaledProblem& problem, Engine& engine, const ModelView& model, rules::Axis axis,
+/// Brings in the row or column that the problem has gained in `grown`, whose coefficients are `entries`.
+void append_to_tableau(ScaledProblem& problem, Engine& engine, const Problem& grown, rules::Axis axis,
                        std::vector<double> entries, bool scale_it);
 
 /// A row or a column of the tableau, in the model's units.

@@ -1,33 +1,15 @@
 #include "tableau/scaled_problem.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cassert>
 
-#include "memory.hpp"
 #include "rules/variable_updates.hpp"
 #include "tableau/scaling.hpp"
 
 namespace denselp {
-namespace {
-
-const Problem& admitted(const Problem& problem) {
-  require_room_for_tableau(problem.rows(), problem.columns(), 0);
-  return problem;
-}
-
-}  // namespace
-
-void require_room_for_tableau(int rows, int columns, double other_bytes) {
-  constexpr double kBytesPerVariable = 800;  // Mostly the pending factors and the sketch.
-  const auto entries = static_cast<double>(BodyLayout::for_shape(rows, columns).entries());
-  require_host_memory(entries * sizeof(double) + kBytesPerVariable * (rows + columns) + other_bytes,
-                      fmt::format("the {} x {} tableau", rows, columns));
-}
 
 ScaledProblem::ScaledProblem(const Problem& source, const Limits& limits)
-    : Problem(admitted(source)), tableau(model.rows(), model.columns()) {
+    : Problem(source), tableau(model.rows(), model.columns()) {
   const InStage stage(Stage::kScaling);
   if (limits.options().scale && !limits.options().on_step) cost_scale = choose_scaling(model, scaled, limits);
   const rules::TableauView& view = tableau.view();

@@ -6,9 +6,6 @@
 
 namespace denselp {
 
-/// Throws a ResourceError, with the sizes, unless such a tableau and `other_bytes` fit in memory.
-void require_room_for_tableau(int rows, int columns, double other_bytes);
-
 /// A model, its scale factors and its tableau: the translation between the user's numbers and an engine's.
 class ScaledProblem : public Problem {
  public:

@@ -42,8 +42,11 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
     const auto& [integer, continuous, rounded_terms, is_mixed] = rows[i];
     const double lower = (model.row_lower[i] - integer.sum) - integer.error;
     const double upper = (model.row_upper[i] - integer.sum) - integer.error;
-    Remainder& remainder =
-        remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded_terms});
+    double rounded_side = 0;
+    for (const double side : {model.row_lower[i], model.row_upper[i]})
+      rounded_side = std::max(rounded_side, size_if_rounded(side, 1));
+    const double rounded = std::max(rounded_terms, std::min(rounded_side, integer.magnitude));
+    Remainder& remainder = remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded});
     if (is_mixed) {
       row_lower_[i] = lower;
       row_upper_[i] = upper;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "denselp/solve.hpp"
+#include "denselp/sparse.hpp"
 
 namespace denselp {
 
@@ -14,7 +15,8 @@ struct BatchArray {
   const double* data = nullptr;
   std::int64_t problem_stride = 0;  ///< 0 if the whole batch shares the array.
   std::int64_t entry_stride = 1;
-  std::int64_t row_stride = 0;  ///< For the matrix.
+  std::int64_t row_stride = 0;     ///< For the matrix.
+  const float* singles = nullptr;  ///< Entries in single precision, in place of `data`. Each is widened exactly.
 };
 
 /// A column, or a row, that each problem has of its own in a matrix that is otherwise shared.
@@ -35,10 +37,12 @@ struct BatchView {
   BatchArray column_upper;
   BatchArray row_lower;
   BatchArray row_upper;
-  // These are for batches in host memory. Where a varying row and column cross, the row's entry counts.
+  // These three lists are always in host memory. Where a varying row and column cross, the row's entry counts.
   std::span<const Varying> varying_columns = {};
   std::span<const Varying> varying_rows = {};
   std::span<const std::uint8_t> integer = {};  ///< The same for every problem.
+  /// If it has any `starts`: a shared matrix in host memory, in place of `matrix`, with nothing varying.
+  SparseMatrixView sparse_matrix = {};
 };
 
 /// Where the results go, problem after problem. The fields are those of Result. A problem without a point of its

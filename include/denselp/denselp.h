@@ -100,7 +100,7 @@ DENSELP_API int denselp_load_sparse(denselp_handle* handle, const denselp_proble
 /* An MPS or LP file. */
 DENSELP_API int denselp_read(denselp_handle* handle, const char* path);
 
-/* "backend", "method", "pricing", "presolve" and "start" take the words of the command line. */
+/* "backend", "method", "pricing", "presolve", "start" and "tableau" take the words of the command line. */
 DENSELP_API int denselp_set_choice(denselp_handle* handle, const char* name, const char* word);
 /* "threads", "device", "smallest_gpu_job", "tolerance", "time_limit", "iteration_limit", "exact" (0 or 1), "gap",
  * "node_limit" and "node_memory". */
@@ -111,7 +111,7 @@ DENSELP_API int denselp_set_column_bounds(denselp_handle* handle, int32_t column
 DENSELP_API int denselp_set_row_bounds(denselp_handle* handle, int32_t row, double lower, double upper);
 /* Nonzero for each column that must be a whole number. Null makes them all continuous. */
 DENSELP_API int denselp_set_integer(denselp_handle* handle, const uint8_t* integer);
-/* One coefficient for each column, or for each row. These two make a sparse model dense. */
+/* One coefficient for each column, or for each row. */
 DENSELP_API int denselp_add_row(denselp_handle* handle, const double* coefficients, double lower, double upper);
 DENSELP_API int denselp_add_column(denselp_handle* handle, const double* coefficients, double cost, double lower,
                                    double upper);
@@ -120,7 +120,8 @@ DENSELP_API int denselp_set_basis(denselp_handle* handle, const int8_t* column_b
 DENSELP_API int denselp_run(denselp_handle* handle);
 
 /* Of the model: "rows" and "columns". Of the last run: "status", "objective", "iterations", "seconds", "confirmation",
- * "primal_residual" and "dual_residual", and for an integer program "has_solution", "bound", "gap" and "nodes". */
+ * "primal_residual", "dual_residual" and "factored" (1 if the tableau was), and for an integer program "has_solution",
+ * "bound", "gap" and "nodes". */
 DENSELP_API int denselp_get_number(denselp_handle* handle, const char* name, double* value);
 /* Of the last run, into room for `capacity` numbers: "values" and "reduced_costs" by column, "activities" and "duals"
  * by row, and "ray". "cost_ranges" and "bound_ranges" have a low and a high end for each column, and for each row.

@@ -32,6 +32,10 @@ enum class FileFormat { kMps, kLp };
 DENSELP_API void write_model(const std::string& path, const Model& model, FileFormat format,
                              std::vector<std::string>* warnings = nullptr);
 
+/// The same for a sparse model.
+DENSELP_API void write_sparse_model(const std::string& path, const SparseModel& sparse, FileFormat format,
+                                    std::vector<std::string>* warnings = nullptr);
+
 /// Reads a basis in the MPS basis format. A line with a name that the model lacks is ignored, with a warning.
 DENSELP_API Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings = nullptr);
 /// Writes one, whole or not at all.

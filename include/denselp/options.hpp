@@ -88,6 +88,9 @@ struct Options {
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
   /// Bytes for the open nodes. Beyond them the search goes depth first, which opens next to no more.
   double node_memory = 1e9;
+  /// kAuto chooses by the estimated cost of a pivot, and goes over to kStored if the factors fill in. A GPU has only
+  /// kStored.
+  TableauForm tableau = TableauForm::kAuto;
 };
 
 }  // namespace denselp

@@ -20,6 +20,7 @@ enum class OtherOptima {
 };
 
 /// The sensitivity of an optimum. Each range is for one change at a time, and the basis stays optimal within it.
+/// If Options::interrupted cuts the work short, every range is NaN.
 struct Ranging {
   std::vector<Range> cost;  ///< By column.
   /// By row: for its active bound, or the nearer one if neither is active. An equality's bounds move together.

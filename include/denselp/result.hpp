@@ -27,6 +27,9 @@ enum class BasisStatus : std::int8_t { kBasic = 0, kAtLower = 1, kAtUpper = 2, k
 
 enum class Backend { kAuto, kCpu, kCuda };
 
+/// How the CPU engine keeps the tableau: all of its entries, or the matrix and an LU factorization of the basis.
+enum class TableauForm { kAuto, kStored, kFactored };
+
 struct Basis {
   std::vector<BasisStatus> columns;
   std::vector<BasisStatus> rows;
@@ -62,6 +65,7 @@ struct SolvedSize {
   int rows = 0;
   int columns = 0;
   bool dualised = false;
+  TableauForm tableau = TableauForm::kStored;  ///< The form that the simplex ended in.
 };
 
 /// What branch and cut has found. With a solution, the duals and the basis are those of the linear program in which the
@@ -100,6 +104,7 @@ constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }
 DENSELP_API std::string_view to_string(Status status);
 DENSELP_API std::string_view to_string(BasisStatus status);
 DENSELP_API std::string_view to_string(Backend backend);
+DENSELP_API std::string_view to_string(TableauForm form);
 DENSELP_API std::string_view to_string(Confirmation confirmation);
 
 }  // namespace denselp

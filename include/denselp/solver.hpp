@@ -6,6 +6,7 @@
 
 #include "denselp/ranging.hpp"
 #include "denselp/solve.hpp"
+#include "denselp/sparse.hpp"
 
 namespace denselp {
 
@@ -19,12 +20,17 @@ namespace denselp {
 class DENSELP_API Solver {
  public:
   explicit Solver(Model model, Options options = {});
+  /// For a sparse model, which stays sparse through every change.
+  static Solver from_sparse(SparseModel sparse, Options options = {});
   Solver(Solver&&) noexcept;
   Solver& operator=(Solver&&) noexcept;
   ~Solver();
 
+  /// If the solver was made from a sparse model, then this one's matrix is empty, and sparse_matrix() has the entries.
   const Model& model() const;
-  /// The backend, device, threads and scaling are settled by the first solve. The others may change at any time.
+  const std::optional<SparseMatrix>& sparse_matrix() const;
+  /// The backend, device, threads, scaling and tableau form are settled by the first solve. The others may change at
+  /// any time.
   Options& options();
 
   Result solve();

@@ -1,4 +1,4 @@
-// Models whose matrix is given by its nonzeros. Nothing is made dense until presolve has made the model smaller.
+// Models whose matrix is given by its nonzeros.
 #pragma once
 
 #include <cstdint>
@@ -50,7 +50,7 @@ DENSELP_API Verdict check_sparse(const SparseModelView& sparse, const Result& re
 DENSELP_API std::vector<ConflictMember> find_sparse_conflict(const SparseModelView& sparse,
                                                              std::span<const double> ray);
 
-/// A dense copy, as a Solver or a writer needs. Throws a ResourceError if it cannot fit.
+/// A dense copy. Throws a ResourceError if it cannot fit.
 DENSELP_API Model to_dense(const SparseModel& sparse);
 
 }  // namespace denselp

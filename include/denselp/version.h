@@ -2,10 +2,10 @@
 #ifndef DENSELP_VERSION_H
 #define DENSELP_VERSION_H
 
-#define DENSELP_VERSION "0.2.0"
+#define DENSELP_VERSION "0.3.0"
 
 /* The number in the C++ library's soname. It grows whenever the layout of a public C++ type changes. */
-#define DENSELP_ABI_VERSION 1
+#define DENSELP_ABI_VERSION 2
 
 #define DENSELP_API __attribute__((visibility("default")))
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "cpu/factored/factored_tableau.hpp"
+#include "memory.hpp"
 #include "rules/weights.hpp"
 
 namespace denselp::cpu {
@@ -19,15 +21,20 @@ int choose_delay(std::int64_t rows, std::int64_t columns) {
   return reach < 900 ? 32 : 48;
 }
 
-class CpuEngine final : public HostEngine {
+class CpuEngine final : public Engine {
  public:
-  CpuEngine(Tableau& tableau, const ScaledMatrix& original, int delay)
+  CpuEngine(Tableau& tableau, const ScaledMatrix& original, TableauForm form, int delay)
       : tableau_(tableau),
         view_(tableau.view()),
         original_(original),
         simd_(original.unscaled->on_host()->simd()),
-        delay_(delay) {
-    original.unscaled->on_host()->fill(view_, original, true);
+        delay_(delay),
+        may_change_form_(form == TableauForm::kAuto) {
+    if (is_factored(*original.unscaled, form)) {
+      factored_ = std::make_unique<FactoredTableau>(view_, work_, original, should_stop);
+    } else {
+      original.unscaled->on_host()->fill(tableau, original);
+    }
     allocate();
   }
 
@@ -37,8 +44,16 @@ class CpuEngine final : public HostEngine {
   void iterate() override {
     // Some milliseconds, after which the limits are polled.
     constexpr std::int64_t kEntriesPerBurst = 200'000'000;
-    const std::int64_t entries = std::int64_t{view_.rows.count + 16} * (view_.columns.count + 16);
+    if (factored_ && view_.state->mode == rules::Mode::kRebuild) return factored_->install();
+    if (factored_ && !factored_->make_room()) return;
+    const std::int64_t entries =
+        factored_ ? factored_->pivot_cost() : std::int64_t{view_.rows.count + 16} * (view_.columns.count + 16);
     simd_.iterate(view_, work_, static_cast<int>(std::clamp<std::int64_t>(kEntriesPerBurst / entries, 1, 256)));
+    if (!factored_ || !may_change_form_ || view_.state->event != rules::Event::kRunning || !factored_->has_filled_in())
+      return;
+    may_change_form_ = false;
+    stores_next_ = fits_in_host_memory(2.0 * sizeof(double) * static_cast<double>(tableau_.layout().entries()));
+    if (stores_next_) view_.state->event = rules::Event::kNeedsRebuild;
   }
 
   void update_variables(rules::VariableUpdate update) override { view_.state->tally = rules::apply(update, view_); }
@@ -46,8 +61,8 @@ class CpuEngine final : public HostEngine {
   void reset_weights() override {
     const rules::SolveState& state = *view_.state;
     if (state.pricing == Pricing::kSteepestEdge) {
-      simd_.apply_pending(view_, work_);
-      return marked_ && !work_.rewritten ? recall_sketch() : simd_.reset_sketch(view_, work_);
+      if (!factored_) simd_.apply_pending(view_, work_);
+      return marked_ && !work_.rewritten && work_.pending == 0 ? recall_sketch() : simd_.reset_sketch(view_, work_);
     }
     const rules::VariableSet& priced = rules::variables_of(view_, rules::priced_axis(state.mode));
     for (int k = 0; k < priced.count; ++k) priced.weight[k] = rules::initial_weight(state.pricing, priced.variable[k]);
@@ -58,36 +73,30 @@ class CpuEngine final : public HostEngine {
   }
   void multiply_original() override { original_.multiply(view_); }
 
+  /// From now on a stored tableau has the longest delay, since a short solve then ends before any pivot has been folded
+  /// into the body.
   void mark() override {
-    simd_.apply_pending(view_, work_);
-    delay_ = kLongestDelay;
-    allocate();
-    Mark& mark = marked_.emplace(Mark{*view_.state, view_, {}, {}, {}});
-    const std::size_t entries = tableau_.layout().entries();
-    mark.memory = carve([&](Carver& take) {
-      take(mark.view.body, entries);
-      allocate_arrays(mark.view, take);
-    });
-    std::copy_n(view_.body, entries, mark.view.body);
-    for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, view_,
-                         mark.view);
+    may_change_form_ = false;
+    marked_.emplace();
+    if (factored_) {
+      factored_->reset();
+    } else {
+      simd_.apply_pending(view_, work_);
+      delay_ = kLongestDelay;
+      allocate();
+      marked_->body.assign(view_.body, view_.body + tableau_.layout().entries());
+    }
     work_.rewritten = false;
   }
 
   void rewind() override {
-    const rules::TableauView& kept = marked_->view;
-    if (work_.rewritten) std::copy_n(kept.body, tableau_.layout().entries(), view_.body);
-    const BodyLayout& layout = tableau_.layout();
-    const int* const vectors = work_.cleared[static_cast<int>(layout.major())];
-    const int* const positions = work_.cleared[static_cast<int>(other(layout.major()))];
-    const int pairs = work_.rewritten ? 0 : work_.pending;
-    for (int pair = 0; pair < pairs; ++pair)
-      std::copy_n(kept.body + vectors[pair] * layout.stride, layout.length, view_.body + vectors[pair] * layout.stride);
-    for (std::int64_t start = 0; start < layout.vectors * layout.stride; start += layout.stride) {
-      for (int pair = 0; pair < pairs; ++pair) view_.body[start + positions[pair]] = kept.body[start + positions[pair]];
+    if (factored_) {
+      work_.rewritten ? factored_->reset() : factored_->forget_pivots();
+    } else if (work_.rewritten) {
+      std::ranges::copy(marked_->body, view_.body);
+    } else {
+      restore_cleared_vectors();
     }
-    for_each_state_array([](std::size_t count, auto* from, auto* to) { std::copy_n(from, count, to); }, kept, view_);
-    *view_.state = marked_->state;
     work_.pending = 0;
     work_.rewritten = false;
   }
@@ -95,33 +104,59 @@ class CpuEngine final : public HostEngine {
   void reset_body() override {
     work_.pending = 0;
     work_.rewritten = true;
-    original_.unscaled->on_host()->fill(view_, original_, false);
+    if (std::exchange(stores_next_, false)) {
+      factored_.reset();
+      allocate();
+    }
+    factored_ ? factored_->reset() : original_.unscaled->on_host()->fill(tableau_, original_);
   }
 
   std::vector<double> read_vector(Axis axis, int index) override {
-    simd_.apply_pending(view_, work_);
     std::vector<double> vector(rules::variables_of(view_, other(axis)).count);
+    if (factored_) {
+      factored_->add_vector(other(axis), index, vector.data());
+      return vector;
+    }
+    simd_.apply_pending(view_, work_);
     for (std::size_t k = 0; k < vector.size(); ++k) vector[k] = entry(axis, index, static_cast<int>(k));
     return vector;
   }
 
   void append(Axis axis, std::span<const double> vector, std::span<const double> /*original*/) override {
-    simd_.apply_pending(view_, work_);
+    if (!factored_) simd_.apply_pending(view_, work_);
     tableau_.grow(axis);
+    if (factored_) {
+      factored_ = std::make_unique<FactoredTableau>(view_, work_, original_, should_stop);
+      return allocate();
+    }
     const int index = rules::variables_of(view_, axis).count - 1;
     for (std::size_t k = 0; k < vector.size(); ++k) entry(axis, index, static_cast<int>(k)) = vector[k];
     if (index % 8 == 0) allocate();  // Until then the padding has room.
   }
 
+  TableauForm form() const override { return factored_ ? TableauForm::kFactored : TableauForm::kStored; }
+
  private:
   struct Mark {
-    rules::SolveState state;
-    rules::TableauView view;
-    Buffer memory;
+    std::vector<double> body;
     // By Axis, once a solve has needed them.
     std::vector<float> sketches[2];
     std::vector<double> weights[2];
   };
+
+  /// Takes the rows and columns that the pending pairs have zeroed from the marked body.
+  void restore_cleared_vectors() {
+    const double* const kept = marked_->body.data();
+    const BodyLayout& layout = tableau_.layout();
+    const int* const vectors = work_.cleared[static_cast<int>(layout.major())];
+    const int* const positions = work_.cleared[static_cast<int>(other(layout.major()))];
+    const int pairs = work_.pending;
+    for (int pair = 0; pair < pairs; ++pair)
+      std::copy_n(kept + vectors[pair] * layout.stride, layout.length, view_.body + vectors[pair] * layout.stride);
+    for (std::int64_t start = 0; start < layout.vectors * layout.stride; start += layout.stride) {
+      for (int pair = 0; pair < pairs; ++pair) view_.body[start + positions[pair]] = kept[start + positions[pair]];
+    }
+  }
 
   /// The sketch of the marked tableau is computed once.
   void recall_sketch() {
@@ -149,8 +184,12 @@ class CpuEngine final : public HostEngine {
     const BodyLayout& layout = tableau_.layout();
     const int longest = std::max(layout.vectors, layout.length);
     work_.row_major = layout.row_major;
-    work_.delay = delay_ > 0 ? delay_ : choose_delay(layout.vectors, layout.length);
-    work_.product_threads = original_.unscaled->on_host()->threads();
+    work_.factored = factored_.get();
+    work_.delay = delay_ > 0  ? delay_
+                  : factored_ ? FactoredTableau::kMostPending
+                              : choose_delay(layout.vectors, layout.length);
+    work_.product_threads = factored_ ? 1 : original_.unscaled->on_host()->threads();
+    const std::size_t packed_pairs = factored_ ? 0 : work_.delay;
     work_.iteration_threads =
         std::clamp((layout.vectors + layout.length) / kPivotEntriesPerThread, 1, work_.product_threads);
     // An odd number of cache lines keeps the factors out of each other's cache sets.
@@ -163,9 +202,9 @@ class CpuEngine final : public HostEngine {
       }
       take(work_.sketch, padded(longest) * rules::kSketchSize);
       take(work_.signs, padded(longest));
-      take(work_.packed_major, padded(layout.vectors) * work_.delay);
+      take(work_.packed_major, padded(layout.vectors) * packed_pairs);
       work_.packed_length = std::min(kPackedLength, rules::round_up(layout.length, 24));
-      take(work_.packed_minor, std::size_t{1} * work_.product_threads * work_.delay * work_.packed_length);
+      take(work_.packed_minor, packed_pairs * work_.product_threads * work_.packed_length);
       take(work_.changed, padded(layout.vectors));
       take(work_.positions, padded(longest));
       take(work_.scratch, padded(longest));
@@ -178,15 +217,26 @@ class CpuEngine final : public HostEngine {
   const ScaledMatrix& original_;
   const Kernels& simd_;
   int delay_;
+  bool may_change_form_;
+  bool stores_next_ = false;  ///< Whether the next rebuild goes over to a stored tableau.
   Workspace work_;
+  std::unique_ptr<FactoredTableau> factored_;  ///< In place of the body.
   Buffer memory_;
   std::optional<Mark> marked_;
 };
 
 }  // namespace
 
+bool is_factored(const denselp::Matrix& matrix, TableauForm form) {
+  return form == TableauForm::kAuto ? FactoredTableau::suits(matrix) : form == TableauForm::kFactored;
+}
+
+std::unique_ptr<Engine> make_engine(Tableau& tableau, const ScaledMatrix& scaled, TableauForm form, int delay) {
+  return std::make_unique<CpuEngine>(tableau, scaled, form, delay);
+}
+
 std::unique_ptr<Engine> Matrix::make_engine(Tableau& tableau, const ScaledMatrix& scaled, int delay) const {
-  return std::make_unique<CpuEngine>(tableau, scaled, delay);
+  return cpu::make_engine(tableau, scaled, TableauForm::kStored, delay);
 }
 
 }  // namespace denselp::cpu

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "cpu/factored/sparse_steps.hpp"
 #include "cpu/matrix.hpp"
 #include "memory.hpp"
 
@@ -45,7 +46,7 @@ class CpuSteps final : public FirstOrderEngine {
 }  // namespace
 
 std::unique_ptr<FirstOrderEngine> Matrix::make_first_order_engine(const rules::FirstOrderView& view) const {
-  return std::make_unique<CpuSteps>(dense(), view);
+  return is_sparse() ? make_sparse_steps(*this, view) : std::make_unique<CpuSteps>(on_host(), view);
 }
 
 }  // namespace denselp::cpu

@@ -21,9 +21,24 @@ struct Factors {
   std::int64_t stride = 0;
 };
 
+/// A tableau that is kept as factors, and whose vectors are computed when they are read. See factored/.
+class FactoredBody {
+ public:
+  /// Adds the vector that has an entry for each of `along`, and lies at `index` of the other axis, to `output`.
+  virtual void add_vector(rules::Axis along, int index, double* output) = 0;
+  /// Adds the tableau times `input` to `output`, which has an entry for each of `axis`.
+  virtual void add_product(rules::Axis axis, const double* input, double* output) = 0;
+  /// Takes in the state's pivot, whose two vectors were the last to be read, and whose pair has been written.
+  virtual void exchange() = 0;
+
+ protected:
+  ~FactoredBody() = default;
+};
+
 struct Workspace {
-  int iteration_threads = 1;  ///< For work in proportion to a vector.
-  int product_threads = 1;    ///< For work in proportion to the body.
+  FactoredBody* factored = nullptr;  ///< Null for a stored tableau.
+  int iteration_threads = 1;         ///< For work in proportion to a vector.
+  int product_threads = 1;           ///< For work in proportion to the body.
   int delay = 1;
   int pending = 0;
   int packed_length = 0;  ///< kPackedLength, or a whole vector if that is less.
@@ -94,6 +109,8 @@ struct Doubtful {
 /// The most rows or columns of a problem that is solved in one lane.
 inline constexpr int kLargestAcrossProblems = 16;
 
+struct BlockKernels;
+
 struct Kernels {
   const char* name;
   int lanes;
@@ -131,6 +148,8 @@ struct Kernels {
   int (*screen)(const Screen&, const float* input, float margin, Doubtful* found);
   /// rules::SmallDual::run, on the view of a rules::SmallTableau.
   void (*reoptimise)(const rules::TableauView&, bool moved, double cutoff);
+
+  const BlockKernels* blocks;
 };
 
 }  // namespace denselp::cpu

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <numeric>
 
 #include "memory.hpp"
 
@@ -206,7 +207,25 @@ CompressedRows Matrix::stored() const {
           by_rows ? columns() : rows()};
 }
 
-void Matrix::fill(const rules::TableauView& tableau, const ScaledMatrix& scaled, bool blank) const {
+SparseMatrix Matrix::compressed(Storage storage) const {
+  const bool by_rows = storage == Storage::kByRows;
+  SparseMatrix copy = {storage, std::vector<std::int64_t>((by_rows ? rows() : columns()) + 2),
+                       std::vector<std::int32_t>(nonzeros_), std::vector<double>(nonzeros_)};
+  for_each_nonzero([&](int i, int j, double) { ++copy.starts[(by_rows ? i : j) + 2]; });
+  std::partial_sum(copy.starts.begin(), copy.starts.end(), copy.starts.begin());
+  for_each_nonzero([&](int i, int j, double entry) {
+    const std::int64_t place = copy.starts[(by_rows ? i : j) + 1]++;
+    copy.indices[place] = by_rows ? j : i;
+    copy.values[place] = entry;
+  });
+  copy.starts.pop_back();
+  return copy;
+}
+
+void Matrix::fill(Tableau& target, const ScaledMatrix& scaled) const {
+  const rules::TableauView& tableau = target.view();
+  const bool blank = tableau.body == nullptr;
+  if (blank) target.allocate_body();
   const std::vector<double>& row_scale = scaled.row_scale;
   const std::vector<double>& column_scale = scaled.column_scale;
   if (!is_sparse()) return simd_->fill(dense_, row_scale.data(), column_scale.data(), tableau, threads_);

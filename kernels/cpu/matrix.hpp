@@ -65,8 +65,11 @@ class Matrix final : public denselp::Matrix {
     sweep([&](int j, int i, double entry) { visit(i, j, entry); });
   }
 
-  /// Writes the scaled matrix into a body, which is all zeros if `blank`.
-  void fill(const rules::TableauView& tableau, const ScaledMatrix& scaled, bool blank) const;
+  /// Its nonzeros in either storage. Each row or column has them in order, unless this matrix is stored that way
+  /// already.
+  SparseMatrix compressed(Storage storage) const;
+  /// Writes the scaled matrix into a tableau's body, which it allocates if there is none.
+  void fill(Tableau& tableau, const ScaledMatrix& scaled) const;
 
  private:
   void index_nonzeros();

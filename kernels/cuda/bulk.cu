@@ -3,10 +3,9 @@
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system_error.h>
-#include <thrust/transform_reduce.h>
 
 #include "cuda/bulk.cuh"
-#include "rules/batch/sample.hpp"
+#include "rules/batch/batch_job.hpp"
 #include "thrust_policy.cuh"
 
 namespace denselp::cuda {
@@ -42,23 +41,20 @@ struct SpreadEntry {
   }
 };
 
-/// A problem's rank if it falls into one bucket, and otherwise the highest.
-struct RankIn {
-  BatchView batch;
-  int bucket;
-  std::uint64_t highest;  ///< One whose first entries hash above this cannot be drawn.
+struct GatherEntry {
+  BatchArray from;
+  const std::int64_t* problems;
+  int vectors;
+  int length;
+  BatchArray to;
 
-  /// Not inlined: the reduction is unrolled, and would hold dozens of copies.
-  __host__ __device__ __attribute__((noinline)) rules::Rank operator()(std::int64_t problem) const {
-    rules::Rank rank = {rules::hash_of(batch, problem, rules::Rank::kFirstEntries), 0, problem};
-    if (rank.of_first > highest) return {};
-    rank.of_all = rules::hash_of(batch, problem, rules::Rank::kAllEntries);
-    return rank.bucket(rules::kSampleBuckets) == bucket ? rank : rules::Rank();
+  __host__ __device__ void operator()(std::int64_t at) const {
+    const auto k = static_cast<int>(at % length);
+    const auto vector = static_cast<int>(at / length % vectors);
+    const std::int64_t place = at / length / vectors;
+    const_cast<double*>(rules::row_of(to, place, vector))[k * to.entry_stride] =
+        rules::entry_of(from, problems[place], k, vector);
   }
-};
-
-struct Lower {
-  __host__ __device__ rules::Rank operator()(rules::Rank a, rules::Rank b) const { return b < a ? b : a; }
 };
 
 template <class Work>
@@ -92,22 +88,12 @@ void spread_out(const std::int64_t* starts, const int* indices, const double* va
   });
 }
 
-std::vector<std::int64_t> draw_resident_sample(const BatchView& batch, cudaStream_t stream) {
-  // A bucket's lowest is nearly always among this many problems. Only if it is not are the others read.
-  constexpr std::int64_t kLikely = 256;
-  constexpr std::uint64_t kAll = ~std::uint64_t{0};
-  const thrust::counting_iterator<std::int64_t> first(0);
-  std::vector<rules::Rank> drawn(rules::kSampleBuckets);
+void gather_problems(const BatchArray& from, const std::int64_t* problems, std::int64_t count, int vectors, int length,
+                     const BatchArray& to, cudaStream_t stream) {
   run_thrust([&] {
-    for (int bucket = 0; bucket < rules::kSampleBuckets; ++bucket) {
-      for (std::uint64_t highest = kAll / (1 + batch.count / kLikely);; highest = kAll) {
-        drawn[bucket] = thrust::transform_reduce(on_stream(stream), first, first + batch.count,
-                                                 RankIn{batch, bucket, highest}, rules::Rank(), Lower());
-        if (drawn[bucket].problem >= 0 || highest == kAll) break;
-      }
-    }
+    thrust::for_each_n(on_stream(stream), thrust::counting_iterator<std::int64_t>(0), count * vectors * length,
+                       GatherEntry{from, problems, vectors, length, to});
   });
-  return rules::problems_of(std::move(drawn));
 }
 
 }  // namespace denselp::cuda

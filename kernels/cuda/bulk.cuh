@@ -26,7 +26,9 @@ void copy_entries(const DeviceEntries& from, CopyTarget to, cudaStream_t stream,
 void spread_out(const std::int64_t* starts, const int* indices, const double* values, int majors, std::int64_t nonzeros,
                 CopyTarget to, cudaStream_t stream);
 
-/// The sample of rules/batch/sample.hpp, from a batch in device memory.
-std::vector<std::int64_t> draw_resident_sample(const BatchView& batch, cudaStream_t stream);
+/// Copies one array of `count` problems, whose numbers are listed in device memory, into the first places of an array
+/// of doubles.
+void gather_problems(const BatchArray& from, const std::int64_t* problems, std::int64_t count, int vectors, int length,
+                     const BatchArray& to, cudaStream_t stream);
 
 }  // namespace denselp::cuda

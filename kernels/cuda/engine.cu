@@ -178,7 +178,19 @@ class CudaEngine final : public Engine {
       copy_entries({along.pivot_vector, 0, 1, 1, along.count},
                    {buffer->as<double>() + (grown.count - 1) * grown.stride, 0, along.stride}, channel_.stream());
     }
-    channel_.wait();  // The caller goes on to free the matrix that was shared.
+    channel_.wait();  // The caller goes on to free the two vectors.
+  }
+
+  void mark() override {
+    const DeviceScope scope(channel_.device());
+    require_device_memory(static_cast<double>(body_bytes()), "a copy of the tableau");
+    marked_ = DeviceBuffer(body_bytes());
+    copy_entries(entries_in(body_), target_in(marked_), channel_.stream());
+  }
+
+  void rewind() override {
+    const DeviceScope scope(channel_.device());
+    copy_entries(entries_in(marked_), target_in(body_), channel_.stream());
   }
 
   double transfer_seconds() const override { return transfer_seconds_; }
@@ -273,6 +285,7 @@ class CudaEngine final : public Engine {
   std::optional<CublasLoan> cublas_;
   std::string warning_;
   DeviceBuffer body_;
+  DeviceBuffer marked_;
   DeviceEntries original_;  ///< The body of the slack basis, in one of the next two.
   std::shared_ptr<const Matrix> shared_original_;
   DeviceBuffer own_original_;

@@ -131,8 +131,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
 void install_panel(const DeviceTableau& tableau, int width, Queue& queue) {
   const std::int64_t threads =
       std::max<std::int64_t>(std::int64_t{tableau.view.rows.count} * width / kPanelGroup, tableau.view.columns.count);
-  const int blocks = std::min(queue.blocks_for(threads), queue.cooperating_blocks());
-  queue.run_blocks(install_panel_kernel, {blocks, kBlockSize, sizeof(PanelScratch), blocks > 1}, tableau, width);
+  queue.run_cooperatively<PanelScratch>(install_panel_kernel, threads, tableau, width);
 }
 
 }  // namespace denselp::cuda

@@ -43,11 +43,11 @@ class Queue {
   void run(Kernel kernel, std::int64_t threads, Arguments... arguments) {
     run_blocks(kernel, {blocks_for(threads), kBlockSize, sizeof(BlockScratch)}, arguments...);
   }
-  /// For a kernel whose team is the grid.
-  template <class Kernel, class... Arguments>
+  /// For a kernel whose team is the grid, and whose shared memory is a `Scratch`.
+  template <class Scratch = BlockScratch, class Kernel, class... Arguments>
   void run_cooperatively(Kernel kernel, std::int64_t threads, Arguments... arguments) {
     const int blocks = std::min(blocks_for(threads), cooperating_blocks());
-    run_blocks(kernel, {blocks, kBlockSize, sizeof(BlockScratch), blocks > 1}, arguments...);
+    run_blocks(kernel, {blocks, kBlockSize, sizeof(Scratch), blocks > 1}, arguments...);
   }
 
   /// A graph of the launches that `enqueue(queue)` makes. It is built from nodes, since a stream capture would be

@@ -19,11 +19,12 @@ enum class Mode : int { kPhaseOne, kPhaseTwo, kDual, kRebuild };
 /// Why the iterations stopped.
 enum class Event : int {
   kRunning,
-  kFinished,     ///< No candidate is left: the phase, or the rebuild, is complete.
-  kUnblocked,    ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
-  kStalled,      ///< `stall_length` degenerate iterations in a row.
-  kAllRejected,  ///< Every candidate was rejected for its small pivot.
-  kPaused,       ///< `pause_at` iterations are done.
+  kFinished,      ///< No candidate is left: the phase, or the rebuild, is complete.
+  kUnblocked,     ///< The ratio test found nothing: unbounded in the primal, infeasible in the dual.
+  kStalled,       ///< `stall_length` degenerate iterations in a row.
+  kAllRejected,   ///< Every candidate was rejected for its small pivot.
+  kPaused,        ///< `pause_at` iterations are done.
+  kNeedsRebuild,  ///< A factored tableau has turned out singular, has lost its digits, or is to be stored.
 };
 
 enum class Move : int { kNone, kFlip, kPivot };

@@ -78,13 +78,25 @@ struct RankOneUpdate {
   bool odd;        ///< Whether this is an odd pivot, for a team that sweeps to and fro.
 };
 
+/// A member's part in a pass over the rows: it takes rows `row`, `row` + `row_step`, ..., and in each the entries from
+/// `first` on in steps of `step`. The team's sum_along() and max_along() join the members of one row.
+struct RowSharing {
+  int row;
+  int row_step;
+  int first;
+  int step;
+};
+
 /// A team that solves a whole problem of a batch.
 template <class Team>
 concept BatchSimplexTeam = SimplexTeam<Team> && requires(const Team& team, typename Team::Real real, double* array) {
-  // A member that goes along a row alone takes this many entries at a time, and then reduces over its own lanes.
+  // A member that goes along a row takes this many entries at a time.
   { Team::kWidth } -> std::convertible_to<int>;
-  { team.sum_lanes(real) } -> std::same_as<double>;
   { team.max_lanes(real) } -> std::same_as<double>;
+  // Where there are few rows, several members can share each. See RowSharing.
+  { team.share_rows(1) } -> std::same_as<RowSharing>;
+  { team.sum_along(RowSharing(), real) } -> std::same_as<double>;
+  { team.max_along(RowSharing(), real) } -> std::same_as<double>;
   // It may also go along kWidth rows at once. These give one lane for each.
   { team.sum_each(&real) } -> std::same_as<typename Team::Real>;
   { team.max_each(&real) } -> std::same_as<typename Team::Real>;

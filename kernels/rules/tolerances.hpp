@@ -36,6 +36,14 @@ inline constexpr double kRatioRounding = 1 + 0x1p-50;
 /// A rebuild takes a column for dependent when it has no larger pivot left.
 inline constexpr double kSingularPivot = 1e-12;
 
+/// A sparse LU takes no pivot under this share of its column's largest entry, which bounds the entries of L by 10.
+inline constexpr double kLuPivotShare = 0.1;
+
+/// A factored tableau computes each pivot twice, in its row and in its column. If the two differ by more than the first
+/// share, the basis is factored afresh; and if by more than the second, the values are computed afresh as well.
+inline constexpr double kPivotMismatch = 1e-9;
+inline constexpr double kGrossPivotMismatch = 1e-5;
+
 /// The bound-flipping test gives up step length sooner than pivot on less than this share of an entry that it passed.
 inline constexpr double kLongStepPivotShare = 0.02;
 

@@ -7,7 +7,7 @@
 namespace denselp::python {
 namespace {
 
-using Input = nb::ndarray<const double>;
+using Input = nb::ndarray<nb::ro>;
 using Output = nb::ndarray<nb::c_contig>;
 
 template <class Array>
@@ -29,7 +29,15 @@ BatchArray describe(const Input& array, std::int64_t count, std::vector<std::int
   }
   // A stacked batch of one takes the same engine as a longer one, and so gets the same rounding.
   const std::int64_t problem_stride = !stacked ? 0 : count == 1 ? 1 : strides[0];
-  return {array.data(), problem_stride, strides.back(), name == "matrix" ? strides.end()[-2] : 0};
+  BatchArray described = {nullptr, problem_stride, strides.back(), name == "matrix" ? strides.end()[-2] : 0};
+  if (array.dtype() == nb::dtype<float>()) {
+    described.singles = static_cast<const float*>(array.data());
+  } else if (array.dtype() == nb::dtype<double>()) {
+    described.data = static_cast<const double*>(array.data());
+  } else {
+    throw InputError("the batch's " + name + " is neither float32 nor float64");
+  }
+  return described;
 }
 
 /// Returns the warnings, and what a signal handler raised or None. Either way the outputs are written.
@@ -40,8 +48,12 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
   batch.rows = rows;
   batch.columns = columns;
   std::vector<Input> kept_inputs;
+  const bool sparse = nb::isinstance<nb::tuple>(inputs["matrix"]);
+  const auto compressed = sparse ? std::optional<GivenMatrix>(inputs["matrix"]) : std::nullopt;
+  if (compressed) batch.sparse_matrix = compressed->sparse.value_or(SparseMatrixView());
   for_each_input(
       [&](const std::string& name, int vectors, int length, BatchArray& array) {
+        if (sparse && name == "matrix") return;
         const Input& given = kept_inputs.emplace_back(nb::cast<Input>(inputs[name.c_str()], false));
         require_place(given, device, name);
         array = describe(
@@ -53,7 +65,7 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
     std::vector<Varying> all;
     for (const auto [index, values] : nb::cast<nb::dict>(inputs[name])) {
       const Input& given = kept_inputs.emplace_back(nb::cast<Input>(values, false));
-      require_place(given, std::nullopt, name);
+      require_place(given, device, name);
       all.push_back({nb::cast<int>(index), describe(given, count, {length}, name)});
     }
     return all;
@@ -87,15 +99,30 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
   return nb::make_tuple(summary.warnings, exception_or_none(raised));
 }
 
-nb::ndarray<nb::array_api> device_array(const std::vector<std::size_t>& shape, std::string_view type, int device) {
-  const nb::dlpack::dtype kind = type == "int8"    ? nb::dtype<std::int8_t>()
-                                 : type == "int64" ? nb::dtype<std::int64_t>()
-                                                   : nb::dtype<double>();
-  std::size_t bytes = kind.bits / 8;
-  for (const std::size_t extent : shape) bytes *= extent;
-  auto* const memory = new std::shared_ptr<void>(cuda::allocate(bytes, device));
+/// Arrays of these shapes and types, from one allocation.
+nb::list device_arrays(const std::vector<std::vector<std::size_t>>& shapes, const std::vector<std::string>& types,
+                       int device) {
+  constexpr std::size_t kAlignment = 256;  // DLPack asks for it.
+  std::vector<nb::dlpack::dtype> kinds;
+  std::vector<std::size_t> offsets = {0};
+  for (const std::string& type : types) {
+    kinds.push_back(type == "int8"      ? nb::dtype<std::int8_t>()
+                    : type == "int64"   ? nb::dtype<std::int64_t>()
+                    : type == "float32" ? nb::dtype<float>()
+                                        : nb::dtype<double>());
+    std::size_t bytes = kinds.back().bits / 8;
+    for (const std::size_t extent : shapes.at(kinds.size() - 1)) bytes *= extent;
+    offsets.push_back(offsets.back() + (bytes / kAlignment + 1) * kAlignment);
+  }
+  auto* const memory = new std::shared_ptr<void>(cuda::allocate(offsets.back(), device));
   const nb::capsule owner(memory, [](void* pointer) noexcept { delete static_cast<std::shared_ptr<void>*>(pointer); });
-  return {memory->get(), shape.size(), shape.data(), owner, nullptr, kind, nb::device::cuda::value, device};
+  nb::list arrays;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    arrays.append(nb::ndarray<nb::array_api>(static_cast<char*>(memory->get()) + offsets[k], shapes[k].size(),
+                                             shapes[k].data(), owner, nullptr, kinds[k], nb::device::cuda::value,
+                                             device));
+  }
+  return arrays;
 }
 
 }  // namespace
@@ -103,7 +130,7 @@ nb::ndarray<nb::array_api> device_array(const std::vector<std::size_t>& shape, s
 void bind_batch(nb::module_& module) {
   module.def("solve_batch", solve_arrays, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg().none());
-  module.def("device_array", device_array);
+  module.def("device_arrays", device_arrays);
 }
 
 }  // namespace denselp::python

@@ -2,7 +2,6 @@
 #include "analysis/irreducible_conflict.hpp"
 #include "io/file_model.hpp"
 #include "memory.hpp"
-#include "model/sparse_matrix.hpp"
 #include "records.hpp"
 #include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
@@ -50,20 +49,15 @@ void bind_files(nb::module_& module) {
         std::vector<std::string> warnings;
         io::FileModel file =
             without_gil([&](auto) { return io::read_file(name, options, io::Layout::kEither, &warnings); });
-        const nb::dict fields = from_model(std::move(file.model));
-        if (auto& sparse = file.sparse) {
-          fields["matrix"] = nb::make_tuple(sparse->storage == Storage::kByRows, to_array(std::move(sparse->starts)),
-                                            to_array(std::move(sparse->indices)), to_array(std::move(sparse->values)));
-        }
-        return nb::make_tuple(fields, warnings);
+        return nb::make_tuple(from_model(std::move(file)), warnings);
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
   module.def("write_model", [](const nb::bytes& path, const nb::dict& fields, bool mps) {
     const std::string name(path.c_str(), path.size());
-    const Model model = to_model(fields);
+    const io::FileModel file = to_model(fields);
     return without_gil([&](auto) {
       std::vector<std::string> warnings;
-      write_model(name, model, mps ? FileFormat::kMps : FileFormat::kLp, &warnings);
+      io::write_file(name, file, mps ? FileFormat::kMps : FileFormat::kLp, &warnings);
       return warnings;
     });
   });
@@ -147,18 +141,27 @@ Borrowed::Borrowed(const nb::dict& fields)
       view);
 }
 
-Model to_model(const nb::dict& fields) {
+io::FileModel to_model(const nb::dict& fields) {
   const Borrowed borrowed(fields);
   require_host_memory(static_cast<double>(borrowed.view.matrix.size_bytes()), "a copy of the matrix");
   Model model = outline_of(fields);
   model.matrix.assign(borrowed.view.matrix.begin(), borrowed.view.matrix.end());
-  if (const auto& sparse = borrowed.matrix.sparse) make_dense(model, *sparse);
-  return model;
+  if (!borrowed.matrix.sparse) return {std::move(model), std::nullopt};
+  const auto& [storage, starts, indices, values] = *borrowed.matrix.sparse;
+  return {
+      std::move(model),
+      SparseMatrix{
+          storage, {starts.begin(), starts.end()}, {indices.begin(), indices.end()}, {values.begin(), values.end()}}};
 }
 
-nb::dict from_model(Model model) {
+nb::dict from_model(io::FileModel file) {
+  auto& [model, sparse] = file;
   nb::dict fields;
   fields["matrix"] = to_array(std::move(model.matrix));
+  if (sparse) {
+    fields["matrix"] = nb::make_tuple(sparse->storage == Storage::kByRows, to_array(std::move(sparse->starts)),
+                                      to_array(std::move(sparse->indices)), to_array(std::move(sparse->values)));
+  }
   for_each_vector([&](const char* name, auto& array) { fields[name] = to_array(std::move(array)); }, model);
   fields["integer"] = model.integer.empty() ? nb::none() : to_array(std::move(model.integer));
   fields["maximize"] = model.sense == Sense::kMaximize;
@@ -184,7 +187,8 @@ nb::dict from_result(const Result& result, const Options& options) {
   fields["seconds"] = result.seconds;
   fields["confirmation"] = to_string(result.confirmation);
   fields["exact"] = exact_of(result, options);
-  fields["solved"] = nb::make_tuple(result.solved.rows, result.solved.columns, result.solved.dualised);
+  fields["solved"] = nb::make_tuple(result.solved.rows, result.solved.columns, result.solved.dualised,
+                                    to_string(result.solved.tableau));
   fields["first_order_steps"] = result.first_order_steps;
   fields["residuals"] = from_residuals(result.residuals);
   fields["search"] = search_of(result);

@@ -44,6 +44,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_choice(options, "pricing", &Options::pricing);
   bind_choice(options, "presolve", &Options::presolve);
   bind_choice(options, "start", &Options::start);
+  bind_choice(options, "tableau", &Options::tableau);
   bind_value(options, "exact", &Options::exact);
   bind_value(options, "threads", &Options::threads);
   options.def_prop_rw(  // Naming one GPU holds a batch to it too.

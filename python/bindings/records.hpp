@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bindings.hpp"
+#include "io/file_model.hpp"
 
 namespace denselp::python {
 
@@ -15,9 +16,9 @@ struct Borrowed {
   explicit Borrowed(const nb::dict& fields);
 };
 
-/// A copy with its names, and a dense matrix.
-Model to_model(const nb::dict& fields);
-nb::dict from_model(Model model);
+/// A copy with its names.
+io::FileModel to_model(const nb::dict& fields);
+nb::dict from_model(io::FileModel file);
 nb::dict from_result(const Result& result, const Options& options);
 Basis to_basis(const std::vector<int>& columns, const std::vector<int>& rows);
 

@@ -70,8 +70,11 @@ void set_bounds(Solver& solver, bool rows, const Indices& indices, const Doubles
 
 void bind_solver(nb::module_& module) {
   nb::class_<Solver>(module, "Solver")
-      .def("__init__", [](Solver* self, const nb::dict& fields) { new (self) Solver(to_model(fields)); })
-      .def("model", [](const Solver& self) { return from_model(self.model()); })
+      .def("__init__", [](Solver* self, const nb::dict& fields) { new (self) Solver(to_model(fields).solver()); })
+      .def("model",
+           [](const Solver& self) {
+             return from_model({self.model(), self.sparse_matrix()});
+           })
       .def("solve",
            [](Solver& self, const BatchOptions& options) {
              std::optional<nb::python_error> raised;

@@ -32,6 +32,13 @@ def as_floats(value: Any, name: str) -> Floats:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
 
 
+def as_batch_floats(value: Any, name: str) -> Any:
+    """The same, but single precision stays as it is, since a batch engine reads that too."""
+    if type(value) is np.ndarray and value.dtype == np.float32 and value.flags.aligned:
+        return value
+    return as_floats(value, name)
+
+
 def as_vector(value: Any, name: str) -> Floats:
     """One axis. Others of length 1 are dropped, as SciPy drops them."""
     if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim == 1 and value.flags.carray:
@@ -84,7 +91,7 @@ def with_infinities(bounds: Any, outward: Any, xp: Any = np) -> Any:
     """As in SciPy, a bound of 1e20 or more is no bound. `outward` is 1 for an upper bound and -1 for a lower one."""
     reach = bounds if type(outward) is int and outward == 1 else bounds * outward
     huge = reach >= 1e20
-    if not xp.any(huge) or not xp.any(huge & (reach < np.inf)):
+    if xp is np and not (huge.any() and (huge & (reach < np.inf)).any()):  # On a GPU, looking would mean waiting.
         return bounds
     return xp.where(huge, outward * np.inf, bounds)
 

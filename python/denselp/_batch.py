@@ -8,10 +8,11 @@ from scipy.optimize import OptimizeResult
 
 from . import _core
 from ._arrays import as_integer_flags
-from ._batch_arguments import AXES, batch_size, by_name, convert, engine_inputs, fault_in, shape_of
+from ._batch_arguments import AXES, batch_size, by_name, convert_all, engine_inputs, fault_in, shape_of
 from ._batch_result import chosen_fields, empty_outputs, only_member, to_result
 from ._options import carrying, parse_scipy, pass_on
 from ._place import Host, place_of
+from ._varying import parts_of
 
 _INVALID = 7
 
@@ -59,7 +60,7 @@ def solve_on_gpu(
     place = place_of(given)
     fields = chosen_fields(None)
     with place.selected():
-        arrays = {name: convert(name, value, place) for name, value in given.items()}
+        arrays = convert_all(given, place)
         for name, array in arrays.items():
             if array.ndim != AXES[name]:
                 raise ValueError(f"{name} has shape {tuple(array.shape)}, but needs {AXES[name]} axes")
@@ -90,18 +91,19 @@ def linprog_batch(
     Each field of the result has that axis, with NaN for a problem that has no optimum. If any argument is a CUDA array
     (CuPy, PyTorch, JAX), the batch is solved on its GPU, and the fields are arrays of the same library there.
 
-    A_ub and A_eq may be a Varying. `integrality` is the same for every problem. `outputs` names the fields to keep,
-    beside the status. `ray` has max(rows, columns) entries for each problem, with NaN where there is none. After
-    Ctrl-C, the KeyboardInterrupt has the finished problems in its `result`.
+    Arrays of float32 are read as they are, and the results are float64. A_ub and A_eq may be a Varying, or a shared
+    sparse matrix. `integrality` is the same for every problem. `outputs` names the fields to keep, beside the status.
+    `ray` has max(rows, columns) entries for each problem, with NaN where there is none. After Ctrl-C, the
+    KeyboardInterrupt has the finished problems in its `result`.
     """
     if callback is not None:
         raise ValueError("callback is for single problems")
     parsed = parse_scipy(method, options, x0)
     fields = chosen_fields(outputs)
     given = by_name(c, A_ub, b_ub, A_eq, b_eq, bounds)
-    place = place_of(given)
+    place = place_of({part: array for name, value in given.items() for part, array in parts_of(name, value).items()})
     with place.selected():
-        arrays = {name: convert(name, value, place) for name, value in given.items()}
+        arrays = convert_all(given, place)
         count = batch_size(arrays)
         run = run_engine(arrays, count, parsed, place, fields, integrality)
         pass_on(run.notes)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ._arrays import as_bounds, value_fault, with_infinities
 from ._place import Host, gpu_of
-from ._varying import Varying, shared_part, varying_parts
+from ._sparse import is_sparse_matrix, stack
+from ._varying import Varying, shared_part, varying_parts, with_each_part
 
 # The axes of each argument for one problem. One more, in front, is the batch's.
 AXES = {"c": 1, "A_ub": 2, "b_ub": 1, "A_eq": 2, "b_eq": 1, "bounds": 2}
@@ -48,16 +49,34 @@ def batch_size(arrays: Mapping[str, Any]) -> int:
 
 def convert(name: str, value: Any, place: Host) -> Any:
     if isinstance(value, Varying):
-        if AXES[name] != 2 or name == "bounds" or place.gpu is not None:
-            raise TypeError(f"{name} cannot be a Varying: that is for A_ub and A_eq of a batch in host memory")
-        return value
+        if name not in ("A_ub", "A_eq"):
+            raise TypeError(f"{name} cannot be a Varying: that is for A_ub and A_eq")
+        return value if place.gpu is None else with_each_part(value, lambda part: place.floats(part, name))
+    if name not in ("b_ub", "bounds"):
+        return place.floats(value, name)
+    if place.gpu is not None and gpu_of(value) is None:
+        return place.floats(convert(name, value, Host()), name)
     if name == "b_ub":
         return with_infinities(place.floats(value, name), 1, place.xp)
-    if name != "bounds":
-        return place.floats(value, name)
     pairs = place.floats(as_bounds(value) if gpu_of(value) is None else value, name)
-    pairs = with_infinities(pairs, place.floats(np.array([-1.0, 1.0]), name), place.xp)
+    if getattr(value, "dtype", None) == np.float32 and place.gpu is None:
+        pairs = pairs.astype(np.float32)
+    pairs = with_infinities(pairs, place.floats(np.array([-1, 1], np.float32), name), place.xp)
     return pairs[None, ...] if pairs.ndim == 1 else pairs
+
+
+def convert_all(given: Mapping[str, Any], place: Host) -> dict[str, Any]:
+    """A sparse matrix stays so if the whole matrix is shared, in host memory, and holds no fault to be reported."""
+    blocks = {name: given[name] for name in ("A_ub", "A_eq") if name in given}
+    sparse = {name: block.tocsr() for name, block in blocks.items() if is_sparse_matrix(block)}
+    if place.gpu is not None or not all(b.dtype.kind in "fiub" and np.isfinite(b.data).all() for b in sparse.values()):
+        sparse = {}
+    arrays = {name: sparse[name] if name in sparse else convert(name, value, place) for name, value in given.items()}
+    if not all(
+        arrays[name].ndim == 2 and np.isfinite(arrays[name]).all() for name in blocks if sparse and name not in sparse
+    ):
+        arrays |= {name: convert(name, block, place) for name, block in sparse.items()}
+    return arrays
 
 
 def _join(xp: Any, parts: list[Any], axes: int, count: int) -> Any:
@@ -72,25 +91,33 @@ def _join(xp: Any, parts: list[Any], axes: int, count: int) -> Any:
 
 def engine_inputs(arrays: Mapping[str, Any], count: int, place: Host) -> dict[str, Any]:
     kinds = [kind for kind in ("_ub", "_eq") if "A" + kind in arrays]
+    precision = np.float32 if "b_eq" in arrays and arrays["b_eq"].dtype == place.xp.float32 else np.float64
     lowers = [
-        place.floats(np.full(arrays["b_ub"].shape[-1], -np.inf), "b_ub") if kind == "_ub" else arrays["b_eq"]
+        place.floats(np.full(arrays["b_ub"].shape[-1], -np.inf, precision), "b_ub") if kind == "_ub" else arrays["b_eq"]
         for kind in kinds
     ]
     nothing = np.empty((0, arrays["c"].shape[-1]))
     blocks = [arrays["A" + kind] for kind in kinds]
+    if any(is_sparse_matrix(block) for block in blocks):
+        matrix = stack(blocks, "the matrix")
+    else:
+        matrix = _join(place.xp, [shared_part(block) for block in blocks], 2, count) if kinds else nothing
+    if isinstance(matrix, np.ndarray) and matrix.strides[-2] == 0:  # The engine takes that for a forgotten stride.
+        matrix = matrix.copy()
     inputs = {
-        "matrix": _join(place.xp, [shared_part(block) for block in blocks], 2, count) if kinds else nothing,
+        "matrix": matrix,
         "cost": arrays["c"],
         "column_lower": arrays["bounds"][..., 0],
         "column_upper": arrays["bounds"][..., 1],
         "row_lower": _join(place.xp, lowers, 1, count) if kinds else nothing[:, 0],
         "row_upper": _join(place.xp, [arrays["b" + kind] for kind in kinds], 1, count) if kinds else nothing[:, 0],
     }
-    if place.gpu is None and inputs["matrix"].strides[-2] == 0:  # The engine takes that for a forgotten stride.
-        inputs["matrix"] = inputs["matrix"].copy()
-    exported = {name: array if isinstance(array, np.ndarray) else place.export(array) for name, array in inputs.items()}
-    columns, rows = varying_parts(blocks, count)
-    return exported | {"varying_columns": columns, "varying_rows": rows}
+
+    def exported(named: Mapping[Any, Any]) -> dict[Any, Any]:
+        return {key: array if isinstance(array, np.ndarray) else place.export(array) for key, array in named.items()}
+
+    columns, rows = varying_parts(place.xp, blocks, count)
+    return exported(inputs) | {"varying_columns": exported(columns), "varying_rows": exported(rows)}
 
 
 def shape_of(arrays: Mapping[str, Any]) -> tuple[int, int]:
@@ -100,6 +127,10 @@ def shape_of(arrays: Mapping[str, Any]) -> tuple[int, int]:
 
 def fault_in(problem: int, arrays: Mapping[str, Any], place: Host) -> str | None:
     def own(name: str, array: Any) -> Any:
+        if is_sparse_matrix(array):
+            return array
+        if isinstance(array, Varying) and place.gpu is not None:
+            array = with_each_part(array, lambda part: np.array(part.tolist()))
         if array.ndim > AXES[name]:
             k = min(problem, array.shape[0] - 1)
             array = array[k] if isinstance(array, Varying) else array[k, ...]

@@ -74,7 +74,9 @@ def empty_outputs(arrays: Mapping[str, Any], count: int, place: Host, fields: se
         "rays": ((count, max(m, n)), "float64"),
     }
     needed = {"status", "objective", "iterations"}.union(*(_NEEDS[field] for field in fields))
-    return {name: place.empty(shape, dtype) for name, (shape, dtype) in layout.items() if name in needed}
+    names = [name for name in layout if name in needed]
+    empty = place.empty([layout[name][0] for name in names], [layout[name][1] for name in names])
+    return dict(zip(names, empty, strict=True))
 
 
 def _rays(outputs: Mapping[str, Any], shape: tuple[int, int], place: Host, solved: bool) -> Any:

@@ -22,6 +22,7 @@ class Options:
     pricing: str
     presolve: str
     start: str
+    tableau: str
     exact: bool
     threads: int
     device: int
@@ -51,7 +52,7 @@ def linprog(
 def solve_batch(
     count: int, rows: int, columns: int, inputs: _Fields, outputs: _Fields, options: Options, device: int | None, /
 ) -> tuple[list[str], _Raised]: ...
-def device_array(shape: Sequence[int], dtype: str, device: int, /) -> Any: ...
+def device_arrays(shapes: Sequence[Sequence[int]], dtypes: Sequence[str], device: int, /) -> list[Any]: ...
 def read_model(
     path: bytes, relax: bool, max_bytes: int | None, max_line_bytes: int | None, /
 ) -> tuple[_Fields, list[str]]: ...

@@ -12,7 +12,7 @@ from . import _core
 
 _Result = TypeVar("_Result")
 
-_CHOICES = ("backend", "method", "pricing", "presolve", "start")
+_CHOICES = ("backend", "method", "pricing", "presolve", "start", "tableau")
 _COUNTS = ("threads", "device", "iteration_limit", "node_limit")
 _FLAGS = ("exact", "disp")
 _NAMES = (*_CHOICES, *_COUNTS, *_FLAGS, "devices", "tolerance", "time_limit", "smallest_gpu_job", "gap", "node_memory")

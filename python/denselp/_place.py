@@ -9,7 +9,7 @@ import numpy as np
 from array_api_compat import array_namespace, device, is_torch_array
 
 from . import _core
-from ._arrays import as_floats
+from ._arrays import as_batch_floats
 
 _CUDA_MEMORY = (2, 13)  # DLPack's codes for device memory and managed memory.
 _DEFAULT_STREAM = 1  # DLPack's code for the stream that the solve runs on.
@@ -31,15 +31,15 @@ class Host:
         return nullcontext()
 
     def floats(self, value: Any, name: str) -> Any:
-        return as_floats(value, name)
+        return as_batch_floats(value, name)
 
     def export(self, array: Any) -> Any:
         """What the engine reads."""
         return array
 
-    def empty(self, shape: tuple[int, ...], dtype: str) -> Any:
+    def empty(self, shapes: list[tuple[int, ...]], dtypes: list[str]) -> list[Any]:
         """What the engine writes."""
-        return np.empty(shape, dtype)
+        return [np.empty(shape, dtype) for shape, dtype in zip(shapes, dtypes, strict=True)]
 
     def adopt(self, output: Any) -> Any:
         return output
@@ -67,19 +67,22 @@ class Gpu(Host):
 
     def floats(self, value: Any, name: str) -> Any:
         if gpu_of(value) is None:
-            value = self.xp.asarray(as_floats(value, name).copy(), device=self._device)
+            value = self.xp.asarray(as_batch_floats(value, name).copy(), device=self._device)
         if self.xp.isdtype(value.dtype, "complex floating"):
             raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
-        array = self.xp.astype(value.detach() if hasattr(value, "detach") else value, self.xp.float64, copy=False)
-        if array.dtype != self.xp.float64:
+        array = value.detach() if hasattr(value, "detach") else value
+        # The results are doubles in any case, so an empty slice of a single-precision array tests the library for them.
+        is_single = array.dtype == self.xp.float32 and array.ndim > 0
+        widened = self.xp.astype(array[..., :0] if is_single else array, self.xp.float64, copy=False)
+        if widened.dtype != self.xp.float64:
             raise TypeError(f"{name} cannot be made float64; in JAX, set jax_enable_x64")
-        return array
+        return array if is_single else widened
 
     def export(self, array: Any) -> Any:
         return array.__dlpack__(stream=_DEFAULT_STREAM)
 
-    def empty(self, shape: tuple[int, ...], dtype: str) -> Any:
-        return _core.device_array(shape, dtype, self.gpu or 0)
+    def empty(self, shapes: list[tuple[int, ...]], dtypes: list[str]) -> list[Any]:
+        return _core.device_arrays(shapes, dtypes, self.gpu or 0)
 
     def adopt(self, output: Any) -> Any:
         return self.xp.from_dlpack(output)

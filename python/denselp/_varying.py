@@ -1,20 +1,21 @@
 """A matrix that a batch shares but for a few columns or rows."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, as_floats
+from ._arrays import as_batch_floats
+from ._place import gpu_of
 
 
 class Varying:
     """A matrix for linprog_batch, in which each problem has its own values in a few columns or rows.
 
     `columns` and `rows` map an index to values with a leading axis of problems. Where the two cross, the row's value
-    counts. Nothing is copied for each problem.
+    counts. Nothing is copied for each problem. The arrays may be on a GPU.
 
         linprog_batch(c, A_ub=Varying(A, columns={0: first_columns}), b_ub=b)
     """
@@ -27,17 +28,20 @@ class Varying:
         columns: Mapping[int, ArrayLike] | None = None,
         rows: Mapping[int, ArrayLike] | None = None,
     ) -> None:
-        self.matrix = as_floats(matrix, "the matrix of a Varying")
+        self.matrix = _as_array(matrix, "the matrix of a Varying")
         if self.matrix.ndim != 2:
             raise ValueError(f"the matrix of a Varying needs 2 axes, but has shape {self.matrix.shape}")
         m, n = self.matrix.shape
         self.columns = _checked(columns, "column", n, m)
         self.rows = _checked(rows, "row", m, n)
-        counts = {len(values) for values in (*self.columns.values(), *self.rows.values())} - {1}
+        counts = {values.shape[0] for values in (*self.columns.values(), *self.rows.values())} - {1}
         if len(counts) > 1:
             raise ValueError(f"the varying columns and rows hold different numbers of problems: {sorted(counts)}")
         self.shape = (counts.pop() if counts else 1, m, n)
-        self.nbytes = sum(values.nbytes for values in (*self.columns.values(), *self.rows.values()))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(values.nbytes for values in (*self.columns.values(), *self.rows.values()))
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -50,7 +54,7 @@ class Varying:
         )
         if isinstance(problems, slice):
             return Varying(self.matrix, columns, rows)
-        matrix = self.matrix.copy()
+        matrix = self.matrix.astype(np.float64)
         for j, values in columns.items():
             matrix[:, j] = values
         for i, values in rows.items():
@@ -61,7 +65,11 @@ class Varying:
         return f"<denselp.Varying of shape {self.shape}, in columns {list(self.columns)} and rows {list(self.rows)}>"
 
 
-def _checked(given: Mapping[int, ArrayLike] | None, kind: str, count: int, length: int) -> dict[int, Floats]:
+def _as_array(value: Any, name: str) -> Any:
+    return as_batch_floats(value, name) if gpu_of(value) is None else value
+
+
+def _checked(given: Mapping[int, ArrayLike] | None, kind: str, count: int, length: int) -> dict[int, Any]:
     checked = {}
     for key, values in (given or {}).items():
         index = operator.index(key)
@@ -69,27 +77,44 @@ def _checked(given: Mapping[int, ArrayLike] | None, kind: str, count: int, lengt
             raise ValueError(f"there is no {kind} {index} among {count} to vary")
         if index % count in checked:
             raise ValueError(f"varying {kind} {index} is given twice")
-        array = checked[index % count] = as_floats(values, f"varying {kind} {index}")
+        array = checked[index % count] = _as_array(values, f"varying {kind} {index}")
         if array.ndim != 2 or array.shape[1] != length:
             raise ValueError(f"varying {kind} {index} has shape {array.shape}, but needs (problems, {length})")
     return checked
+
+
+def parts_of(name: str, value: Any) -> dict[str, Any]:
+    """The arrays of an argument, by their names."""
+    if not isinstance(value, Varying):
+        return {name: value}
+    columns = {f"column {j} of {name}": values for j, values in value.columns.items()}
+    return {name: value.matrix} | columns | {f"row {i} of {name}": values for i, values in value.rows.items()}
+
+
+def with_each_part(matrix: Varying, change: Callable[[Any], Any]) -> Varying:
+    columns, rows = (
+        {index: change(values) for index, values in part.items()} for part in (matrix.columns, matrix.rows)
+    )
+    return Varying(change(matrix.matrix), columns, rows)
 
 
 def shared_part(matrix: Any) -> Any:
     return matrix.matrix if isinstance(matrix, Varying) else matrix
 
 
-def varying_parts(blocks: list[Any], count: int) -> tuple[dict[int, Floats], dict[int, Floats]]:
+def varying_parts(xp: Any, blocks: list[Any], count: int) -> tuple[dict[int, Any], dict[int, Any]]:
     """The varying columns and rows of the matrix that has these blocks one above the other."""
-    rows: dict[int, Floats] = {}
+    rows: dict[int, Any] = {}
     top = 0
     for block in blocks:
         rows |= {top + i: values for i, values in block.rows.items()} if isinstance(block, Varying) else {}
         top += block.shape[-2]
 
-    def column(block: Any, j: int) -> Floats:
+    def column(block: Any, j: int) -> Any:
         values = block.columns[j] if isinstance(block, Varying) and j in block.columns else shared_part(block)[..., j]
-        return np.broadcast_to(values, (count, block.shape[-2]))
+        return xp.broadcast_to(values, (count, block.shape[-2]))
 
     varying = {j for block in blocks if isinstance(block, Varying) for j in block.columns}
-    return {j: np.hstack([column(block, j) for block in blocks]) for j in sorted(varying)}, rows
+    if len(blocks) == 1:
+        return {j: blocks[0].columns[j] for j in varying}, rows
+    return {j: xp.concat([column(block, j) for block in blocks], axis=1) for j in sorted(varying)}, rows

@@ -10,10 +10,6 @@ from .model import Model, to_fields
 from .results import Result
 from .solver import Solver, solve
 
-# A warm start needs the model's own tableau. Unless that is small, it pays only if presolve left this share of it.
-_SMALL_TABLEAU = 250_000
-_SMALLEST_SHARE = 0.25
-
 
 def _same_matrix(first: Any, second: Any) -> bool:
     if isinstance(first, Compressed) and isinstance(second, Compressed):
@@ -22,7 +18,7 @@ def _same_matrix(first: Any, second: Any) -> bool:
 
 
 class WarmStarts:
-    """Solves one model after another, each from the last one's basis where that pays."""
+    """Solves one model after another, each from the last one's basis if it has the same shape."""
 
     def __init__(self) -> None:
         self._last: Result | None = None
@@ -33,7 +29,8 @@ class WarmStarts:
         fields, before = to_fields(model), self._fields
         last, solver = self._last, self._solver
         self._last = self._solver = None
-        if warm and last is not None and model.integer is None and self._pays(last, model):
+        shape = len(model.row_lower), len(model.cost)
+        if warm and last is not None and model.integer is None and (len(last.activities), len(last.values)) == shape:
             unchanged = all(fields[name] == before[name] for name in ("maximize", "offset"))
             if solver is not None and unchanged and _same_matrix(fields["matrix"], before["matrix"]):
                 solver.options = options
@@ -50,10 +47,3 @@ class WarmStarts:
             self._last = solve(model, **options)
         self._fields = fields
         return self._last
-
-    @staticmethod
-    def _pays(last: Result, model: Model) -> bool:
-        m, n = len(model.row_lower), len(model.cost)
-        if (len(last.activities), len(last.values)) != (m, n) or last.solved is None:
-            return False
-        return m * n <= _SMALL_TABLEAU or last.solved.rows * last.solved.columns >= _SMALLEST_SHARE * m * n

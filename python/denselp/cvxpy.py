@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from cvxpy import settings
+from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -52,6 +53,17 @@ class DenseLP(ConicSolver):  # type: ignore[misc]
     def cite(self, data: Any) -> str:
         """A BibTeX entry."""
         return "@misc{denselp, title = {denselp: a dense-tableau simplex solver for linear programs}}"
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY's own refusal names no cause. It asks unbidden only about integer programs, which get its answer."""
+        if super().can_solve(problem_form):
+            return True
+        if problem_form.is_mixed_integer():
+            return False
+        cause = "a quadratic objective" if problem_form.has_quadratic_objective() else "a nonlinear term"
+        raise SolverError(
+            f"DENSELP solves linear programs, but this problem has {cause}; try a solver such as CLARABEL"
+        )
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         """CVXPY's conic form, with the bounds and the integer variables."""

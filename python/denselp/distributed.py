@@ -32,6 +32,7 @@ _SETTINGS = (
     "exact",
     "presolve",
     "start",
+    "tableau",
     "gap",
     "node_limit",
     "node_memory",

@@ -19,8 +19,8 @@ class Model:
     """Optimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper and column_lower <= x <= column_upper.
 
     A bound may be infinite, and one number stands for all. The matrix may be one of SciPy's sparse ones. It then stays
-    sparse for denselp.solve, and is made dense only if the attribute `matrix` is read. `integer` is true for each
-    column that must be a whole number; the attribute is None if no column must.
+    sparse in every solve, Solver and file, and is made dense only if the attribute `matrix` is read. `integer` is true
+    for each column that must be a whole number; the attribute is None if no column must.
     """
 
     matrix: Floats

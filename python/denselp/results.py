@@ -40,12 +40,19 @@ def to_exact(texts: tuple[str, list[str], list[str], list[str]] | None) -> Exact
     return ExactAnswer(_fraction(objective) if objective else None, *([_fraction(t) for t in v] for v in vectors))
 
 
-class SolvedSize(NamedTuple):
-    """The model that was left for the simplex after presolve."""
-
+class _Size(NamedTuple):
     rows: int
     columns: int
     dualised: bool
+
+
+class SolvedSize(_Size):
+    """The model that was left for the simplex after presolve, as the tuple (rows, columns, dualised).
+
+    Its attribute `tableau` is the form that the simplex ended in.
+    """
+
+    tableau: Literal["stored", "factored"] = "stored"
 
 
 class Residuals(NamedTuple):
@@ -104,10 +111,12 @@ class Result:
 
 
 def to_result(fields: dict[str, Any]) -> Result:
+    solved = SolvedSize(*fields["solved"][:3])
+    solved.tableau = fields["solved"][3]
     converted: dict[str, Any] = {
         "basis": Basis(*fields["basis"]),
         "exact": to_exact(fields["exact"]),
-        "solved": SolvedSize(*fields["solved"]),
+        "solved": solved,
         "residuals": Residuals(*fields["residuals"]),
         "search": fields["search"] and Search(*fields["search"]),
     }

@@ -29,9 +29,9 @@ def _shown(result: Result, options: _core.Options) -> Result:
 def solve(model: Model, **options: Any) -> Result:
     """Solve a model once.
 
-    The options are backend, method, pricing, presolve, start, exact, threads, device, smallest_gpu_job, tolerance,
-    time_limit, iteration_limit and disp, and for integer programs gap, node_limit and node_memory. After Ctrl-C, the
-    KeyboardInterrupt has what was found so far in its `result`.
+    The options are backend, method, pricing, presolve, start, tableau, exact, threads, device, smallest_gpu_job,
+    tolerance, time_limit, iteration_limit and disp, and for integer programs gap, node_limit and node_memory. After
+    Ctrl-C, the KeyboardInterrupt has what was found so far in its `result`.
     """
     parsed = parse(options)
     fields, raised = _core.solve(to_fields(model), parsed)
@@ -77,7 +77,7 @@ def _selection(indices: Indices, count: int, kind: str, **values: ArrayLike) -> 
 class Solver:
     """A copy of a model that keeps its tableau. After a change, solve() goes on from the last basis.
 
-    `options` are those of denselp.solve. The backend, device and threads are settled by the first solve.
+    `options` are those of denselp.solve. The backend, device, threads and tableau are settled by the first solve.
     Variable j is column j, and variable columns + i is the activity of row i. A copy or a pickle has the model, the
     options and the basis, and builds a tableau of its own.
     """

@@ -2,6 +2,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <bit>
 #include <boost/context/detail/fcontext.hpp>
 #include <numeric>
 #include <random>
@@ -33,10 +34,17 @@ struct Barrier {
   long generation = 0;
 };
 
-/// The lanes of one mask, by its lowest.
+/// Some lanes may meet in a narrow mask while the others already wait in a wider one with the same lowest lane.
+constexpr int kWidthClasses = 6;
+int width_class(unsigned mask) {
+  return __builtin_ctz(std::bit_floor(static_cast<unsigned>(__builtin_popcount(mask))));
+}
+
+/// The lanes of one mask, by its lowest and its width.
 struct Lanes {
-  Barrier barrier;
-  std::uint64_t offered[2] = {};  // This lane's. There are two, since a thread may reach the next shuffle early.
+  Barrier barriers[kWidthClasses];
+  std::uint64_t offered[kWidthClasses][2] =
+      {};  // This lane's. There are two, since a thread may reach the next shuffle early.
 };
 
 struct Fiber {
@@ -195,11 +203,11 @@ std::uint64_t shuffle_xor(unsigned mask, std::uint64_t bits, int distance) {
   const unsigned source = own ^ static_cast<unsigned>(distance);
   if (source >= kWarpSize || (mask >> own & mask >> source & 1U) == 0)
     abort_kernel("a shuffle used a thread outside its mask");
-  Barrier& barrier = lane(__builtin_ctz(mask)).barrier;
+  Barrier& barrier = lane(__builtin_ctz(mask)).barriers[width_class(mask)];
   const long turn = barrier.generation % 2;
-  lane(own).offered[turn] = bits;
+  lane(own).offered[width_class(mask)][turn] = bits;
   wait_at(barrier, __builtin_popcount(mask), [] {});
-  return lane(source).offered[turn];
+  return lane(source).offered[width_class(mask)][turn];
 }
 
 void sync_grid() {
@@ -222,5 +230,6 @@ void __syncthreads() {
 
 void __syncwarp(unsigned mask) {
   const Unwatched unwatched;
-  wait_at(lane(__builtin_ctz(mask)).barrier, __builtin_popcount(mask), [mask] { accesses::passed_warp_barrier(mask); });
+  wait_at(lane(__builtin_ctz(mask)).barriers[width_class(mask)], __builtin_popcount(mask),
+          [mask] { accesses::passed_warp_barrier(mask); });
 }

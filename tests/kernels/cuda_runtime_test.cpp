@@ -151,7 +151,7 @@ double busiest_share(const char* family, int rows, int columns, rules::Mode mode
   options.scale = false;
   const Model model = bench::make_problem(family, rows, columns, 1);
   ScaledProblem problem(Problem(model, 1), Limits(options));
-  problem.matrix->on_host()->fill(problem.tableau.view(), problem.scaled, true);
+  problem.matrix->on_host()->fill(problem.tableau, problem.scaled);
   const auto engine = cuda::make_engine(problem.tableau, 0, 2);
   rules::SolveState& state = problem.tableau.state();
   state.mode = mode;

@@ -230,7 +230,7 @@ TEST_CASE("The CUDA kernels match the reference", "[gpu]") {
     test_kernels(cpu::kernels(), [&](ScaledProblem& problem) {
       const auto host = problem.matrix->on_host();
       if (delay == 5) {  // As the host builds it.
-        host->fill(problem.tableau.view(), problem.scaled, true);
+        host->fill(problem.tableau, problem.scaled);
         return cuda::make_engine(problem.tableau, 0, delay);
       }
       problem.matrix = cuda::upload_matrix(host, 0);

@@ -11,7 +11,7 @@ from denselp import _core
 emulator = importlib.util.module_from_spec(importlib.util.spec_from_file_location("emulated_device", _core.__file__))
 emulator.__spec__.loader.exec_module(emulator)
 
-float64, int64, int8 = np.float64, np.int64, np.int8
+float32, float64, int64, int8 = np.float32, np.float64, np.int64, np.int8
 isdtype = np.isdtype
 
 
@@ -58,8 +58,8 @@ class Array:
 
 def asarray(values, dtype=None, device=0):
     host = np.array(values, dtype, order="C")
-    host = host.astype({"f": "float64", "b": "int8"}.get(host.dtype.kind, host.dtype))
-    memory = _core.device_array(host.shape, host.dtype.name, device)
+    host = host.astype(np.int8) if host.dtype == bool else host
+    (memory,) = _core.device_arrays([host.shape], [host.dtype.name], device)
     emulator.copy(memory, host)
     return Array(memory)
 

@@ -22,7 +22,8 @@ NB_MODULE(emulated_device, module) {  // NOLINT(performance-unnecessary-value-pa
   module.def("describe", [](const nb::ndarray<>& array) {
     nb::list shape;
     for (std::size_t axis = 0; axis < array.ndim(); ++axis) shape.append(array.shape(axis));
-    return nb::make_tuple(shape, array.dtype() == nb::dtype<double>() ? "f" : "i", array.itemsize(), array.device_id());
+    return nb::make_tuple(shape, array.dtype().code == nb::dtype<double>().code ? "f" : "i", array.itemsize(),
+                          array.device_id());
   });
   module.def("copy", [](const nb::ndarray<nb::c_contig>& to, const nb::ndarray<nb::c_contig>& from) {
     if (from.nbytes() == 0) return;

@@ -84,3 +84,14 @@ def test_a_tensors_gpu_is_selected_through_torch(monkeypatch):
     monkeypatch.setattr(xp.Device, "__enter__", lambda _: pytest.fail("the device itself was entered"))
     assert denselp.linprog_batch(xp.asarray([[1.0]], device=1)).fun.tolist() == [0]
     assert selected == [1]
+
+
+def test_single_precision_and_varying_columns_are_read_on_the_device():
+    draw = np.random.default_rng(0)
+    matrix, columns = draw.random((5, 7), np.float32), draw.random((9, 5), np.float32)
+    equal = {"A_eq": np.ones((1, 7)), "b_eq": [0.5]}
+    for rest in ({}, equal):
+        wanted = denselp.linprog_batch(-matrix[0], denselp.Varying(matrix, {2: columns}), np.ones(5), **rest)
+        varying = denselp.Varying(xp.asarray(matrix), {2: xp.asarray(columns)})
+        found = denselp.linprog_batch(-matrix[0], varying, np.ones(5), **rest)
+        np.testing.assert_allclose(found.x.get(), wanted.x, atol=1e-12)

@@ -1,6 +1,4 @@
-"""The plug-ins for PuLP and CVXPY against the solvers that those bring, and the examples."""
-
-import runpy
+"""The plug-ins for PuLP and CVXPY against the solvers that those bring."""
 
 import cvxpy as cp
 import numpy as np
@@ -8,7 +6,6 @@ import pulp
 import pytest
 from cvxpy.tests.solver_test_helpers import StandardTestInfeasibleProblems, StandardTestLPs
 from problems import member, stacked
-from programs import EXAMPLES
 
 import denselp.cvxpy
 import denselp.pulp
@@ -137,22 +134,6 @@ def test_cvxpys_own_infeasible_problems(name):
     getattr(StandardTestInfeasibleProblems, name)(solver=denselp.cvxpy.DenseLP())
 
 
-EXAMPLE_OUTPUTS = {
-    "quantile_regression": "20190 people",
-    "convex_hull": "are inside",
-    "data_envelopment": "units are efficient",
-    "redundant_rows": "rows are needed",
-    "logical_conditions": "one-of-3 values",
-    "frank_wolfe": "dual bound",
-}
-
-
-@pytest.mark.parametrize(("example", "words"), EXAMPLE_OUTPUTS.items())
-def test_examples_check_their_own_answers(capsys, example, words):
-    runpy.run_path(str(EXAMPLES / f"{example}.py"))
-    assert words in capsys.readouterr().out
-
-
 def test_cvxpy_measures_the_gap_with_the_constant():
     weight = 900 + np.arange(26) ** 2 * 37 % 4001
     worth, room = weight + np.arange(26) * 11 % 43, int(weight.sum()) // 2
@@ -180,3 +161,31 @@ def test_cvxpy_knows_it_by_name_and_never_chooses_it():
     assert (problem.solve(solver="DENSELP", threads=1), problem.solver_stats.solver_name) == (8, "DENSELP")
     problem.solve()
     assert problem.solver_stats.solver_name != "DENSELP"
+
+
+@pytest.mark.parametrize("solver", ["DENSELP", denselp.cvxpy.DenseLP()], ids=["name", "object"])
+def test_cvxpy_says_why_a_problem_is_refused(solver):
+    x = cp.Variable(3)
+    with pytest.raises(cp.SolverError, match="has a quadratic objective"):
+        cp.Problem(cp.Minimize(cp.sum_squares(x - 1))).solve(solver=solver)
+    with pytest.raises(cp.SolverError, match="has a nonlinear term"):
+        cp.Problem(cp.Minimize(cp.sum(x)), [cp.norm2(x) <= 1]).solve(solver=solver)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("risk", "limit"), [("CVAR", None), ("CVAR", 0.03), ("CDAR", None), ("MEAN_ABSOLUTE_DEVIATION", None)]
+)
+def test_skfolio_gets_the_portfolios_of_highs(risk, limit):
+    from skfolio import RiskMeasure
+    from skfolio.datasets import load_sp500_dataset
+    from skfolio.optimization import MeanRisk, ObjectiveFunction
+    from skfolio.preprocessing import prices_to_returns
+
+    returns = prices_to_returns(load_sp500_dataset())[-2500:]
+    goal = ObjectiveFunction.MAXIMIZE_RETURN if limit else ObjectiveFunction.MINIMIZE_RISK
+    ours, theirs = (
+        MeanRisk(goal, RiskMeasure[risk], max_cvar=limit, solver=solver).fit(returns) for solver in ("DENSELP", "HIGHS")
+    )
+    assert ours.problem_values_["objective"] == pytest.approx(theirs.problem_values_["objective"], rel=1e-6)
+    np.testing.assert_allclose(ours.weights_, theirs.weights_, atol=1e-4)

@@ -34,24 +34,19 @@ void BatchWorker::solve(const rules::BatchJob& job, std::int64_t begin, std::int
   };
   if (!across_problems && !job.tries_single) return solve_in_double(begin, end);
   const InStage stage(across_problems ? Stage::kBatchLanes : Stage::kBatchSingle);
-  across_problems ? simd_.solve_across_problems(job, begin, end) : try_single(job, begin, end);
+  across_problems ? simd_.solve_across_problems(job, begin, end) : simd_.solve_in_single(job, begin, end, singles_);
   for (std::int64_t problem = begin; problem < end; ++problem) {
     if (job.output.status[problem] == rules::kNeedsFallback) solve_in_double(problem, problem + 1);
   }
-}
-
-void BatchWorker::try_single(const rules::BatchJob& job, std::int64_t begin, std::int64_t end) const {
-  simd_.solve_in_single(job, begin, end, singles_);
 }
 
 std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, const ChunkDone& done,
                          BatchLayout layout, const Kernels& simd) {
   constexpr std::int64_t kEntriesPerChunk = 100'000;  // About a millisecond.
   const BatchView& batch = job.batch;
-  const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
   const bool shares_start = job.sharing != rules::Sharing::kNothing;
   const bool across_problems = layout == BatchLayout::kAuto
-                                   ? !shares_start && suits_lanes(batch.rows, batch.columns, simd)
+                                   ? !shares_start && !job.starts_dual && suits_lanes(batch.rows, batch.columns, simd)
                                    : layout == BatchLayout::kAcrossProblems;
   if (chunk == 0) {
     chunk = std::max<std::int64_t>(kEntriesPerChunk / ((batch.rows + std::int64_t{4}) * (batch.columns + 4)), 1);
@@ -63,12 +58,28 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
   std::vector<BatchWorker> workers;
   workers.reserve(threads);
   for (int thread = 0; thread < threads; ++thread) workers.emplace_back(batch.rows, batch.columns, simd);
-  std::vector<double> matrices(has_varying(batch) ? threads * chunk * entries : 0);
+  // The kernels read plain doubles, so each thread expands any other batch into a chunk of its own.
+  rules::BatchJob inputs_only = job;
+  inputs_only.output = {};
+  const auto expanded = [&](std::int64_t capacity, std::int64_t first) {
+    PackedBatch packed = PackedBatch::on_host(inputs_only, capacity, PackedBatch::Form::kExpanded);
+    packed.take(batch, first, 1, 0, true);
+    return packed;
+  };
+  const auto job_on = [&](const PackedBatch& packed, std::int64_t first, std::int64_t count) {
+    rules::BatchJob part = slice(job, first, count);
+    part.batch = packed.batch;
+    part.batch.count = count;
+    part.varying = {};
+    return part;
+  };
+  std::vector<PackedBatch> chunks;
+  for (int thread = 0; thread < threads && !is_expanded(batch); ++thread) chunks.push_back(expanded(chunk, 0));
   Buffer start;
   if (shares_start) {
     start = Buffer(rules::SmallTableau(nullptr, batch.rows, batch.columns, simd.lanes).size * sizeof(double));
     job.start = start.as<double>();
-    simd.start_batch(job);
+    simd.start_batch(chunks.empty() ? job : job_on(expanded(1, job.reference), job.reference, 1));
   }
 
   std::atomic<std::int64_t> next{0};
@@ -78,14 +89,11 @@ std::int64_t solve_batch(rules::BatchJob job, int threads, std::int64_t chunk, c
       const std::int64_t begin = next.fetch_add(chunk);
       if (begin >= batch.count) break;
       const std::int64_t end = std::min(begin + chunk, batch.count);
-      if (matrices.empty()) {
+      if (chunks.empty()) {
         workers[thread].solve(job, begin, end, across_problems);
       } else {
-        double* const own = matrices.data() + thread * chunk * entries;
-        pack_matrices(batch, begin, end - begin, own);
-        rules::BatchJob part = slice(job, begin, end - begin);
-        part.batch.matrix = {own, entries, 1, batch.columns};
-        workers[thread].solve(part, 0, end - begin, across_problems);
+        chunks[thread].take(batch, begin, end - begin, 0, false);
+        workers[thread].solve(job_on(chunks[thread], begin, end - begin), 0, end - begin, across_problems);
       }
       if (!done(begin, end, thread == 0)) stopped = true;
     }

@@ -20,8 +20,6 @@ class BatchWorker {
 
   /// Solves problems [begin, end) in the quickest way, and then in double precision those that this left.
   void solve(const rules::BatchJob& job, std::int64_t begin, std::int64_t end, bool across_problems = false) const;
-  /// The same, with no second try.
-  void try_single(const rules::BatchJob& job, std::int64_t begin, std::int64_t end) const;
 
  private:
   const Kernels& simd_;

@@ -35,13 +35,37 @@ void begin_sketch_update(const TableauView& tableau, const Workspace& work, Axis
   }
 }
 
+/// Takes the pivot's row and column out of a stored body. `update(begin, end)` is called for each part of the priced
+/// vector, as soon as that has been read.
+template <class Update>
+void move_out_of_body(const TableauView& tableau, const Workspace& work, Axis priced, Update update) {
+  const rules::Pivot& pivot = tableau.state->pivot;
+  const int priced_count = rules::variables_of(tableau, priced).count;
+  const int tested_count = rules::variables_of(tableau, other(priced)).count;
+  const int crossing = rules::pivot_index(pivot, other(priced));
+  const PivotVectorReader tested(tableau, work, other(priced), rules::pivot_index(pivot, priced));
+  const PivotVectorReader reader(tableau, work, priced, crossing);
+  in_parallel(work.iteration_threads, [&](Share share) {
+    // The entry where the two vectors cross belongs to the reader.
+    const int first = share.begin(tested_count, kSketchBlock);
+    const int last = share.end(tested_count, kSketchBlock);
+    tested.clear(first, last < crossing ? last : crossing);
+    tested.clear(first > crossing ? first : crossing + 1, last);
+
+    const int begin = share.begin(priced_count, kSketchBlock);
+    const int end = share.end(priced_count, kSketchBlock);
+    if (begin == end) return;
+    reader.read(begin, end);
+    reader.clear(begin, end);
+    update(begin, end);
+  });
+}
+
 /// The pivot's elimination, as a new pending pair.
 void eliminate(const TableauView& tableau, Workspace& work) {
   const rules::SolveState& state = *tableau.state;
   const Axis priced = rules::priced_axis(state.mode);
   const VariableSet& priced_set = rules::variables_of(tableau, priced);
-  const int tested_count = rules::variables_of(tableau, other(priced)).count;
-  const int crossing = rules::pivot_index(state.pivot, other(priced));
   const bool weighted = state.mode != rules::Mode::kRebuild;
   const bool sketched = weighted && state.pricing == Pricing::kSteepestEdge;
 
@@ -50,25 +74,12 @@ void eliminate(const TableauView& tableau, Workspace& work) {
     add_product(tableau, work, Axis::kRows, tableau.flip);
     tableau.rows.value[state.pivot.row] = entering_value;
   }
-  write_factor(tableau, work, other(priced), 0, tested_count);
+  write_factor(tableau, work, other(priced), 0, rules::variables_of(tableau, other(priced)).count);
   float sums[rules::kSketchSize];
   if (sketched) begin_sketch_update(tableau, work, priced, sums);
 
-  const PivotVectorReader tested(tableau, work, other(priced), rules::pivot_index(state.pivot, priced));
-  const PivotVectorReader reader(tableau, work, priced, crossing);
   const double* const new_factor = factor(work, priced, work.pending);
-  in_parallel(work.iteration_threads, [&](Share share) {
-    // The entry where the two vectors cross belongs to the reader.
-    const int first = share.begin(tested_count, kSketchBlock);
-    const int last = share.end(tested_count, kSketchBlock);
-    tested.clear(first, last < crossing ? last : crossing);
-    tested.clear(first > crossing ? first : crossing + 1, last);
-
-    const int begin = share.begin(priced_set.count, kSketchBlock);
-    const int end = share.end(priced_set.count, kSketchBlock);
-    if (begin == end) return;
-    reader.read(begin, end);
-    reader.clear(begin, end);
+  const auto update_priced = [&](int begin, int end) {
     write_factor(tableau, work, priced, begin, end);
     if (sketched) {
       update_sketch(work, priced_set, new_factor, sums, begin, end);
@@ -76,12 +87,19 @@ void eliminate(const TableauView& tableau, Workspace& work) {
       for (int k = begin; k < end; ++k)
         priced_set.weight[k] = rules::updated_weight(state, priced_set, k, new_factor[k]);
     }
-  });
+  };
+  if (work.factored != nullptr) {
+    read_factored(tableau, work, priced, rules::pivot_index(state.pivot, other(priced)));
+    update_priced(0, priced_set.count);
+  } else {
+    move_out_of_body(tableau, work, priced, update_priced);
+  }
 
   for (int pair = 0; pair < work.pending; ++pair) {
     factor(work, Axis::kRows, pair)[state.pivot.row] = 0;
     factor(work, Axis::kColumns, pair)[state.pivot.column] = 0;
   }
+  if (work.factored != nullptr) return work.factored->exchange();
   work.cleared[static_cast<int>(Axis::kRows)][work.pending] = state.pivot.row;
   work.cleared[static_cast<int>(Axis::kColumns)][work.pending] = state.pivot.column;
   if (apply_if_sparse(tableau, work)) {

@@ -4,6 +4,13 @@
 
 namespace denselp::cpu::DENSELP_TARGET {
 
+/// The pivot row or column of a factored tableau.
+DENSELP_RULE void read_factored(const TableauView& tableau, const Workspace& work, Axis along, int index) {
+  const VariableSet& set = rules::variables_of(tableau, along);
+  for (int k = 0; k < set.count; k += kLanes) store(0.0, set.pivot_vector + k);
+  work.factored->add_vector(along, index, set.pivot_vector);
+}
+
 /// Rebuilds a pivot row or column from the body and the pending pairs. It has an entry for each of `along`, and lies at
 /// `index` of the other axis.
 class PivotVectorReader {

@@ -41,6 +41,23 @@ DENSELP_RULE void update_weights(const Workspace& work, const VariableSet& price
     weight[k] = rules::keeping_rejection(rules::sketch_weight(squares[k]), weight[k]);
 }
 
+/// Adds the crossing vectors that fall into one bucket, with their signs, to entries [begin, end) of `sums`. A factored
+/// tableau has one thread, and does it in one solve.
+void add_bucket(const TableauView& tableau, const Workspace& work, Axis priced, int bucket, double* sums, int begin,
+                int end) {
+  const VariableSet& summed = rules::variables_of(tableau, other(priced));
+  if (work.factored != nullptr) {
+    for (int k = 0; k < summed.count; k += kLanes) store(0.0, summed.pivot_vector + k);
+    for (int k = bucket; k < summed.count; k += kSketchSize) summed.pivot_vector[k] = work.signs[k];
+    return work.factored->add_product(priced, summed.pivot_vector, sums);
+  }
+  for (int vector = bucket; vector < summed.count; vector += kSketchSize) {
+    const double* const entries = tableau.body + vector * summed.stride;
+    const Real sign = work.signs[vector];
+    for (int k = begin; k < end; k += kLanes) store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
+  }
+}
+
 }  // namespace
 
 void fold(const Workspace& work, const double* vector, int count, double* sums) {
@@ -77,7 +94,7 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
   in_parallel(work.product_threads, [&](Share share) {
     const int begin = share.begin(priced.count, kSketchBlock);
     const int end = share.end(priced.count, kSketchBlock);
-    if (axis == major_axis(work)) {
+    if (work.factored == nullptr && axis == major_axis(work)) {
       double sums[kSketchSize];
       for (int vector = begin; vector < end; ++vector) {
         fold(work, tableau.body + vector * priced.stride, summed.count, sums);
@@ -92,12 +109,7 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
       }
       for (int bucket = 0; bucket < kSketchSize && bucket < summed.count; ++bucket) {
         for (int k = begin; k < end; k += kLanes) store(0.0, sums + k);
-        for (int vector = bucket; vector < summed.count; vector += kSketchSize) {
-          const double* const entries = tableau.body + vector * summed.stride;
-          const Real sign = work.signs[vector];
-          for (int k = begin; k < end; k += kLanes)
-            store(multiply_add(sign, load(entries + k), load(sums + k)), sums + k);
-        }
+        add_bucket(tableau, work, axis, bucket, sums, begin, end);
         for (int k = begin; k < end; ++k) sketch_entry(work, k, bucket) = static_cast<float>(sums[k]);
       }
     }

@@ -31,6 +31,7 @@ void add_product(const TableauView& tableau, const Workspace& work, Axis axis, c
   const VariableSet& outputs = rules::variables_of(tableau, axis);
   const VariableSet& inputs = rules::variables_of(tableau, other(axis));
   double* const output = rules::rim(tableau, axis);
+  if (work.factored != nullptr) return work.factored->add_product(axis, input, output);
   int nonzeros = 0;
   for (int first = 0; first < inputs.count; first += kLanes) {
     if (!any(absolute(load(input + first)) > 0.0)) continue;

@@ -7,6 +7,8 @@
 
 namespace denselp::cpu::DENSELP_TARGET {
 
+extern const BlockKernels kBlockKernels;
+
 extern const Kernels kKernels = {
     DENSELP_NAME(DENSELP_TARGET),
     kLanes,
@@ -29,6 +31,7 @@ extern const Kernels kKernels = {
     solve_across_problems,
     screen,
     reoptimise,
+    &kBlockKernels,
 };
 
 }  // namespace denselp::cpu::DENSELP_TARGET

@@ -10,21 +10,32 @@
 namespace denselp::cuda {
 namespace {
 
-/// One chunk on its way through a device.
+using Form = PackedBatch::Form;
+
+/// One chunk on its way through a device. The arrays cross the link as they are.
 class Pipeline {
  public:
-  Pipeline(const rules::BatchJob& job, int device, int threads, std::int64_t capacity)
+  /// What the problems share goes up once, with the `first` pipeline of each device.
+  Pipeline(const rules::BatchJob& job, int device, int threads, std::int64_t capacity, const Pipeline* first)
       : job_(job),
         device_(device),
         threads_(threads),
         spare_(capacity),
-        host_(job, capacity + 1, nullptr),
-        resident_(host_),
+        places_(capacity + (job.sharing != rules::Sharing::kNothing ? 1 : 0)),
+        host_(job, places_, Form::kAsGiven),
+        resident_(job, places_, Form::kAsGiven),
         launcher_(job, capacity),
-        staging_(host_.bytes + launcher_.scratch_bytes(), host_.bytes) {
-    host_ = PackedBatch(job, capacity + 1, staging_.pinned());
-    resident_ = PackedBatch(job, capacity + 1, staging_.memory());
-    host_.take(job.batch, job.reference, 1, spare_, true);
+        shared_staging_(first != nullptr ? first->staging_ : nullptr),
+        staging_(std::make_shared<StagingLoan>(host_.bytes + launcher_.scratch_bytes(), host_.bytes)) {
+    host_ = PackedBatch(job, places_, Form::kAsGiven, staging_->pinned());
+    resident_ = PackedBatch(job, places_, Form::kAsGiven, staging_->memory());
+    host_.take(job.batch, job.reference, places_ - spare_, spare_, first == nullptr);
+    if (first != nullptr) {
+      resident_.share_inputs_of(first->resident_);
+      return;
+    }
+    copy(0, host_.shared_bytes, cudaMemcpyHostToDevice);
+    if (capacity < job.batch.count) wait();  // Other streams will read it.
   }
 
   void submit(std::int64_t begin, std::int64_t end) {
@@ -38,36 +49,48 @@ class Pipeline {
     job.batch.count = end - begin;
     job.output = resident_.output;
     job.reference = spare_;
-    const std::size_t inputs = host_.input_bytes;
-    check(cudaMemcpyAsync(staging_.memory(), staging_.pinned(), inputs, cudaMemcpyHostToDevice, staging_.stream()),
-          "upload a chunk");
-    launcher_.enqueue(job, reinterpret_cast<double*>(staging_.memory() + host_.bytes), staging_.stream());
-    check(cudaMemcpyAsync(staging_.pinned() + inputs, staging_.memory() + inputs, host_.bytes - inputs,
-                          cudaMemcpyDeviceToHost, staging_.stream()),
-          "download a chunk");
+    copy(host_.shared_bytes, host_.input_bytes, cudaMemcpyHostToDevice);
+    launcher_.enqueue(job, staging_->memory() + host_.bytes, staging_->stream());
+    copy(host_.input_bytes, host_.bytes_before_rays, cudaMemcpyDeviceToHost);
   }
 
   /// Waits for the chunk, and gives its results to the caller. Returns its range.
   std::pair<std::int64_t, std::int64_t> collect() {
     const DeviceScope scope(device_);
-    check(cudaStreamSynchronize(staging_.stream()), "solve a chunk");
+    wait();
+    BatchOutput wanted = job_.output;
+    const auto has_ray = [](Status status) { return status == Status::kInfeasible || status == Status::kUnbounded; };
+    if (std::ranges::none_of(std::span(host_.output.status, end_ - begin_), has_ray)) wanted.rays = nullptr;
+    if (wanted.rays != nullptr) {
+      copy(host_.bytes_before_rays, host_.bytes, cudaMemcpyDeviceToHost);
+      wait();
+    }
     in_slices([&](std::int64_t first, std::int64_t count) {
       for_each_wanted_output(
           [&](const char*, std::int64_t entries, const auto* from, auto* to) {
             std::copy_n(from + first * entries, count * entries, to + (begin_ + first) * entries);
           },
-          job_.batch.rows, job_.batch.columns, job_.output, host_.output, job_.output);
+          job_.batch.rows, job_.batch.columns, wanted, host_.output, job_.output);
     });
     return {begin_, end_};
   }
 
  private:
+  /// These bytes of the block, which has the same layout in pinned memory and on the device.
+  void copy(std::size_t begin, std::size_t end, cudaMemcpyKind kind) const {
+    char* from = staging_->pinned() + begin;
+    char* to = staging_->memory() + begin;
+    if (kind == cudaMemcpyDeviceToHost) std::swap(from, to);
+    if (begin < end) check(cudaMemcpyAsync(to, from, end - begin, kind, staging_->stream()), "copy a chunk");
+  }
+  void wait() const { check(cudaStreamSynchronize(staging_->stream()), "solve a chunk"); }
+
   /// The host's threads share out the chunk, and call `copy(first, count)` for each slice of it.
   template <class Copy>
   void in_slices(Copy copy) const {
     constexpr std::int64_t kSliceBytes = 1 << 20;
     const std::int64_t count = end_ - begin_;
-    const std::int64_t slice = 1 + kSliceBytes * (spare_ + 1) / static_cast<std::int64_t>(host_.bytes);
+    const std::int64_t slice = 1 + kSliceBytes * places_ / static_cast<std::int64_t>(host_.bytes);
     std::atomic<std::int64_t> next{0};
     auto take_slices = [&](int /*thread*/) {
       for (std::int64_t first = next.fetch_add(slice); first < count; first = next.fetch_add(slice))
@@ -79,11 +102,13 @@ class Pipeline {
   const rules::BatchJob& job_;
   int device_;
   int threads_;
-  std::int64_t spare_;  ///< The place after the chunk, which holds the reference problem.
+  std::int64_t spare_;  ///< The place after the chunk, which holds the reference problem if there is one.
+  std::int64_t places_;
   PackedBatch host_;
   PackedBatch resident_;
   BatchLauncher launcher_;
-  StagingLoan staging_;
+  std::shared_ptr<StagingLoan> shared_staging_;
+  std::shared_ptr<StagingLoan> staging_;
   std::int64_t begin_ = 0;
   std::int64_t end_ = 0;
 };
@@ -96,8 +121,15 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
   constexpr std::int64_t kChunkBytes = 32 << 20;
   constexpr int kPipelinesPerDevice = 3;  // One is filled, one runs and one is emptied.
   const std::int64_t count = job.batch.count;
-  if (chunk == 0) chunk = kChunkBytes / (8 * (job.batch.rows + std::int64_t{4}) * (job.batch.columns + 4)) + 1;
-  chunk = std::min({chunk, count, problems_per_launch(job.batch)});
+  const bool is_automatic = chunk == 0;
+  if (is_automatic) {
+    constexpr std::int64_t kMeasured = 1024;
+    const PackedBatch measured(job, kMeasured, Form::kAsGiven);
+    chunk = 1 + kChunkBytes * kMeasured / static_cast<std::int64_t>(measured.bytes - measured.shared_bytes);
+  }
+  chunk = std::min({chunk, count, LaunchBudget(job).problems});
+  if (is_automatic)
+    chunk = 1 + (count - 1) / (1 + (count - 1) / chunk);  // A short chunk would cost a whole one's copies.
 
   std::deque<Pipeline> pipelines;
   std::deque<Pipeline*> running;
@@ -108,7 +140,9 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
     if (wanted && next < count && pipelines.size() < kPipelinesPerDevice * devices.size()) {
       const int device = devices[pipelines.size() % devices.size()];
       const DeviceScope scope(device);
-      pipeline = &pipelines.emplace_back(job, device, cpu::usable_threads(threads), chunk);
+      const Pipeline* const first =
+          pipelines.size() < devices.size() ? nullptr : &pipelines[pipelines.size() % devices.size()];
+      pipeline = &pipelines.emplace_back(job, device, cpu::usable_threads(threads), chunk, first);
     } else {
       pipeline = running.front();
       running.pop_front();

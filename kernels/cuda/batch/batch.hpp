@@ -28,18 +28,18 @@ class ResidentBatch {
   virtual int device() const = 0;
   /// The sample of rules/batch/sample.hpp, lowest first.
   virtual std::vector<std::int64_t> draw_sample() const = 0;
-  /// Copies these problems into `host`, which has room for exactly that many, or for all but their matrices.
+  /// Copies these problems into the first places of `host`, whose form is not kAsGiven.
   virtual void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const = 0;
-  /// One problem's matrix, which is read where it lies.
+  /// One problem's matrix. If it is of doubles and nothing varies, it is read where it lies.
   virtual std::shared_ptr<const Matrix> matrix_of(std::int64_t problem, int threads) const = 0;
-  /// Copies the first result of `host` to the device.
-  virtual void store(const PackedBatch& host, std::int64_t problem) const = 0;
-  /// Solves it as `plan` says, in launches of a bounded length. Each problem that needs the fallback goes to
-  /// `solve_again`. Before each launch `done` gets the count so far; false stops. Returns how many were solved.
-  virtual std::int64_t solve(const rules::BatchJob& plan, const std::function<void(std::int64_t)>& solve_again,
+  /// Copies the results of these problems from the first places of `host` to the device.
+  virtual void store(const PackedBatch& host, std::span<const std::int64_t> problems) const = 0;
+  /// Solves it as `plan` says, in launches of a bounded length. Each problem that needs the fallback is added to
+  /// `left`. Before each launch `done` gets the count so far; false stops. Returns how many were solved.
+  virtual std::int64_t solve(const rules::BatchJob& plan, std::vector<std::int64_t>& left,
                              const std::function<bool(std::int64_t)>& done) const = 0;
-  /// Gives the problems from `first` on this status, and NaN.
-  virtual void mark_rest(std::int64_t first, Status status) const = 0;
+  /// Gives problems [begin, end) this status, and NaN.
+  virtual void mark_unsolved(std::int64_t begin, std::int64_t end, Status status) const = 0;
 };
 
 /// The batch is on `device`, or on the current one, and its work goes on `stream`.

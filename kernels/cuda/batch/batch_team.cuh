@@ -26,31 +26,32 @@ DENSELP_RULE bool operator==(Single a, Single b) { return a.raw == b.raw; }
 DENSELP_RULE Single where(bool condition, Single if_true, Single if_false) { return condition ? if_true : if_false; }
 DENSELP_RULE Single absolute(Single a) { return ::fabsf(a.raw); }
 DENSELP_RULE Single larger(Single a, Single b) { return ::fmaxf(a.raw, b.raw); }
+DENSELP_RULE Single smaller(Single a, Single b) { return ::fminf(a.raw, b.raw); }
 DENSELP_RULE Single multiply_add(Single a, Single b, Single c) { return ::fmaf(a.raw, b.raw, c.raw); }
 
 /// The start of a batch kernel's shared memory. The two sets take turns, so that one barrier is enough for a reduction.
-struct TeamScratch {
+struct alignas(16) TeamScratch {
   rules::Choice partials[2][kWarpsPerBlock];
 };
 
-/// See rules/team.hpp. The size is a power of two, and is not known to the compiler: most loops over a small problem
-/// run once, and unrolling them would only cost registers.
-class BatchTeam {
+/// See rules/team.hpp. The size is a power of two. If `Size` is 0, it is given at run time.
+template <int Size>
+class SizedTeam {
  public:
   using Real = double;
   using Single = cuda::Single;
   static constexpr int kWidth = 1;
   static constexpr int kSingleWidth = 1;
 
-  explicit __device__ BatchTeam(int size) : size_(size) {}
+  explicit __device__ SizedTeam(int size = Size) : given_(size) {}
 
-  __device__ int rank() const { return static_cast<int>(threadIdx.x) & (size_ - 1); }
-  __device__ int size() const { return size_; }
+  __device__ int rank() const { return static_cast<int>(threadIdx.x) & (size() - 1); }
+  __device__ int size() const { return Size > 0 ? Size : given_; }
   __device__ int first() const { return rank(); }
-  __device__ int step() const { return size_; }
-  __device__ int single_step() const { return size_; }
-  __device__ bool owns(int index) const { return (index & (size_ - 1)) == rank(); }
-  __device__ void sync() const { size_ > kWarpSize ? __syncthreads() : __syncwarp(lanes()); }
+  __device__ int step() const { return size(); }
+  __device__ int single_step() const { return size(); }
+  __device__ bool owns(int index) const { return (index & (size() - 1)) == rank(); }
+  __device__ void sync() const { size() > kWarpSize ? __syncthreads() : __syncwarp(lanes_of(size())); }
 
   static __device__ double index(int position) { return position; }
   static __device__ Single single_index(int position) { return static_cast<float>(position); }
@@ -62,14 +63,41 @@ class BatchTeam {
   static __device__ void store(Single value, float* to) { *to = value.raw; }
   static __device__ void store_up_to(double value, double* to, int /*available*/) { *to = value; }
   static __device__ void store_rounded(double value, float* to) { *to = static_cast<float>(value); }
-  static __device__ double sum_lanes(double value) { return value; }
   static __device__ double widen(Single value) { return value.raw; }
   static __device__ double sum_each(const double* values) { return *values; }
   static __device__ double max_each(const double* values) { return *values; }
   static __device__ double max_lanes(double value) { return value; }
 
+  /// As many lanes of a warp to a row as leave a group for every row.
+  __device__ rules::RowSharing share_rows(int rows) const {
+    int step = 1;
+    while (step < kWarpSize && 2 * step * rows <= size() && 2 * step <= size()) step *= 2;
+    return {rank() / step, size() / step, rank() & (step - 1), step};
+  }
+  static __device__ double sum_along(rules::RowSharing sharing, double value) {
+    for (int distance = sharing.step / 2; distance > 0; distance /= 2)
+      value += __shfl_xor_sync(lanes_of(sharing.step), value, distance);
+    return value;
+  }
+  static __device__ double max_along(rules::RowSharing sharing, double value) {
+    for (int distance = sharing.step / 2; distance > 0; distance /= 2)
+      value = ::fmax(value, __shfl_xor_sync(lanes_of(sharing.step), value, distance));
+    return value;
+  }
+
+  template <class T>
+  __device__ T shuffled(T value, int distance) const {
+    return __shfl_xor_sync(lanes_of(size()), value, distance);
+  }
+
   __device__ double min(double value) const { return -max(-value); }
-  __device__ double max(Single value) const { return max(static_cast<double>(value.raw)); }
+  __device__ double max(Single value) const {
+    return reduce(value.raw, [](float a, float b) { return ::fmaxf(a, b); });
+  }
+  __device__ int count(bool holds) const {
+    return reduce(holds ? 1 : 0, [](int a, int b) { return a + b; });
+  }
+  __device__ bool any(bool holds) const { return count(holds) > 0; }
   __device__ double max(double value) const {
     return reduce(value, [](double a, double b) { return ::fmax(a, b); });
   }
@@ -91,7 +119,7 @@ class BatchTeam {
   /// Word by word, whatever the words hold.
   __device__ void copy(const double* from, double* to, std::int64_t count) const {
     using Word __attribute__((may_alias)) = std::uint64_t;
-    for (std::int64_t k = rank(); k < count; k += size_)
+    for (std::int64_t k = rank(); k < count; k += size())
       reinterpret_cast<Word*>(to)[k] = reinterpret_cast<const Word*>(from)[k];
   }
 
@@ -103,9 +131,9 @@ class BatchTeam {
     constexpr int kRowsAtOnce = 8;
     const int m = update.rows;
     const int n = update.columns;
-    const bool by_entries = n > 0 && 2 * n <= size_;
+    const bool by_entries = n > 0 && 2 * n <= size();
     if (by_entries) {
-      const int rows_at_once = size_ / n;
+      const int rows_at_once = size() / n;
       const int j = rank() % n;
       for (int i = rank() < rows_at_once * n ? rank() / n : m; i < m; i += rows_at_once) {
         Number& entry = update.body[i * update.stride + j];
@@ -114,7 +142,7 @@ class BatchTeam {
       if (update.weight == nullptr) return;
       sync();
     }
-    for (int j = rank(); j < n; j += size_) {
+    for (int j = rank(); j < n; j += size()) {
       const Number across = update.v[j];
       Number* const column = update.body + j;
       Number weight = 1;
@@ -141,37 +169,35 @@ class BatchTeam {
   static __device__ float fused(float a, float b, float c) { return ::fmaf(a, b, c); }
   static __device__ double fused(double a, double b, double c) { return ::fma(a, b, c); }
 
-  /// The team's threads in this warp.
-  __device__ unsigned lanes() const {
-    return size_ >= kWarpSize ? kWholeWarp : ((1U << size_) - 1) << (threadIdx.x % kWarpSize - rank());
+  /// The threads of this warp that are in the same group of `count` as this one.
+  static __device__ unsigned lanes_of(int count) {
+    return count >= kWarpSize ? kWholeWarp : ((1U << count) - 1) << (threadIdx.x % kWarpSize & -count);
   }
 
-  template <class T>
-  __device__ T shuffled(T value, int distance) const {
-    return __shfl_xor_sync(lanes(), value, distance);
-  }
   __device__ rules::Choice shuffled(rules::Choice choice, int distance) const {
     return {shuffled(choice.score, distance), shuffled(choice.index, distance)};
   }
 
   template <class T, class Combine>
   __device__ T reduce(T value, Combine combine) const {
-    for (int distance = (size_ < kWarpSize ? size_ : kWarpSize) / 2; distance > 0; distance /= 2)
+    for (int distance = (size() < kWarpSize ? size() : kWarpSize) / 2; distance > 0; distance /= 2)
       value = combine(value, shuffled(value, distance));
-    if (size_ <= kWarpSize) {
-      __syncwarp(lanes());
+    if (size() <= kWarpSize) {
+      __syncwarp(lanes_of(size()));
       return value;
     }
     T* const partials = reinterpret_cast<T*>(shared_memory<TeamScratch>()->partials[turn_ ^= 1]);
     if (threadIdx.x % kWarpSize == 0) partials[threadIdx.x / kWarpSize] = value;
     __syncthreads();
     value = partials[0];
-    for (int warp = 1; warp * kWarpSize < size_; ++warp) value = combine(value, partials[warp]);
+    for (int warp = 1; warp * kWarpSize < size(); ++warp) value = combine(value, partials[warp]);
     return value;
   }
 
-  int size_;
+  int given_;
   mutable int turn_ = 0;
 };
+
+using BatchTeam = SizedTeam<0>;
 
 }  // namespace denselp::cuda

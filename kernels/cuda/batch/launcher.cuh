@@ -5,39 +5,71 @@
 #include <limits>
 #include <utility>
 
+#include "batch_arrays.hpp"
 #include "cuda/batch/batch_kernel.cuh"
 #include "rules/batch/single_tableau.hpp"
 #include "rules/batch/small_tableau.hpp"
 
 namespace denselp::cuda {
 
+/// What bounds a launch. A display's watchdog ends a kernel after about two seconds, and limits and Ctrl-C wait for it
+/// too. So a problem gets only so many iterations, and a launch no more problems than could all use them up in time.
+struct LaunchBudget {
+  explicit LaunchBudget(const rules::BatchJob& job) {
+    constexpr double kUpdatesPerLaunch = 4e10;  // Under a second for a card with slow doubles.
+    constexpr std::int64_t kTimesTypical = 4;
+    constexpr int kMostFlips = 1000;  // The primal simplex spends an iteration on each.
+    constexpr double kSiftingRounds = 8;
+    const auto [shorter, longer] = std::minmax(job.batch.rows, job.batch.columns);
+    iterations = kTimesTypical * (2 * shorter + 16) + std::min(job.batch.columns, kMostFlips);
+    const double worked = (shorter + 16.0) * ((job.sifts ? kLargestWorkingSet : longer) + 16.0);
+    const double priced = job.sifts ? kSiftingRounds * (shorter + 16.0) * longer : 0;
+    problems = 1 + static_cast<std::int64_t>(kUpdatesPerLaunch / (static_cast<double>(iterations) * worked + priced));
+  }
+
+  std::int64_t iterations;
+  std::int64_t problems;
+};
+
 /// Launches parts of one batch on the current device, one after another.
 class BatchLauncher {
  public:
   /// No part has more than `capacity` problems.
-  BatchLauncher(const rules::BatchJob& job, std::int64_t capacity)
-      : doubles_(place(job.batch, capacity, rules::SmallTableau(nullptr, job.batch.rows, job.batch.columns, 1))),
-        singles_(place(job.batch, capacity, rules::SingleTableau(nullptr, job.batch.rows, job.batch.columns, 1, 1))) {}
-
-  /// Device memory for the shared start, and for the tableaux that shared memory cannot hold.
-  std::size_t scratch_bytes() const {
-    const auto outside = [](const Placement& one) {
-      return one.in_shared ? 0 : one.most_blocks * one.teams() * one.size;
-    };
-    return (doubles_.size + std::max(outside(doubles_), outside(singles_))) * sizeof(double);
+  BatchLauncher(const rules::BatchJob& job, std::int64_t capacity) : varying_(job.batch) {
+    const BatchView& batch = job.batch;
+    doubles_ =
+        job.sifts ? sifting_placement(batch) : place(batch, rules::SmallTableau(nullptr, batch.rows, batch.columns, 1));
+    if (job.tries_single && register_team_size(batch) == 0)
+      singles_ = place(batch, rules::SingleTableau(nullptr, batch.rows, batch.columns, 1, 1));
+    for (Placement* placement : {&doubles_, &singles_}) limit_blocks(*placement, capacity);
+    start_size_ = job.sharing != rules::Sharing::kNothing ? doubles_.size : 0;
   }
 
+  /// Device memory for the varying table, the shared start, and the tableaux that shared memory cannot hold.
+  std::size_t scratch_bytes() const { return Scratch(*this, nullptr).bytes; }
+
   /// A part takes one launch for each precision. If the batch shares a start, one more before the first computes it.
-  void enqueue(rules::BatchJob job, double* scratch, cudaStream_t stream) {
-    singles_.tableaux = doubles_.tableaux = scratch + doubles_.size;
-    if (job.sharing != rules::Sharing::kNothing) job.start = scratch;
-    if (job.start != nullptr && !std::exchange(started_, true)) {
+  void enqueue(rules::BatchJob job, char* memory, cudaStream_t stream) {
+    const Scratch scratch(*this, memory);
+    const bool is_first = !std::exchange(started_, true);
+    singles_.tableaux = doubles_.tableaux = scratch.tableaux;
+    job.iteration_limit = std::min(job.iteration_limit, LaunchBudget(job).iterations);
+    job.varying = {has_varying(job.batch) ? scratch.places : nullptr, scratch.arrays, job.varying.first};
+    if (is_first && has_varying(job.batch)) {
+      varying_ = VaryingLists(job.batch);
+      upload(scratch.places, varying_.places, stream);
+      upload(scratch.arrays, varying_.arrays, stream);
+    }
+    if (job.sifts) return enqueue_sifting(job, doubles_, stream);
+    job.start = start_size_ > 0 ? scratch.start : nullptr;
+    if (is_first && job.start != nullptr) {
       Placement start = doubles_;
       start.in_shared = false;
       start.tableaux = job.start;
       enqueue_double(job, start, true, stream);
     }
-    if (job.tries_single) enqueue_single(job, singles_, stream);
+    if (job.tries_single)
+      singles_.threads > 0 ? enqueue_single(job, singles_, stream) : enqueue_in_registers(job, stream);
     enqueue_double(job, doubles_, false, stream);
   }
 
@@ -45,40 +77,61 @@ class BatchLauncher {
   const Placement& singles() const { return singles_; }
 
  private:
+  struct Scratch {
+    Scratch(const BatchLauncher& launcher, char* memory) {
+      const auto outside = [](const Placement& one) {
+        return one.in_shared ? 0 : one.size * one.most_blocks * one.teams();
+      };
+      Carver take(memory);
+      take(places, launcher.varying_.places.size());
+      take(arrays, launcher.varying_.arrays.size());
+      take(start, launcher.start_size_);
+      take(tableaux, std::max(outside(launcher.doubles_), outside(launcher.singles_)));
+      bytes = take.bytes();
+    }
+
+    int* places = nullptr;
+    BatchArray* arrays = nullptr;
+    double* start = nullptr;
+    double* tableaux = nullptr;
+    std::size_t bytes;
+  };
+
+  template <class T>
+  static void upload(T* to, const std::vector<T>& from, cudaStream_t stream) {
+    check(cudaMemcpyAsync(to, from.data(), from.size() * sizeof(T), cudaMemcpyHostToDevice, stream), "upload a table");
+  }
+
   /// A team has a thread for each row or column of the longer side, as far as a block goes.
   template <class Tableau>
-  static Placement place(const BatchView& batch, std::int64_t capacity, const Tableau& measured) {
-    constexpr int kSmallestTeam = 8;
-    constexpr int kSmallestBlock = 64;  // A multiprocessor holds as few as 16 blocks.
-    const int device = current_device();
-    const std::size_t room = attribute_of(device, cudaDevAttrMaxSharedMemoryPerBlockOptin);
+  static Placement place(const BatchView& batch, const Tableau& measured) {
+    const std::size_t room = attribute_of(current_device(), cudaDevAttrMaxSharedMemoryPerBlockOptin);
     const auto longer = static_cast<unsigned>(std::max(batch.rows, batch.columns));
     Placement placement;
     placement.team_size = std::clamp(static_cast<int>(std::bit_ceil(longer)), kSmallestTeam, kBlockSize);
-    placement.threads = std::max(placement.team_size, kSmallestBlock);
+    placement.threads = std::max(placement.team_size, kSmallestBatchBlock);
     placement.size = measured.size;
     placement.shared_bytes = sizeof(TeamScratch) + placement.teams() * sizeof(Tableau);
     const std::size_t tableaux = placement.teams() * measured.size * sizeof(double);
     placement.in_shared = placement.shared_bytes + tableaux <= room;
     if (placement.in_shared) placement.shared_bytes += tableaux;
-    const int resident = kBatchBlocksPerProcessor * kBlockSize / placement.threads *
-                         attribute_of(device, cudaDevAttrMultiProcessorCount);
-    placement.most_blocks = placement.in_shared ? std::numeric_limits<int>::max()
-                                                : static_cast<int>(std::min<std::int64_t>(resident, capacity));
     return placement;
   }
 
+  /// Tableaux in device memory are for the blocks that can be resident, and no more.
+  static void limit_blocks(Placement& placement, std::int64_t capacity) {
+    placement.most_blocks = std::numeric_limits<int>::max();
+    if (placement.in_shared) return;
+    const int resident = kBatchBlocksPerProcessor * kBlockSize / placement.threads *
+                         attribute_of(current_device(), cudaDevAttrMultiProcessorCount);
+    placement.most_blocks = static_cast<int>(std::min<std::int64_t>(resident, capacity));
+  }
+
+  VaryingLists varying_;
   Placement doubles_;
-  Placement singles_;
+  Placement singles_;  ///< It has no threads if the tableaux in single precision are in registers, or there are none.
+  std::int64_t start_size_;
   bool started_ = false;
 };
-
-/// How many problems one launch may take. A display's watchdog ends a kernel after about two seconds, and limits and
-/// Ctrl-C wait for it too. This much work is a fifth of a second for a card with slow doubles.
-inline std::int64_t problems_per_launch(const BatchView& batch) {
-  constexpr double kUpdatesPerLaunch = 1e10;
-  const double pivots = 2.0 * std::min(batch.rows, batch.columns) + 16;
-  return 1 + static_cast<std::int64_t>(kUpdatesPerLaunch / (pivots * (batch.rows + 16.0) * (batch.columns + 16.0)));
-}
 
 }  // namespace denselp::cuda

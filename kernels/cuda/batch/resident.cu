@@ -8,9 +8,15 @@
 namespace denselp::cuda {
 namespace {
 
-void copy_and_wait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+void copy(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
   if (bytes > 0) check(cudaMemcpyAsync(to, from, bytes, kind, stream), "copy between host and device");
-  check(cudaStreamSynchronize(stream), "finish its work");
+}
+
+void wait_for(cudaStream_t stream) { check(cudaStreamSynchronize(stream), "finish its work"); }
+
+void copy_and_wait(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+  copy(to, from, bytes, kind, stream);
+  wait_for(stream);
 }
 
 class Resident final : public ResidentBatch {
@@ -21,69 +27,91 @@ class Resident final : public ResidentBatch {
 
   std::vector<std::int64_t> draw_sample() const override {
     const DeviceScope scope(device_);
-    return draw_resident_sample(job_.batch, stream_);
+    std::vector<rules::Rank> shares(std::size_t{kSampleShares} * rules::kSampleBuckets);
+    const StagingLoan scratch(shares.size() * sizeof(rules::Rank), 0);
+    enqueue_sampling(job_.batch, reinterpret_cast<rules::Rank*>(scratch.memory()), stream_);
+    copy_and_wait(shares.data(), scratch.memory(), shares.size() * sizeof(rules::Rank), cudaMemcpyDeviceToHost,
+                  stream_);
+    std::vector<rules::Rank> drawn(rules::kSampleBuckets);
+    for (std::size_t k = 0; k < shares.size(); ++k)
+      drawn[k % drawn.size()] = std::min(drawn[k % drawn.size()], shares[k]);
+    return rules::problems_of(std::move(drawn));
   }
 
   void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const override {
     const DeviceScope scope(device_);
-    const DeviceBuffer memory(host.bytes);
-    const PackedBatch gathered(job_, std::ssize(problems), memory.as<char>(), host.has_matrices);
+    const StagingLoan scratch(host.input_bytes + problems.size_bytes(), 0);
+    const PackedBatch gathered(job_, host.batch.count, host.form, scratch.memory());
+    expand(problems, gathered, reinterpret_cast<std::int64_t*>(scratch.memory() + host.input_bytes));
     for_each_input(
         [&](const char*, int vectors, int length, const BatchArray& from, const BatchArray& to) {
-          if (&from == &job_.batch.matrix && !host.has_matrices) return;
-          for (std::int64_t k = 0; k < (to.problem_stride == 0 ? 1 : std::ssize(problems)); ++k) {
-            copy_entries({row_of(from, problems[k]), from.row_stride, from.entry_stride, vectors, length},
-                         {const_cast<double*>(row_of(to, k)), length, 1}, stream_);
-          }
+          if (&to == &host.batch.matrix && host.form == PackedBatch::Form::kVectors) return;
+          const std::size_t entries = (to.problem_stride == 0 ? 1 : problems.size()) * vectors * length;
+          copy(const_cast<double*>(to.data), from.data, entries * sizeof(double), cudaMemcpyDeviceToHost, stream_);
         },
-        job_.batch, gathered.batch);
-    copy_and_wait(const_cast<double*>(host.batch.matrix.data), memory.as<char>(), host.input_bytes,
-                  cudaMemcpyDeviceToHost, stream_);
+        gathered.batch, host.batch);
+    wait_for(stream_);
   }
 
   std::shared_ptr<const Matrix> matrix_of(std::int64_t problem, int threads) const override {
     const DeviceScope scope(device_);
-    check(cudaStreamSynchronize(stream_), "finish its work");  // The matrix has a stream of its own.
-    const BatchArray& matrix = job_.batch.matrix;
-    return borrow_matrix(
-        {row_of(matrix, problem), matrix.row_stride, matrix.entry_stride, job_.batch.rows, job_.batch.columns}, device_,
-        threads);
+    const BatchView& batch = job_.batch;
+    BatchArray matrix = rules::advanced(batch.matrix, problem * batch.matrix.problem_stride);
+    std::shared_ptr<void> owner;
+    if (matrix.singles != nullptr || has_varying(batch)) {  // The large engines read doubles.
+      const std::size_t bytes = PackedBatch(job_, 1, PackedBatch::Form::kExpanded).input_bytes;
+      owner = allocate(bytes + sizeof problem, device_);
+      auto* const memory = static_cast<char*>(owner.get());
+      const PackedBatch widened(job_, 1, PackedBatch::Form::kExpanded, memory);
+      expand({&problem, 1}, widened, reinterpret_cast<std::int64_t*>(memory + bytes));
+      matrix = widened.batch.matrix;
+    }
+    wait_for(stream_);  // The matrix has a stream of its own.
+    const auto borrowed = borrow_matrix(
+        {matrix.data, matrix.row_stride, matrix.entry_stride, batch.rows, batch.columns}, device_, threads);
+    return {std::make_shared<std::pair<std::shared_ptr<void>, std::shared_ptr<const Matrix>>>(owner, borrowed),
+            borrowed.get()};
   }
 
-  void store(const PackedBatch& host, std::int64_t problem) const override {
+  void store(const PackedBatch& host, std::span<const std::int64_t> problems) const override {
     const DeviceScope scope(device_);
-    for_each_wanted_output(
-        [&](const char*, std::int64_t entries, const auto* from, auto* to) {
-          copy_and_wait(to + problem * entries, from, entries * sizeof *from, cudaMemcpyHostToDevice, stream_);
-        },
-        job_.batch.rows, job_.batch.columns, job_.output, host.output, job_.output);
+    for (std::int64_t first = 0, end = 0; first < std::ssize(problems); first = end) {
+      for (end = first + 1; end < std::ssize(problems) && problems[end] == problems[end - 1] + 1;) ++end;
+      for_each_wanted_output(
+          [&](const char*, std::int64_t entries, const auto* from, auto* to) {
+            copy(to + problems[first] * entries, from + first * entries, (end - first) * entries * sizeof *from,
+                 cudaMemcpyHostToDevice, stream_);
+          },
+          job_.batch.rows, job_.batch.columns, job_.output, host.output, job_.output);
+    }
+    wait_for(stream_);
   }
 
-  std::int64_t solve(const rules::BatchJob& plan, const std::function<void(std::int64_t)>& solve_again,
+  std::int64_t solve(const rules::BatchJob& plan, std::vector<std::int64_t>& left,
                      const std::function<bool(std::int64_t)>& done) const override {
     const DeviceScope scope(device_);
     const std::int64_t count = plan.batch.count;
-    const std::int64_t chunk = std::min(count, problems_per_launch(plan.batch));
+    const std::int64_t chunk = std::min(count, LaunchBudget(plan).problems);
     BatchLauncher launcher(plan, chunk);
     const StagingLoan scratch(launcher.scratch_bytes(), 0);
     std::int64_t first = 0;
-    while (first < count && done(first)) {
+    while (first < count && done(first - std::ssize(left))) {
       const rules::BatchJob part = slice(plan, first, std::min(chunk, count - first));
-      launcher.enqueue(part, reinterpret_cast<double*>(scratch.memory()), stream_);
+      launcher.enqueue(part, scratch.memory(), stream_);
       std::vector<Status> statuses(part.batch.count);
       copy_and_wait(statuses.data(), part.output.status, statuses.size() * sizeof(Status), cudaMemcpyDeviceToHost,
                     stream_);
       for (const Status status : statuses) {
-        if (status == rules::kNeedsFallback) solve_again(first);
+        if (status == rules::kNeedsFallback) left.push_back(first);
         ++first;
       }
     }
     return first;
   }
 
-  void mark_rest(std::int64_t first, Status status) const override {
+  void mark_unsolved(std::int64_t begin, std::int64_t end, Status status) const override {
     const DeviceScope scope(device_);
-    const rules::BatchJob rest = slice(job_, first, job_.batch.count - first);
+    const rules::BatchJob rest = slice(job_, begin, end - begin);
     for_each_wanted_output(
         [&]<class T>(const char*, std::int64_t entries, T* array) {
           constexpr int kNanByte = 0xFF;
@@ -94,10 +122,32 @@ class Resident final : public ResidentBatch {
           if (bytes > 0) check(cudaMemsetAsync(array, byte, bytes, stream_), "mark the unsolved problems");
         },
         job_.batch.rows, job_.batch.columns, job_.output, rest.output);
-    check(cudaStreamSynchronize(stream_), "finish its work");
+    wait_for(stream_);
   }
 
  private:
+  /// Enqueues a copy of these problems, in doubles, into `to`. `listed` is device memory for their numbers.
+  void expand(std::span<const std::int64_t> problems, const PackedBatch& to, std::int64_t* listed) const {
+    copy(listed, problems.data(), problems.size_bytes(), cudaMemcpyHostToDevice, stream_);
+    const auto gather = [&](const BatchArray& from, int vectors, int length, BatchArray target) {
+      gather_problems(from, listed, target.problem_stride == 0 ? 1 : std::ssize(problems), vectors, length, target,
+                      stream_);
+    };
+    const bool has_matrix = to.form == PackedBatch::Form::kExpanded;
+    const BatchArray& matrix = to.batch.matrix;
+    for_each_input(
+        [&](const char*, int vectors, int length, const BatchArray& from, const BatchArray& target) {
+          if (has_matrix || &target != &matrix) gather(from, vectors, length, target);
+        },
+        job_.batch, to.batch);
+    if (!has_matrix) return;
+    for (const Varying& column : job_.batch.varying_columns)
+      gather(column.entries, 1, job_.batch.rows,
+             {matrix.data + column.index, matrix.problem_stride, matrix.row_stride});
+    for (const Varying& row : job_.batch.varying_rows)
+      gather(row.entries, 1, job_.batch.columns, {row_of(matrix, 0, row.index), matrix.problem_stride});
+  }
+
   rules::BatchJob job_;
   int device_;
   cudaStream_t stream_;

@@ -8,7 +8,7 @@ namespace {
 __global__ void __launch_bounds__(kBlockSize, kBatchBlocksPerProcessor)
     single_batch_kernel(const __grid_constant__ rules::BatchJob job, const __grid_constant__ Placement placement) {
   for_own_problems<rules::SingleTableau>(
-      placement, job.batch.count,
+      placement, job.batch.count, [](std::int64_t) { return true; },
       [&](double* memory) { return rules::SingleTableau(memory, job.batch.rows, job.batch.columns, 1, 1); },
       [&](const BatchTeam& team, const rules::SingleTableau& tableau, std::int64_t problem) {
         rules::SingleSimplex<BatchTeam>(team, job, tableau).solve(problem);

@@ -18,6 +18,13 @@ enum class Sharing {
   kOptimum,   ///< The bounds differ, and the costs little or not at all.
 };
 
+/// The varying columns and rows of a batch, for code that reads single entries.
+struct VaryingTable {
+  const int* places = nullptr;  ///< By variable: its index in `arrays`, or -1. Null if nothing varies.
+  const BatchArray* arrays = nullptr;
+  std::int64_t first = 0;  ///< The problem in `arrays` that is the job's first.
+};
+
 struct BatchJob {
   BatchView batch;
   BatchOutput output;
@@ -25,10 +32,13 @@ struct BatchJob {
   Tolerances tolerances;
   std::int64_t iteration_limit;
   bool tries_single = false;  ///< Whether each problem is first pivoted in single precision.
+  bool starts_dual = false;   ///< Whether the dual simplex starts, where the bounds make the slack basis dual feasible.
+  bool sifts = false;         ///< For a GPU: whether each problem is solved on a working set of its long side.
   Sharing sharing = Sharing::kNothing;
   std::int64_t reference = 0;
   /// If the batch shares a start: the memory of a SmallTableau, as problem `reference` leaves it.
   double* start = nullptr;
+  VaryingTable varying = {};
 };
 
 /// More iterations than this are a sign of cycling.
@@ -40,12 +50,33 @@ DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
 /// A batch engine cannot perturb, so it waits longer: a vertex with many ties takes about as many pivots to leave.
 DENSELP_RULE int small_stall_length(const BatchJob& job) { return kStallLength + job.batch.rows + job.batch.columns; }
 
+/// For an array of doubles.
 DENSELP_RULE const double* row_of(const BatchArray& array, std::int64_t problem, int row = 0) {
   return array.data + problem * array.problem_stride + row * array.row_stride;
 }
 
+/// The array that begins this many entries further on.
+DENSELP_RULE BatchArray advanced(BatchArray array, std::int64_t entries) {
+  if (array.singles != nullptr) {
+    array.singles += entries;
+  } else {
+    array.data += entries;
+  }
+  return array;
+}
+
 DENSELP_RULE double entry_of(const BatchArray& array, std::int64_t problem, int k, int row = 0) {
-  return row_of(array, problem, row)[k * array.entry_stride];
+  const std::int64_t offset = problem * array.problem_stride + row * array.row_stride + k * array.entry_stride;
+  return array.singles != nullptr ? array.singles[offset] : array.data[offset];
+}
+
+DENSELP_RULE double matrix_entry(const BatchJob& job, std::int64_t problem, int i, int j) {
+  if (const VaryingTable& varying = job.varying; varying.places != nullptr) {
+    const int row = varying.places[job.batch.columns + i];
+    const int place = row >= 0 ? row : varying.places[j];
+    if (place >= 0) return entry_of(varying.arrays[place], varying.first + problem, row >= 0 ? j : i);
+  }
+  return entry_of(job.batch.matrix, problem, j, i);
 }
 
 }  // namespace denselp::rules

@@ -22,6 +22,19 @@ struct SingleOutcome {
   double cost_scale = 1;
 };
 
+/// Follows refinement's corrections, which shrink geometrically.
+struct Convergence {
+  double size;
+  double last = size;
+
+  DENSELP_RULE bool is_reached(double correction) {
+    size = larger(size, correction);
+    const bool reached = correction * correction <= kSingleRefined * size * last;
+    last = correction;
+    return reached;
+  }
+};
+
 /// The products of a padded vector with the rows `row_of(k)`, for kWidth values of k from `first` on. Lanes from `end`
 /// on are zero.
 template <SingleSimplexTeam Team, class RowOf>
@@ -89,19 +102,6 @@ class SingleAnswer {
   struct Sizes {
     double values;
     double prices;
-  };
-
-  /// Follows the corrections, which shrink geometrically.
-  struct Convergence {
-    double size;
-    double last = size;
-
-    DENSELP_RULE bool is_reached(double correction) {
-      size = larger(size, correction);
-      const bool reached = correction * correction <= kSingleRefined * size * last;
-      last = correction;
-      return reached;
-    }
   };
 
   DENSELP_RULE const float* body_row(int i) const { return tableau_.body + i * tableau_.stride; }
@@ -199,10 +199,8 @@ class SingleAnswer {
 
   /// An entry under the share `noise` of the largest becomes zero. Returns whether it converged.
   DENSELP_RULE bool refine_values(double size, double noise) const {
-    const BatchArray matrix = job_.batch.matrix;
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
-    const double* const top = row_of(matrix, problem_);
     double* const x = tableau_.x;
     float* const residual = columns.pivot_vector;
     const float* const body = tableau_.body;
@@ -219,7 +217,7 @@ class SingleAnswer {
       for (int k = team_.first(); k < count; k += team_.step()) {
         ForEachLane<Team> sums;
         along_each(
-            team_, k, count, [&](int own) { return top + tight[own] * matrix.row_stride; }, matrix.entry_stride, n,
+            team_, job_, problem_, k, count, [&](int own) { return tight[own]; },
             [&](Real entries, int lane, int j) {
               sums.of[lane] = multiply_add(entries, team_.load(x + j), sums.of[lane]);
             });

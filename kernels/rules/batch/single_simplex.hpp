@@ -54,22 +54,21 @@ class SingleSimplex {
   /// Scales the rows and then the columns by their largest entries, and sets the weights. Returns whether every factor
   /// is moderate.
   DENSELP_RULE bool load_matrix(std::int64_t problem) const {
-    const BatchArray matrix = job_.batch.matrix;
-    const double* const top = row_of(matrix, problem);
     float* const body = tableau_.body;
     double* const row_scale = tableau_.row_scale;
     const int stride = tableau_.stride;
     const int n = n_;
     const int m = m_;
-    const auto given_row = [&](int i) { return top + i * matrix.row_stride; };
     Real widest = 1.0;
     for (int i = team_.first(); i < m; i += team_.step()) {
       ForEachLane<Team> largest;
       float* const rows = body + i * stride;  // The rows of the padding get copies of the last, until they are cleared.
-      along_each(team_, i, m, given_row, matrix.entry_stride, n, [&](Real entries, int lane, int j) {
-        team_.store_rounded(entries, rows + lane * stride + j);
-        largest.of[lane] = larger(largest.of[lane], absolute(entries));
-      });
+      along_each(
+          team_, job_, problem, i, m, [](int row) { return row; },
+          [&](Real entries, int lane, int j) {
+            team_.store_rounded(entries, rows + lane * stride + j);
+            largest.of[lane] = larger(largest.of[lane], absolute(entries));
+          });
       const Real scale = equilibrating_scale(team_.max_each(largest.of));
       team_.store(scale, row_scale + i);
       widest = larger(widest, where(is_moderate(scale), where(scale == 1.0, Real(1.0), Real(2.0)), Real(kUnlimited)));
@@ -80,7 +79,7 @@ class SingleSimplex {
     const double scaled = team_.max(widest);  // 1 if no row is scaled, and 2 if all are moderate.
     if (scaled > 2) return false;
     for (int i = team_.rank(); i < m && scaled > 1; i += team_.size()) {
-      along(team_, given_row(i), matrix.entry_stride, n,
+      along(team_, job_, problem, i, 0, Team::kWidth,
             [&](Real entries, int j) { team_.store_rounded(entries * row_scale[i], body + i * stride + j); });
     }
     weigh_columns();
@@ -98,9 +97,7 @@ class SingleSimplex {
   DENSELP_RULE bool scale_columns(std::int64_t problem) const {
     Real widest = 1.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
-      const auto entries = [&](int i) {
-        return read(team_, job_.batch.matrix, problem, j, n_, i) * tableau_.row_scale[i];
-      };
+      const auto entries = [&](int i) { return read_row(team_, job_, problem, i, j) * tableau_.row_scale[i]; };
       Real largest = 0.0;
       for (int i = 0; i < m_; ++i) largest = larger(largest, absolute(entries(i)));
       const Real scale = equilibrating_scale(largest);

@@ -64,43 +64,65 @@ struct SmallArrays {
   }
 };
 
-/// Entries from `first` on of one problem's vector, or of row `row` of its matrix. Lanes past `count` are zero.
+// A team whose members take one entry at a time, as a GPU's threads do, reads the caller's arrays as they are, in
+// either precision and with their varying columns and rows. A wider one needs plain doubles.
+
+/// Entries from `first` on of one problem's vector. Lanes past `count` are zero.
 template <BatchSimplexTeam Team>
 DENSELP_RULE typename Team::Real read(const Team& team, const BatchArray& array, std::int64_t problem, int first,
-                                      int count, int row = 0) {
-  return team.gather(row_of(array, problem, row) + first * array.entry_stride, array.entry_stride, count - first);
+                                      int count) {
+  if constexpr (Team::kWidth == 1) return entry_of(array, problem, first);
+  return team.gather(row_of(array, problem) + first * array.entry_stride, array.entry_stride, count - first);
 }
 
-/// One member goes along such a vector, and calls `visit(entries, first)`.
+/// The same for row `i` of its matrix.
+template <BatchSimplexTeam Team>
+DENSELP_RULE typename Team::Real read_row(const Team& team, const BatchJob& job, std::int64_t problem, int i,
+                                          int first) {
+  if constexpr (Team::kWidth == 1) return matrix_entry(job, problem, i, first);
+  const BatchArray& matrix = job.batch.matrix;
+  return team.gather(row_of(matrix, problem, i) + first * matrix.entry_stride, matrix.entry_stride,
+                     job.batch.columns - first);
+}
+
+/// One member goes along that row, from `first` on in steps of `step`, and calls `visit(entries, first entry)`.
 template <BatchSimplexTeam Team, class Visit>
-DENSELP_RULE void along(const Team& team, const double* vector, std::int64_t stride, int count, Visit visit) {
-  int k = 0;
-  if (Team::kWidth > 1 && stride == 1) {
-    for (; k + Team::kWidth <= count; k += Team::kWidth) visit(team.load(vector + k), k);
+DENSELP_RULE void along(const Team& team, const BatchJob& job, std::int64_t problem, int i, int first, int step,
+                        Visit visit) {
+  const int count = job.batch.columns;
+  if (Team::kWidth > 1 && job.batch.matrix.entry_stride == 1) {
+    const double* const row = row_of(job.batch.matrix, problem, i);
+    for (; first + Team::kWidth <= count; first += step) visit(team.load(row + first), first);
   }
-  for (; k < count; k += Team::kWidth) visit(team.gather(vector + k * stride, stride, count - k), k);
+  for (; first < count; first += step) visit(read_row(team, job, problem, i, first), first);
 }
 
-/// One member goes along the vectors `start_of(k)`, for kWidth values of k from `first` on, and calls
-/// `visit(entries, lane, first entry)`. The last vector before `end` stands in for those after it.
-template <BatchSimplexTeam Team, class StartOf, class Visit>
-DENSELP_RULE void along_each(const Team& team, int first, int end, StartOf start_of, std::int64_t stride, int count,
-                             Visit visit) {
-  const double* vectors[Team::kWidth];
-  DENSELP_UNROLL
-  for (int lane = 0; lane < Team::kWidth; ++lane) vectors[lane] = start_of(first + lane < end ? first + lane : end - 1);
-  int k = 0;
-  if (Team::kWidth > 1 && stride == 1) {
-    for (; k + Team::kWidth <= count; k += Team::kWidth) {
-      DENSELP_UNROLL
-      for (int lane = 0; lane < Team::kWidth; ++lane) visit(team.load(vectors[lane] + k), lane, k);
-    }
-  }
-  DENSELP_SPARE_REGISTERS
-  for (; k < count; k += Team::kWidth) {
+/// One member goes along the rows `row_at(k)`, for kWidth values of k from `first` on, and calls
+/// `visit(entries, lane, first entry)`. The last row before `end` stands in for those after it.
+template <BatchSimplexTeam Team, class RowAt, class Visit>
+DENSELP_RULE void along_each(const Team& team, const BatchJob& job, std::int64_t problem, int first, int end,
+                             RowAt row_at, Visit visit) {
+  const int count = job.batch.columns;
+  if constexpr (Team::kWidth == 1) {
+    const int i = row_at(first);
+    DENSELP_SPARE_REGISTERS
+    for (int k = 0; k < count; ++k) visit(matrix_entry(job, problem, i, k), 0, k);
+  } else {
+    const std::int64_t stride = job.batch.matrix.entry_stride;
+    const double* rows[Team::kWidth];
     DENSELP_UNROLL
     for (int lane = 0; lane < Team::kWidth; ++lane)
-      visit(team.gather(vectors[lane] + k * stride, stride, count - k), lane, k);
+      rows[lane] = row_of(job.batch.matrix, problem, row_at(first + lane < end ? first + lane : end - 1));
+    int k = 0;
+    for (; stride == 1 && k + Team::kWidth <= count; k += Team::kWidth) {
+      DENSELP_UNROLL
+      for (int lane = 0; lane < Team::kWidth; ++lane) visit(team.load(rows[lane] + k), lane, k);
+    }
+    for (; k < count; k += Team::kWidth) {
+      DENSELP_UNROLL
+      for (int lane = 0; lane < Team::kWidth; ++lane)
+        visit(team.gather(rows[lane] + k * stride, stride, count - k), lane, k);
+    }
   }
 }
 

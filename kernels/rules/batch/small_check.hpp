@@ -17,10 +17,15 @@ class SmallCheck {
   /// Checks the point in x and y, and writes the result. Returns whether it passes and is no suspect, with a primal
   /// residual of `primal_limit` at most. The status is the caller's to write.
   DENSELP_RULE bool point_passes(Status status, double primal_limit) const {
+    multiply();
+    return products_pass(status, primal_limit);
+  }
+
+  /// The same, once the arrays have the products of that point with the caller's matrix, and their terms.
+  DENSELP_RULE bool products_pass(Status status, double primal_limit) const {
     const BatchOutput& output = job_.output;
     const double tolerance = job_.tolerance;
     const double sign = this->sign();
-    multiply();
     OptimalityCheck<Real, Allowance::kLessRounding> check;
     Doubts<Real> doubts;
     Real objectives = 0.0;
@@ -142,16 +147,14 @@ class SmallCheck {
     const BatchArray matrix = job_.batch.matrix;
     const int* const rows = small_.priced_rows;
     const double* const y = small_.y;
-    const double* const top = row_of(matrix, problem_) + first * matrix.entry_stride;
     Real sums[Vectors];
     Real terms[Vectors];
     for (int v = 0; v < Vectors; ++v) sums[v] = terms[v] = 0.0;
     for (int k = 1, count = rows[0]; k <= count; ++k) {
-      const double* const entries = top + rows[k] * matrix.row_stride;
       const Real multiplier = y[rows[k]];
       for (int v = 0; v < Vectors; ++v) {
-        const Real entry = Vectors > 1 ? team_.load(entries + v * Team::kWidth)
-                                       : team_.gather(entries, matrix.entry_stride, n_ - first);
+        const Real entry = Vectors > 1 ? team_.load(row_of(matrix, problem_, rows[k]) + first + v * Team::kWidth)
+                                       : read_row(team_, job_, problem_, rows[k], first);
         sums[v] = multiply_add(entry, multiplier, sums[v]);
         if (Terms) terms[v] = multiply_add(absolute(entry), absolute(multiplier), terms[v]);
       }
@@ -164,25 +167,36 @@ class SmallCheck {
 
   /// Ax and A'y. The sums are plain: a small problem's rounding is far inside the check's margin.
   DENSELP_RULE void multiply() const {
-    const BatchArray matrix = job_.batch.matrix;
     const double* const x = small_.x;
     double* const ax = small_.ax;
     double* const ax_terms = small_.ax_terms;
-    const int n = n_;
-    const double* const top = row_of(matrix, problem_);
-    for (int i = team_.first(), m = m_; i < m; i += team_.step()) {
-      ForEachLane<Team> sums;
-      ForEachLane<Team> terms;
-      along_each(
-          team_, i, m, [&](int row) { return top + row * matrix.row_stride; }, matrix.entry_stride, n,
-          [&](Real entries, int lane, int j) {
-            const Real values = team_.load(x + j);
-            sums.of[lane] = multiply_add(entries, values, sums.of[lane]);
-            terms.of[lane] = multiply_add(absolute(entries), absolute(values), terms.of[lane]);
-          });
-      const auto real = team_.index(i) < static_cast<double>(m);
-      team_.store(where(real, team_.sum_each(sums.of), Real(0.0)), ax + i);
-      team_.store(where(real, team_.sum_each(terms.of), Real(0.0)), ax_terms + i);
+    const int m = m_;
+    const auto add = [&](Real entries, int j, Real& sums, Real& terms) {
+      const Real values = team_.load(x + j);
+      sums = multiply_add(entries, values, sums);
+      terms = multiply_add(absolute(entries), absolute(values), terms);
+    };
+    if constexpr (Team::kWidth == 1) {
+      const RowSharing own = team_.share_rows(m);
+      for (int i = own.row; i < m; i += own.row_step) {
+        Real sums = 0.0;
+        Real terms = 0.0;
+        along(team_, job_, problem_, i, own.first, own.step,
+              [&](Real entries, int j) { add(entries, j, sums, terms); });
+        const Computed<double> activity = {team_.sum_along(own, sums), team_.sum_along(own, terms)};
+        if (own.first == 0) ax[i] = activity.value, ax_terms[i] = activity.terms;
+      }
+    } else {
+      for (int i = team_.first(); i < m; i += team_.step()) {
+        ForEachLane<Team> sums;
+        ForEachLane<Team> terms;
+        along_each(
+            team_, job_, problem_, i, m, [](int row) { return row; },
+            [&](Real entries, int lane, int j) { add(entries, j, sums.of[lane], terms.of[lane]); });
+        const auto real = team_.index(i) < static_cast<double>(m);
+        team_.store(where(real, team_.sum_each(sums.of), Real(0.0)), ax + i);
+        team_.store(where(real, team_.sum_each(terms.of), Real(0.0)), ax_terms + i);
+      }
     }
     multiply_transposed<true>();
     team_.sync();
@@ -190,17 +204,14 @@ class SmallCheck {
 
   /// Whether a sum of the ray vanishes only nearly, in a matrix with digits enough for that to be more than noise.
   DENSELP_RULE bool rests_on_last_digits(bool farkas) const {
-    const BatchArray& matrix = job_.batch.matrix;
     const double* const ray = farkas ? small_.y : small_.x;
-    const std::int64_t along = farkas ? matrix.row_stride : matrix.entry_stride;
-    const std::int64_t across = farkas ? matrix.entry_stride : matrix.row_stride;
     double inexact = 0;
     double long_entries = 0;
     for (int k = team_.rank(); k < (farkas ? n_ : m_); k += team_.size()) {
       CompensatedSum<double> sum;
       for (int l = 0; l < (farkas ? m_ : n_); ++l) {
         if (ray[l] == 0) continue;
-        const double entry = matrix.data[problem_ * matrix.problem_stride + k * across + l * along];
+        const double entry = matrix_entry(job_, problem_, farkas ? l : k, farkas ? k : l);
         sum.add_product(entry, ray[l]);
         if ((entry + kShortEntryShift) - kShortEntryShift != entry) long_entries = 1;
       }

@@ -1,5 +1,5 @@
-// The dual simplex on a small tableau that was optimal until its bounds changed: that of another problem of a batch,
-// or of a node's parent.
+// The dual simplex on a small tableau: one that was optimal until its bounds changed, as that of another problem of a
+// batch or of a node's parent was, or the slack basis of a problem with boxed columns.
 #pragma once
 
 #include "rules/batch/small_pivot.hpp"
@@ -13,7 +13,7 @@ class SmallDual {
 
  public:
   DENSELP_RULE SmallDual(const Team& team, const TableauView& tableau)
-      : team_(team), view_(tableau), m_(tableau.rows.count), n_(tableau.columns.count) {}
+      : team_(team), view_(tableau), m_(tableau.rows.count), n_(tableau.columns.count), own_(team.share_rows(m_)) {}
 
   /// Takes the model's bounds, and rests each nonbasic variable on the one that its reduced cost presses on. Returns
   /// whether each has that bound.
@@ -32,6 +32,15 @@ class SmallDual {
       if (!(absolute(value) <= kDistantBound)) missing = 1;
     }
     return team_.max(missing) == 0;
+  }
+
+  /// Computes the basic values from the nonbasic ones.
+  DENSELP_RULE void compute_values() const {
+    for (int i = own_.row; i < m_; i += own_.row_step) {
+      const double value = dot(body_row(i), view_.columns.value);
+      if (own_.first == 0) view_.rows.value[i] = value;
+    }
+    publish_rows();
   }
 
   /// Iterates until the state's event says why not. It pauses once the objective has passed `cutoff`. `moved` says
@@ -72,27 +81,30 @@ class SmallDual {
  private:
   DENSELP_RULE const double* body_row(int i) const { return view_.body + i * view_.rows.stride; }
 
-  /// One member's product of two vectors of the tableau's width.
+  /// Unless the rows are shared, the member that wrote a row's entry is the one that reads it next.
+  DENSELP_RULE void publish_rows() const {
+    if (own_.step > 1) team_.sync();
+  }
+
+  /// The product of two vectors of the tableau's width, by the members that share a row.
   DENSELP_RULE double dot(const double* a, const double* b) const {
     Real sums = 0.0;
-    for (int j = 0; j < n_; j += Team::kWidth) sums = multiply_add(team_.load(a + j), team_.load(b + j), sums);
-    return team_.sum_lanes(sums);
+    for (int j = own_.first; j < n_; j += own_.step) sums = multiply_add(team_.load(a + j), team_.load(b + j), sums);
+    return team_.sum_along(own_, sums);
   }
 
   DENSELP_RULE double objective() const { return dot(view_.reduced_cost, view_.columns.value); }
-
-  DENSELP_RULE void compute_values() const {
-    for (int i = team_.rank(); i < m_; i += team_.size()) view_.rows.value[i] = dot(body_row(i), view_.columns.value);
-  }
 
   /// Exact steepest edge: only the violated rows need their lengths.
   DENSELP_RULE int choose_row() const {
     const VariableSet& rows = view_.rows;
     const double tolerance = view_.state->tolerances.primal;
-    for (int i = team_.rank(); i < m_; i += team_.size()) {
+    for (int i = own_.row; i < m_; i += own_.row_step) {
       const bool violated = bound_violation(rows.value[i], rows.lower[i], rows.upper[i], tolerance) > 0;
-      rows.weight[i] = violated ? 1 + dot(body_row(i), body_row(i)) : 1;
+      const double weight = violated ? 1 + dot(body_row(i), body_row(i)) : 1;
+      if (own_.first == 0) rows.weight[i] = weight;
     }
+    publish_rows();
     return best_candidate<Axis::kRows>(team_, view_, 0, m_).index;
   }
 
@@ -100,6 +112,7 @@ class SmallDual {
   const TableauView& view_;
   int m_;
   int n_;
+  RowSharing own_;
 };
 
 }  // namespace denselp::rules

@@ -1,7 +1,7 @@
 // The whole solve of one small problem by one team, in double precision: scaling, both phases and the check.
 //
-// It is the primal simplex with exact steepest edge and the immediate update. Whatever needs more (a stall, a small
-// pivot, a failed check) is left to the fallback.
+// It is the primal simplex with exact steepest edge and the immediate update, or the dual simplex where the job gives
+// it a start. Whatever needs more (a stall, a small pivot, a failed check) is left to the fallback.
 #pragma once
 
 #include "rules/batch/small_answer.hpp"
@@ -29,15 +29,17 @@ class SmallSimplex {
     team_.sync();
     Status status = kNeedsFallback;
     const bool resumes = job_.sharing == Sharing::kOptimum;
-    if (started && resumes) {
+    // The dual simplex has the first try, if it has any. If it fails, the primal starts afresh.
+    for (bool dual = started ? resumes : job_.starts_dual;; dual = started = false) {
+      if (!started) start(problem, dual);
+      if (!dual) break;
       status = resume(problem);
-      started = status != kNeedsFallback;
-      if (status == Status::kOptimal && job_.batch.cost.problem_stride != 0) {
-        weigh_columns();
-        status = kNeedsFallback;
-      }
+      if (status != kNeedsFallback) break;
     }
-    if (!started) start(problem);
+    if (started && status == Status::kOptimal && job_.batch.cost.problem_stride != 0) {
+      weigh_columns();
+      status = kNeedsFallback;
+    }
     if (prepares && !resumes) return;
     if (status == kNeedsFallback) status = finish(problem, prepares);
     team_.sync();
@@ -52,7 +54,7 @@ class SmallSimplex {
   }
 
  private:
-  /// The dual simplex from the shared optimum, with that problem's costs. kNeedsFallback asks for a cold start.
+  /// The dual simplex from the tableau as it is, with the costs that it has. kNeedsFallback asks for a cold start.
   DENSELP_RULE Status resume(std::int64_t problem) const {
     const SmallDual<Team> dual(team_, view());
     if (state().event != Event::kFinished) return kNeedsFallback;
@@ -79,22 +81,28 @@ class SmallSimplex {
     eliminate_small(team_, view());
   }
 
-  /// Loads a problem and runs Phase I. The state's event is then kFinished, unless the problem needs the fallback.
-  DENSELP_RULE void start(std::int64_t problem) const {
+  /// Loads a problem, and runs Phase I or else loads the costs `for_dual`. The state's event is then kFinished, unless
+  /// the problem needs the fallback.
+  DENSELP_RULE void start(std::int64_t problem, bool for_dual) const {
     team_.sync();
     const bool moderate = load_matrix(problem);
     const bool sound = load_bounds(problem);
-    const int artificials = mark_artificials();
+    const bool priced = !for_dual || is_usable_cost_scale(load_costs(problem));
+    const int artificials = for_dual ? 0 : mark_artificials();
     if (team_.rank() == 0) {
       SolveState fresh;
-      fresh.event = moderate && sound ? Event::kFinished : Event::kPaused;
+      fresh.event = moderate && sound && priced ? Event::kFinished : Event::kPaused;
       fresh.artificials = artificials;
       fresh.pause_at = small_iteration_limit(job_);
       fresh.stall_length = small_stall_length(job_);
       fresh.tolerances = job_.tolerances;
       state() = fresh;
     }
-    if (!moderate || !sound) return;
+    if (for_dual) {
+      team_.sync();
+      for (int j = team_.rank(); j < n_; j += team_.size()) view().reduced_cost[j] = view().cost[j];
+    }
+    if (!moderate || !sound || for_dual) return;
     weigh_columns();
     if (artificials > 0) run_phase(Mode::kPhaseOne);
   }
@@ -119,20 +127,21 @@ class SmallSimplex {
 
   /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate.
   DENSELP_RULE bool load_matrix(std::int64_t problem) const {
-    const BatchArray matrix = job_.batch.matrix;
     const int n = n_;
+    const RowSharing own = team_.share_rows(m_);
     double immoderate = 0;
-    for (int i = team_.rank(); i < m_; i += team_.size()) {
+    for (int i = own.row; i < m_; i += own.row_step) {
       double* const row = body_row(i);
       Real largest = 0.0;
-      along(team_, row_of(matrix, problem, i), matrix.entry_stride, n, [&](Real entries, int j) {
+      along(team_, job_, problem, i, own.first, own.step, [&](Real entries, int j) {
         team_.store(entries, row + j);
         largest = larger(largest, absolute(entries));
       });
-      const double scale = small_.row_scale[i] = equilibrating_scale(team_.max_lanes(largest));
+      const double scale = equilibrating_scale(team_.max_along(own, largest));
+      if (own.first == 0) small_.row_scale[i] = scale;
       if (scale == 1) continue;
       if (!is_moderate(scale)) immoderate = 1;
-      for (int j = 0; j < n; j += Team::kWidth) team_.store(team_.load(row + j) * scale, row + j);
+      for (int j = own.first; j < n; j += own.step) team_.store(team_.load(row + j) * scale, row + j);
     }
     const bool moderate = team_.max(immoderate) == 0;
     Real widest = 1.0;  // No entry is above kWellScaled now, so columns are only ever scaled up.
@@ -178,12 +187,7 @@ class SmallSimplex {
     for (int i = team_.rank(); i < m_; i += team_.size()) rows.variable[i] = n_ + i;
     const bool at_origin = team_.max(sizes) == 0;
     team_.sync();
-    for (int i = team_.rank(); i < m_ && !at_origin; i += team_.size()) {
-      double sum = 0;
-      for (int j = 0; j < n_; ++j) sum += body_row(i)[j] * columns.value[j];
-      rows.value[i] = sum;
-    }
-    team_.sync();
+    if (!at_origin) SmallDual<Team>(team_, view()).compute_values();
     return sound;
   }
 

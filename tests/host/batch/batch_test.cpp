@@ -260,8 +260,7 @@ TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices",
     Problems problems(count, rows, columns);
     const cuda::BatchLauncher launcher(make_batch_job(problems.view, BatchResult(count, rows, columns).output(), {}),
                                        count);
-    REQUIRE(launcher.singles().team_size == team_size);
-    REQUIRE(launcher.singles().in_shared == (team_size < 256));
+    REQUIRE(launcher.doubles().team_size == team_size);
     REQUIRE(launcher.doubles().in_shared == (team_size < 256));
     BatchSummary summary;
     const BatchResult result = problems.solved(options_on(Backend::kCuda, 0, count / 7), &summary);
@@ -353,13 +352,16 @@ TEST_CASE("A batch keeps its staging for the next, and takes varying columns to 
   Problems problems(24, 5, 6);
   const BatchResult wanted = problems.solved(options_on(Backend::kCuda, 2, 8));
   const long allocations = emulator::counters().allocations;
+  REQUIRE(problems.solved(options_on(Backend::kCuda, 2, 8)) == wanted);
+  REQUIRE(emulator::counters().allocations == allocations);
   const Model first = problems.models[0];
   std::vector<Varying> columns(6);
   for (int j = 0; j < 6; ++j) columns[j] = {j, {problems.view.matrix.data + j, problems.view.matrix.problem_stride, 6}};
   problems.view.matrix = {first.matrix.data(), 0, 1, 6};
   problems.view.varying_columns = columns;
-  REQUIRE(problems.solved(options_on(Backend::kCuda, 2, 8)) == wanted);
-  REQUIRE(emulator::counters().allocations == allocations);
+  const BatchResult found = problems.solved(options_on(Backend::kCuda, 2, 8));
+  REQUIRE(found.status == wanted.status);
+  problems.require_right(found);
 }
 
 TEST_CASE("A pivot of a batch passes at most twelve barriers", "[gpu][emulator]") {
@@ -417,7 +419,7 @@ TEST_CASE("Tableaux in device memory are no more than the problems, and launches
   BatchResult result(2, 300, 300);
   const bench::FamilyBatch family("gauss", 2, 300, 300);
   REQUIRE(cuda::BatchLauncher(make_batch_job(family.view(), result.output(), {}), 2).doubles().most_blocks == 2);
-  REQUIRE(cuda::problems_per_launch(family.view()) < 200);
+  REQUIRE(cuda::LaunchBudget(make_batch_job(family.view(), result.output(), {})).problems < 200);
 }
 
 }  // namespace

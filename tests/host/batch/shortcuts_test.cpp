@@ -6,6 +6,7 @@
 #include "batch/plan.hpp"
 #include "bench/families.hpp"
 #include "cpu/batch/batch.hpp"
+#include "rules/batch/single_tableau.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
 
@@ -111,7 +112,8 @@ TEST_CASE("Single precision answers nearly every sound problem, rays included") 
     std::vector<Model> models;
     for (int seed = 0; seed < 700; ++seed) stacked.add(models.emplace_back(random_model(seed, 19, 23)));
     BatchResult result(700, 19, 23);
-    cpu::BatchWorker(19, 23, *simd).try_single(make_batch_job(stacked.view(), result.output(), {}), 0, 700);
+    const Buffer tableau(rules::SingleTableau(nullptr, 19, 23, simd->lanes, simd->single_lanes).size * sizeof(double));
+    simd->solve_in_single(make_batch_job(stacked.view(), result.output(), {}), 0, 700, tableau.as<double>());
     for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
       REQUIRE(std::ranges::count(result.status, status) >= 50);
     REQUIRE(std::ranges::count(result.status, rules::kNeedsFallback) <= 700 / 4);  // One in seven is badly scaled.

@@ -104,6 +104,20 @@ void compare_with_enumeration(int count) {
 }
 
 TEST_CASE("Tiny integer programs agree with enumeration") { compare_with_enumeration(2000); }
+TEST_CASE("A tiny entry that only rounding ties to its row's side makes no program infeasible") {
+  const double tiny = GENERATE(1e-9, 2e-8, -3e-7);
+  Model model(0, 2);
+  model.cost = {1, -1};
+  model.column_lower = {0, -kInfinity};
+  model.column_upper = {1, 1};
+  model.integer = {1, 1};
+  const double side = GENERATE(-6.000000000000002, -5.999999999999998);
+  model.add_row(std::array{tiny, -6.0}, side, side);
+  const Result result = solve(model);
+  REQUIRE(result.status == Status::kOptimal);
+  REQUIRE(result.objective == -1);
+}
+
 TEST_CASE("20,000 tiny integer programs agree with enumeration", "[.million]") { compare_with_enumeration(20'000); }
 
 /// The same program, written as one that is harder to search. Its optimum stays what it was.

@@ -106,6 +106,7 @@ TEST_CASE("The automatic backend takes a GPU for large models only, and survives
   Model large(1500, 1500);
   Options options;
   options.presolve = Presolve::kOff;
+  options.tableau = TableauForm::kStored;  // The matrix is all zeros.
   options.threads = 1;
   large.cost[0] = -1;
   large.column_upper[0] = 3;

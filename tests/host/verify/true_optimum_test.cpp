@@ -45,12 +45,13 @@ BatchOptions on_one_thread(Backend backend) {
 
 /// A model this small would take no stage but the simplex, so by turns it is also made to take one of the others.
 std::pair<std::string, Options> forced_stage(int seed, Options options) {
-  const int turn = seed / 2 % 4;
+  const int turn = seed / 2 % (options.backend == Backend::kCpu ? 5 : 4);
+  if (turn == 4) options.tableau = TableauForm::kFactored;
   if (turn == 0) options.presolve = Presolve::kOn;
   if (turn == 1) options.start = Start::kFirstOrder;
   if (turn == 2) options.start = Start::kSifting;
   if (turn == 3) options.method = Method::kPrimal;
-  return {std::array{"presolve", "first-order start", "sifting", "primal method"}[turn], options};
+  return {std::array{"presolve", "first-order start", "sifting", "primal method", "factored tableau"}[turn], options};
 }
 
 void require_true_answers(int count, Backend backend) {
@@ -73,7 +74,8 @@ void require_true_answers(int count, Backend backend) {
   }
   judge.conclude();
   require_entered(log, {Stage::kPresolve, Stage::kFirstOrder, Stage::kSifting, Stage::kExact, Stage::kBatchFallback});
-  if (backend == Backend::kCpu) require_entered(log, {Stage::kBatchLanes, Stage::kBatchSingle, Stage::kBatchDouble});
+  if (backend == Backend::kCpu)
+    require_entered(log, {Stage::kFactorization, Stage::kBatchLanes, Stage::kBatchSingle, Stage::kBatchDouble});
 }
 
 /// Four problems with the matrix of one seeded LP. By turns they share all but the costs, all but the bounds, a
@@ -108,12 +110,13 @@ void require_true_shared_answers(int count) {
     Options polled = options.solve;
     polled.interrupted = [] { return false; };
     if (turn < 2) solve_batch(view, job.output, options);
-    const ShortcutMaker maker = turn == 2   ? share_tableau(job, polled, 1)
+    const Model first = member_of(view, 0);
+    const ShortcutMaker maker = turn == 2   ? share_tableau(view, Problem(first, 1).matrix, polled, 1)
                                 : turn == 3 ? share_working_set(job, polled)
                                             : nullptr;
     const Shortcut shortcut = maker ? maker() : nullptr;
     for (int k = 0; k < kMembers; ++k) {
-      if (turn >= 2 && !(shortcut && shortcut(k, polled))) continue;
+      if (turn >= 2 && !(shortcut && shortcut(job, k, polled))) continue;
       Result result = batch.result(k);
       const int m = members[k].rows();
       for (int i = m; i < view.rows && result.status == Status::kInfeasible; ++i) result.ray[i % m] += result.ray[i];

@@ -88,6 +88,9 @@ struct RowTeam : VectorTeam {
   static DENSELP_RULE double max(Real value) { return max_lanes(value); }
   static DENSELP_RULE double sum_lanes(Real value) { return fold_lanes(Tag(), value.raw, Add()); }
   static DENSELP_RULE double max_lanes(Real value) { return fold_lanes(Tag(), value.raw, Max()); }
+  static DENSELP_RULE rules::RowSharing share_rows(int /*rows*/) { return {0, 1, 0, kLanes}; }
+  static DENSELP_RULE double sum_along(rules::RowSharing /*sharing*/, Real value) { return sum_lanes(value); }
+  static DENSELP_RULE double max_along(rules::RowSharing /*sharing*/, Real value) { return max_lanes(value); }
   static DENSELP_RULE Real sum_each(const Real* vectors) { return fold_each<kLanes>(vectors, Add()); }
   static DENSELP_RULE Real max_each(const Real* vectors) { return fold_each<kLanes>(vectors, Max()); }
   static DENSELP_RULE void store_up_to(Real value, double* to, int available) {

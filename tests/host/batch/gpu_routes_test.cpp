@@ -1,0 +1,122 @@
+// What a batch sends to a GPU, and the ways that the GPU has with long members and shared matrices.
+#include <random>
+
+#include "batch/batch_job.hpp"
+#include "batch_arrays.hpp"
+#include "bench/families.hpp"
+#include "emulator.hpp"
+#include "support/entered.hpp"
+
+namespace denselp::test {
+namespace {
+
+struct Solved {
+  BatchResult result;
+  BatchSummary summary;
+};
+
+/// Requires solve()'s status and objective for every `step`-th member, and an optimum that passes the check.
+Solved require_right(const BatchView& batch, Backend backend, int step = 1) {
+  BatchOptions options;
+  options.solve.backend = backend;
+  Solved solved = {BatchResult(batch.count, batch.rows, batch.columns), {}};
+  solved.summary = solve_batch(batch, solved.result.output(), options);
+  options.solve.backend = Backend::kCpu;
+  for (std::int64_t k = 0; k < batch.count; k += step) {
+    const Model member = member_of(batch, k);
+    const Result wanted = solve(member, options.solve);
+    const Result found = load_result(solved.result.output(), k, batch.rows, batch.columns);
+    REQUIRE(found.status == wanted.status);
+    REQUIRE((wanted.status != Status::kOptimal ||
+             (near(found.objective, wanted.objective, 1e-7) && check(member, found).passed)));
+  }
+  return solved;
+}
+
+TEST_CASE("A batch in single precision sends half the bytes", "[gpu][emulator]") {
+  const bench::FamilyBatch family("gauss", 40, 14, 13);
+  BatchView singles = family.view();
+  std::vector<std::vector<float>> storage;
+  for_each_input(
+      [&](const char*, int vectors, int length, BatchArray& array) {
+        const std::int64_t count = array.problem_stride == 0 ? 1 : singles.count;
+        std::vector<double> entries(count * vectors * length);
+        pack(array, 0, count, vectors, length, entries.data());
+        array = {nullptr, count == 1 ? 0 : std::int64_t{vectors} * length, 1, length,
+                 storage.emplace_back(entries.begin(), entries.end()).data()};
+      },
+      singles);
+  const auto bytes_for = [](const BatchView& batch) {
+    emulator::reset({});
+    REQUIRE(require_right(batch, Backend::kCuda).summary.solved_again == 0);
+    return static_cast<double>(emulator::counters().bytes_uploaded);
+  };
+  REQUIRE(near(bytes_for(singles) / bytes_for(family.view()), 0.5, 0.01));
+  require_right(singles, Backend::kCpu);
+}
+
+TEST_CASE("Data envelopment analysis sends its matrix once, and sifts on the GPU", "[gpu][emulator]") {
+  constexpr int kUnits = 2000;
+  constexpr int kScored = 12;
+  std::mt19937 random(0);
+  Model model(7, 1 + kUnits);
+  for (double& entry : model.matrix) entry = std::uniform_real_distribution(1.0, 10.0)(random);
+  for (int k = 4 * (1 + kUnits); k < std::ssize(model.matrix); ++k) model.matrix[k] *= -1;
+  model.cost[0] = 1;
+  std::fill(model.row_lower.begin(), model.row_lower.end(), -kInfinity);
+  std::vector<double> columns;
+  std::vector<double> sides;
+  for (int k = 0; k < 7 * kScored; ++k) {
+    const double entry = model.at(k % 7, 1 + k / 7);
+    columns.push_back(k % 7 < 4 ? -entry : 0);
+    sides.push_back(k % 7 < 4 ? 0 : entry);
+  }
+  const Varying own[] = {{0, {columns.data(), 7}}};
+  const BatchView batch = {kScored,
+                           7,
+                           1 + kUnits,
+                           Sense::kMinimize,
+                           {model.matrix.data(), 0, 1, 1 + kUnits},
+                           {model.cost.data()},
+                           {model.column_lower.data()},
+                           {model.column_upper.data()},
+                           {model.row_lower.data()},
+                           {sides.data(), 7},
+                           own};
+  emulator::reset({});
+  REQUIRE(require_right(batch, Backend::kCuda).summary.solved_again == 0);
+  REQUIRE(emulator::counters().launches == 1);
+  REQUIRE(emulator::counters().bytes_uploaded < 1.6 * sizeof(double) * model.matrix.size());  // With the vectors.
+}
+
+TEST_CASE("Long boxed members take the dual simplex with bound flips", "[gpu]") {
+  const Backend backend = GENERATE(Backend::kCpu, Backend::kCuda);
+  for (const int columns : {150, 2500}) {
+    const Solved solved = require_right(bench::FamilyBatch("quantile", 3, 2, columns).view(), backend);
+    REQUIRE(std::ranges::max(solved.result.iterations) <= 20);
+    REQUIRE((backend == Backend::kCpu || solved.summary.solved_again == 0));
+  }
+}
+
+TEST_CASE("Tall members are sifted on the GPU, whatever their size", "[gpu][long]") {
+  for (const int rows : {1600, 36'000})
+    REQUIRE(require_right(bench::FamilyBatch("minimax", 4, rows, 3).view(), Backend::kCuda).summary.solved_again == 0);
+}
+
+TEST_CASE("Large members that share their matrix start warm on the GPU", "[gpu][long][emulator]") {
+  const bench::FamilyBatch family("game", 5, 100, 1010);
+  BatchView batch = family.view();
+  batch.matrix.problem_stride = batch.cost.problem_stride = 0;
+  std::vector<double> sides(batch.count * batch.rows);
+  for (int k = 0; k < std::ssize(sides); ++k) sides[k] = 1 + 1e-3 * std::sin(k);
+  batch.row_upper = {sides.data(), batch.rows};
+  emulator::reset({});
+  const StageLog log;
+  const Solved solved = require_right(batch, Backend::kCuda);
+  require_entered(log, {Stage::kBatchSharedTableau});
+  REQUIRE((solved.summary.solved_again == 0 && solved.summary.backend == Backend::kCuda));
+  REQUIRE(emulator::counters().bytes_uploaded < 2 * sizeof(double) * batch.rows * batch.columns);
+}
+
+}  // namespace
+}  // namespace denselp::test
