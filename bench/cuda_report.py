@@ -1,11 +1,12 @@
 """What can be said of the CUDA kernels without a GPU: their resources from ptxas, and a model of whole solves."""
 
 import math
+from collections import ChainMap
 from typing import NamedTuple
 
 import numpy as np
 from common import make_problem, median_seconds, run_denselp
-from kernel_resources import assemble, compile_to_ptx
+from kernel_resources import assemble, built_ptx, launch_of
 
 import denselp
 
@@ -27,6 +28,7 @@ class Gpu(NamedTuple):
     name: str
     architecture: int
     warps_per_processor: int
+    shared_kib: int  # For each processor.
     bytes_per_second: float
     flops: float
     hertz: float
@@ -34,22 +36,25 @@ class Gpu(NamedTuple):
 
 
 GPUS = (
-    Gpu("T4", 75, 32, 0.32e12, 0.25e12, 1.59e9, 12e9),
-    Gpu("A100", 80, 64, 1.555e12, 19.5e12, 1.41e9, 24e9),
-    Gpu("H100", 90, 64, 3.35e12, 67e12, 1.98e9, 48e9),
-    Gpu("RTX 4090", 89, 48, 1.008e12, 1.29e12, 2.52e9, 24e9),
+    Gpu("T4", 75, 32, 64, 0.32e12, 0.25e12, 1.59e9, 12e9),
+    Gpu("A100", 80, 64, 164, 1.555e12, 19.5e12, 1.41e9, 24e9),
+    Gpu("H100", 90, 64, 228, 3.35e12, 67e12, 1.98e9, 48e9),
+    Gpu("RTX 4090", 89, 48, 100, 1.008e12, 1.29e12, 2.52e9, 24e9),
 )
 
 
 def print_resources() -> None:
     """As the driver would compile the PTX for the oldest of the GPUs."""
-    folders = [compile_to_ptx(folder, GPUS[0].architecture) for folder in ("kernels/cuda", "kernels/cuda/batch")]
-    found = {gpu: assemble(folders[0], gpu.architecture) | assemble(folders[1], gpu.architecture) for gpu in GPUS}
+    texts = built_ptx()
+    found = {gpu: dict(ChainMap(*(assemble(ptx, gpu.architecture) for ptx in texts))) for gpu in GPUS}
     print(f"| kernel | {' | '.join(gpu.name for gpu in GPUS)} | spills |")
     print("|---" * (len(GPUS) + 2) + "|")
     for name in sorted(found[GPUS[0]]):
         each = {gpu: kernels[name] for gpu, kernels in found.items()}
-        cells = [f"{kernel.registers}, {kernel.occupancy(gpu.warps_per_processor):.0%}" for gpu, kernel in each.items()]
+        cells = [
+            f"{kernel.registers}, {kernel.occupancy(gpu.warps_per_processor, gpu.shared_kib << 10, launch_of(name)):.0%}"
+            for gpu, kernel in each.items()
+        ]
         print(f"| `{name}` | {' | '.join(cells)} | {sum(kernel.spilled_bytes for kernel in each.values())} |")
 
 

@@ -8,33 +8,45 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
-WARPS_PER_BLOCK = 8
 
 
 class Kernel(NamedTuple):
     registers: int
     spilled_bytes: int
 
-    def occupancy(self, warps_per_processor: int) -> float:
-        """As registers limit it: a processor has 65,536, and a warp takes them in units of 256."""
-        blocks = 65_536 // (math.ceil(self.registers / 8) * 256 * WARPS_PER_BLOCK)
-        return min(1, blocks * WARPS_PER_BLOCK / warps_per_processor)
+    def occupancy(self, warps: int, shared_bytes: int, launch: "Launch") -> float:
+        """What registers and shared memory together allow on a processor with so many warps and bytes.
+
+        It has 65,536 registers, which a warp takes in units of 256. Newer GPUs keep 1 KiB for each block.
+        """
+        warps_per_block = launch.threads // 32
+        by_registers = 65_536 // (math.ceil(self.registers / 8) * 256 * warps_per_block)
+        return min(1, min(by_registers, shared_bytes // (launch.shared_bytes + 1024)) * warps_per_block / warps)
 
 
-def compile_to_ptx(folder: str, architecture: int) -> str:
-    """The sources that hold kernels in one folder of the project, compiled as one."""
-    sources = [
-        source
-        for source in sorted((ROOT / folder).glob("*.cu"))
-        if re.search("__global__|row_reduction", source.read_text())
-    ]
-    includes = [f"-I{ROOT / path}" for path in ("include", "kernels", "kernels/cuda/platform")]
-    with tempfile.TemporaryDirectory() as scratch:
-        joined = Path(scratch, "joined.cu")
-        joined.write_text("".join(f'#include "{source}"\n' for source in sources))
-        command = ["nvcc", "-std=c++20", "-O3", "--fmad=false", f"-arch=compute_{architecture}", "-ptx", *includes]
-        subprocess.run([*command, joined], cwd=scratch, check=True)
-        return joined.with_suffix(".ptx").read_text()
+class Launch(NamedTuple):
+    """By default, that of a large solve's kernel. None of those takes more shared memory."""
+
+    threads: int = 256
+    shared_bytes: int = 10_240
+
+
+def launch_of(name: str) -> Launch:
+    """A register kernel has sizeof(TeamMemory) for each team. The other batch kernels are given at 64 x 64."""
+    if size := re.fullmatch(r"register_batch<(\d+)>", name):
+        team = int(size[1])
+        threads = max(team, 64)
+        return Launch(threads, 256 + threads // team * (64 + (70 + 4 * math.ceil(team / 32)) * team))
+    return {"single_batch": Launch(64, 29_592), "double_batch": Launch(64, 47_792)}.get(name, Launch())
+
+
+def built_ptx() -> list[str]:
+    """The PTX in each object of the tests' build, for the oldest architecture."""
+    objects = ROOT / "build" / "CMakeFiles" / "denselp_device.dir"
+    commands = (ROOT / "build" / "compile_commands.json").read_text()
+    current = [path for path in sorted(objects.rglob("*.cu.o")) if str(path.relative_to(ROOT / "build")) in commands]
+    found = (re.search(rb"\.version \d[^\0]*", path.read_bytes()) for path in current)
+    return [text[0].decode() for text in found if text]
 
 
 def assemble(ptx: str, architecture: int) -> dict[str, Kernel]:

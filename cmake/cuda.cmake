@@ -45,6 +45,9 @@ if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
 target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0;--fmad=false;-Xptxas=--warn-on-spills>")
+if(DENSELP_TESTS) # They read the PTX from the objects.
+  target_compile_options(denselp_device PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--no-compress>")
+endif()
 target_include_directories(denselp_device PRIVATE kernels/cuda/platform)
 target_include_directories(denselp_device SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 find_library(DENSELP_CUDART cudart_static HINTS ${CUDAToolkit_LIBRARY_DIR} REQUIRED)

@@ -1,8 +1,8 @@
 """Minimise a smooth f(x) subject to nonlinear g(x) <= 0, by successive linear programs and then Newton's method.
 
-Each linear program minimises the linearised penalty function f + PENALTY * sum(max(g, 0)) within a box, the trust region.
-That converges slowly where the optimum is not a vertex, but soon shows which constraints are active, and its duals
-estimate their multipliers m. Newton's method then solves the KKT system
+Each linear program minimises the linearised penalty function f + PENALTY * sum(max(g, 0)) within a box, the trust
+region. That converges slowly where the optimum is not a vertex, but soon shows which constraints are active, and its
+duals estimate their multipliers m. Newton's method then solves the KKT system
 
     grad f(x) + J(x)' m = 0,    g(x) = 0
 

@@ -4,6 +4,12 @@ join_by_folder(host_sources)
 add_library(denselp_host OBJECT ${host_sources})
 target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA ${LIBZIP} ${GMP} PRIVATE nlohmann_json::nlohmann_json)
 
+if(DENSELP_SANITIZE) # Optimising the instrumented readers takes minutes, and their tests take seconds.
+  set(readers ${host_sources})
+  list(FILTER readers INCLUDE REGEX "host_io[.]cpp$|^io/")
+  set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -O0)
+endif()
+
 # The library, on a given device layer: the CUDA engines, their stand-in, or the same sources on the emulator.
 function(add_denselp_library name kind device)
   add_library(${name} ${kind} ${DENSELP_SIMD_OBJECTS})

@@ -7,6 +7,11 @@ list(FILTER test_sources EXCLUDE REGEX "/emulator/|/main[.]cpp$")
 join_by_folder(test_sources)
 add_library(denselp_tests OBJECT ${test_sources} support/main.cpp fuzz/parsers.cpp)
 target_compile_options(denselp_tests PUBLIC -O1 ${without_pointer_checks})
+if(DENSELP_SANITIZE) # Optimising instrumented test cases takes far longer than running them.
+  set(cases ${test_sources})
+  list(FILTER cases EXCLUDE REGEX "support[^/]*$|/support/")
+  set_source_files_properties(${cases} PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 target_include_directories(denselp_tests PUBLIC .)
 target_link_libraries(denselp_tests PUBLIC denselp_bench denselp_emulator_headers Catch2::Catch2 ${GLPK} ${GMP} ${LIBZIP})
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all") # It is all Catch2's code.

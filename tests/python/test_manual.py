@@ -67,7 +67,7 @@ def test_python_code_gives_what_its_comments_say(monkeypatch, page):
 def test_the_readmes_cpp_runs(tmp_path):
     includes, body = blocks("README.md", "cpp")[0].split("\n\n", 1)
     (tmp_path / "main.cpp").write_text(f"{includes}\nint main() {{ {body}\nreturn result.objective != -8; }}")
-    library = next((ROOT / "build").glob("**/libdenselp.so"))
+    library = ROOT / "build/host/libdenselp.so"
     flags = ["-std=c++20", f"-I{ROOT / 'include'}", library, f"-Wl,-rpath,{library.parent}"]
     subprocess.run(["g++", "main.cpp", *flags], cwd=tmp_path, check=True)
     assert subprocess.run(tmp_path / "a.out", check=False).returncode == 0

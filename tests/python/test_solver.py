@@ -141,8 +141,8 @@ def test_a_sparse_model_is_never_made_dense():
     result = denselp.solve(model)
     assert result.solved.rows == 3 and denselp.check(model, result)
     assert result.objective == pytest.approx(abs(data @ result.values[:3] - observed).sum())
-    with pytest.raises(MemoryError, match="sparse solver"):
-        denselp.solve(model, presolve="off")
+    with pytest.raises(MemoryError, match="tableau"):
+        denselp.solve(model, presolve="off", tableau="stored")
 
 
 def test_disp_shows_the_outcome(capsys):

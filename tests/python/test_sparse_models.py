@@ -35,7 +35,7 @@ def test_a_solver_edits_and_reads_it(chain):
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 def test_files_keep_it_sparse(chain, tmp_path, suffix):
-    denselp.write_model(chain, tmp_path / f"chain.{suffix}")
+    denselp.write_model(tmp_path / f"chain.{suffix}", chain)
     assert denselp.solve(denselp.read_model(tmp_path / f"chain.{suffix}")).objective == pytest.approx(-7)
 
 

@@ -48,7 +48,8 @@ class RegisterAnswer {
     rules::Computed<double> sum = {0, 0};
     if (index < 0) return sum;
     with_matrix(batch_.matrix, simplex_.problem, [&](const auto* entry) {
-      constexpr int kGroup = 8;  // Loads that are under way at once. The input has zeros up to a multiple of it.
+      // Loads that are under way at once, as far as the tableau leaves registers. The input has zeros up to a multiple.
+      constexpr int kGroup = Size > 64 ? 4 : 8;
       entry += index * across;
       DENSELP_SPARE_REGISTERS
       for (const double* group = input; group < input + count; group += kGroup) {

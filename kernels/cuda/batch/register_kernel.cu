@@ -10,9 +10,13 @@ namespace {
 template <int Size>
 constexpr int kRegisterBlock = Size > kSmallestBatchBlock ? Size : kSmallestBatchBlock;
 
+/// Left to itself, ptxas spills the smallest kernel to gain a few warps. This gives that one 128 registers.
+template <int Size>
+constexpr int kLeastBlocks = Size == kSmallestTeam ? 8 : 0;
+
 /// A team owns one problem. A thread owns a column, and the variables of that column and of one row.
 template <int Size>
-__global__ void __launch_bounds__(kRegisterBlock<Size>)
+__global__ void __launch_bounds__(kRegisterBlock<Size>, kLeastBlocks<Size>)
     register_batch_kernel(const __grid_constant__ rules::BatchJob job) {
   const SizedTeam<Size> team;
   const auto own = static_cast<int>(threadIdx.x / Size);

@@ -21,7 +21,10 @@ class RegisterTableau {
   template <class EntryOf>
   __device__ void load(EntryOf entry_of) {
     DENSELP_UNROLL_ON_DEVICE
-    for (int i = 0; i < Size; ++i) column_[i] = entry_of(i);
+    for (int i = 0; i < Size; ++i) {
+      column_[i] = entry_of(i);
+      if (Size > 64 && i % 32 == 31) __syncwarp();  // Or ptxas starts more loads than it has registers for.
+    }
   }
 
   __device__ void write_column(ByRow& to) const {

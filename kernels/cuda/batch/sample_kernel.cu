@@ -4,7 +4,7 @@ namespace denselp::cuda {
 namespace {
 
 /// A block owns one bucket of one share of the problems.
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 1)
     sample_kernel(const __grid_constant__ BatchView batch, rules::Rank* drawn) {
   const auto bucket = static_cast<int>(blockIdx.x % rules::kSampleBuckets);
   rules::Rank lowest;
