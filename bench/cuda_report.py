@@ -51,8 +51,9 @@ def print_resources() -> None:
     print("|---" * (len(GPUS) + 2) + "|")
     for name in sorted(found[GPUS[0]]):
         each = {gpu: kernels[name] for gpu, kernels in found.items()}
+        launch = launch_of(name)
         cells = [
-            f"{kernel.registers}, {kernel.occupancy(gpu.warps_per_processor, gpu.shared_kib << 10, launch_of(name)):.0%}"
+            f"{kernel.registers}, {kernel.occupancy(gpu.warps_per_processor, gpu.shared_kib << 10, launch):.0%}"
             for gpu, kernel in each.items()
         ]
         print(f"| `{name}` | {' | '.join(cells)} | {sum(kernel.spilled_bytes for kernel in each.values())} |")

@@ -1,5 +1,6 @@
 """A batch on a local Dask cluster against one local core, from the caller's memory and from the workers' own blocks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import dask.array as da
@@ -28,7 +29,7 @@ def compare(client: Any, count: int, size: int) -> None:
 
     lazy = da.map_blocks(block_at, chunks=((count // BLOCKS,) * BLOCKS, size, size), meta=np.empty((0, 0, 0)))
     arrays, one_core = held(), {"threads": 1, "backend": "cpu"}
-    ways = {
+    ways: dict[str, Callable[[], Any]] = {
         "one core": lambda: solve(denselp.linprog_batch, arrays, options=one_core),
         "cluster": lambda: solve(denselp.distributed.linprog_batch, arrays, client=client),
         "one core, with loading": lambda: solve(denselp.linprog_batch, held(), options=one_core),

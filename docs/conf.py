@@ -25,6 +25,7 @@ html_show_copyright = html_copy_source = False
 
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # NumPy's types would fill the page.
 autodoc_mock_imports = ["torch", "array_api_compat.torch"]
 breathe_projects = {"denselp": str(DOXYGEN / "xml")}
 breathe_default_project = "denselp"
@@ -52,6 +53,11 @@ def _add_contents(_: Any, page: str, source: list[str]) -> None:
         source[0] += "\n".join(["\n```{toctree}", ":hidden:", *pages, "```\n"])
 
 
+def _drop_field_numbers(*event: Any) -> None:
+    """A NamedTuple documents each field by its position."""
+    event[-1][:] = [line for line in event[-1] if not line.startswith("Alias for field number")]
+
+
 def _add_index(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copy(app.outdir / "README.html", app.outdir / "index.html")
@@ -60,4 +66,5 @@ def _add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("builder-inited", _run_doxygen)
     app.connect("source-read", _add_contents)
+    app.connect("autodoc-process-docstring", _drop_field_numbers)
     app.connect("build-finished", _add_index)

@@ -47,6 +47,7 @@ for limit in limits:
     means.append(result.objective)
     np.testing.assert_allclose(cvar(result.values[:ASSETS]), limit, rtol=1e-7)
 
+assert result.solved is not None
 print(f"the frontier rises from {means[0]:.3%} to {means[-1]:.3%} a day, on a {result.solved.tableau} tableau")
 assert (np.diff(means) > 0).all() and (np.diff(means, 2) < 1e-12).all()  # An optimum is concave in a side.
 

@@ -80,12 +80,13 @@ np.testing.assert_allclose(x, expected.x, atol=1e-6)
 
 if sys.argv[1:]:
     import matplotlib.pyplot as plt
+    from matplotlib.patches import Circle
 
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot(aspect="equal")
     grid = np.array(np.meshgrid(np.linspace(-1.5, 1.7, 50), np.linspace(-0.6, 1.3, 40)))
     axes.contour(*grid, f(grid), np.geomspace(0.2, 20, 8), colors="silver", linewidths=0.7)
     for centre, size in zip(CENTRES, RADII, strict=True):
-        axes.add_patch(plt.Circle(centre, size, alpha=0.15))
+        axes.add_patch(Circle(centre, size, alpha=0.15))
     axes.plot(*np.transpose(path), ".-", color="C1", label="linear programs")
     axes.plot(*x, "k*", markersize=11, label="after Newton's method")
     axes.set(xlim=(-1.5, 1.7), ylim=(-0.6, 1.3))

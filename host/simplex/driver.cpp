@@ -28,6 +28,17 @@ std::int64_t plenty_of_iterations(Pricing pricing, std::int64_t variables) {
   return pricing == Pricing::kSteepestEdge ? 1000 + 200 * variables : 2'000'000 + 1000 * variables;
 }
 
+/// Shifts the cost of each variable whose reduced cost has the wrong sign, until that is negated. Flipping such a
+/// variable would spoil a point that is nearly feasible, and a shift to zero would leave hundreds of ties in the ratio
+/// test. From a guessed basis of a coupled model, either takes several times the pivots.
+void reflect_wrong_prices(const rules::TableauView& in_host_memory) {
+  for (int j = 0; j < in_host_memory.columns.count; ++j) {
+    const rules::Slot slot(in_host_memory, in_host_memory.columns, false, j);
+    const bool is_free = std::isinf(slot.lower) && std::isinf(slot.upper);
+    if (slot.gain() != 0) rules::shift_cost(slot, -slot.reduced_cost() * (is_free ? 1 : 2));
+  }
+}
+
 }  // namespace
 
 Method choose_method(const rules::Tally& start) {
@@ -104,6 +115,7 @@ std::optional<Status> Simplex::dual(bool shifts_costs) {
     if (stop) return stop;
     moved = true;
   }
+  if (shifts_costs && engine_.form() == TableauForm::kFactored) reflect_wrong_prices(view_);
   if (update(VariableUpdate::kMakeDualFeasible).dual_infeasible > 0 || moved) recompute(Axis::kRows);
   for (;;) {
     const std::int64_t before = state_.iterations;

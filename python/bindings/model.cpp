@@ -155,7 +155,8 @@ io::FileModel to_model(const nb::dict& fields) {
 }
 
 nb::dict from_model(io::FileModel file) {
-  auto& [model, sparse] = file;
+  Model model = std::move(file.model);
+  std::optional<SparseMatrix> sparse = std::move(file.sparse);
   nb::dict fields;
   fields["matrix"] = to_array(std::move(model.matrix));
   if (sparse) {

@@ -99,7 +99,7 @@ def engine_inputs(arrays: Mapping[str, Any], count: int, place: Host) -> dict[st
     nothing = np.empty((0, arrays["c"].shape[-1]))
     blocks = [arrays["A" + kind] for kind in kinds]
     if any(is_sparse_matrix(block) for block in blocks):
-        matrix = stack(blocks, "the matrix")
+        matrix: Any = stack(blocks, "the matrix")
     else:
         matrix = _join(place.xp, [shared_part(block) for block in blocks], 2, count) if kinds else nothing
     if isinstance(matrix, np.ndarray) and matrix.strides[-2] == 0:  # The engine takes that for a forgotten stride.

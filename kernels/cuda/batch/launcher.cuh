@@ -18,10 +18,10 @@ struct LaunchBudget {
   explicit LaunchBudget(const rules::BatchJob& job) {
     constexpr double kUpdatesPerLaunch = 4e10;  // Under a second for a card with slow doubles.
     constexpr std::int64_t kTimesTypical = 4;
-    constexpr int kMostFlips = 1000;  // The primal simplex spends an iteration on each.
+    constexpr int kMostExtra = 1000;  // The primal simplex spends an iteration on each flip and each violated row.
     constexpr double kSiftingRounds = 8;
     const auto [shorter, longer] = std::minmax(job.batch.rows, job.batch.columns);
-    iterations = kTimesTypical * (2 * shorter + 16) + std::min(job.batch.columns, kMostFlips);
+    iterations = kTimesTypical * (2 * shorter + 16) + std::min(longer, kMostExtra);
     const double worked = (shorter + 16.0) * ((job.sifts ? kLargestWorkingSet : longer) + 16.0);
     const double priced = job.sifts ? kSiftingRounds * (shorter + 16.0) * longer : 0;
     problems = 1 + static_cast<std::int64_t>(kUpdatesPerLaunch / (static_cast<double>(iterations) * worked + priced));

@@ -99,7 +99,7 @@ class RegisterTableau {
         }
       }
       DENSELP_UNROLL_ON_DEVICE
-      for (int distance = kGroup; distance < Size && distance < kWarpSize; distance *= 2)
+      for (int distance = kGroup; distance < Size / kWarps; distance *= 2)
         terms[0] = combine(terms[0], team.shuffled(terms[0], distance));
       if (kWarps == 1 && lane / kGroup == first / kGroup) own = terms[0];
       if (kWarps > 1 && lane < kGroup) partials[warp_in_block()][first + lane] = terms[0];

@@ -28,8 +28,8 @@ class BlockSifter {
   /// Returns whether it has written a result.
   __device__ bool run() {
     for (int index = team_.rank(); index < shape_.vectors; index += kBlockSize) set_.taken[index] = false;
-    int first =
-        team_.rank() + kBlockSize * static_cast<int>(rules::scatter(team_.rank(), 0) * (shape_.vectors / kBlockSize));
+    const int strides = shape_.vectors / kBlockSize;
+    int first = team_.rank() + kBlockSize * static_cast<int>(rules::scatter(team_.rank(), 0) * strides);
     for (int index = team_.rank(); index < shape_.vectors; index += kBlockSize)
       first = vectors_.is_required(index) ? index : first;
     int size = take_offers(0, first);

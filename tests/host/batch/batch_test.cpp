@@ -267,7 +267,7 @@ TEST_CASE("The GPU solves batches in each placement, in chunks, on two devices",
     problems.require_right(result);
     REQUIRE(summary.solved_again <= count / 6);
     REQUIRE(summary.warnings.size() == (summary.solved_again > 0 ? 1 : 0));
-    REQUIRE(emulator::counters().launches == 2 * 7);
+    REQUIRE(emulator::counters().launches == (team_size < 256 ? 2 : 1) * 7);  // The dual simplex has no single try.
     REQUIRE(emulator::counters().devices_used.size() == 2);
     emulator::release_kept();
     REQUIRE(emulator::counters().live_resources == 0);
