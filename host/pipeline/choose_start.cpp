@@ -27,6 +27,19 @@ std::optional<Result> within(std::int64_t pivots, Limits& limits, Attempt attemp
   return result;
 }
 
+/// Along a chain of blocks, one basic variable too many in a block and one too few further on make the values between
+/// them grow exponentially, and the simplex cannot recover from that.
+bool has_moderate_vertex(const Problem& problem, const Basis& basis, Limits& limits) {
+  constexpr int kFewestRows = 5000;  // A shorter chain cannot grow far, and the test costs a factorisation.
+  constexpr double kLargestValue = 1e12;
+  if (problem.rows() < kFewestRows) return true;
+  const std::unique_ptr<Session> session = session_at(problem, basis, limits);
+  if (!session) return true;
+  const rules::VariableSet& basic = session->problem().tableau.view().rows;
+  return std::all_of(basic.value, basic.value + basic.count,
+                     [](double value) { return std::abs(value) < kLargestValue; });
+}
+
 std::optional<Result> start_first_order(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   // A structured matrix often has a small basic block, which the simplex reaches sooner than the steps would. It gets
   // about as many pivots as they would cost.
@@ -43,7 +56,9 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
   };
   std::optional<first_order::Guess> guess;
   try {
-    guess = first_order::guess_basis(problem, limits, rules_out_steps);
+    guess = first_order::guess_basis(problem, limits, rules_out_steps, [&](const first_order::Guess& one) {
+      return has_moderate_vertex(problem, one.basis, limits);
+    });
   } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the simplex meets the same lack, if it matters.
   }
   if (early) return early;

@@ -88,35 +88,45 @@ Outlook judge_for_stored(const Problem& problem, const Halpern& halpern, const G
 /// On a factored tableau a pivot costs about what a step does, since both read the nonzeros twice, and one LU installs
 /// any guess. So the steps end when they have cost as much as the pivots that are left.
 Outlook judge_for_factored(const Halpern& halpern, const Guess& guess, const std::optional<Guess>& earlier,
-                           bool optional) {
+                           bool optional, int patience) {
   constexpr int kMostSteps = 3000;
   constexpr int kStepsToSetOff = 150;  // A chain of rows passes a change on by one link in each step.
   // Only a few of the wrong variables change between two looks.
   constexpr int kPivotsPerUnsettled = 70;
   if (optional && halpern.steps() >= kStepsToSetOff && !converges(halpern)) return Outlook::kGiveUp;
-  const bool settled = earlier && kPivotsPerUnsettled * guess.unsettled <= halpern.steps();
-  return settled || halpern.steps() >= kMostSteps ? Outlook::kFinish : Outlook::kGoOn;
+  const bool settled = earlier && patience * kPivotsPerUnsettled * guess.unsettled <= halpern.steps();
+  return settled || halpern.steps() >= patience * kMostSteps ? Outlook::kFinish : Outlook::kGoOn;
 }
 
-std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limits& limits) {
+std::optional<Guess> iterate(const Problem& problem, PackedProblem& packed, Limits& limits,
+                             const std::function<bool(const Guess&)>& is_usable) {
   const bool factored = cpu::is_factored(*problem.matrix, limits.options().tableau);
   const bool optional = limits.options().start == Start::kAuto;
   const int steps_per_look = factored ? kStepsPerFactoredLook : kStepsPerStoredLook;
   const InStage stage(Stage::kFirstOrder);
   Halpern halpern(packed, norm_bound(packed));
   std::optional<Guess> guess;
+  // Each guess that cannot be used doubles the steps at least, and makes the next one settle further.
+  constexpr int kMostPatience = 16;
+  int patience = 1;
+  int first_look = kFirstLook;
   for (Outlook outlook = Outlook::kGoOn; outlook != Outlook::kFinish;) {
     halpern.advance();
     limits.first_order_steps += rules::kFirstOrderBurst;
     if (limits.should_stop() || !std::isfinite(halpern.residual())) return std::nullopt;
     if (limits.progress_is_due())
       limits.report({.iterations = limits.iterations(), .objective = NAN, .infeasibility = halpern.residual()});
-    if (halpern.steps() < kFirstLook || halpern.steps() % steps_per_look != 0) continue;
+    if (halpern.steps() < first_look || halpern.steps() % steps_per_look != 0) continue;
     const std::optional<Guess> earlier = std::exchange(guess, rank(problem.model, packed.view));
     if (earlier) guess->unsettled = exchanges_between(earlier->basis, guess->basis);
-    outlook = factored ? judge_for_factored(halpern, *guess, earlier, optional)
+    outlook = factored ? judge_for_factored(halpern, *guess, earlier, optional, patience)
                        : judge_for_stored(problem, halpern, *guess, earlier, optional);
     if (outlook == Outlook::kGiveUp) return std::nullopt;
+    if (outlook == Outlook::kFinish && factored && optional && !is_usable(*guess)) {
+      if ((patience *= 4) > kMostPatience) return std::nullopt;
+      outlook = Outlook::kGoOn;
+      first_look = 2 * halpern.steps();
+    }
   }
   return guess;
 }
@@ -145,7 +155,8 @@ bool is_wanted(const Problem& problem, const Options& options) {
 }
 
 std::optional<Guess> guess_basis(const Problem& problem, Limits& limits,
-                                 const std::function<bool(const Spectrum&)>& rules_out) {
+                                 const std::function<bool(const Spectrum&)>& rules_out,
+                                 const std::function<bool(const Guess&)>& is_usable) {
   const Options& options = limits.options();
   const bool optional = options.start == Start::kAuto && !cpu::is_factored(*problem.matrix, options.tableau);
   if ((optional && rules_out(examine_sample(problem))) || limits.should_stop()) return std::nullopt;
@@ -153,9 +164,9 @@ std::optional<Guess> guess_basis(const Problem& problem, Limits& limits,
   if (limits.should_stop()) return std::nullopt;
   const Spectrum spectrum = examine(packed);
   if ((optional && rules_out(spectrum)) || limits.should_stop()) return std::nullopt;
-  if (spectrum.directions.rank == 0) return iterate(problem, packed, limits);
+  if (spectrum.directions.rank == 0) return iterate(problem, packed, limits, is_usable);
   PackedProblem deflated(problem, spectrum.directions, &packed);
-  return iterate(problem, deflated, limits);
+  return iterate(problem, deflated, limits, is_usable);
 }
 
 }  // namespace denselp::first_order

@@ -27,8 +27,10 @@ struct Guess {
 bool is_wanted(const Problem& problem, const Options& options);
 
 /// Nothing if a limit stops the steps. Under Start::kAuto, also nothing if they do not converge to a vertex, or if the
-/// spectrum of a sample or of the whole matrix `rules_out` trying them.
-std::optional<Guess> guess_basis(const Problem& problem, Limits& limits,
-                                 const std::function<bool(const Spectrum&)>& rules_out);
+/// spectrum of a sample or of the whole matrix `rules_out` trying them. For a factored tableau the steps go on from a
+/// guess that `is_usable` refuses.
+std::optional<Guess> guess_basis(
+    const Problem& problem, Limits& limits, const std::function<bool(const Spectrum&)>& rules_out,
+    const std::function<bool(const Guess&)>& is_usable = [](const Guess&) { return true; });
 
 }  // namespace denselp::first_order
