@@ -57,6 +57,7 @@ def change_costs(path: str) -> None:
         peer.changeColsCost(len(columns), columns, costs)
         peer.run()
         ours, theirs = ours + run.seconds, theirs + time.perf_counter() - started
+        require(peer.getModelStatus() == highspy.HighsModelStatus.kOptimal, f"{path} has lost its optimum")
         require(run.agrees(Run(0, peer.getObjectiveValue())), path)
     print(f"{path.split('/')[-1]}: denselp {ours:.3f} s, highspy {theirs:.3f} s, {theirs / ours:.2f} x")
 

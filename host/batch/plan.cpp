@@ -138,13 +138,16 @@ bool cores_prefer_alone(const BatchView& batch, LongMembers members) {
   // its pivots is a pass that sifting would save.
   constexpr int kMostRowsForFlips = 30;
   constexpr int kMostViolated = 200;
+  constexpr int kMostViolatedWhenTall = 10;
   constexpr int kMostColumnsWhenTall = 8;
   const bool shares_costs = batch.cost.problem_stride == 0;
   if (batch.count == 0 || (starts_warm(batch) && (shares_costs || members.boxed == 0))) return false;
   if (members.boxed > 0) return batch.rows > kMostRowsForFlips && members.boxed > kMostViolated;
   if (batch.rows <= std::max(batch.columns, kMostViolated)) return false;
-  return (is_long_and_thin(batch.rows, batch.columns) && batch.columns > kMostColumnsWhenTall) ||
-         violated_at_rest(member_of(batch, draw_sample(batch, 1).front())) > std::max(kMostViolated, 2 * batch.columns);
+  const bool sifts_alone = is_long_and_thin(batch.rows, batch.columns);
+  const int most_violated = std::max(sifts_alone ? kMostViolatedWhenTall : kMostViolated, 2 * batch.columns);
+  return (sifts_alone && batch.columns > kMostColumnsWhenTall) ||
+         violated_at_rest(member_of(batch, draw_sample(batch, 1).front())) > most_violated;
 }
 
 void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend, LongMembers members) {

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +18,8 @@ from .model import Model, from_fields, to_fields
 from .results import Basis, Ranging, Result, to_result
 
 Indices = int | slice | ArrayLike
+
+_LARGEST_MADE_DENSE = 1_000_000  # Entries. A larger sparse model of a batch is solved apart, as it is.
 
 
 def _shown(result: Result, options: _core.Options) -> Result:
@@ -47,10 +50,23 @@ def solve_batch(models: Iterable[Model], **options: Any) -> list[Result]:
     """
     parsed = parse(options)
     given = [to_fields(model) for model in models]
-    for fields in given:
-        if isinstance(fields["matrix"], Compressed):
-            fields["matrix"] = fields["matrix"].to_scipy().toarray(order="C")
+    deadline, apart = time.monotonic() + parsed.time_limit, {}
+    for k, fields in enumerate(given):
+        if isinstance(matrix := fields["matrix"], Compressed):
+            if math.prod(matrix.shape) > _LARGEST_MADE_DENSE:
+                apart[k] = matrix
+            # Without its matrix a model is invalid, and that result stands if it proves to be so with it.
+            fields["matrix"] = np.empty((0, 0)) if k in apart else matrix.to_scipy().toarray(order="C")
     records, raised = _core.solve_models(given, parsed)
+    for k, matrix in apart.items():
+        parsed.time_limit = 0 if raised else max(0, deadline - time.monotonic())
+        try:
+            records[k], own = _core.solve(given[k] | {"matrix": matrix}, parsed)
+        except _core.InputError as error:
+            records[k]["warnings"] = [str(error)]
+        else:
+            records[k]["status"] = "interrupted" if raised else records[k]["status"]
+            raised = raised or own
     pass_on(f"model {k}: {note}" for k, fields in enumerate(records) for note in fields.pop("warnings"))
     results = carrying(raised, [to_result(fields) for fields in records])
     if parsed.disp:

@@ -43,9 +43,7 @@ def test_a_failed_postsolve_goes_on_factored():
     """Presolve shifts x[0] by its distant bound, and the digits that this loses fail the check."""
     matrix = sp.diags_array([1.0, -1.0], offsets=[0, 1], shape=(N - 1, N))
     lower = np.r_[-1e15, np.zeros(N - 1)]
-    result = denselp.linprog(
-        -np.eye(1, N)[0], matrix, np.full(N - 1, 0.1), bounds=np.c_[lower, np.full(N, 0.7)] + [0, 0]
-    )
+    result = denselp.linprog(-np.eye(1, N)[0], matrix, np.full(N - 1, 0.1), bounds=np.c_[lower, np.full(N, 0.7)])
     assert result.fun == pytest.approx(-0.7, abs=1e-9)
 
 
@@ -55,6 +53,15 @@ def test_its_conflict_is_found():
     model = denselp.Model(matrix, np.zeros(N), column_lower=lower, column_upper=upper, row_upper=1)
     conflict = denselp.find_conflict(model, denselp.solve(model), irreducible=True)
     assert (len(conflict.members), conflict.irreducible) == (5, True)
+
+
+def test_it_stays_apart_in_a_list_of_models(chain):
+    spoilt = pickle.loads(pickle.dumps(chain))
+    spoilt.cost[3] = np.nan
+    with pytest.warns(RuntimeWarning, match="model 2: .*cost"):
+        results = denselp.solve_batch([denselp.Model([[1]], [-1], row_upper=2), chain, spoilt])
+    assert [result.status for result in results] == ["optimal", "optimal", "invalid_input"]
+    assert [result.objective for result in results[:2]] == pytest.approx([-2, -7])
 
 
 def test_a_batch_shares_it():
