@@ -1,9 +1,9 @@
 """A batch on a local Dask cluster against one local core, from the caller's memory and from the workers' own blocks."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
-import dask.array as da
 import numpy as np
 from common import median_seconds, require
 
@@ -11,6 +11,8 @@ import denselp
 import denselp.distributed
 
 BLOCKS = 16
+# Dask looks for a package of this name, and would find the benchmark beside this one.
+sys.modules["sparse"] = None  # type: ignore[assignment]
 
 
 def matrices(block: int, count: int, size: int) -> np.ndarray:
@@ -18,6 +20,8 @@ def matrices(block: int, count: int, size: int) -> np.ndarray:
 
 
 def compare(client: Any, count: int, size: int) -> None:
+    import dask.array as da
+
     def block_at(block_id: tuple[int, ...]) -> np.ndarray:
         return matrices(block_id[0], count, size)
 

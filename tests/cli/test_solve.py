@@ -67,6 +67,8 @@ def test_a_model_too_large_for_memory_is_refused():
         "-",
         "--presolve",
         "off",
+        "--tableau",
+        "stored",
         input=text.encode(),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9)),
     )
