@@ -42,7 +42,7 @@ if(DENSELP_TESTS)
 
   add_library(families MODULE ../bench/drivers/families_module.cpp)
   set_target_properties(families PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python)
-  target_link_libraries(families PRIVATE nanobind-static denselp_bench denselp_static)
+  target_link_libraries(families PRIVATE nanobind-static denselp_bench denselp_static ${GLPK})
   nanobind_extension(families)
 endif()
 if(SKBUILD)

@@ -1,15 +1,14 @@
 // denselp-bench-batch [memory COUNT]: batches on the CPU engine against GLPK, called for one problem after another.
 #include <fmt/core.h>
-#include <glpk.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
-#include <memory>
 #include <numeric>
 
 #include "batch/batch_job.hpp"
 #include "batch/plan.hpp"
+#include "bench/drivers/glpk_loop.hpp"
 #include "bench/families.hpp"
 #include "cpu/batch/batch.hpp"
 #include "model/limits.hpp"
@@ -17,59 +16,27 @@
 namespace denselp::bench {
 namespace {
 
-/// Microseconds a problem: the median of five runs.
-template <class Run>
-double time_each(std::int64_t count, Run run) {
-  std::array<double, 5> times = {};
-  for (double& time : times) {
-    const Stopwatch clock;
-    run();
-    time = 1e6 * clock.seconds() / static_cast<double>(count);
+/// Microseconds a problem for each of several runs, which take turns so that a noisy spell slows them alike.
+template <class... Runs>
+std::array<double, sizeof...(Runs)> time_in_turn(std::int64_t count, Runs... runs) {
+  constexpr int kRounds = 9;
+  std::array<std::array<double, kRounds>, sizeof...(Runs)> times = {};
+  for (int round = 0; round < kRounds; ++round) {
+    std::size_t next = 0;
+    const auto time = [&](auto& run) {
+      const Stopwatch clock;
+      run();
+      times[next++][round] = 1e6 * clock.seconds() / static_cast<double>(count);
+    };
+    (time(runs), ...);
   }
-  std::sort(times.begin(), times.end());
-  return times[2];
+  std::array<double, sizeof...(Runs)> medians = {};
+  std::ranges::transform(times, medians.begin(), [](auto each) {
+    std::ranges::sort(each);
+    return each[kRounds / 2];
+  });
+  return medians;
 }
-
-/// Maximises over rows with upper bounds, and columns that are non-negative or free.
-class Glpk {
- public:
-  explicit Glpk(const BatchView& batch) : batch_(batch), indices_(batch.columns + 1), row_(batch.columns + 1) {
-    std::iota(indices_.begin(), indices_.end(), 0);
-    glp_init_smcp(&settings_);
-    settings_.msg_lev = GLP_MSG_OFF;
-  }
-
-  /// If only the costs differ, it keeps its model and its basis.
-  double solve(std::int64_t k) {
-    if (!lp_ || !shares_matrix(batch_)) build(k);
-    for (int j = 0; j < batch_.columns; ++j)
-      glp_set_obj_coef(lp_.get(), j + 1, batch_.cost.data[k * batch_.cost.problem_stride + j]);
-    glp_simplex(lp_.get(), &settings_);
-    return glp_get_status(lp_.get()) == GLP_OPT ? glp_get_obj_val(lp_.get()) : NAN;
-  }
-
- private:
-  void build(std::int64_t k) {
-    lp_.reset(glp_create_prob());
-    glp_set_obj_dir(lp_.get(), GLP_MAX);
-    glp_add_rows(lp_.get(), batch_.rows);
-    glp_add_cols(lp_.get(), batch_.columns);
-    for (int j = 0; j < batch_.columns; ++j)
-      glp_set_col_bnds(lp_.get(), j + 1, batch_.column_lower.data[j] == 0 ? GLP_LO : GLP_FR, 0, 0);
-    for (int i = 0; i < batch_.rows; ++i) {
-      std::copy_n(batch_.matrix.data + k * batch_.matrix.problem_stride + i * batch_.matrix.row_stride, batch_.columns,
-                  row_.begin() + 1);
-      glp_set_mat_row(lp_.get(), i + 1, batch_.columns, indices_.data(), row_.data());
-      glp_set_row_bnds(lp_.get(), i + 1, GLP_UP, 0, batch_.row_upper.data[k * batch_.row_upper.problem_stride + i]);
-    }
-  }
-
-  const BatchView& batch_;
-  std::unique_ptr<glp_prob, decltype(&glp_delete_prob)> lp_{nullptr, glp_delete_prob};
-  glp_smcp settings_ = {};
-  std::vector<int> indices_;
-  std::vector<double> row_;
-};
 
 BatchOptions on_threads(int threads) {
   BatchOptions options;
@@ -85,15 +52,17 @@ double packing_over_memcpy(const rules::BatchJob& job) {
   const Buffer staging(PackedBatch(job, chunk, PackedBatch::Form::kAsGiven).bytes);
   const PackedBatch packed(job, chunk, PackedBatch::Form::kAsGiven, staging.as<char>());
   const std::vector<char> source(4 * packed.input_bytes, 1);
-  const auto over_chunks = [&](auto copy) {
-    return time_each(count, [&] {
+  const auto over_chunks = [](auto copy) {
+    return [copy] {
       for (std::int64_t part = 0; part < 4; ++part) copy(part);
-    });
+    };
   };
-  return over_chunks([&](std::int64_t part) { packed.take(job.batch, part * chunk, chunk, 0, false); }) /
-         over_chunks([&](std::int64_t part) {
-           std::copy_n(&source[part * packed.input_bytes], packed.input_bytes, staging.as<char>());
-         });
+  const auto [packing, copying] = time_in_turn(
+      count, over_chunks([&](std::int64_t part) { packed.take(job.batch, part * chunk, chunk, 0, false); }),
+      over_chunks([&](std::int64_t part) {
+        std::copy_n(&source[part * packed.input_bytes], packed.input_bytes, staging.as<char>());
+      }));
+  return packing / copying;
 }
 
 /// The same for a batch that has each array in one piece, as NumPy users pass it.
@@ -108,30 +77,34 @@ double contiguous_packing_over_memcpy(rules::BatchJob job) {
 bool compare(const std::string& name, const BatchView& batch) {
   BatchResult result(batch.count, batch.rows, batch.columns);
   const auto in_layout = [&](cpu::BatchLayout layout) {
-    return time_each(batch.count, [&] {
+    return [&, layout] {
       rules::BatchJob job = make_batch_job(batch, result.output(), {});
       job.tries_single = true;
       cpu::solve_batch(
           job, 1, 0, [](auto...) { return true; }, layout);
-    });
+    };
   };
-  const bool fits_lanes = std::max(batch.rows, batch.columns) <= cpu::kLargestAcrossProblems;
-  const std::string layouts =
-      fits_lanes ? fmt::format("; along rows {:.2f}, across problems {:.2f}", in_layout(cpu::BatchLayout::kAlongRows),
-                               in_layout(cpu::BatchLayout::kAcrossProblems))
-                 : "";
-  const double two = time_each(batch.count, [&] { solve_batch(batch, result.output(), on_threads(2)); });
-  const double one = time_each(batch.count, [&] { solve_batch(batch, result.output(), on_threads(1)); });
-  const std::int64_t sample = batch.count / 20;
+  std::string layouts;
+  if (std::max(batch.rows, batch.columns) <= cpu::kLargestAcrossProblems) {
+    const auto [along, across] = time_in_turn(batch.count, in_layout(cpu::BatchLayout::kAlongRows),
+                                              in_layout(cpu::BatchLayout::kAcrossProblems));
+    layouts = fmt::format("; along rows {:.2f}, across problems {:.2f}", along, across);
+  }
+  constexpr int kPeerShare = 20;  // GLPK solves one in this many.
   bool agree = true;
-  Glpk glpk(batch);
-  const double peer = time_each(sample, [&] {
-    for (std::int64_t k = 0; k < sample; ++k) {
-      const double objective = glpk.solve(k);
-      agree = agree && result.status[k] == Status::kOptimal &&
-              std::abs(objective - result.objective[k]) <= 1e-7 * std::max(1.0, std::abs(objective));
-    }
-  });
+  GlpkLoop glpk(batch);
+  const auto [two, one, sampled] = time_in_turn(
+      batch.count, [&] { solve_batch(batch, result.output(), on_threads(2)); },
+      [&] { solve_batch(batch, result.output(), on_threads(1)); },
+      [&] {
+        for (std::int64_t k = 0; k < batch.count / kPeerShare; ++k) {
+          const double objective = glpk.solve(k);
+          agree = agree && result.status[k] == Status::kOptimal &&
+                  std::abs(objective - result.objective[k]) <= 1e-7 * std::max(1.0, std::abs(objective));
+        }
+      });
+  const std::int64_t sample = batch.count / kPeerShare;
+  const double peer = sampled * static_cast<double>(batch.count) / static_cast<double>(sample);
   const rules::BatchJob job = make_batch_job(batch, result.output(), {});
   const double pivots =
       std::accumulate(result.iterations.begin(), result.iterations.end(), 0.0) / static_cast<double>(batch.count);
