@@ -7,11 +7,14 @@
 #include <cstring>
 
 // Rules are always inlined: the CPU kernels are compiled once for each instruction set, and the linker must not be
-// left to choose among the copies.
+// left to choose among the copies. The exception is a long step of a template over a team, whose type gives each copy a
+// name of its own. On the CPU it is a function by itself, which compiles several times faster than one huge function.
 #ifdef __CUDACC__
 #define DENSELP_RULE __host__ __device__ __forceinline__
+#define DENSELP_STEP DENSELP_RULE
 #else
 #define DENSELP_RULE inline __attribute__((always_inline))
+#define DENSELP_STEP __attribute__((noinline))
 #endif
 
 namespace denselp::rules {

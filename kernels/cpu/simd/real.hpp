@@ -49,6 +49,14 @@ DENSELP_RULE int count(Mask mask) { return static_cast<int>(hn::CountTrue(Tag(),
 DENSELP_RULE Real where(Mask mask, Real if_true, Real if_false) {
   return hn::IfThenElse(mask.raw, if_true.raw, if_false.raw);
 }
+/// Only AVX-512's masked store is quicker than a load, a blend and a store.
+DENSELP_RULE void assign_where(Mask mask, Real value, Real& to) {
+  if constexpr (kLanes < 8) {
+    to = where(mask, value, to);
+  } else {
+    hn::BlendedStore(value.raw, mask.raw, Tag(), reinterpret_cast<double*>(&to));
+  }
+}
 DENSELP_RULE Real absolute(Real a) { return hn::Abs(a.raw); }
 DENSELP_RULE Real larger(Real a, Real b) { return hn::Max(a.raw, b.raw); }
 DENSELP_RULE Real smaller(Real a, Real b) { return hn::Min(a.raw, b.raw); }

@@ -198,7 +198,7 @@ class SingleAnswer {
   }
 
   /// An entry under the share `noise` of the largest becomes zero. Returns whether it converged.
-  DENSELP_RULE bool refine_values(double size, double noise) const {
+  DENSELP_STEP bool refine_values(double size, double noise) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
     double* const x = tableau_.x;
@@ -243,7 +243,7 @@ class SingleAnswer {
   }
 
   /// The same for y. A `cost_scale` of 0 leaves the costs out.
-  DENSELP_RULE bool refine_multipliers(double size, double noise, double cost_scale) const {
+  DENSELP_STEP bool refine_multipliers(double size, double noise, double cost_scale) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
     const double sign = cost_scale == 0 ? 0 : job_.batch.sense == Sense::kMaximize ? -1 : 1;

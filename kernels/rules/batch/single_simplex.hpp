@@ -53,7 +53,7 @@ class SingleSimplex {
 
   /// Scales the rows and then the columns by their largest entries, and sets the weights. Returns whether every factor
   /// is moderate.
-  DENSELP_RULE bool load_matrix(std::int64_t problem) const {
+  DENSELP_STEP bool load_matrix(std::int64_t problem) const {
     float* const body = tableau_.body;
     double* const row_scale = tableau_.row_scale;
     const int stride = tableau_.stride;
@@ -83,8 +83,7 @@ class SingleSimplex {
             [&](Real entries, int j) { team_.store_rounded(entries * row_scale[i], body + i * stride + j); });
     }
     weigh_columns();
-    // A column this long has an entry that is large enough.
-    const double long_enough = 1 + m_ / (kWellScaled * kWellScaled);
+    const double long_enough = weight_of_long_column(m_);
     Single short_columns = 0.0;
     for (int j = team_.first(); j < n; j += team_.single_step()) {
       const auto is_short =
@@ -94,7 +93,7 @@ class SingleSimplex {
     return team_.max(short_columns) == 0 || scale_columns(problem);
   }
 
-  DENSELP_RULE bool scale_columns(std::int64_t problem) const {
+  DENSELP_STEP bool scale_columns(std::int64_t problem) const {
     Real widest = 1.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const auto entries = [&](int i) { return read_row(team_, job_, problem, i, j) * tableau_.row_scale[i]; };
@@ -112,7 +111,7 @@ class SingleSimplex {
   }
 
   /// An elimination with a pivot column of zeros only computes the weights.
-  DENSELP_RULE void weigh_columns() const {
+  DENSELP_STEP void weigh_columns() const {
     float* const u = tableau_.rows.pivot_vector;
     float* const v = tableau_.columns.pivot_vector;
     for (int i = team_.first(); i < m_; i += team_.single_step()) team_.store(Single(0.0), u + i);
@@ -122,7 +121,7 @@ class SingleSimplex {
   }
 
   /// Sets the bounds and the starting point. Returns the number of artificial variables.
-  DENSELP_RULE int start() const {
+  DENSELP_STEP int start() const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
     const int m = m_;
@@ -214,24 +213,18 @@ class SingleSimplex {
   /// and addresses would take as long as the arithmetic, so those strides have code of their own.
   DENSELP_RULE Event run_phase(bool phase_one, int& artificials, SingleOutcome& outcome) const {
     if constexpr (Team::kSingleWidth >= 8) {
-      if (tableau_.stride == 16) return iterate_apart<16>(phase_one, artificials, outcome);
-      if (tableau_.stride == 32) return iterate_apart<32>(phase_one, artificials, outcome);
-      if (tableau_.stride == 48) return iterate_apart<48>(phase_one, artificials, outcome);
-      if (tableau_.stride == 64) return iterate_apart<64>(phase_one, artificials, outcome);
+      if (tableau_.stride == 16) return iterate<16>(phase_one, artificials, outcome);
+      if (tableau_.stride == 32) return iterate<32>(phase_one, artificials, outcome);
+      if (tableau_.stride == 48) return iterate<48>(phase_one, artificials, outcome);
+      if (tableau_.stride == 64) return iterate<64>(phase_one, artificials, outcome);
     }
     return iterate<0>(phase_one, artificials, outcome);
-  }
-
-  /// In a function of its own, the loop has the registers to itself.
-  template <int Stride>
-  [[gnu::noinline]] Event iterate_apart(bool phase_one, int& artificials, SingleOutcome& outcome) const {
-    return iterate<Stride>(phase_one, artificials, outcome);
   }
 
   /// Each member takes the same decisions from the same numbers, and writes only the entries that it owns. A `Stride`
   /// of 0 stands for any.
   template <int Stride>
-  DENSELP_RULE Event iterate(bool phase_one, int& artificials, SingleOutcome& outcome) const {
+  DENSELP_STEP Event iterate(bool phase_one, int& artificials, SingleOutcome& outcome) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
     float* const body = tableau_.body;

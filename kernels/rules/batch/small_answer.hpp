@@ -14,7 +14,7 @@ class SmallAnswer {
       : team_(team), job_(job), small_(small), view_(small.view), m_(job.batch.rows), n_(job.batch.columns) {}
 
   /// Checks what `status` claims, and writes all of the result but the status and the iterations.
-  DENSELP_RULE bool passes(std::int64_t problem, Status status) const {
+  DENSELP_STEP bool passes(std::int64_t problem, Status status) const {
     const SmallCheck<Team> check(team_, job_, small_, problem);
     const bool farkas = status == Status::kInfeasible;
     if (status != Status::kOptimal) {

@@ -22,7 +22,7 @@ class SmallCheck {
   }
 
   /// The same, once the arrays have the products of that point with the caller's matrix, and their terms.
-  DENSELP_RULE bool products_pass(Status status, double primal_limit) const {
+  DENSELP_STEP bool products_pass(Status status, double primal_limit) const {
     const BatchOutput& output = job_.output;
     const double tolerance = job_.tolerance;
     const double sign = this->sign();
@@ -71,7 +71,7 @@ class SmallCheck {
   }
 
   /// Checks and writes the Farkas ray in y, or the improving ray in x. The other of the two must be zero.
-  DENSELP_RULE bool ray_passes(bool farkas) const {
+  DENSELP_STEP bool ray_passes(bool farkas) const {
     for (int k = team_.rank(); k < (farkas ? m_ : n_) && job_.output.rays != nullptr; k += team_.size())
       job_.output.rays[problem_ * (m_ > n_ ? m_ : n_) + k] = farkas ? small_.y[k] : small_.x[k];
     multiply();
@@ -166,7 +166,7 @@ class SmallCheck {
   }
 
   /// Ax and A'y. The sums are plain: a small problem's rounding is far inside the check's margin.
-  DENSELP_RULE void multiply() const {
+  DENSELP_STEP void multiply() const {
     const double* const x = small_.x;
     double* const ax = small_.ax;
     double* const ax_terms = small_.ax_terms;

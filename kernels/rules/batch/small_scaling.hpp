@@ -12,6 +12,9 @@ DENSELP_RULE Real equilibrating_scale(Real largest) {
   return where(fine, Real(1.0), inverse_power_of_two(largest));
 }
 
+/// A column with this weight, which is 1 plus its squared length, has an entry that is large enough to need no scaling.
+DENSELP_RULE double weight_of_long_column(int rows) { return 1 + rows / (kWellScaled * kWellScaled); }
+
 template <class Real>
 DENSELP_RULE auto is_moderate(Real scale) {
   return scale <= kWidestBatchScale && scale >= 1 / kWidestBatchScale;
@@ -39,7 +42,7 @@ DENSELP_RULE auto is_usable_cost_scale(Real scale) {
 /// Scales one problem's bounds into `model_lower` and `model_upper`. Returns their largest telling size, or
 /// infinity if some pair admits no value.
 template <BatchSimplexTeam Team>
-DENSELP_RULE double load_model_bounds(const Team& team, const BatchView& batch, const SmallArrays& arrays,
+DENSELP_STEP double load_model_bounds(const Team& team, const BatchView& batch, const SmallArrays& arrays,
                                       std::int64_t problem) {
   using Real = typename Team::Real;
   const int m = batch.rows;

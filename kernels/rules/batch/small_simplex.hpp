@@ -55,7 +55,7 @@ class SmallSimplex {
 
  private:
   /// The dual simplex from the tableau as it is, with the costs that it has. kNeedsFallback asks for a cold start.
-  DENSELP_RULE Status resume(std::int64_t problem) const {
+  DENSELP_STEP Status resume(std::int64_t problem) const {
     const SmallDual<Team> dual(team_, view());
     if (state().event != Event::kFinished) return kNeedsFallback;
     if (!(load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited) || !dual.take_bounds())
@@ -73,7 +73,7 @@ class SmallSimplex {
   }
 
   /// An elimination with a pivot column of zeros only computes the weights.
-  DENSELP_RULE void weigh_columns() const {
+  DENSELP_STEP void weigh_columns() const {
     for (int i = team_.first(); i < m_; i += team_.step()) team_.store(0.0, view().rows.pivot_vector + i);
     for (int j = team_.first(); j < n_; j += team_.step()) team_.store(0.0, view().columns.pivot_vector + j);
     if (team_.rank() == 0) state().mode = Mode::kPhaseTwo;
@@ -126,7 +126,7 @@ class SmallSimplex {
   DENSELP_RULE double* body_row(int i) const { return view().body + i * view().rows.stride; }
 
   /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate.
-  DENSELP_RULE bool load_matrix(std::int64_t problem) const {
+  DENSELP_STEP bool load_matrix(std::int64_t problem) const {
     const int n = n_;
     const RowSharing own = team_.share_rows(m_);
     double immoderate = 0;
@@ -162,7 +162,7 @@ class SmallSimplex {
   }
 
   /// Sets the bounds and the starting point. Returns whether each pair of bounds admits a value.
-  DENSELP_RULE bool load_bounds(std::int64_t problem) const {
+  DENSELP_STEP bool load_bounds(std::int64_t problem) const {
     const VariableSet& rows = view().rows;
     const VariableSet& columns = view().columns;
     const bool sound = scale_bounds(team_, job_.batch, small_, problem);
@@ -215,7 +215,7 @@ class SmallSimplex {
   }
 
   /// Returns the costs' scale factor.
-  DENSELP_RULE double load_costs(std::int64_t problem) const {
+  DENSELP_STEP double load_costs(std::int64_t problem) const {
     const double scale = scale_costs(team_, job_.batch, small_, problem,
                                      [&](Real costs, int j) { team_.store(costs, view().cost + j); });
     if (team_.rank() == 0) *small_.cost_scale = scale;
@@ -223,7 +223,7 @@ class SmallSimplex {
     return scale;
   }
 
-  DENSELP_RULE void run_phase(Mode mode) const {
+  DENSELP_STEP void run_phase(Mode mode) const {
     double* const reduced_cost = view().reduced_cost;
     team_.sync();
     for (int j = team_.rank(); j < n_; j += team_.size()) reduced_cost[j] = view().cost[view().columns.variable[j]];

@@ -1,7 +1,7 @@
 // A batch with SIMD across problems: each lane solves its own, so nothing is reduced and no branch depends on one
 // problem. It finds optima only, and leaves everything else to the solver along rows.
 //
-// It shares its decisions with the other engines: the entering gain, Harris's limit, the small-pivot test, the
+// It shares its decisions with the other engines: the entering gain, Harris's first pass, the small-pivot test, the
 // artificial variables, the scaling and the check. It has its own loop and exchange, since masks stand in for their
 // branches. It rejects no candidate, shifts no bound and does not perturb: a lane that would need to is given up.
 #include "cpu/simd/batch/prefetcher.hpp"
@@ -15,6 +15,32 @@ namespace denselp::cpu::DENSELP_TARGET {
 namespace {
 
 constexpr int kMost = kLargestAcrossProblems;
+
+constexpr double kNumbers[kMost] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+/// A candidate of pricing or of the ratio test, whose score is top / bottom. The bottom is positive.
+struct Fraction {
+  Real top = 0.0;
+  Real bottom = 1.0;
+  Real index = 0.0;
+};
+
+/// They are compared crosswise, without a division. A tie or a NaN keeps the first.
+DENSELP_RULE Fraction larger_fraction(Fraction first, Fraction second) {
+  const Mask better = second.top * first.bottom > first.top * second.bottom;
+  return {where(better, second.top, first.top), where(better, second.bottom, first.bottom),
+          where(better, second.index, first.index)};
+}
+
+/// The largest of `candidate(k)` for k below `count`. Taking them in pairs halves the chain of comparisons, each of
+/// which waits for the one before.
+template <class Candidate>
+DENSELP_RULE Fraction largest_fraction(int count, Candidate candidate) {
+  Fraction best;
+  int k = 0;
+  for (; k + 2 <= count; k += 2) best = larger_fraction(best, larger_fraction(candidate(k), candidate(k + 1)));
+  return k < count ? larger_fraction(best, candidate(k)) : best;
+}
 
 /// For each lane, its own element of an array of vectors.
 struct Selector {
@@ -66,9 +92,10 @@ class LaneSimplex {
   void solve(std::int64_t first, int problems) {
     first_ = first;
     problems_ = problems;
-    load_problems();
     ahead_ = Prefetcher(job_.batch, first + kLanes, kLanes);
-    scale();
+    load_matrix();
+    load_vectors();
+    scale_bounds();
     start();
     if (any(artificials_ > 0.0)) run_phase_one();
     load_costs();
@@ -79,9 +106,6 @@ class LaneSimplex {
  private:
   void read(const BatchArray& array, int row, int count, Real* to) const {
     const double* const from = array.data + first_ * array.problem_stride + row * array.row_stride;
-    std::int64_t offsets[kLanes];
-    for (int lane = 0; lane < kLanes; ++lane)
-      offsets[lane] = (lane < problems_ ? lane : problems_ - 1) * array.problem_stride;
     const std::int64_t stride = array.entry_stride;
     int k = 0;
     if (array.problem_stride == 0) {
@@ -89,11 +113,49 @@ class LaneSimplex {
     } else if (stride == 1 && problems_ == kLanes) {
       for (; k + kLanes <= count; k += kLanes) transpose(from + k, array.problem_stride, to + k);
     }
-    for (; k < count; ++k) to[k] = from_lanes(Tag(), [&](int lane) { return from[k * stride + offsets[lane]]; });
+    if (k == count) return;
+    const double* own[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane)
+      own[lane] = from + (lane < problems_ ? lane : problems_ - 1) * array.problem_stride;
+    for (; k < count; ++k) to[k] = from_lanes(Tag(), [&](int lane) { return own[lane][k * stride]; });
   }
 
-  void load_problems() {
-    for (int i = 0; i < m_; ++i) read(job_.batch.matrix, i, n_, matrix_ + i * n_);
+  /// Reads the matrix, and in the same pass copies it to the tableau with each row scaled. Few problems need more.
+  void load_matrix() {
+    const int n = n_;
+    for (int j = 0; j < n; ++j) weight_[j] = 1.0;
+    for (int i = 0; i < m_; ++i) {
+      ahead_.fetch(1);
+      Real* const given = matrix_ + i * n;
+      Real* const row = body_ + i * n;
+      read(job_.batch.matrix, i, n, given);
+      Real size = 0.0;
+      for (int j = 0; j < n; ++j) size = larger(size, absolute(given[j]));
+      const Real factor = scale_[n + i] = rules::equilibrating_scale(size);
+      for (int j = 0; j < n; ++j) {
+        const Real entry = row[j] = given[j] * factor;
+        weight_[j] = multiply_add(entry, entry, weight_[j]);
+      }
+    }
+    for (int j = 0; j < n; ++j) {
+      scale_[j] = 1.0;
+      if (any(weight_[j] < rules::weight_of_long_column(m_))) scale_column(j);
+    }
+  }
+
+  void scale_column(int j) {
+    Real largest = 0.0;
+    for (int i = 0; i < m_; ++i) largest = larger(largest, absolute(body_[i * n_ + j]));
+    const Real factor = scale_[j] = rules::equilibrating_scale(largest);
+    Real weight = 1.0;
+    for (int i = 0; i < m_; ++i) {
+      const Real entry = body_[i * n_ + j] = body_[i * n_ + j] * factor;
+      weight = multiply_add(entry, entry, weight);
+    }
+    weight_[j] = weight;
+  }
+
+  void load_vectors() {
     read(job_.batch.cost, 0, n_, given_cost_);
     read(job_.batch.column_lower, 0, n_, given_lower_);
     read(job_.batch.column_upper, 0, n_, given_upper_);
@@ -101,20 +163,9 @@ class LaneSimplex {
     read(job_.batch.row_upper, 0, m_, given_upper_ + n_);
   }
 
-  void scale() {
+  void scale_bounds() {
     const int n = n_;
-    Real largest[kMost];
     sound_ = Real(0.0) == 0.0;
-    for (int j = 0; j < n; ++j) largest[j] = 0.0;
-    for (int i = 0; i < m_; ++i) {
-      ahead_.fetch(1);
-      const Real* const row = matrix_ + i * n;
-      Real size = 0.0;
-      for (int j = 0; j < n; ++j) size = larger(size, absolute(row[j]));
-      const Real factor = scale_[n + i] = rules::equilibrating_scale(size);
-      for (int j = 0; j < n; ++j) largest[j] = larger(largest[j], absolute(row[j]) * factor);
-    }
-    for (int j = 0; j < n; ++j) scale_[j] = rules::equilibrating_scale(largest[j]);
     Real largest_bound = 0.0;
     for (int k = 0; k < n + m_; ++k) {
       const Real factor = k < n ? inverse_power_of_two(scale_[k]) : scale_[k];
@@ -135,18 +186,16 @@ class LaneSimplex {
   void start() {
     const int n = n_;
     artificials_ = iterations_ = 0.0;
+    Real farthest = 0.0;
     for (int j = 0; j < n; ++j) {
       value_[j] = rules::resting_value(Real(0.0), lower_[j], upper_[j]);
-      weight_[j] = 1.0;
+      farthest = larger(farthest, absolute(value_[j]));
       cost_[j] = 0.0;
     }
+    const bool at_origin = !any(farthest > 0.0);
     for (int i = 0; i < m_; ++i) {
       Real sum = 0.0;
-      for (int j = 0; j < n; ++j) {
-        const Real entry = body_[i * n + j] = matrix_[i * n + j] * scale_[n + i] * scale_[j];
-        weight_[j] = multiply_add(entry, entry, weight_[j]);
-        sum = multiply_add(entry, value_[j], sum);
-      }
+      for (int j = 0; j < n && !at_origin; ++j) sum = multiply_add(body_[i * n + j], value_[j], sum);
       value_[n + i] = sum;
       cost_[n + i] = rules::make_artificial(sum, lower_[n + i], upper_[n + i], job_.tolerances.primal);
       artificials_ = artificials_ + absolute(cost_[n + i]);
@@ -186,22 +235,27 @@ class LaneSimplex {
     price_out();
   }
 
-  /// The iterations of rules/primal_ratio_test.hpp, with masks for its branches. An idle lane changes nothing.
+  /// The square of the rate at which column j improves the objective; 0 if it does not.
+  DENSELP_RULE Real squared_gain(int j, double tolerance) const {
+    const Real gain = rules::entering_gain(cost_[j], value_[j], lower_[j], upper_[j], tolerance);
+    return gain * gain;
+  }
+
+  /// The iterations of rules/batch/single_simplex.hpp, with masks for its branches. An idle lane changes nothing.
   DENSELP_RULE void iterate(bool phase_one) {
     const int m = m_;
     const int n = n_;
     const rules::Tolerances tolerances = job_.tolerances;
     const auto limit = static_cast<double>(rules::small_iteration_limit(job_));
+    Real gains[kMost];
+    for (int j = 0; j < n; ++j) gains[j] = squared_gain(j, tolerances.dual);
     for (;;) {
-      rules::BestFraction<Real> entering;
-      for (int j = 0; j < n; ++j) {
-        const Real gain = rules::entering_gain(cost_[j], value_[j], lower_[j], upper_[j], tolerances.dual);
-        entering.offer(gain * gain, weight_[j], kNumbers[j]);
-      }
-      Mask active = sound_ && entering.index >= 0.0;
+      // q = argmax d[j]^2 / w[j], over the columns that improve the objective
+      const Fraction entering = largest_fraction(n, [&](int j) { return Fraction{gains[j], weight_[j], kNumbers[j]}; });
+      Mask active = sound_ && entering.top > 0.0;
       if (phase_one) active = active && artificials_ > 0.0;
       if (!any(active)) return;
-      const Real q = larger(entering.index, 0.0);
+      const Real q = entering.index;
       const Selector column(q);
       const Real reduced_cost = column.from(cost_);
       const Real direction = where(reduced_cost < 0.0, 1.0, -1.0);
@@ -209,72 +263,79 @@ class LaneSimplex {
       const Real own_lower = column.from(lower_);
       const Real own_upper = column.from(upper_);
 
+      // r = argmax |T[i][q]| / (room[i] + tolerance)
       Real u[kMost];
-      Real slack[kMost];
-      rules::HarrisLimit<Real> harris;
       Real largest = 0.0;
-      for (int i = 0; i < m; ++i) {
-        u[i] = column.from(body_ + i * n);
-        slack[i] = rules::room(u[i] * direction, value_[n + i], lower_[n + i], upper_[n + i]);
-        harris.offer(slack[i], rules::without_noise(absolute(u[i]), tolerances.pivot), tolerances.primal);
-        largest = larger(largest, absolute(u[i]));
-      }
-      Real element = 0.0;
-      Real r = 0.0;
-      for (int i = 0; i < m; ++i) {
-        const Mask better =
-            absolute(u[i]) > absolute(element) && slack[i] * harris.size <= absolute(u[i]) * harris.slack;
-        element = where(better, u[i], element);
-        r = where(better, kNumbers[i], r);
-      }
+      const Fraction blocking = largest_fraction(
+          m, [&](int i) __attribute__((always_inline)) {
+            u[i] = column.from(body_ + i * n);
+            largest = larger(largest, absolute(u[i]));
+            const Real slack = rules::room(u[i] * direction, value_[n + i], lower_[n + i], upper_[n + i]);
+            return Fraction{rules::without_noise(absolute(u[i]), tolerances.pivot),
+                            rules::relaxed_room(slack, tolerances.primal), kNumbers[i]};
+          });
+      const Real r = blocking.index;
+      const Selector row(r);
+      const Real element = row.from(u);
       const Real own_room = rules::room(direction, own_value, own_lower, own_upper);
-      const Mask flips = active && own_room * harris.size <= harris.slack;
-      const Mask pivots = active && !flips && harris.size > 0.0 && rules::is_sound_pivot(element, largest);
+      const Mask flips = active && own_room * blocking.top <= blocking.bottom;
+      const Mask pivots = active && !flips && blocking.top > 0.0 && rules::is_sound_pivot(element, largest);
       sound_ = sound_ && (!active || ((flips || pivots) && iterations_ < limit));
       iterations_ = iterations_ + where(active, 1.0, 0.0);
 
-      const Selector row(r + static_cast<double>(n));
-      const Real inverse = 1.0 / where(pivots, element, 1.0);
-      const Real row_lower = row.from(lower_);
-      const Real row_upper = row.from(upper_);
-      const Real row_value = row.from(value_);
+      const Real inverse = where(pivots, 1.0 / where(pivots, element, 1.0), 0.0);
+      const Real row_lower = row.from(lower_ + n);
+      const Real row_upper = row.from(upper_ + n);
       const Real target = where(element * direction > 0.0, row_upper, row_lower);
-      const Real step = where(pivots, (target - row_value) * inverse, where(flips, direction * own_room, 0.0));
-      const Real leaving = row.from(variable_);
+      const Real step =
+          where(pivots, (target - row.from(value_ + n)) * inverse, where(flips, direction * own_room, 0.0));
+      const Real leaving = row.from(variable_ + n);
       const Real own_variable = column.from(variable_);
       Real new_lower = row_lower;
       Real new_upper = row_upper;
       Real leaving_cost = 0.0;
       if (phase_one) {
-        leaving_cost = where(pivots, row.from(cost_), 0.0);
+        leaving_cost = where(pivots, row.from(cost_ + n), 0.0);
         artificials_ = artificials_ - absolute(leaving_cost);
         new_lower = Selector(leaving).from(model_lower_);
         new_upper = Selector(leaving).from(model_upper_);
       }
 
+      const Real pivot_row = where(pivots, r, -1.0);
       for (int i = 0; i < m; ++i) {
-        const Mask here = pivots && r == kNumbers[i];
+        const Mask here = pivot_row == kNumbers[i];
         value_[n + i] = where(here, own_value + step, multiply_add(step, u[i], value_[n + i]));
-        lower_[n + i] = where(here, own_lower, lower_[n + i]);
-        upper_[n + i] = where(here, own_upper, upper_[n + i]);
-        variable_[n + i] = where(here, own_variable, variable_[n + i]);
-        if (phase_one) cost_[n + i] = where(here, 0.0, cost_[n + i]);
-        u[i] = where(here, u[i] + 1.0, u[i]);
+        assign_where(here, own_lower, lower_[n + i]);
+        assign_where(here, own_upper, upper_[n + i]);
+        assign_where(here, own_variable, variable_[n + i]);
+        assign_where(here, element + 1.0, u[i]);
+        if (phase_one) assign_where(here, 0.0, cost_[n + i]);
       }
-      Real v[kMost];
-      const Selector pivot_row(r * static_cast<double>(n));
+      // A flip exchanges the entering variable for itself, at its other bound.
+      const Real moved = where(pivots || flips, q, -1.0);
       const Real rest = where(pivots, target, where(direction > 0.0, own_upper, own_lower));
+      const Real rest_lower = where(pivots, new_lower, own_lower);
+      const Real rest_upper = where(pivots, new_upper, own_upper);
+      const Real resting = where(pivots, leaving, own_variable);
+      const Real rest_cost = where(pivots, reduced_cost * inverse - leaving_cost, reduced_cost);
+      const Real own_factor = where(pivots, 1.0 - inverse, 0.0);
+      const Selector row_start(r * static_cast<double>(n));
+      Real v[kMost];
+      Real best_gain = 0.0;
       for (int j = 0; j < n; ++j) {
-        const Mask here = pivots && q == kNumbers[j];
-        value_[j] = where(here || (flips && q == kNumbers[j]), rest, value_[j]);
-        lower_[j] = where(here, new_lower, lower_[j]);
-        upper_[j] = where(here, new_upper, upper_[j]);
-        variable_[j] = where(here, leaving, variable_[j]);
-        v[j] = where(here, 1.0 - inverse, where(pivots, pivot_row.from(body_ + j) * inverse, 0.0));
-        cost_[j] = where(here, reduced_cost * inverse - leaving_cost, multiply_subtract(reduced_cost, v[j], cost_[j]));
-        ahead_.fetch(1);
+        const Mask here = moved == kNumbers[j];
+        v[j] = where(here, own_factor, row_start.from(body_ + j) * inverse);
+        value_[j] = where(here, rest, value_[j]);
+        lower_[j] = where(here, rest_lower, lower_[j]);
+        upper_[j] = where(here, rest_upper, upper_[j]);
+        if (j % 2 == 0) ahead_.fetch(1);
+        cost_[j] = where(here, rest_cost, multiply_subtract(reduced_cost, v[j], cost_[j]));
+        best_gain = larger(best_gain, gains[j] = squared_gain(j, tolerances.dual));
+        assign_where(here, resting, variable_[j]);
       }
+      if (!phase_one && !any(sound_ && best_gain > 0.0)) return;  // The answer does not need the tableau.
       int j = 0;
+      for (; kLanes == 8 && j + 8 <= n; j += 8) eliminate<8>(u, v, j);
       for (; j + 4 <= n; j += 4) eliminate<4>(u, v, j);
       for (; j < n; ++j) eliminate<1>(u, v, j);
     }
@@ -347,8 +408,8 @@ class LaneSimplex {
   static DENSELP_RULE rules::Computed<Real> dot(const Real* entries, int stride, const Real* vector, int count) {
     rules::Computed<Real> sum = {0.0, 0.0};
     for (int k = 0; k < count; ++k) {
-      const Real term = entries[k * stride] * vector[k];
-      sum = {sum.value + term, sum.terms + absolute(term)};
+      const Real entry = entries[k * stride];
+      sum = {multiply_add(entry, vector[k], sum.value), multiply_add(absolute(entry), absolute(vector[k]), sum.terms)};
     }
     return sum;
   }
@@ -409,8 +470,6 @@ class LaneSimplex {
         to[lane * count + k] = static_cast<T>(static_cast<Number>(lanes[lane]));
     }
   }
-
-  static constexpr double kNumbers[kMost] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
   const rules::BatchJob& job_;
   int m_;
