@@ -5,16 +5,8 @@
 namespace denselp {
 
 bool LongSide::suits(const BatchView& batch) {
-  // A working set holds some tens of vectors for each entry of one, so it saves work only on a side that is much longer
-  // than that. Beyond the longest vector, the working set itself is too large for a batch engine.
-  constexpr int kFewestVectors = 400;
-  constexpr int kLongestVector = 64;
-  constexpr int kSmallestRatio = 32;
-  const int length = std::min(batch.rows, batch.columns);
-  const int vectors = std::max(batch.rows, batch.columns);
-  if (batch.matrix.problem_stride != 0 || length == 0 || length > kLongestVector ||
-      vectors < std::max(kFewestVectors, kSmallestRatio * length))
-    return false;
+  constexpr int kFewestVectors = 400;  // Fewer fit the cache, and a pivot on all of them is cheap.
+  if (batch.matrix.problem_stride != 0 || !rules::LongShape(batch).suits_sifting(kFewestVectors)) return false;
   if (batch.rows > batch.columns) return batch.varying_columns.empty();
   return batch.varying_rows.empty() && batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
 }

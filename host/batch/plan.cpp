@@ -8,6 +8,7 @@
 #include "rules/batch/single_tableau.hpp"
 #include "rules/batch/small_sifter.hpp"
 #include "start/sifting.hpp"
+#include "tableau/given_basis.hpp"
 
 namespace denselp {
 namespace {
@@ -41,9 +42,7 @@ PackedBatch fetch_vectors(const rules::BatchJob& job, const Sampler& sampler, st
 
 /// The rows that the slack basis violates.
 int violated_at_rest(const ModelView& model) {
-  std::vector<double> point(model.columns());
-  for (int j = 0; j < model.columns(); ++j)
-    point[j] = rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]);
+  const std::vector<double> point = at_slack_basis(model).values;
   int violated = 0;
   for (int i = 0; i < model.rows(); ++i) {
     const double activity = std::inner_product(point.begin(), point.end(), model.row(i).begin(), 0.0);
@@ -93,10 +92,8 @@ LongMembers classify(const rules::BatchJob& job, const Sampler& sampler) {
   // A primal solve takes about two pivots for each row, and half the boxed columns flip.
   constexpr int kFewestBoxed = 64;
   constexpr int kBoxedPerRow = 4;
-  // A working set holds some tens of vectors for each entry of one, and on a GPU starts with one for each thread.
-  constexpr int kFewestVectors = 1500;
-  constexpr int kLongestVector = 64;
-  constexpr int kSmallestRatio = 32;
+  constexpr int kFewestVectors =
+      1500;  // A GPU's working set starts with a vector for each thread, and grows by as many.
   constexpr int kMostRequired = 64;
   const BatchView& batch = job.batch;
   const rules::LongShape shape(batch);
@@ -108,16 +105,16 @@ LongMembers classify(const rules::BatchJob& job, const Sampler& sampler) {
     const bool all_alike = batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
     const std::int64_t problem = all_alike ? 0 : sampler.draw(1).front();
     const PackedBatch typical = fetch_vectors(job, sampler, {&problem, 1});
+    const rules::BatchJob of_typical = {typical.batch, {}, 0, {}, 0};
+    const rules::LongVectors vectors(of_typical, 0);
     for (int j = 0; j < batch.columns; ++j) {
-      const double lower = entry_of(typical.batch.column_lower, 0, j);
-      const double range = entry_of(typical.batch.column_upper, 0, j) - lower;
+      const double range = entry_of(typical.batch.column_upper, 0, j) - entry_of(typical.batch.column_lower, 0, j);
       boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
-      required += lower == 0 && range > 0 ? 0 : 1;
+      required += vectors.is_required(j) ? 1 : 0;
     }
   }
   if (boxed >= std::max(kFewestBoxed, kBoxedPerRow * batch.rows)) return {.boxed = boxed};
-  return {.siftable = shape.vectors >= std::max(kFewestVectors, kSmallestRatio * shape.length) &&
-                      shape.length <= kLongestVector && required <= kMostRequired &&
+  return {.siftable = shape.suits_sifting(kFewestVectors) && required <= kMostRequired &&
                       (shape.wide ? batch.varying_rows : batch.varying_columns).empty()};
 }
 
@@ -137,15 +134,16 @@ bool cores_prefer_alone(const BatchView& batch, LongMembers members) {
   // simplex takes several passes for each row, its Phase I one for each violated row, and on a very tall member each of
   // its pivots is a pass that sifting would save.
   constexpr int kMostRowsForFlips = 30;
-  constexpr int kMostViolated = 200;
+  constexpr int kFixedPasses = 200;
+  constexpr int kMostBoxedWithManyRows = 200;
   constexpr int kMostViolatedWhenTall = 10;
   constexpr int kMostColumnsWhenTall = 8;
   const bool shares_costs = batch.cost.problem_stride == 0;
   if (batch.count == 0 || (starts_warm(batch) && (shares_costs || members.boxed == 0))) return false;
-  if (members.boxed > 0) return batch.rows > kMostRowsForFlips && members.boxed > kMostViolated;
-  if (batch.rows <= std::max(batch.columns, kMostViolated)) return false;
+  if (members.boxed > 0) return batch.rows > kMostRowsForFlips && members.boxed > kMostBoxedWithManyRows;
+  if (batch.rows <= std::max(batch.columns, kFixedPasses)) return false;  // Too few can be violated.
   const bool sifts_alone = is_long_and_thin(batch.rows, batch.columns);
-  const int most_violated = std::max(sifts_alone ? kMostViolatedWhenTall : kMostViolated, 2 * batch.columns);
+  const int most_violated = std::max(sifts_alone ? kMostViolatedWhenTall : kFixedPasses, 2 * batch.columns);
   return (sifts_alone && batch.columns > kMostColumnsWhenTall) ||
          violated_at_rest(member_of(batch, draw_sample(batch, 1).front())) > most_violated;
 }

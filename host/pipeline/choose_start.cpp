@@ -5,6 +5,7 @@
 #include "cpu/engine.hpp"
 #include "pipeline/backend.hpp"
 #include "start/sifting.hpp"
+#include "tableau/given_basis.hpp"
 
 namespace denselp {
 namespace {
@@ -79,18 +80,6 @@ std::optional<Result> start_first_order(const Problem& problem, Limits& limits, 
 }
 
 }  // namespace
-
-Result at_slack_basis(const ModelView& model, Status reason) {
-  Result result;
-  result.status = reason;
-  result.basis = slack_basis(model);
-  result.duals.resize(model.rows());
-  for (int j = 0; j < model.columns(); ++j) {
-    result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
-    result.basis.columns[j] = rules::nonbasic_status(result.values[j], model.column_lower[j], model.column_upper[j], 0);
-  }
-  return result;
-}
 
 std::optional<Result> run_start(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
   const Options& options = limits.options();

@@ -4,9 +4,6 @@
 
 namespace denselp {
 
-/// Where a solve stands that was stopped before it had a tableau.
-Result at_slack_basis(const ModelView& model, Status reason);
-
 /// Runs the start that suits the problem. It leaves an answer that is still to be checked, a limit that was reached, or
 /// kNumericalTrouble with a basis to go on from. Nothing means that the simplex should go on in `session`, or from the
 /// slack basis if that is empty. A result that comes with a session is that session's, and is final.

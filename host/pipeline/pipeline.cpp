@@ -5,6 +5,7 @@
 #include "pipeline/backend.hpp"
 #include "pipeline/choose_start.hpp"
 #include "presolve/presolve.hpp"
+#include "tableau/given_basis.hpp"
 #include "verify/check.hpp"
 #include "verify/confirm.hpp"
 

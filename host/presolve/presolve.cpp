@@ -5,7 +5,7 @@
 
 #include "presolve/quick_look.hpp"
 #include "presolve/reductions.hpp"
-#include "rules/tableau_view.hpp"
+#include "tableau/given_basis.hpp"
 #include "verify/check.hpp"
 
 namespace denselp::presolve {
@@ -85,12 +85,7 @@ Result Presolved::postsolve(Result reduced) const {
 double Presolved::original_objective(double objective) const {
   const double sign = sense_sign(original_.model.sense) * (form_->is_dualised() ? -1 : 1);
   if (!offset_) {
-    const ModelView& model = problem().model;
-    Result start;
-    start.basis = slack_basis(model);
-    start.duals.resize(model.rows());
-    for (int j = 0; j < model.columns(); ++j)
-      start.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
+    Result start = at_slack_basis(problem().model);
     complete_and_check(problem(), start, Options{}.tolerance);
     Solution solution = form_->solution_of(start);
     model_.undo(solution);

@@ -55,23 +55,23 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
   bool use_dual = method == Method::kDual;
   for (int round = 0; round < kMostRounds; ++round) {
     const std::int64_t before = state_.iterations;
-    std::optional<Status> status = use_dual
-                                       ? dual((entry == Entry::kInstalled || entry == Entry::kRewound) && round == 0)
-                                       : primal(entry == Entry::kPrepared && round == 0);
+    const bool shifts_costs = round == 0 && (entry == Entry::kInstalled || entry == Entry::kRewound);
+    const std::optional<Status> status =
+        use_dual ? dual(shifts_costs) : primal(round == 0 && entry == Entry::kPrepared);
     if (status == Status::kInfeasible) return *status;
     const bool repaired = status == kRepaired;
-    if (repaired) status.reset();
-    const bool stopped = status && status != Status::kUnbounded;
+    const bool unbounded = status == Status::kUnbounded;
+    const bool stopped = status && !repaired && !unbounded;
     restore(stopped || repaired);
     if (stopped) return *status;
-    if (!is_refined(entry) || status || round > 0) {
+    if (!is_refined(entry) || unbounded || round > 0) {
       if (const auto stop = refine_or_rebuild()) return *stop;
     }
 
     const rules::Tally left = update(VariableUpdate::kSurvey);
     if (left.primal_infeasible == 0) {
       if (left.dual_infeasible == 0) return Status::kOptimal;
-      if (status == Status::kUnbounded && state_.iterations == before) return *status;
+      if (unbounded && state_.iterations == before) return Status::kUnbounded;
     }
     use_dual = left.primal_infeasible > 0 && left.dual_infeasible == 0;
     state_.perturbation *= rules::kPerturbationDecay;

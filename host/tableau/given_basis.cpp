@@ -4,11 +4,24 @@
 
 #include <algorithm>
 
+#include "model/validate.hpp"
 #include "rules/variable_updates.hpp"
 
 namespace denselp {
 
 using rules::Axis;
+
+Result at_slack_basis(const ModelView& model, Status status) {
+  Result result;
+  result.status = status;
+  result.basis = slack_basis(model);
+  result.duals.resize(model.rows());
+  for (int j = 0; j < model.columns(); ++j) {
+    result.values.push_back(rules::resting_value(0.0, model.column_lower[j], model.column_upper[j]));
+    result.basis.columns[j] = rules::nonbasic_status(result.values[j], model.column_lower[j], model.column_upper[j], 0);
+  }
+  return result;
+}
 
 void mark_basis(const rules::TableauView& view, const Basis& basis) {
   for (const Axis axis : {Axis::kColumns, Axis::kRows}) {

@@ -20,6 +20,14 @@ struct LongShape {
       : wide(batch.columns > batch.rows),
         vectors(wide ? batch.columns : batch.rows),
         length(wide ? batch.rows : batch.columns) {}
+
+  /// A working set holds some tens of vectors for each entry of one, so it saves work only on a side that is much
+  /// longer than that. Beyond the longest vector, the working set itself is too large for a batch engine.
+  bool suits_sifting(int fewest_vectors) const {
+    constexpr int kLongestVector = 64;
+    constexpr int kSmallestRatio = 32;
+    return length > 0 && length <= kLongestVector && vectors >= fewest_vectors && vectors >= kSmallestRatio * length;
+  }
 };
 
 /// A working set as a batch of one problem, cut from a block of doubles.
