@@ -37,8 +37,9 @@ enable_language(CUDA)
 find_package(CUDAToolkit 12.4 REQUIRED)
 
 file(GLOB_RECURSE cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
+list(APPEND cuda_sources kernels/cuda/describe.cpp kernels/cuda/libraries.cpp)
 join_by_folder(cuda_sources)
-add_library(denselp_device OBJECT ${cuda_sources} kernels/cuda/libraries.cpp kernels/cuda/describe.cpp)
+add_library(denselp_device OBJECT ${cuda_sources})
 set_target_properties(denselp_device PROPERTIES CUDA_STANDARD 20 CUDA_RUNTIME_LIBRARY None)
 if(CMAKE_VERSION VERSION_LESS 3.25.2) # These do not know nvcc's flag for C++20.
   set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)

@@ -25,3 +25,15 @@ function(join_by_folder variable)
   endforeach()
   set(${variable} ${joined} PARENT_SCOPE)
 endfunction()
+
+# The standard headers take about three seconds to read, so a target of many units reads them once, with any others
+# that are named. A unit that differs from its target in whether it is optimised must set SKIP_PRECOMPILE_HEADERS.
+function(precompile_headers target)
+  if(NOT DENSELP_UNITY)
+    return()
+  endif()
+  set(headers algorithm array atomic chrono cmath functional map memory mutex numeric optional span string vector fmt/core.h)
+  list(TRANSFORM headers REPLACE ".+" "<\\0>")
+  target_precompile_headers(${target} PRIVATE ${headers} ${ARGN})
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>) # For ccache.
+endfunction()

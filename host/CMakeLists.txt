@@ -1,13 +1,18 @@
 file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^cli/")
+set(json_sources io/batch_writer.cpp io/solution_json.cpp) # Most of their code is the JSON library's.
+list(REMOVE_ITEM host_sources ${json_sources})
 join_by_folder(host_sources)
-add_library(denselp_host OBJECT ${host_sources})
+join_by_folder(json_sources)
+add_library(denselp_host OBJECT ${host_sources} ${json_sources})
+precompile_headers(denselp_host)
+set_source_files_properties(${json_sources} PROPERTIES COMPILE_OPTIONS -O1)
 target_link_libraries(denselp_host PUBLIC denselp_internal ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA ${LIBZIP} ${GMP} PRIVATE nlohmann_json::nlohmann_json)
 
 if(DENSELP_SANITIZE) # Optimising the instrumented readers takes minutes, and their tests take seconds.
-  set(readers ${host_sources})
+  set(readers ${host_sources} ${json_sources})
   list(FILTER readers INCLUDE REGEX "host_io[.]cpp$|^io/")
-  set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 # The library, on a given device layer: the CUDA engines, their stand-in, or the same sources on the emulator.

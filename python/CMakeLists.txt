@@ -8,11 +8,14 @@ if(SKBUILD_SABI_COMPONENT) # A wheel for the stable ABI, which nanobind supports
   add_compile_definitions(Py_LIMITED_API=0x030C0000)
 endif()
 nanobind_build_library(${nanobind} AS_SYSINCLUDE)
+set_target_properties(${nanobind} PROPERTIES UNITY_BUILD ${DENSELP_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(${nanobind} PRIVATE -O2)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 join_by_folder(binding_sources)
 add_library(denselp_bindings OBJECT ${binding_sources})
 target_link_libraries(denselp_bindings PUBLIC denselp_internal ${nanobind})
+target_compile_options(denselp_bindings PRIVATE -O2) # They only convert arguments and results.
 nanobind_set_visibility(denselp_bindings)
 
 # An importable package in `folder` of the build tree, on the given library.

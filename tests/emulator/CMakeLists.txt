@@ -16,8 +16,9 @@ set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES LANGU
 # ThreadSanitizer's instrumentation reports each load and store to accesses.cpp. It cannot be combined with AddressSanitizer's.
 if(DENSELP_SANITIZE) # That build runs no kernel.
   set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
-else()
-  set_source_files_properties(${kernel_sources} faulty_kernels.cpp PROPERTIES COMPILE_OPTIONS -fsanitize=thread)
+else() # The calls of that instrumentation take most of the time, so more optimisation would gain little.
+  set_source_files_properties(${kernel_sources} faulty_kernels.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fsanitize=thread")
+  set_source_files_properties(${driver_sources} PROPERTIES COMPILE_OPTIONS -O1)
 endif()
 add_library(denselp_emulator_headers INTERFACE)
 target_include_directories(denselp_emulator_headers INTERFACE include)
