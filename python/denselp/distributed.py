@@ -4,8 +4,9 @@ import os
 import socket
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping
+from concurrent.futures import CancelledError
+from contextlib import nullcontext, suppress
 from itertools import accumulate, islice, pairwise
 from typing import Any
 
@@ -21,8 +22,9 @@ from ._batch_result import chosen_fields, empty_outputs
 from ._options import parse_scipy, pass_on
 from ._place import Host
 
-_CHUNK_BYTES = 8_000_000  # A chunk travels in its task, and Dask warns of a task over 10 MB.
-_CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the scheduler's memory.
+_CHUNK_BYTES = 32_000_000  # Dask takes some tens of milliseconds for each chunk, whatever its size.
+_LEAST_SCATTERED_BYTES = 1_000_000  # Less does not pay for the round trip.
+_CHUNKS_PER_WORKER = 4  # Under way at once, which bounds the workers' memory.
 _SETTINGS = (
     "backend",
     "threads",
@@ -61,14 +63,15 @@ def _assign_gpus(workers: Mapping[str, tuple[Any, tuple[str, str | None], int]])
 
 
 def _solve_chunk(
-    chunk: Mapping[str, Any],
+    held: Mapping[str, Any],
+    computed: Mapping[str, Any],
     count: int,
     settings: Mapping[str, Any],
     gpus: Mapping[Any, int],
     fields: set[str],
     integrality: Any,
 ) -> Run:
-    arrays = {name: convert(name, array, Host()) for name, array in chunk.items()}
+    arrays = {name: convert(name, array, Host()) for name, array in {**held, **computed}.items()}
     options = _core.Options()
     for name, value in settings.items():
         setattr(options, name, value)
@@ -108,7 +111,7 @@ def linprog_batch(
     """denselp.linprog_batch over the workers of `client`, or of a local cluster that lasts for this call.
 
     Any argument may be a Dask array, which only the workers compute. The result is in this process's memory.
-    Dask runs a lost chunk again, so a worker may die.
+    A lost chunk is run again, so a worker may die.
     """
     started = time.monotonic()
     parsed = parse_scipy(method, options, None)
@@ -132,27 +135,42 @@ def linprog_batch(
         cluster.wait_for_workers(1)
         workers = cluster.run(_describe, on_error="ignore")
         gpus = _assign_gpus(workers)
+        # Workers on other hosts may be out of this process's reach, so for them the client's own setting decides.
+        direct = all(host == socket.gethostname() for _, (host, _), _ in workers.values()) or None
         spans = {}
 
-        def submit() -> Iterator[Any]:
-            for begin, end in pairwise(_edges([arrays[n] for n in stacked], count, len(workers) or 1, chunk_size)):
-                settings = {name: getattr(parsed, name) for name in _SETTINGS}
-                settings["time_limit"] = max(0, parsed.time_limit - (time.monotonic() - started))
-                chunk = shared | {name: arrays[name][begin:end] for name in stacked}
-                future = cluster.compute(
-                    dask.delayed(_solve_chunk, pure=False)(chunk, end - begin, settings, gpus, fields, integrality)
-                )
-                spans[future.key] = slice(begin, end)
-                yield future
+        def submit(span: slice, scatters: bool = True) -> Any:
+            """Scattered arrays arrive twice as fast as those in a task, but Dask cannot replace them if they are lost."""
+            chunk = shared | {name: arrays[name][span] for name in stacked}
+            lazy = {name: array for name, array in chunk.items() if dask.is_dask_collection(array)}
+            held = {name: array for name, array in chunk.items() if name not in lazy}
+            if scatters and sum(array.nbytes for array in held.values()) >= _LEAST_SCATTERED_BYTES:
+                with suppress(OSError):  # The worker has died meanwhile.
+                    (held,) = cluster.scatter([held], hash=False, direct=direct)
+            settings = {name: getattr(parsed, name) for name in _SETTINGS}
+            settings["time_limit"] = max(0, parsed.time_limit - (time.monotonic() - started))
+            solve = dask.delayed(_solve_chunk, pure=False)
+            future = cluster.compute(solve(held, lazy, span.stop - span.start, settings, gpus, fields, integrality))
+            spans[future.key] = span, scatters
+            return future
 
-        futures = submit()
-        running = as_completed(islice(futures, _CHUNKS_PER_WORKER * max(len(workers), 1)), loop=cluster.loop)
+        edges = _edges([arrays[name] for name in stacked], count, len(workers) or 1, chunk_size)
+        futures = (submit(slice(*pair)) for pair in pairwise(edges))
+        # as_completed gets lists: it holds a lock while it reads, which a scatter would wait for.
+        running = as_completed(list(islice(futures, _CHUNKS_PER_WORKER * max(len(workers), 1))), loop=cluster.loop)
         for future in running:
-            part, notes, _ = future.result()
+            span, scattered = spans.pop(future.key)
+            try:
+                part, notes, _ = future.result()
+            except CancelledError:
+                if not scattered:
+                    raise
+                running.add(submit(span, scatters=False))
+                continue
             warnings.update(notes)
             for name, array in part.items():
-                gathered[name][spans[future.key]] = array
-            running.update(islice(futures, 1))
+                gathered[name][span] = array
+            running.update(list(islice(futures, 1)))
         if dask.is_dask_collection(arrays["bounds"]):
             arrays["bounds"] = cluster.compute(arrays["bounds"]).result()
         pass_on(sorted(warnings))

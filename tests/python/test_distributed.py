@@ -2,6 +2,7 @@ import os
 import signal
 
 import dask.array as da
+import numpy as np
 import pytest
 from problems import assert_same, fields, stacked
 
@@ -34,7 +35,11 @@ def test_lazy_shared_and_odd_chunks(client):
         distributed.linprog_batch(**shared | {"c": BATCH["c"][:7], "b_ub": BATCH["b_ub"]}, client=client)
 
 
-def test_a_worker_dies_part_way(client, tmp_path):
+@pytest.mark.parametrize("least_scattered", [0, np.inf], ids=["scattered", "in tasks"])
+def test_a_worker_dies_part_way(client, tmp_path, monkeypatch, least_scattered):
+    monkeypatch.setattr(distributed, "_LEAST_SCATTERED_BYTES", least_scattered)
+    client.wait_for_workers(2)
+
     def deadly(block, block_id=None):
         if block_id[0] == 5 and not (tmp_path / "killed").exists():
             (tmp_path / "killed").write_text(str(os.getpid()))

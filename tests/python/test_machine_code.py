@@ -20,6 +20,7 @@ def kernels():
         return dict(ChainMap(*pool.map(lambda ptx: tools["assemble"](ptx, 80), tools["built_ptx"]())))
 
 
+@pytest.mark.long
 def test_the_kernels_spill_nothing_and_leave_room_for_others(kernels):
     assert {"pivot_elimination<Rows>", "register_batch<128>"} <= kernels.keys()
     assert {name: kernel for name, kernel in kernels.items() if kernel.spilled_bytes} == {}
