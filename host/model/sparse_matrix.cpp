@@ -40,6 +40,20 @@ void validate_starts(const SparseMatrixView& matrix, Shape shape) {
   }
 }
 
+/// Whether the entries in [begin, end) are as most are: finite nonzeros, at rising indices within range. It has no
+/// branch, and so runs in vectors.
+bool is_plain(const SparseMatrixView& matrix, std::int64_t begin, std::int64_t end, int minors) {
+  if (begin == end) return true;
+  int falls = 0;
+  for (std::int64_t k = begin + 1; k < end; ++k) falls |= matrix.indices[k] <= matrix.indices[k - 1] ? 1 : 0;
+  double odd = 0;
+  for (std::int64_t k = begin; k < end; ++k) {
+    const double size = std::abs(matrix.values[k]);
+    odd = size > 0 && size < kInfinity ? odd : 1;
+  }
+  return falls == 0 && odd == 0 && matrix.indices[begin] >= 0 && matrix.indices[end - 1] < minors;
+}
+
 }  // namespace
 
 bool validate(const SparseModelView& sparse) {
@@ -51,6 +65,7 @@ bool validate(const SparseModelView& sparse) {
   std::vector<int> last_major(shape.minors, -1);
   bool canonical = true;
   for (int major = 0; major < shape.majors; ++major) {
+    if (is_plain(matrix, matrix.starts[major], matrix.starts[major + 1], shape.minors)) continue;
     for (std::int64_t k = matrix.starts[major]; k < matrix.starts[major + 1]; ++k) {
       const int minor = matrix.indices[k];
       if (minor < 0 || minor >= shape.minors) {

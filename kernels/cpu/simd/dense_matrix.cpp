@@ -19,12 +19,9 @@ void multiply_rows(DenseMatrix matrix, const Products& products, int first) {
   }
 #pragma GCC unroll 4
   for (int i = 0; i < Rows; ++i) {
-    double sums[kLanes];
-    store(lanes[i].sum, sums);
-    rules::CompensatedSum<double> total;
-    for (const double sum : sums) total.add(sum);
-    products.ax[first + i] = total.sum + (total.error + VectorTeam::sum(lanes[i].error));
-    products.ax_terms[first + i] = VectorTeam::sum(lanes[i].magnitude);
+    const rules::CompensatedSum<double> total = join_lanes(lanes[i]);
+    products.ax[first + i] = total.value();
+    products.ax_terms[first + i] = total.magnitude;
   }
 }
 

@@ -148,4 +148,12 @@ struct VectorTeam {
   }
 };
 
+DENSELP_RULE rules::CompensatedSum<double> join_lanes(const rules::CompensatedSum<Real>& lanes) {
+  double sums[kLanes];
+  store(lanes.sum, sums);
+  rules::CompensatedSum<double> total;
+  for (const double sum : sums) total.add(sum);
+  return {total.sum, total.error + VectorTeam::sum(lanes.error), VectorTeam::sum(lanes.magnitude)};
+}
+
 }  // namespace denselp::cpu::DENSELP_TARGET
