@@ -12,8 +12,8 @@ namespace {
 
 /// What a proof that nobody asked for may cost, in products of words: under a second.
 constexpr double kConfirmationBudget = 3e8;
-/// A degenerate ray is common and seldom wrong, so it is looked into only up to this many entries of the matrix.
-constexpr std::int64_t kLargestForDegenerateRay = 2500;
+constexpr std::string_view kRestsOnTolerance =
+    "it is feasible only within the tolerance, and its objective depends on that";
 
 template <class Convert>
 auto converted(const std::vector<mpq_class>& fractions, Convert convert) {
@@ -61,8 +61,7 @@ void warn_of_doubt(Result& result, std::string_view doubt) {
 /// A ray that holds to the last digit is what the model's author most likely meant, so it stays even if it is not
 /// exact.
 void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& result) {
-  if (problem.matrix->entries() > kLargestForDegenerateRay ||
-      !check_ray(problem, result.status, result.ray, limits.options().tolerance * rules::kCheckMargin).degenerate)
+  if (!check_ray(problem, result.status, result.ray, limits.options().tolerance * rules::kCheckMargin).degenerate)
     return;
   Limits uncounted = limits;  // These pivots do not lead to the answer.
   exact::Budget budget = {kConfirmationBudget, uncounted};
@@ -75,7 +74,8 @@ void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& re
 /// Whether the exact pivots found nothing better than a sound optimum, which then keeps its basis.
 bool only_confirms(const Result& exact, const Result& found, double tolerance) {
   const double noise = rules::kEngineShare * tolerance;
-  return exact.status == Status::kOptimal && found.status == Status::kOptimal && found.residuals.primal <= noise &&
+  return exact.confirmation == Confirmation::kExact && exact.status == Status::kOptimal &&
+         found.status == Status::kOptimal && found.residuals.primal <= noise &&
          std::abs(exact.objective - found.objective) <= noise * std::abs(exact.objective);
 }
 
@@ -88,6 +88,16 @@ double rounding_in_objective(const Problem& problem, const Result& point, const 
   for (int i = 0; i < problem.rows(); ++i)
     sum += std::max(std::abs(point.duals[i]), std::abs(other.duals[i])) * terms[problem.columns() + i];
   return std::numeric_limits<double>::epsilon() * sum;
+}
+
+/// Whether moving the bounds by a rounding moves this optimum's objective by more than the tolerance. If it was found
+/// with some leeway, it then says nothing of the other models nearby.
+bool turns_on_last_digits(const Problem& problem, const exact::Fractions& optimum, double tolerance) {
+  Result rounded;
+  rounded.values = converted(optimum.values, exact::nearest_double);
+  rounded.duals = converted(optimum.duals, exact::nearest_double);
+  return rounding_in_objective(problem, rounded, rounded) >
+         tolerance * std::max(std::abs(exact::nearest_double(optimum.objective)), 1.0);
 }
 
 /// Whether an entry of the matrix uses the last bits of a double. If none does, as with whole numbers, the data is just
@@ -125,9 +135,8 @@ bool uses_allowance(const Problem& problem, const Result& result) {
 }
 
 void warn_if_not_attained(const Problem& problem, Result& exact, double tolerance) {
-  if (is_attained(problem, exact, tolerance)) return;
-  if (uses_allowance(problem, exact))
-    return warn_of_doubt(exact, "it is feasible only within the tolerance, and its objective depends on that");
+  if (exact.confirmation == Confirmation::kSuspect || is_attained(problem, exact, tolerance)) return;
+  if (uses_allowance(problem, exact)) return warn_of_doubt(exact, kRestsOnTolerance);
   exact.warnings.emplace_back(
       "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain it "
       "only roughly");
@@ -179,8 +188,10 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
   for (const std::span<const double> widening :
        {std::span<const double>(), std::span(allowances).subspan(problem.columns())}) {
     const bool may_stay = result.status == Status::kOptimal && widening.empty();
-    const exact::Fractions answer = exact::solve(
-        problem, confirmed.basis, budget, {widening, may_stay ? std::span(allowances) : std::span<const double>()});
+    exact::Fractions answer = exact::solve(problem, confirmed.basis, budget,
+                                           {widening, may_stay ? std::span(allowances) : std::span<const double>()});
+    if (answer.passes_bounds && turns_on_last_digits(problem, answer, options.tolerance))
+      answer = exact::solve(problem, confirmed.basis, budget);
     const Status status = answer.status;
     if (status == Status::kNumericalTrouble) break;
     if (is_stopped(status)) {
@@ -189,6 +200,9 @@ std::optional<Result> confirmed_exactly(const Problem& problem, const Result& re
     }
     const bool passed = take_rounded(problem, answer, options.tolerance, confirmed);
     const bool may_be_rounding = status == Status::kInfeasible && widening.empty();
+    if (passed && status == Status::kOptimal && !widening.empty() &&
+        turns_on_last_digits(problem, answer, options.tolerance))
+      warn_of_doubt(confirmed, kRestsOnTolerance);
     if (passed && !may_be_rounding) return confirmed;
     if (passed && result.status == status) infeasible = confirmed;
     if (!passed && status == result.status &&

@@ -7,7 +7,7 @@ namespace denselp {
 struct RayVerdict {
   std::string_view fault;  ///< Empty if the ray passes.
   bool suspect = false;
-  bool degenerate = false;  ///< See rules::RayDoubts.
+  bool degenerate = false;  ///< See rules::RayDoubts. Only a small model's ray is called so.
 };
 
 /// Checks a Farkas ray if `status` is kInfeasible, and an improving ray otherwise.

@@ -114,10 +114,15 @@ struct Doubts {
   /// A violation that is small only because all the numbers are.
   DENSELP_RULE auto doubts_point(double tolerance) const { return violation > extent * tolerance; }
 
-  /// A leftover reduced cost, or an objective that rounding or the residues could move by more than the tolerance.
-  DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, double price_noise, double tolerance) const {
+  /// What mending the violation may do to the objective. It means something only if the rows were given their scales.
+  DENSELP_RULE Real priced_violation() const { return violation * price; }
+
+  /// A leftover reduced cost, or an objective that rounding, the residues and any `further` uncertainty could move by
+  /// more than the tolerance.
+  DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, double price_noise, double tolerance,
+                                   Real further = 0.0) const {
     const Real least_size = where(gap_terms > 0.0, smaller(gap_terms, Real(1.0)), Real(1.0));
-    const Real uncertainty = residue * extent * kReach + gap_terms * kRounding;
+    const Real uncertainty = residue * extent * kReach + gap_terms * kRounding + further;
     return leftover > price * price_noise || uncertainty > larger(absolute(objective), least_size) * tolerance;
   }
 };

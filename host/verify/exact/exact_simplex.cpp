@@ -256,6 +256,7 @@ Fractions Simplex::read(Status status) const {
   mpz_class objective = 0;
   for (int k = 0; k < count_; ++k) {
     const bool fixed = model_.lower[k] && model_.lower[k] == model_.upper[k];
+    answer.passes_bounds = answer.passes_bounds || (status == Status::kOptimal && violation(k) != 0);
     if (fixed && status_[k] != kBasic) status_of(answer.basis, k) = multipliers_[k] < 0 ? kAtUpper : kAtLower;
     if (k < n_) {
       objective += model_.cost[k] * values_[k];

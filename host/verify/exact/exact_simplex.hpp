@@ -16,6 +16,7 @@ struct Fractions {
   std::vector<mpq_class> duals;
   std::vector<mpq_class> ray;
   Basis basis;
+  bool passes_bounds = false;  ///< Whether an optimum needs the allowances of its Leeway.
 };
 
 /// Ways in which a proof may give way to the rounding of the data. An empty span gives none.

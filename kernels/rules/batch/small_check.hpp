@@ -67,7 +67,7 @@ class SmallCheck {
     if (status != Status::kInfeasible && !(primal <= primal_limit && !all.doubts_point(tolerance))) return false;
     if (status != Status::kOptimal) return gap < kUnlimited;
     return dual <= tolerance && gap <= tolerance &&
-           !all.doubts_optimum(objective, gap_terms, kBatchPriceNoise, tolerance);
+           !all.doubts_optimum(objective, gap_terms, kBatchPriceNoise, tolerance, all.priced_violation());
   }
 
   /// Checks and writes the Farkas ray in y, or the improving ray in x. The other of the two must be zero.

@@ -136,6 +136,19 @@ TEST_CASE("True optima of problems that share a matrix", "[long]") {
 }
 TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { require_true_shared_answers(20'000); }
 
+TEST_CASE("A basis that holds but for its last digits gives no arbitrary answer") {
+  // These have a point or a ray that is feasible but for a rounding, and prices of 1e6 to 1e18 on that rounding.
+  const int seed = GENERATE(16'836, 23'548, 28'128, 29'290, 113'108, 151'480, 165'242, 174'324, 194'700);
+  CAPTURE(seed);
+  const Model model = seeded_lp(seed);
+  const Result truth = truth_of(model);
+  const BatchOptions options = on_one_thread(Backend::kCpu);
+  CHECK(verdict_on(model, solve(model, options.solve), truth) != "wrong");
+  for (int turn = 0; turn < 5; ++turn)
+    CHECK(verdict_on(model, solve(model, forced_stage(2 * turn, options.solve).second), truth) != "wrong");
+  CHECK(verdict_on(model, solve_batch(std::vector<ModelView>{model}, options)[0], truth) != "wrong");
+}
+
 TEST_CASE("An objective that is poor for its own nearby model is not explained") {
   Model model(0, 2);  // The first two rows conflict in their last digit.
   model.cost = {0, 1};

@@ -397,9 +397,9 @@ class LaneSimplex {
                                            {cost - priced.value, priced.terms}, cost, job_.tolerance);
       doubts.add_column(answer_[j], given_lower_[j], given_upper_[j], priced.terms, unbacked, scale_[j]);
     }
-    const Mask suspect =
-        doubts.doubts_point(job_.tolerance) ||
-        doubts.doubts_optimum(objective, optimality.gap_terms, rules::kBatchPriceNoise, job_.tolerance);
+    const Mask suspect = doubts.doubts_point(job_.tolerance) ||
+                         doubts.doubts_optimum(objective, optimality.gap_terms, rules::kBatchPriceNoise, job_.tolerance,
+                                               doubts.priced_violation());
     return sound_ && !suspect && optimality.primal.relative() <= job_.tolerance &&
            optimality.dual.relative() <= job_.tolerance &&
            rules::relative_gap(optimality.gap, optimality.gap_terms, objective) <= job_.tolerance;
