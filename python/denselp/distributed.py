@@ -140,7 +140,7 @@ def linprog_batch(
         spans = {}
 
         def submit(span: slice, scatters: bool = True) -> Any:
-            """Scattered arrays arrive twice as fast as those in a task, but Dask cannot replace them if they are lost."""
+            """Scattered arrays arrive twice as fast as those in a task, but Dask cannot replace a lost one."""
             chunk = shared | {name: arrays[name][span] for name in stacked}
             lazy = {name: array for name, array in chunk.items() if dask.is_dask_collection(array)}
             held = {name: array for name, array in chunk.items() if name not in lazy}
