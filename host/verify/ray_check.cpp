@@ -5,9 +5,15 @@
 namespace denselp {
 namespace {
 
-/// A degenerate or inexact ray is common and seldom wrong, so it is looked into only up to this many entries of the
-/// matrix.
-constexpr std::int64_t kLargestForSlightDoubts = 2500;
+/// A degenerate ray is common and seldom wrong, so it is looked into only up to this many entries of the matrix.
+constexpr std::int64_t kLargestForDegenerateRay = 2500;
+
+/// Whether the exact simplex is sure to be quick. It factorises a block no larger than the shorter side.
+bool is_cheap_to_confirm(const Problem& problem) {
+  constexpr int kLongestShortSide = 50;
+  constexpr std::int64_t kMostEntries = 100'000;
+  return std::min(problem.rows(), problem.columns()) <= kLongestShortSide && problem.matrix->entries() <= kMostEntries;
+}
 
 /// Whether a sum that counts as zero is further from it than rounding explains. The ray then comes from an
 /// ill-conditioned basis, in which a true pivot may be as small as that.
@@ -21,8 +27,9 @@ RayVerdict verdict_of(const Problem& problem, const rules::RayCheck<double>& che
                       std::string_view no_margin) {
   if (!rules::ray_holds(check.margin, check.margin_terms, check.escapes))
     return {check.escapes != 0 ? escape : no_margin};
-  const bool small = problem.matrix->entries() <= kLargestForSlightDoubts;
-  return {{}, doubts.doubts_margin(check.margin) || (small && inexact), small && doubts.is_degenerate()};
+  return {{},
+          doubts.doubts_margin(check.margin) || (inexact && is_cheap_to_confirm(problem)),
+          doubts.is_degenerate() && problem.matrix->entries() <= kLargestForDegenerateRay};
 }
 
 RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray, double tolerance) {

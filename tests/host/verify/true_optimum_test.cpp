@@ -5,6 +5,7 @@
 #include "batch/shortcut.hpp"
 #include "bench/families.hpp"
 #include "emulator.hpp"
+#include "model/problem.hpp"
 #include "support/entered.hpp"
 #include "support/hard_lp.hpp"
 #include "support/judge.hpp"
