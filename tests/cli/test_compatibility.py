@@ -93,3 +93,10 @@ def test_pickles(release):
     again = solver.solve()
     assert (again.objective, again.iterations) == (pytest.approx(OPTIMUM), 0)
     assert package.solve(integer_model).objective == integer_result.search.bound == INTEGER_OPTIMUM
+
+
+def test_pickled_result_that_names_its_tableau(release):
+    if not (release / "files" / "factored-result.pickle").exists():
+        pytest.skip("this release had one form of tableau")
+    result = pickle.loads((release / "files" / "factored-result.pickle").read_bytes())
+    assert (result.objective, result.solved.tableau) == (pytest.approx(OPTIMUM), "factored")
