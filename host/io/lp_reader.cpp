@@ -223,9 +223,15 @@ class LpReader {
     double& upper = (range >= 0 ? model_.row_upper : model_.column_upper)[index];
     if (left) constrain(-*left, value, lower, upper);
     if (!left && to_upper(lexer_.peek().text) == "FREE") {
-      lexer_.take();
+      const std::int64_t line = lexer_.take().line;
+      if (range >= 0) upper = kInfinity;
+      if (std::isfinite(upper))  // CBC and python-mip write a column that has only an upper bound in this way.
+        reader_.warn(
+            line, fmt::format("column {} is free below, and keeps its upper bound of {}; some readers drop that bound",
+                              quote(name), upper));
+      if (range < 0 && std::isfinite(lower) && lower != 0)
+        reader_.warn(line, fmt::format("column {} is free, so its lower bound of {} is dropped", quote(name), lower));
       lower = -kInfinity;
-      upper = kInfinity;
     } else if (!left || lexer_.peek().kind == Kind::kComparison) {
       const double comparison = expect(Kind::kComparison, "<=, >=, = or free").value;
       constrain(comparison, read_bound_value(), lower, upper);
