@@ -145,7 +145,9 @@ int denselp_load_sparse(denselp_handle* handle, const denselp_problem* problem, 
 int denselp_read(denselp_handle* handle, const char* path) {
   return on(handle, [&](denselp_handle& own) {
     std::vector<std::string> warnings;
-    own.replace(io::read_file(&required(path, "path"), {}, io::Layout::kEither, &warnings));
+    io::FileModel file = io::read_file(&required(path, "path"), {}, io::Layout::kEither, &warnings);
+    file.model.precision = Precision::kDecimal;
+    own.replace(std::move(file));
     own.keep_warnings(warnings);
   });
 }

@@ -154,6 +154,12 @@ void Solver::set_row_bounds(int row, double lower, double upper) {
   state_->reload(model().columns() + row);
 }
 
+void Solver::set_precision(Precision precision) {
+  state_->model.precision = precision;
+  state_->optimal = false;
+  if (state_->session) state_->session->problem().model.precision = precision;
+}
+
 int Solver::add_row(std::span<const double> coefficients, double lower, double upper, const std::string& name) {
   require_finite(coefficients, "coefficients");
   require_bounds(lower, upper, "row", model().rows());

@@ -63,7 +63,15 @@ rules::BatchJob make_batch_job(const BatchView& batch, const BatchOutput& output
   validate(batch, output);
   rules::Tolerances tolerances;
   tolerances.primal = tolerances.dual = options.tolerance * rules::kEngineShare;
-  return {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit};
+  rules::BatchJob job = {batch, output, options.tolerance * rules::kCheckMargin, tolerances, options.iteration_limit};
+  const auto note = [&](const BatchArray& array) {
+    if (array.singles != nullptr && &array != &batch.cost) job.batch.precision = Precision::kSingle;
+  };
+  for_each_input([&](const char*, int, int, const BatchArray& array) { note(array); }, batch);
+  for (const std::span<const Varying> list : {batch.varying_columns, batch.varying_rows}) {
+    for (const Varying& one : list) note(one.entries);
+  }
+  return job;
 }
 
 void store_result(const Result& result, const ModelView& model, const BatchOutput& output, std::int64_t problem) {
@@ -122,6 +130,7 @@ Result load_result(const BatchOutput& output, std::int64_t problem, int rows, in
 
 void load_vectors(const BatchView& batch, std::int64_t problem, Model& model) {
   model.sense = batch.sense;
+  model.precision = batch.precision;
   for_each_input(
       [&](const char*, int, int length, const BatchArray& from, std::vector<double>& to) {
         if (&from == &batch.matrix) return;

@@ -78,6 +78,7 @@ void StackedModels::add(const ModelView& model) {
   shape_.rows = model.rows();
   shape_.columns = model.columns();
   shape_.sense = model.sense;
+  shape_.precision = model.precision;
   ++shape_.count;
   for (const auto array :
        {model.matrix, model.cost, model.column_lower, model.column_upper, model.row_lower, model.row_upper}) {
@@ -102,7 +103,7 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   constexpr std::size_t kEntriesAtOnce = 1U << 24U;
   validate(options.solve);
   std::vector<Result> results(models.size());
-  std::map<std::tuple<int, int, Sense>, std::vector<std::size_t>> shapes;
+  std::map<std::tuple<int, int, Sense, Precision>, std::vector<std::size_t>> shapes;
   std::vector<std::size_t> others;
   for (std::size_t k = 0; k < models.size(); ++k) {
     try {
@@ -110,7 +111,8 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
       require_finite_matrix(models[k]);
       const bool small =
           std::ssize(models[k].matrix) <= kLargestSmallProblem && !has_integers(models[k]) && !options.solve.exact;
-      (small ? shapes[{models[k].rows(), models[k].columns(), models[k].sense}] : others).push_back(k);
+      (small ? shapes[{models[k].rows(), models[k].columns(), models[k].sense, models[k].precision}] : others)
+          .push_back(k);
     } catch (const InputError& error) {
       results[k].status = Status::kInvalidInput;
       results[k].objective = NAN;

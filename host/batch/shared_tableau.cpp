@@ -5,8 +5,8 @@
 #include "batch/plan.hpp"
 #include "batch/shortcut.hpp"
 #include "pipeline/backend.hpp"
+#include "pipeline/pipeline.hpp"
 #include "rules/batch/sample.hpp"
-#include "verify/confirm.hpp"
 
 namespace denselp {
 namespace {
@@ -65,8 +65,8 @@ class WarmSolver {
     Limits limits(options);
     session_.rewind();
     Result result = session_.solve(limits);
-    if (result.confirmation != Confirmation::kChecked || !is_answer(result.status)) return std::nullopt;
-    confirm(problem_, limits, result);
+    if (!is_answer(result.status)) return std::nullopt;
+    confirm_in(&session_, problem_, limits, result);
     result.iterations = limits.iterations();
     return is_answer(result.status) && result.warnings.empty() ? std::optional(std::move(result)) : std::nullopt;
   }

@@ -77,7 +77,7 @@ class Sifter {
     try {
       const Result result = denselp::solve(model, *options_);
       store_result(result, model, job.output, 0);
-      return is_answer(result.status) && result.confirmation <= Confirmation::kExact && !has_empty_range(model);
+      return is_answer(result.status) && result.warnings.empty() && !has_empty_range(model);
     } catch (const InputError&) {
       return false;
     }

@@ -15,7 +15,7 @@ Result search(const Problem& problem, Limits& limits, std::int64_t first_pivots)
   const double sign = sense_sign(problem.model.sense);
   Effort effort = {limits, {problem, limits}, integer::Pseudocosts(problem.columns()), sign, first_pivots};
   SolvedSize solved;
-  const bool bounded = integer::search_program(integer::Program(problem, limits.options().tolerance), effort, solved);
+  const bool bounded = integer::search_program(integer::Program(problem, limits), effort, solved);
   const integer::Incumbent& incumbent = effort.incumbent;
   const double bound = incumbent.bound_with(effort.bound);
   Result result = incumbent.result();

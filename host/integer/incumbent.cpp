@@ -48,14 +48,14 @@ bool Incumbent::offer(const Program& program, std::span<const double> point, boo
                                       : std::min(std::max(values[j], model.column_lower[j]), model.column_upper[j]);
   }
   const FixedIntegers fixed(problem_, values);
-  if (fixed.integer_violation() > tolerance * rules::kCheckMargin) return true;
+  if (fixed.integer_violation() > tolerance * rules::kAllowanceShare) return true;
   const bool mixed = std::ranges::find(model.integer, 0) != model.integer.end();
   if (mixed && (settle || fixed.violation() > tolerance * rules::kEngineShare)) {
     const Result rest = solve_rest(fixed, inner_options(limits_), [](const Result&) { return false; });
     if (rest.confirmation == Confirmation::kSuspect) return false;
     if (rest.status != Status::kOptimal) return rest.status == Status::kInfeasible;
     spread(model, rest.values, values);
-    if (FixedIntegers(problem_, values).violation() > tolerance * rules::kCheckMargin) return false;
+    if (FixedIntegers(problem_, values).violation() > tolerance) return false;
   }
   rules::CompensatedSum<double> objective;
   for (int j = 0; j < model.columns(); ++j) objective.add_product(model.cost[j], values[j]);

@@ -2,12 +2,13 @@
 
 #include <numeric>
 
+#include "integer/rounded_rows.hpp"
 #include "integer/tolerances.hpp"
 #include "tableau.hpp"
 
 namespace denselp::integer {
 
-Program::Program(const Problem& problem, double tolerance)
+Program::Program(const Problem& problem, const Limits& limits)
     : rows(problem.rows()),
       cost(problem.model.cost.begin(), problem.model.cost.end()),
       offset(sense_sign(problem.model.sense) * problem.model.offset),
@@ -16,16 +17,20 @@ Program::Program(const Problem& problem, double tolerance)
       integer(problem.model.integer.begin(), problem.model.integer.end()),
       origin(problem.columns()),
       base(problem.columns()),
-      feasibility(kFeasibilityShare * tolerance) {
+      feasibility(kFeasibilityShare * limits.options().tolerance) {
   for (std::uint8_t& flag : integer) flag = flag != 0 ? 1 : 0;
   for (double& entry : cost) entry *= sense_sign(problem.model.sense);
   std::iota(origin.begin(), origin.end(), 0);
   problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
     rows[i].entries.push_back({j, entry});
   });
+  const std::optional<Model> wide = widened_for_search(problem, limits);
+  const bool widens =
+      wide && (problem.model.precision == Precision::kSingle || has_dependent_equalities(problem, limits));
+  is_rounded = wide && !widens;
   for (int i = 0; i < problem.rows(); ++i) {
-    rows[i].lower = problem.model.row_lower[i];
-    rows[i].upper = problem.model.row_upper[i];
+    rows[i].lower = widens ? wide->row_lower[i] : problem.model.row_lower[i];
+    rows[i].upper = widens ? wide->row_upper[i] : problem.model.row_upper[i];
   }
 }
 

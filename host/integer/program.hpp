@@ -57,7 +57,9 @@ struct Program {
   /// In `integer`: an integer column that is branched on only when no other is fractional.
   static constexpr std::uint8_t kBranchedLast = 2;
 
-  Program(const Problem& problem, double tolerance);
+  /// If equalities depend on each other but for rounding, or the data was in single precision, the rows are widened by
+  /// their allowances. Otherwise only a node whose answer hangs on those takes them, through the pipeline.
+  Program(const Problem& problem, const Limits& limits);
 
   int columns() const { return static_cast<int>(cost.size()); }
   bool is_binary(int column) const { return integer[column] != 0 && domain.upper[column] - domain.lower[column] == 1; }
@@ -80,6 +82,7 @@ struct Program {
   std::vector<std::uint8_t> integer;
   std::vector<int> origin;   ///< Each column's index in the original.
   std::vector<double> base;  ///< The point of the original where all of these columns are zero.
+  bool is_rounded = false;   ///< Whether any row has an allowance (rules/rounding.hpp) that is not yet in its sides.
   double feasibility;        ///< By how much a row may be violated.
 };
 

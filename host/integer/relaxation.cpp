@@ -7,6 +7,7 @@
 #include "pipeline/backend.hpp"
 #include "pipeline/pipeline.hpp"
 #include "rules/exchange.hpp"
+#include "rules/rounding.hpp"
 
 namespace denselp::integer {
 
@@ -177,7 +178,7 @@ double Relaxation::checked_bound(const Domain& domain) {
   multipliers_.resize(count);
   for (auto& [i, multiplier] : multipliers_) multiplier *= tableau_.row_scale[i] * price_unit;
   reduced_costs_ = program_.cost;
-  return dual_bound(domain, price_unit) + program_.offset;
+  return dual_bound(domain, price_unit, false) + program_.offset;
 }
 
 bool Relaxation::has_checked_ray(const Domain& domain) {
@@ -190,7 +191,7 @@ bool Relaxation::has_checked_ray(const Domain& domain) {
   for (Entry& multiplier : multipliers_)
     multiplier.value *= view.rows.value[row] < view.rows.lower[row] ? -inverse_unit : inverse_unit;
   std::ranges::fill(reduced_costs_, 0);
-  return dual_bound(domain, 1) > 0;
+  return dual_bound(domain, 1, true) > 0;
 }
 
 /// For any multipliers y, and d = c - A'y, every point of the domain that satisfies the rows has
@@ -198,15 +199,17 @@ bool Relaxation::has_checked_ray(const Domain& domain) {
 ///     c'x = y'Ax + d'x >= the sum of y[i] * (the row's bound) + the sum of d[j] * (the column's bound),
 ///
 /// each taken on the side that makes it least. `reduced_costs_` holds c on entry.
-double Relaxation::dual_bound(const Domain& domain, double price_unit) {
+double Relaxation::dual_bound(const Domain& domain, double price_unit, bool is_ray) {
   double* const reduced_costs = reduced_costs_.data();
   double bound = 0;
   double terms = 0;
+  double play = 0;
   for (const auto [i, multiplier] : multipliers_) {
     const Row& row = program_.rows[i];
     const double side = multiplier > 0 ? row.lower : row.upper;
     if (multiplier == 0 || std::isinf(side)) continue;
     bound += multiplier * side;
+    play += std::abs(multiplier) * rules::widest_allowance(side, 0.0, limits_.options().tolerance, Precision::kDouble);
     terms += std::abs(multiplier) * (std::abs(side) + extents_[i]);
     for (const Entry entry : row.entries) reduced_costs[entry.index] -= multiplier * entry.value;
   }
@@ -228,6 +231,9 @@ double Relaxation::dual_bound(const Domain& domain, double price_unit) {
     bound += price * nearest - std::abs(price) * rules::kReach * unit;
     reduced_costs[j] = 0;
   }
+  // A conflict must survive the rows' allowances, and so must a bound on which they have a high price.
+  const double ordinary_play = is_ray ? 0 : kHighPrice * (1 + std::abs(bound));
+  if (program_.is_rounded && play > ordinary_play) bound -= play;
   return std::isfinite(bound) ? bound - kSumRounding * terms : -kInfinity;
 }
 

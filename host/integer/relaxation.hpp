@@ -54,7 +54,7 @@ class Relaxation {
   Basis basis() const;
 
  private:
-  double dual_bound(const Domain& domain, double price_unit);
+  double dual_bound(const Domain& domain, double price_unit, bool is_ray);
 
   const Program& program_;
   Limits& limits_;

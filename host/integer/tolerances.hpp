@@ -26,6 +26,10 @@ inline constexpr double kSmallestTightening = 0.05;
 /// cancel, that goes no further than the tolerance, or than their rounding.
 inline constexpr double kObjectiveNoise = 1e-10;
 
+/// A node whose bound the rows' allowances could move by more than this share is solved by the whole pipeline, since it
+/// may hold the rounding of the data as a constraint.
+inline constexpr double kHighPrice = 1e-3;
+
 /// A cut comes from no row whose right-hand side is this near a whole number, since it divides by that distance.
 inline constexpr double kLeastFraction = 0.01;
 

@@ -41,6 +41,7 @@ NpzBatch::NpzBatch(const std::string& path, const ReadOptions& options) : arrays
         std::vector<std::int64_t> wanted = {length};
         if (name == "matrix") wanted.insert(wanted.begin(), lines);
         target = {array.entries.data(), 0, 0, 0};
+        if (name != "cost" && array.is_single) view_.precision = Precision::kSingle;
         if (array.shape.empty()) return;
         const bool stacked = array.shape.size() == wanted.size() + 1;
         if (!std::equal(wanted.begin(), wanted.end(), array.shape.begin() + (stacked ? 1 : 0), array.shape.end())) {

@@ -69,6 +69,7 @@ class ArrayReader {
     const int width = type[2] - '0';
 
     NumpyArray array;
+    array.is_single = type.ends_with("f4");
     array.shape = read_shape();
     array.strides.resize(array.shape.size());
     const bool fortran = trim(field("fortran_order", ':', ',')) == "True";

@@ -15,6 +15,7 @@ struct NumpyArray {
   std::vector<std::int64_t> shape;
   std::vector<std::int64_t> strides;  ///< In entries.
   std::vector<double> entries;
+  bool is_single = false;  ///< Whether the file has them as floats.
 };
 
 /// Every array of the file, converted to doubles.

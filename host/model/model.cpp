@@ -64,7 +64,8 @@ Model::Model(const ModelView& view)
       column_upper(view.column_upper.begin(), view.column_upper.end()),
       row_lower(view.row_lower.begin(), view.row_lower.end()),
       row_upper(view.row_upper.begin(), view.row_upper.end()),
-      integer(view.integer.begin(), view.integer.end()) {}
+      integer(view.integer.begin(), view.integer.end()),
+      precision(view.precision) {}
 
 std::string Model::column_name(int column) const { return name_or_number(column_names, column, 'x'); }
 std::string Model::row_name(int row) const { return name_or_number(row_names, row, 'r'); }

@@ -87,6 +87,7 @@ Model standard_form(const Model& model) {
   const Variables variables{view};
   const int n = model.columns();
   Model form;
+  form.precision = model.precision;
   form.name = model.name;
   form.offset = sense_sign(model.sense) * model.offset + 0.0;
   for (int i = 0; i < model.rows(); ++i) append_row_vectors(form, 0, 0, model.row_name(i));

@@ -154,11 +154,11 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
 }
 
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
-                   std::unique_ptr<Session>& session) {
+                   std::unique_ptr<Session>& session, Finish finish) {
   return solve_where_it_suits(problem, limits, session, true, [&](const Problem& placed, Backend backend) {
     try {
       if (!session) session = std::make_unique<Session>(placed, limits, backend, start);
-      return session->solve(limits);
+      return session->solve(limits, finish);
     } catch (const std::bad_alloc&) {
       throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
     }

@@ -24,7 +24,7 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
 
 /// Runs the tableau simplex like that, in `session`, which it makes from `start` if there is none.
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
-                   std::unique_ptr<Session>& session);
+                   std::unique_ptr<Session>& session, Finish finish = Finish::kOrdinary);
 
 /// A session that holds the tableau of `basis`, unless the limits have stopped it.
 std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Limits& limits);

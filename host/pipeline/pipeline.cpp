@@ -82,14 +82,41 @@ Result solve_cold(const Problem& problem, Limits& limits, std::unique_ptr<Sessio
 
 }  // namespace
 
+bool confirm_in(Session* session, const Problem& problem, Limits& limits, Result& result) {
+  std::unique_ptr<Session> spare;
+  Session* live = session;
+  Basis held = result.basis;
+  const SolvedSize solved = result.solved;
+  const Resolve resolve = [&](const Problem& variant, const Basis& start, Finish finish, Limits& trial) {
+    Result found;
+    if (live != nullptr && start == held) {
+      live->load_vectors(variant.model);
+      found = live->solve(trial, finish);
+    } else {
+      spare.reset();
+      try {
+        found = run_simplex(variant, start, trial, spare, finish);
+      } catch (const OutOfMemory&) {  // The answer so far may have needed no whole tableau.
+        found = at_slack_basis(variant.model, Status::kNumericalTrouble);
+      }
+      live = spare.get();
+    }
+    if (live != nullptr) live->load_vectors(problem.model);
+    held = found.basis;
+    return found;
+  };
+  confirm(problem, limits, resolve, result);
+  result.solved = solved;
+  return live == session && held == result.basis;
+}
+
 Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Limits& limits,
                     std::unique_ptr<Session>& session) {
   const bool warm = session || given;
   Result result = warm ? run_simplex(problem, given, limits, session) : solve_cold(problem, limits, session);
   if (warm && session->repair()) result.warnings.push_back(*session->repair());
-  const Basis found = result.basis;
-  confirm(problem, limits, result);
-  if (result.basis != found) session.reset();
+  std::unique_ptr<Session> lent = std::move(session);  // An exception leaves no session.
+  if (confirm_in(lent.get(), problem, limits, result)) session = std::move(lent);
   result.warnings.insert(result.warnings.begin(), limits.warnings.begin(), limits.warnings.end());
   result.iterations = limits.iterations();
   result.first_order_steps = limits.first_order_steps;

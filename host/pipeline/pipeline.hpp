@@ -11,4 +11,8 @@ namespace denselp {
 Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Limits& limits,
                     std::unique_ptr<Session>& session);
 
+/// The pipeline's last stage. Its solves go on in `session`, which may be null, while that has the basis that they
+/// start from. Returns whether it has the result's basis afterwards.
+bool confirm_in(Session* session, const Problem& problem, Limits& limits, Result& result);
+
 }  // namespace denselp

@@ -36,7 +36,7 @@ bool take_checked_ray(const ScaledProblem& problem, const std::vector<double>& s
   double largest = 0;
   for (const double entry : scaled) largest = std::max(largest, std::abs(entry));
   result.ray.resize(scaled.size());
-  for (const double noise : rules::kRayNoiseShares) {
+  for (const double noise : {rules::kRayNoise, 0.0}) {
     for (int k = 0; k < std::ssize(scaled); ++k) {
       const double entry = rules::without_noise(scaled[k], noise * largest);
       result.ray[k] = farkas ? entry / problem.unit(problem.columns() + k) : entry * problem.unit(k);

@@ -22,6 +22,9 @@ struct RecoveryStep {
   }
 };
 
+/// For an answer that has passed the check, but leaves violations or reduced costs that are more than noise.
+inline constexpr RecoveryStep kPolish = {.primal = 1e-3, .dual = 1e-5};
+
 // Unscaling can magnify an error that was within the engine's tolerance. These steps leave less of it.
 inline constexpr RecoveryStep kTighten = {.primal = 1e-2, .dual = 1e-2, .pivot = 1e-2, .prefers_dual = true};
 inline constexpr RecoveryStep kTightenFurther = {.primal = 1e-4, .dual = 1e-4, .pivot = 1e-4};

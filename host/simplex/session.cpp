@@ -19,11 +19,11 @@ using Entry = Simplex::Entry;
 Session::Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start)
     : problem_(problem, limits), backend_(backend), start_(std::move(start)) {}
 
-Result Session::solve(Limits& limits) {
+Result Session::solve(Limits& limits, Finish finish) {
   const Options& options = limits.options();
   rules::SolveState& state = problem_.tableau.state();
   state.pricing = options.pricing;
-  state.tolerances = RecoveryStep{}.tolerances(options.tolerance);
+  state.tolerances = (finish == Finish::kPolished ? kPolish : RecoveryStep{}).tolerances(options.tolerance);
   const std::int64_t limit =
       state.iterations + std::min(limits.iterations_left(), Options{}.iteration_limit - state.iterations);
   const double earlier_transfers = engine_ ? engine_->transfer_seconds() : 0;
@@ -35,7 +35,7 @@ Result Session::solve(Limits& limits) {
   Result result;
   bool settled = run_and_check(plan, limit, result);
   for (const RecoveryStep& step : kRecoverySteps) {
-    if (settled) break;
+    if (settled || finish == Finish::kPolished) break;
     if (const std::optional<Status> stop = limits.should_stop()) {
       result.status = *stop;
       result.ray.clear();
@@ -72,6 +72,12 @@ void Session::install(Limits& limits) {
   start_engine(options, &monitor);
   simplex_->monitor = nullptr;
   engine_->pull();
+}
+
+void Session::load_vectors(const ModelView& model) {
+  problem_.model = model;
+  reload_variables(problem_);
+  stale_ = true;
 }
 
 void Session::mark() {

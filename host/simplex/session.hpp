@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "simplex/driver.hpp"
+#include "verify/confirm.hpp"
 
 namespace denselp {
 
@@ -14,12 +15,15 @@ class Session {
   Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start = {});
 
   /// Solves from the basis that the tableau has, and spends its iterations from `limits`.
-  Result solve(Limits& limits);
+  Result solve(Limits& limits, Finish finish = Finish::kOrdinary);
   /// In place of the first solve: installs the starting basis, and takes no iteration. A limit cuts that short.
   void install(Limits& limits);
 
   /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
   void mark_stale() { stale_ = true; }
+
+  /// Takes the costs and the bounds of another model that has the same matrix.
+  void load_vectors(const ModelView& model);
 
   /// After install(): remembers the tableau, for many solves that differ in their costs and bounds.
   void mark();

@@ -6,6 +6,7 @@
 
 #include "model/validate.hpp"
 #include "rules/check.hpp"
+#include "rules/rounding.hpp"
 #include "stages.hpp"
 #include "verify/dust.hpp"
 #include "verify/ray_check.hpp"
@@ -24,7 +25,7 @@ Residuals complete(const Problem& problem, Result& result, const MatrixProducts&
     return std::abs(sum - target) <= std::min(rules::kTypicalRounding * terms, rules::kEngineShare * tolerance) ? target
                                                                                                                 : sum;
   };
-  rules::OptimalityCheck<double, rules::Allowance::kForCancellation> check;
+  rules::OptimalityCheck<double, rules::Allowance::kForCancellation> check = {rules::data_rounding(model.precision)};
   rules::CompensatedSum<double> objective;
   result.reduced_costs.resize(n);
   result.activities.resize(model.rows());
@@ -50,7 +51,7 @@ Residuals complete(const Problem& problem, Result& result, const MatrixProducts&
   const bool suspect = has_point && is_suspect(problem, result, products, objective.value(), tolerance);
   result.confirmation = suspect ? Confirmation::kSuspect : Confirmation::kChecked;
 
-  const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value());
+  const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value(), check.data_rounding);
   objective.add(model.offset);
   result.objective = settled(objective.value(), 0, objective.magnitude);
   const bool finite = std::isfinite(check.gap);

@@ -1,19 +1,24 @@
+// Confirmation is a ladder, with the cheapest rung first. An answer climbs it until it is beyond doubt:
+//
+//     polish > allowances > exact arithmetic > quadruple precision
 #include "verify/confirm.hpp"
 
 #include <fmt/core.h>
 
+#include "model/growth.hpp"
 #include "verify/check.hpp"
 #include "verify/exact/exact_simplex.hpp"
 #include "verify/precise_simplex.hpp"
 #include "verify/ray_check.hpp"
+#include "verify/rounding.hpp"
 
 namespace denselp {
 namespace {
 
-/// What a proof that nobody asked for may cost, in products of words: under a second.
-constexpr double kConfirmationBudget = 3e8;
-constexpr std::string_view kRestsOnTolerance =
-    "it is feasible only within the tolerance, and its objective depends on that";
+/// What a proof that nobody asked for may cost, in products of words. It is about a second's work for a suspect. A
+/// degenerate ray is common and seldom wrong, so it gets a few milliseconds.
+constexpr double kSuspectBudget = 3e8;
+constexpr double kDegenerateRayBudget = 1e7;
 
 template <class Convert>
 auto converted(const std::vector<mpq_class>& fractions, Convert convert) {
@@ -37,46 +42,9 @@ bool take_rounded(const Problem& problem, const exact::Fractions& answer, double
   return passed;
 }
 
-/// How far each variable may pass its bounds in a confirmed answer. Decimal data is rounded on its way in, which can
-/// leave a redundant equality false in its last digit; such a model is not infeasible to the person who wrote it.
-std::vector<double> allowances_at(const Problem& problem, const Result& result, double tolerance) {
-  const Variables variables{problem.model};
-  std::vector<double> allowances =
-      problem.matrix->multiply_source(result.values, std::vector<double>(problem.rows())).terms;
-  double largest_value = 0;
-  for (const double value : result.values) largest_value = std::max(largest_value, std::abs(value));
-  for (int k = 0; k < variables.count(); ++k) {
-    const double least = std::abs(std::min(std::max(0.0, variables.lower(k)), variables.upper(k)));
-    const double size = std::min(1.0, variables.is_row(k) ? allowances[k] : largest_value);
-    allowances[k] = rules::kEngineShare * tolerance * std::max(least, size);
-  }
-  return allowances;
-}
-
 void warn_of_doubt(Result& result, std::string_view doubt) {
   result.confirmation = Confirmation::kSuspect;
   result.warnings.push_back(fmt::format("the model is ill-conditioned: the answer passes the check, but {}", doubt));
-}
-
-/// A ray that holds to the last digit is what the model's author most likely meant, so it stays even if it is not
-/// exact.
-void look_into_degenerate_ray(const Problem& problem, Limits& limits, Result& result) {
-  if (!check_ray(problem, result.status, result.ray, limits.options().tolerance * rules::kCheckMargin).degenerate)
-    return;
-  Limits uncounted = limits;  // These pivots do not lead to the answer.
-  exact::Budget budget = {kConfirmationBudget, uncounted};
-  const Status status = exact::solve(problem, result.basis, budget).status;
-  if (status == result.status) result.confirmation = Confirmation::kExact;
-  if (status != result.status && is_answer(status))
-    warn_of_doubt(result, fmt::format("the last digits of the data make it {} in exact arithmetic", to_string(status)));
-}
-
-/// Whether the exact pivots found nothing better than a sound optimum, which then keeps its basis.
-bool only_confirms(const Result& exact, const Result& found, double tolerance) {
-  const double noise = rules::kEngineShare * tolerance;
-  return exact.confirmation == Confirmation::kExact && exact.status == Status::kOptimal &&
-         found.status == Status::kOptimal && found.residuals.primal <= noise &&
-         std::abs(exact.objective - found.objective) <= noise * std::abs(exact.objective);
 }
 
 /// By how much the objective is uncertain once the values of `point` are rounded to doubles. Each row is then off by
@@ -88,16 +56,6 @@ double rounding_in_objective(const Problem& problem, const Result& point, const 
   for (int i = 0; i < problem.rows(); ++i)
     sum += std::max(std::abs(point.duals[i]), std::abs(other.duals[i])) * terms[problem.columns() + i];
   return std::numeric_limits<double>::epsilon() * sum;
-}
-
-/// Whether moving the bounds by a rounding moves this optimum's objective by more than the tolerance. If it was found
-/// with some leeway, it then says nothing of the other models nearby.
-bool turns_on_last_digits(const Problem& problem, const exact::Fractions& optimum, double tolerance) {
-  Result rounded;
-  rounded.values = converted(optimum.values, exact::nearest_double);
-  rounded.duals = converted(optimum.duals, exact::nearest_double);
-  return rounding_in_objective(problem, rounded, rounded) >
-         tolerance * std::max(std::abs(exact::nearest_double(optimum.objective)), 1.0);
 }
 
 /// Whether an entry of the matrix uses the last bits of a double. If none does, as with whole numbers, the data is just
@@ -112,7 +70,6 @@ bool has_rounded_entries(const Problem& problem) {
 
 /// Whether the rounded values of an exact optimum have its objective, with each row's violation charged at its price.
 bool is_attained(const Problem& problem, const Result& result, double tolerance) {
-  if (result.status != Status::kOptimal) return true;
   const ModelView& model = problem.model;
   rules::CompensatedSum<double> error = {model.offset - result.objective};
   for (int j = 0; j < model.columns(); ++j) error.add_product(model.cost[j], result.values[j]);
@@ -121,25 +78,6 @@ bool is_attained(const Problem& problem, const Result& result, double tolerance)
     miss += std::abs(result.duals[i]) *
             std::max({model.row_lower[i] - result.activities[i], result.activities[i] - model.row_upper[i], 0.0});
   return miss <= kObjectiveSlack * tolerance * std::max(std::abs(result.objective), 1.0);
-}
-
-/// Whether a row passes its bound by more than the rounding of the values explains, and so by its allowance.
-bool uses_allowance(const Problem& problem, const Result& result) {
-  const MatrixProducts products = problem.matrix->multiply_source(result.values, result.duals);
-  for (int i = 0, k = problem.columns(); i < problem.rows(); ++i, ++k) {
-    const double violation =
-        std::max(problem.model.row_lower[i] - products.sums[k], products.sums[k] - problem.model.row_upper[i]);
-    if (violation > rules::kTypicalRounding * products.terms[k]) return true;
-  }
-  return false;
-}
-
-void warn_if_not_attained(const Problem& problem, Result& exact, double tolerance) {
-  if (exact.confirmation == Confirmation::kSuspect || is_attained(problem, exact, tolerance)) return;
-  if (uses_allowance(problem, exact)) return warn_of_doubt(exact, kRestsOnTolerance);
-  exact.warnings.emplace_back(
-      "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain it "
-      "only roughly");
 }
 
 /// Returns whether `result` needs nothing more.
@@ -167,6 +105,174 @@ bool prove(const Problem& problem, Limits& limits, Result& result) {
   return true;
 }
 
+bool is_in_doubt(const Result& result) {
+  return result.status == Status::kNumericalTrouble ||
+         (is_answer(result.status) && result.confirmation == Confirmation::kSuspect);
+}
+
+/// Whether the rows that a Farkas ray uses conflict in exact arithmetic. That costs only as much as those rows do.
+bool support_conflicts(const Problem& problem, const Result& result, exact::Budget& budget) {
+  std::vector<int> rows;
+  std::vector<int> columns;
+  const std::vector<double> terms = problem.matrix->multiply_source(result.values, result.ray).terms;
+  Model part(0, 0);
+  Basis basis;
+  for (int j = 0; j < problem.columns(); ++j) {
+    if (terms[j] == 0) continue;
+    columns.push_back(j);
+    append_column_vectors(part, 0, problem.model.column_lower[j], problem.model.column_upper[j], {});
+    basis.columns.push_back(result.basis.columns[j]);
+  }
+  for (int i = 0; i < problem.rows(); ++i) {
+    if (result.ray[i] == 0) continue;
+    rows.push_back(i);
+    append_row_vectors(part, problem.model.row_lower[i], problem.model.row_upper[i], {});
+    basis.rows.push_back(result.basis.rows[i]);
+  }
+  return exact::solve({part, problem.matrix->on_host()->submatrix(rows, columns)}, basis, budget).status ==
+         Status::kInfeasible;
+}
+
+/// The rungs. Each leaves the result alone unless it has a better one, and only then do its pivots count.
+class Ladder {
+ public:
+  Ladder(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result)
+      : problem_(problem),
+        limits_(limits),
+        resolve_(resolve),
+        result_(result),
+        tolerance_(limits.options().tolerance) {}
+
+  void climb() {
+    polish();
+    if (!use_allowances(result_)) {
+      look_into_ray();
+      if (is_in_doubt(result_) && !use_exact_arithmetic()) use_quadruple_precision();
+    }
+    if (is_answer(result_.status) && !doubt_.empty()) warn_of_doubt(result_, doubt_);
+    if (is_answer(result_.status) && readings_differ_) result_.warnings.emplace_back(kReadingsDiffer);
+  }
+
+ private:
+  static constexpr std::string_view kReadingsDiffer =
+      "the answer hangs on digits of the data that are under the tolerance. If the data is rounded, drop the rows that "
+      "depend on others or raise the tolerance; if every digit is meant, ask for the exact answer";
+
+  void take(Result better, const Limits& trial) {
+    limits_.spend(trial.iterations() - limits_.iterations());
+    if (is_stopped(better.status)) better.ray.clear();
+    result_ = std::move(better);
+  }
+
+  /// The engine leaves reduced costs of 1e-9, and the doubts begin at 1e-13. A few more pivots usually close that gap.
+  void polish() {
+    if (!is_answer(result_.status) || !is_in_doubt(result_)) return;
+    const InStage stage(Stage::kPolish);
+    Limits trial = limits_;
+    trial.pause_at = std::min(trial.pause_at, trial.iterations() + problem_.rows() + problem_.columns());
+    Result polished = resolve_(problem_, result_.basis, Finish::kPolished, trial);
+    if (is_answer(polished.status) && !is_in_doubt(polished)) take(std::move(polished), trial);
+  }
+
+  /// The rule for rounded data, given the answer as `written`. Returns whether that has settled the result.
+  bool use_allowances(const Result& written) {
+    if (!has_allowances_ || !hangs_on_last_digits(problem_, written, tolerance_)) return false;
+    Limits trial = limits_;
+    SecondReading reading =
+        read_with_allowances(problem_, written, tolerance_, [&](const Problem& variant, const Basis& start) {
+          Result found = resolve_(variant, start, Finish::kOrdinary, trial);
+          Ladder inner(variant, trial, resolve_, found);
+          inner.has_allowances_ = false;
+          inner.climb();
+          return found;
+        });
+    readings_differ_ = reading.outcome == SecondReading::Outcome::kDiffers;
+    if (reading.result.status == Status::kNumericalTrouble) return false;
+    take(std::move(reading.result), trial);
+    if (readings_differ_) result_.confirmation = Confirmation::kSuspect;  // Only its allowances make it feasible.
+    return true;
+  }
+
+  /// Tests a suspect or degenerate ray in exact arithmetic. One that holds to the last digit of rounded data is what
+  /// was meant, so it stays even if it is not exact.
+  void look_into_ray() {
+    if (result_.ray.empty() || !is_answer(result_.status)) return;
+    const bool is_suspect = is_in_doubt(result_);
+    if (!is_suspect && !check_ray(problem_, result_.status, result_.ray, tolerance_ * rules::kCheckMargin).degenerate)
+      return;
+    Limits trial = limits_;
+    exact::Budget budget = {is_suspect ? kSuspectBudget : kDegenerateRayBudget, trial};
+    const bool holds = result_.status == Status::kInfeasible && support_conflicts(problem_, result_, budget);
+    if (is_suspect && !holds) return;  // The next rung has the whole model.
+    const Status status = holds ? result_.status : exact::solve(problem_, result_.basis, budget).status;
+    if (status == result_.status) result_.confirmation = Confirmation::kExact;
+    if (status == result_.status || !is_answer(status)) return;
+    if (has_rounded_entries(problem_)) {
+      doubt_ = fmt::format("the last digits of the data make it {} in exact arithmetic", to_string(status));
+    } else {
+      result_.confirmation = Confirmation::kSuspect;
+    }
+  }
+
+  /// Returns whether the exact simplex was affordable, and left nothing for the next rung to do.
+  bool use_exact_arithmetic() {
+    Limits trial = limits_;
+    std::optional<Result> exact = solved_exactly(problem_, result_, trial);
+    if (!exact) return false;
+    const bool is_new = exact->status != result_.status || exact->basis != result_.basis;
+    if (is_new && use_allowances(*exact)) return true;
+    const bool confirms =
+        exact->status == result_.status &&
+        (exact->status != Status::kOptimal || (result_.residuals.primal <= rules::kEngineShare * tolerance_ &&
+                                               std::abs(exact->objective - result_.objective) <=
+                                                   rules::kEngineShare * tolerance_ * std::abs(exact->objective)));
+    if (confirms && (is_new || is_in_doubt(*exact))) {
+      result_.confirmation = Confirmation::kExact;
+    } else if (is_in_doubt(*exact)) {
+      return false;
+    } else {
+      correct(std::move(*exact), trial);
+    }
+    return true;
+  }
+
+  void use_quadruple_precision() {
+    Limits trial = limits_;
+    Result precise = result_;
+    precise.status =
+        suits_precise_solve(problem_) ? solve_precisely(problem_, trial, precise) : Status::kNumericalTrouble;
+    if (precise.status == Status::kNumericalTrouble) {
+      doubt_ = "it may be far from the true one, and could not be confirmed with more digits";
+    } else if (precise.basis == result_.basis || !use_allowances(precise)) {
+      precise.confirmation = Confirmation::kExtended;
+      precise.warnings = {"the model is ill-conditioned, and was finished on the CPU in quadruple precision"};
+      correct(std::move(precise), trial);
+    }
+  }
+
+  /// Takes an answer that more digits have found, unless doubles cannot hold what it gains.
+  void correct(Result corrected, const Limits& trial) {
+    if (gains_only_by_last_digits(problem_, corrected, result_)) {
+      doubt_ = "the last digits of the data allow a better objective, at values too large for doubles to attain it";
+      return;
+    }
+    take(std::move(corrected), trial);
+    if (result_.status == Status::kOptimal && result_.warnings.empty() && !is_attained(problem_, result_, tolerance_))
+      result_.warnings.emplace_back(
+          "the model is ill-conditioned: the objective is the exact optimum, but the values, which are rounded, attain "
+          "it only roughly");
+  }
+
+  const Problem& problem_;
+  Limits& limits_;
+  const Resolve& resolve_;
+  Result& result_;
+  double tolerance_;
+  bool has_allowances_ = true;  ///< False for a model whose rows have been widened already.
+  bool readings_differ_ = false;
+  std::string doubt_;  ///< Why the result stays a suspect, if it does.
+};
+
 }  // namespace
 
 bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, const Result& found) {
@@ -177,46 +283,18 @@ bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, 
          gain > kRoundings * rounding_in_objective(problem, found, found) && has_rounded_entries(problem);
 }
 
-std::optional<Result> confirmed_exactly(const Problem& problem, const Result& result, Limits& limits) {
-  const Options& options = limits.options();
-  exact::Budget budget = {kConfirmationBudget, limits};
-  if (exact::Budget::kEntryCost * static_cast<double>(problem.matrix->nonzeros()) > budget.left) return std::nullopt;
-  const std::vector<double> allowances = allowances_at(problem, result, options.tolerance);
-  Result confirmed = result;
-  std::optional<Result> infeasible;
-  // The second try is for a model that is infeasible only in its last digits.
-  for (const std::span<const double> widening :
-       {std::span<const double>(), std::span(allowances).subspan(problem.columns())}) {
-    const bool may_stay = result.status == Status::kOptimal && widening.empty();
-    exact::Fractions answer = exact::solve(problem, confirmed.basis, budget,
-                                           {widening, may_stay ? std::span(allowances) : std::span<const double>()});
-    if (answer.passes_bounds && turns_on_last_digits(problem, answer, options.tolerance))
-      answer = exact::solve(problem, confirmed.basis, budget);
-    const Status status = answer.status;
-    if (status == Status::kNumericalTrouble) break;
-    if (is_stopped(status)) {
-      confirmed.status = status;
-      return confirmed;
-    }
-    const bool passed = take_rounded(problem, answer, options.tolerance, confirmed);
-    const bool may_be_rounding = status == Status::kInfeasible && widening.empty();
-    if (passed && status == Status::kOptimal && !widening.empty() &&
-        turns_on_last_digits(problem, answer, options.tolerance))
-      warn_of_doubt(confirmed, kRestsOnTolerance);
-    if (passed && !may_be_rounding) return confirmed;
-    if (passed && result.status == status) infeasible = confirmed;
-    if (!passed && status == result.status &&
-        status != Status::kOptimal) {  // The ray that we had makes the better proof.
-      confirmed = result;
-      confirmed.confirmation = Confirmation::kExact;
-      return confirmed;
-    }
-    if (status != Status::kInfeasible) break;
-  }
-  return infeasible;
+std::optional<Result> solved_exactly(const Problem& problem, const Result& result, Limits& limits) {
+  exact::Budget budget = {kSuspectBudget, limits};
+  const exact::Fractions answer = exact::solve(problem, result.basis, budget);
+  if (answer.status == Status::kNumericalTrouble) return std::nullopt;
+  Result exact = result;
+  exact.status = answer.status;
+  if (is_answer(answer.status) && !take_rounded(problem, answer, limits.options().tolerance, exact))
+    exact.confirmation = Confirmation::kSuspect;
+  return exact;
 }
 
-void confirm(const Problem& problem, Limits& limits, Result& result) {
+void confirm(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result) {
   if (is_stopped(result.status)) return;
   if (has_empty_range(problem.model)) {  // Crossed bounds need no arithmetic.
     if (!limits.options().exact) return;
@@ -225,36 +303,7 @@ void confirm(const Problem& problem, Limits& limits, Result& result) {
     return;
   }
   if (limits.options().exact && prove(problem, limits, result)) return;
-  if (is_answer(result.status) && result.confirmation == Confirmation::kChecked) {
-    if (result.status != Status::kOptimal) look_into_degenerate_ray(problem, limits, result);
-    return;
-  }
-
-  Limits trial = limits;
-  std::optional<Result> exact = confirmed_exactly(problem, result, trial);
-  if (exact && exact->basis != result.basis && only_confirms(*exact, result, limits.options().tolerance)) {
-    result.confirmation = Confirmation::kExact;
-    return;
-  }
-  Result corrected = exact ? std::move(*exact) : result;
-  if (!exact)
-    corrected.status =
-        suits_precise_solve(problem) ? solve_precisely(problem, trial, corrected) : Status::kNumericalTrouble;
-  if (gains_only_by_last_digits(problem, corrected, result))
-    return warn_of_doubt(
-        result, "the last digits of the data allow a better objective, at values too large for doubles to attain it");
-  limits.spend(trial.iterations() - limits.iterations());
-  if (is_answer(corrected.status)) {
-    if (exact) warn_if_not_attained(problem, corrected, limits.options().tolerance);
-    result = std::move(corrected);
-    if (exact) return;
-    result.confirmation = Confirmation::kExtended;
-    result.warnings.emplace_back("the model is ill-conditioned, and was finished on the CPU in quadruple precision");
-  } else if (is_answer(result.status)) {
-    warn_of_doubt(result, "it may be far from the true one, and could not be confirmed with more digits");
-  } else {
-    result.status = corrected.status;
-  }
+  Ladder(problem, limits, resolve, result).climb();
 }
 
 }  // namespace denselp

@@ -1,4 +1,4 @@
-// The last stage of a solve: answers that are true, and not only within the tolerance.
+// The last stage of a solve: answers that are the ones that were meant, and not only within the tolerance.
 #pragma once
 
 #include "model/limits.hpp"
@@ -9,13 +9,18 @@ namespace denselp {
 /// The multipliers magnify an error within the tolerance, so a sound objective can be this many times further off.
 inline constexpr double kObjectiveSlack = 10;
 
-/// Confirms or corrects a suspect answer, finds one after numerical trouble, and gives the proof that Options::exact
-/// asks for. What stays in doubt gets a warning.
-void confirm(const Problem& problem, Limits& limits, Result& result);
+enum class Finish { kOrdinary, kPolished };
 
-/// The answer of the exact simplex from the basis of `result`, rounded, if that is affordable and then passes the
-/// check. If a limit stops it, only the status says so.
-std::optional<Result> confirmed_exactly(const Problem& problem, const Result& result, Limits& limits);
+/// The simplex in doubles, from a basis, on a model that has the problem's matrix.
+using Resolve = std::function<Result(const Problem& variant, const Basis& start, Finish finish, Limits& limits)>;
+
+/// Applies the rule for rounded data, confirms or corrects a suspect answer, finds one after numerical trouble, and
+/// gives the proof that Options::exact asks for. What stays in doubt gets a warning.
+void confirm(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result);
+
+/// The answer of the exact simplex from the basis of `result`, rounded, if that is affordable. If a limit stops it,
+/// only the status says so. Its confirmation is kExact if it passes the check in doubles, and otherwise kSuspect.
+std::optional<Result> solved_exactly(const Problem& problem, const Result& result, Limits& limits);
 
 /// Whether a `corrected` optimum beats the one that was `found` only by the last digits of the data. If a column is the
 /// rounded sum of two others, exact arithmetic sees a new direction in the rounding errors, and goes along it to values

@@ -3,14 +3,16 @@
 #include <numeric>
 
 #include "rules/check.hpp"
+#include "rules/rounding.hpp"
 
 namespace denselp {
 namespace {
 
-double relative_violation(double value, double lower, double upper, double terms) {
+double relative_violation(double value, double lower, double upper, double terms, double rounding = 0) {
   if (!std::isfinite(value)) return kInfinity;
   const double inside = std::min(std::max(value, lower), upper);
-  return std::max({lower - value, value - upper, 0.0}) / rules::error_scale(std::isfinite(inside) ? inside : 0, terms);
+  return std::max({lower - value - rounding, value - upper - rounding, 0.0}) /
+         rules::error_scale(std::isfinite(inside) ? inside : 0, terms);
 }
 
 }  // namespace
@@ -46,17 +48,22 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
     for (const double side : {model.row_lower[i], model.row_upper[i]})
       rounded_side = std::max(rounded_side, size_if_rounded(side, 1));
     const double rounded = std::max(rounded_terms, std::min(rounded_side, integer.magnitude));
-    Remainder& remainder = remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded});
+    const double single = rules::data_rounding(model.precision) * rounded;
+    const double all_single =
+        rules::data_rounding(model.precision) * std::max(rounded_terms + continuous.magnitude, rounded_side);
+    Remainder& remainder =
+        remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded + single});
     if (is_mixed) {
       row_lower_[i] = lower;
       row_upper_[i] = upper;
       // The integers' share may also have made a bound larger, so the row as it was written must hold too.
-      remainder.violation = std::max(relative_violation(continuous.value(), lower, upper, continuous.magnitude),
-                                     relative_violation(integer.value() + continuous.value(), model.row_lower[i],
-                                                        model.row_upper[i], integer.magnitude + continuous.magnitude));
+      remainder.violation =
+          std::max(relative_violation(continuous.value(), lower, upper, continuous.magnitude, all_single),
+                   relative_violation(integer.value() + continuous.value(), model.row_lower[i], model.row_upper[i],
+                                      integer.magnitude + continuous.magnitude, all_single));
       continuous_violation_ = std::max(continuous_violation_, remainder.violation);
     } else {  // The data's own last digits are allowed for, so that 0.1 + 0.2 is 0.3.
-      const double rounding = std::numeric_limits<double>::epsilon() * integer.magnitude;
+      const double rounding = std::numeric_limits<double>::epsilon() * integer.magnitude + all_single;
       integer_violation_ = std::max(integer_violation_, relative_violation(0, lower - rounding, upper + rounding, 0));
     }
   }
@@ -66,6 +73,7 @@ SparseModel FixedIntegers::rest(double tolerance) const {
   const ModelView& model = problem_.model;
   SparseModel rest;
   rest.model.sense = model.sense;
+  rest.model.precision = model.precision;
   rest.model.row_lower = row_lower_;
   rest.model.row_upper = row_upper_;
   for (int i = 0; i < model.rows() && tolerance > 0; ++i) {

@@ -6,6 +6,7 @@
 #include "verify/check.hpp"
 #include "verify/confirm.hpp"
 #include "verify/fixed_integers.hpp"
+#include "verify/rounding.hpp"
 
 namespace denselp {
 namespace {
@@ -27,8 +28,14 @@ std::string exact_objection(const Problem& problem, const Result& suspect, doubl
   Options options;
   options.tolerance = tolerance;
   Limits limits(options);
-  const std::optional<Result> exact = confirmed_exactly(problem, suspect, limits);
-  if (!exact || !is_answer(exact->status) || gains_only_by_last_digits(problem, *exact, suspect)) return {};
+  const std::optional<Result> exact = solved_exactly(problem, suspect, limits);
+  if (!exact || exact->confirmation != Confirmation::kExact || gains_only_by_last_digits(problem, *exact, suspect))
+    return {};
+  const bool is_better =
+      exact->status == Status::kInfeasible ||
+      (exact->status == Status::kOptimal && sense_sign(problem.model.sense) * (objective - exact->objective) < 0);
+  if (suspect.status != Status::kInfeasible && is_better && is_within_allowances(problem, suspect, tolerance))
+    return {};
   if (exact->status != suspect.status)
     return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact->status));
   const double size = std::max(std::abs(exact->objective), std::min(1.0, objective_terms(problem.model, suspect)));

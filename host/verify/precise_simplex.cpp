@@ -43,9 +43,7 @@ class PreciseSimplex {
         status_(basis.columns),
         value_(m_ + n_),
         cost_(m_ + n_),
-        reduced_cost_(n_),
-        widening_(m_),
-        cost_shift_(n_) {
+        reduced_cost_(n_) {
     status_.insert(status_.end(), basis.rows.begin(), basis.rows.end());
     std::iota(nonbasic_.begin(), nonbasic_.end(), 0);
     std::iota(basic_.begin(), basic_.end(), n_);
@@ -102,26 +100,11 @@ class PreciseSimplex {
     }
   }
 
-  /// Weakens a certificate that was too thin to pass: the rows of a conflict widen by `share` of the scale that the
-  /// check gives them, or the costs along a ray rise by that share.
-  void give_way(const Result& failed, double share) {
-    for (int j = 0; j < n_ && failed.status == Status::kUnbounded; ++j) {
-      if (failed.ray[j] != 0) cost_shift_[j] = std::copysign(share * variables_.cost(j), failed.ray[j]);
-    }
-    const std::vector<double> terms = problem_.matrix->multiply_source(failed.values, failed.duals).terms;
-    for (int i = 0; i < m_ && failed.status == Status::kInfeasible; ++i) {
-      if (failed.ray[i] != 0) widening_[i] = share * rules::error_scale(failed.activities[i], terms[n_ + i]);
-    }
-  }
-
  private:
   Quad& at(int i, int j) { return body_[static_cast<std::size_t>(i) * n_ + j]; }
   Quad rate(int i) { return reduced_cost_[entering_] < 0 ? at(i, entering_) : -at(i, entering_); }
 
-  Quad bound(int k, bool upper) const {
-    const Quad exact = upper ? variables_.upper(k) : variables_.lower(k);
-    return k < n_ ? exact : exact + (upper ? widening_[k - n_] : -widening_[k - n_]);
-  }
+  Quad bound(int k, bool upper) const { return upper ? variables_.upper(k) : variables_.lower(k); }
 
   /// Sets each basic variable's cost to the sign of its violation. Returns whether there is none.
   bool compute_values() {
@@ -149,7 +132,7 @@ class PreciseSimplex {
   }
 
   int price(bool feasible, bool bland) {
-    for (int j = 0; j < n_ && feasible; ++j) cost_[j] = static_cast<Quad>(variables_.cost(j)) + cost_shift_[j];
+    for (int j = 0; j < n_ && feasible; ++j) cost_[j] = variables_.cost(j);
     int best = -1;
     for (int j = 0; j < n_; ++j) {
       const int k = nonbasic_[j];
@@ -216,8 +199,6 @@ class PreciseSimplex {
   std::vector<Quad> value_;
   std::vector<Quad> cost_;
   std::vector<Quad> reduced_cost_;
-  std::vector<double> widening_;
-  std::vector<double> cost_shift_;
   int entering_ = -1;
 };
 
@@ -237,16 +218,12 @@ Status solve_precisely(const Problem& problem, Limits& limits, Result& result) {
   for (const Basis& start : {result.basis, slack_basis(problem.model)}) {
     PreciseSimplex simplex(problem, start, limits);
     Result answer = result;
-    for (const double share : rules::kPreciseSlacks) {
-      answer.status = simplex.run(limits);
-      if (is_stopped(answer.status)) return answer.status;
-      if (!is_answer(answer.status)) break;
-      simplex.read(answer);
-      normalise_ray(answer.ray);
-      if (complete_and_check(problem, answer, tolerance).passed) return (result = std::move(answer)).status;
-      if (answer.status == Status::kOptimal) break;
-      simplex.give_way(answer, share * tolerance);
-    }
+    answer.status = simplex.run(limits);
+    if (is_stopped(answer.status)) return answer.status;
+    if (!is_answer(answer.status)) continue;
+    simplex.read(answer);
+    normalise_ray(answer.ray);
+    if (complete_and_check(problem, answer, tolerance).passed) return (result = std::move(answer)).status;
   }
   return Status::kNumericalTrouble;
 }

@@ -5,31 +5,13 @@
 namespace denselp {
 namespace {
 
-/// A degenerate ray is common and seldom wrong, so it is looked into only up to this many entries of the matrix.
-constexpr std::int64_t kLargestForDegenerateRay = 2500;
-
-/// Whether the exact simplex is sure to be quick. It factorises a block no larger than the shorter side.
-bool is_cheap_to_confirm(const Problem& problem) {
-  constexpr int kLongestShortSide = 50;
-  constexpr std::int64_t kMostEntries = 100'000;
-  return std::min(problem.rows(), problem.columns()) <= kLongestShortSide && problem.matrix->entries() <= kMostEntries;
-}
-
-/// Whether a sum that counts as zero is further from it than rounding explains. The ray then comes from an
-/// ill-conditioned basis, in which a true pivot may be as small as that.
-bool is_inexact_zero(rules::Computed<double> sum, double tolerance) {
-  const double size = std::abs(sum.value);
-  return size > rules::kRounding * sum.terms && size <= rules::kRayShare * tolerance * sum.terms;
-}
-
-RayVerdict verdict_of(const Problem& problem, const rules::RayCheck<double>& check,
-                      const rules::RayDoubts<double>& doubts, bool inexact, std::string_view escape,
-                      std::string_view no_margin) {
-  if (!rules::ray_holds(check.margin, check.margin_terms, check.escapes))
-    return {check.escapes != 0 ? escape : no_margin};
-  return {{},
-          doubts.doubts_margin(check.margin) || (inexact && is_cheap_to_confirm(problem)),
-          doubts.is_degenerate() && problem.matrix->entries() <= kLargestForDegenerateRay};
+RayVerdict verdict_of(const rules::RayCheck<double>& check, const rules::RayDoubts<double>& doubts,
+                      std::string_view escape, std::string_view no_margin) {
+  const bool holds = rules::ray_holds(check.margin, check.margin_terms, check.escapes);
+  return {holds                ? ""
+          : check.escapes != 0 ? escape
+                               : no_margin,
+          check.margin, holds && doubts.doubts(check.margin), holds && doubts.is_degenerate()};
 }
 
 RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
@@ -37,7 +19,6 @@ RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray,
   const MatrixProducts products = problem.matrix->multiply_source(std::vector<double>(model.columns()), ray);
   rules::RayCheck<double> check;
   rules::RayDoubts<double> doubts;
-  bool inexact = false;
   for (int j = 0; j < model.columns(); ++j) {
     const rules::Computed<double> multiplier = {-products.sums[j], products.terms[j]};
     const double largest = problem.matrix->column_largest()[j];
@@ -46,7 +27,6 @@ RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray,
     // A boxed column's residue is harmless, but its sum counts among those that the ray's entries made vanish.
     const bool boxed = model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound;
     doubts.add_sum(multiplier, boxed ? 0 : unit_for(largest), 0, tolerance);
-    inexact = inexact || (!boxed && is_inexact_zero(multiplier, tolerance));
     if (multiplier.terms > 0)
       doubts.add_price((multiplier.value > 0 ? model.column_lower[j] : model.column_upper[j]) * largest);
   }
@@ -55,7 +35,7 @@ RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray,
     doubts.add_entry(ray[i]);
     if (ray[i] != 0) doubts.add_price(ray[i] > 0 ? model.row_lower[i] : model.row_upper[i]);
   }
-  return verdict_of(problem, check, doubts, inexact, "the Farkas ray relies on a bound that the model lacks",
+  return verdict_of(check, doubts, "the Farkas ray relies on a bound that the model lacks",
                     "the Farkas ray shows no contradiction");
 }
 
@@ -65,7 +45,6 @@ RayVerdict check_improving_ray(const Problem& problem, std::span<const double> r
   const MatrixProducts products = problem.matrix->multiply_source(ray, std::vector<double>(model.rows()));
   rules::RayCheck<double> check;
   rules::RayDoubts<double> doubts;
-  bool inexact = false;
   for (int j = 0; j < n; ++j) {
     const double cost = sense_sign(model.sense) * model.cost[j];
     check.add_direction({ray[j], 0}, model.column_lower[j], model.column_upper[j], cost, tolerance);
@@ -77,10 +56,8 @@ RayVerdict check_improving_ray(const Problem& problem, std::span<const double> r
     check.add_direction(direction, model.row_lower[i], model.row_upper[i], 0, tolerance);
     const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);  // As for a boxed column.
     doubts.add_sum(direction, free ? 0 : 1, 0, tolerance);
-    inexact = inexact || (!free && is_inexact_zero(direction, tolerance));
   }
-  return verdict_of(problem, check, doubts, inexact, "the ray runs into a bound",
-                    "the ray does not improve the objective");
+  return verdict_of(check, doubts, "the ray runs into a bound", "the ray does not improve the objective");
 }
 
 }  // namespace

@@ -6,8 +6,9 @@ namespace denselp {
 
 struct RayVerdict {
   std::string_view fault;  ///< Empty if the ray passes.
+  double margin = 0;
   bool suspect = false;
-  bool degenerate = false;  ///< See rules::RayDoubts. Only a small model's ray is called so.
+  bool degenerate = false;  ///< See rules::RayDoubts.
 };
 
 /// Checks a Farkas ray if `status` is kInfeasible, and an improving ray otherwise.

@@ -1,5 +1,6 @@
 #include "verify/suspects.hpp"
 
+#include "rules/batch/small_scaling.hpp"
 #include "rules/check.hpp"
 #include "verify/ray_check.hpp"
 
@@ -68,18 +69,22 @@ bool is_in_doubt(const Problem& problem, const Result& result, const MatrixProdu
   for (int i = 0; i < model.rows(); ++i) {
     const double lower = model.row_lower[i];
     const double upper = model.row_upper[i];
-    const rules::Computed<double> activity = {products.sums[n + i],
-                                              capped(n + i, units.value * problem.matrix->row_largest()[i])};
+    const double scale = rules::equilibrating_scale(problem.matrix->row_largest()[i]);
+    // A row whose own bound is not zero has a unit of its own.
+    const bool has_unit = lower != 0 && upper != 0;
+    const rules::Computed<double> activity = {
+        products.sums[n + i], capped(n + i, has_unit ? 0 : units.value * problem.matrix->row_largest()[i])};
     const double unbacked = add(activity, lower, upper, {sign * result.duals[i], 0}, 0);
-    doubts.add_row({activity.value, products.terms[n + i]}, lower, upper, result.duals[i], unbacked);
+    doubts.add_row({activity.value, products.terms[n + i]}, lower, upper, result.duals[i], unbacked, scale);
     objective_terms += std::abs(result.duals[i]) * products.terms[n + i];
   }
   if (strict.primal.relative() > tolerance || doubts.doubts_point(tolerance)) return true;
   // An objective of zero has no digits of its own, so it is held to the unit of the costs times that of the values.
   const bool vanishes = std::abs(objective) <= rules::kTypicalRounding * objective_terms;
   return result.status == Status::kOptimal &&
-         (strict.dual.relative() > tolerance || doubts.doubts_optimum(vanishes ? units.value * units.price : objective,
-                                                                      objective_terms, rules::kPriceNoise, tolerance));
+         (strict.dual.relative() > tolerance ||
+          doubts.doubts_optimum(vanishes ? units.value * units.price : objective, objective_terms,
+                                {rules::kPriceNoise, rules::kTypicalRounding}, tolerance));
 }
 
 }  // namespace

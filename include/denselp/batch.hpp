@@ -43,6 +43,8 @@ struct BatchView {
   std::span<const std::uint8_t> integer = {};  ///< The same for every problem.
   /// If it has any `starts`: a shared matrix in host memory, in place of `matrix`, with nothing varying.
   SparseMatrixView sparse_matrix = {};
+  /// It counts as kSingle whenever the matrix or a bound is given in `singles`.
+  Precision precision = Precision::kDouble;
 };
 
 /// Where the results go, problem after problem. The fields are those of Result. A problem without a point of its

@@ -15,6 +15,13 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 enum class Sense { kMinimize, kMaximize };
 
+/// How a model's matrix and bounds were stored before they became doubles. docs/answers.md says what follows from it.
+enum class Precision : std::uint8_t {
+  kDouble,
+  kSingle,   ///< As floats. A number that is not whole is meant only to that precision.
+  kDecimal,  ///< As text. That is the same as kDouble, except that an exact proof takes 0.1 for 1/10.
+};
+
 /// A linear program in the caller's arrays:
 ///
 ///     minimise or maximise  cost'x + offset
@@ -31,6 +38,7 @@ struct ModelView {
   std::span<const double> row_lower;
   std::span<const double> row_upper;
   std::span<const std::uint8_t> integer = {};  ///< Nonzero for each integer column. It may be empty if there is none.
+  Precision precision = Precision::kDouble;
 
   int rows() const { return static_cast<int>(row_lower.size()); }
   int columns() const { return static_cast<int>(cost.size()); }
@@ -51,6 +59,7 @@ struct DENSELP_API Model {
   std::vector<std::string> column_names;
   std::vector<std::string> row_names;
   std::vector<std::uint8_t> integer;
+  Precision precision = Precision::kDouble;
 
   Model() = default;
   /// All coefficients are zero, the columns are non-negative and the rows are free.
@@ -73,7 +82,7 @@ struct DENSELP_API Model {
                  const std::string& label = {});
 
   operator ModelView() const {
-    return {sense, offset, matrix, cost, column_lower, column_upper, row_lower, row_upper, integer};
+    return {sense, offset, matrix, cost, column_lower, column_upper, row_lower, row_upper, integer, precision};
   }
   bool operator==(const Model&) const = default;
 };

@@ -44,6 +44,8 @@ class DENSELP_API Solver {
   void set_cost(int column, double cost);
   void set_column_bounds(int column, double lower, double upper);
   void set_row_bounds(int row, double lower, double upper);
+  /// For a change that brings in numbers which were floats.
+  void set_precision(Precision precision);
   int add_row(std::span<const double> coefficients, double lower, double upper, const std::string& name = {});
   int add_column(std::span<const double> coefficients, double cost, double lower = 0, double upper = kInfinity,
                  const std::string& name = {});

@@ -5,7 +5,7 @@
 #define DENSELP_VERSION "0.3.0"
 
 /* The number in the C++ library's soname. It grows whenever the layout of a public C++ type changes. */
-#define DENSELP_ABI_VERSION 2
+#define DENSELP_ABI_VERSION 3
 
 #define DENSELP_API __attribute__((visibility("default")))
 

@@ -42,8 +42,9 @@ enum class Allowance {
 /// Primal and dual feasibility, and the gap. A NaN or an infinity in any value or multiplier ends up in the gap.
 template <class Real, Allowance Allows>
 struct OptimalityCheck {
-  WorstError<Real> primal;
-  WorstError<Real> dual;
+  double data_rounding = 0;  ///< The share of its terms by which a row of data in single precision may be off.
+  WorstError<Real> primal = {};
+  WorstError<Real> dual = {};
   Real gap = 0.0;
   Real gap_terms = 0.0;
 
@@ -52,10 +53,13 @@ struct OptimalityCheck {
                         double tolerance) {
     const Real x = value.value;
     const Real z = multiplier.value;
-    const Real scale = scale_of(smaller(larger(x, lower), upper), value.terms);
-    primal.offer(with_rounding(larger(lower - x, x - upper), value.terms), scale);
-    const auto at_lower = x - lower <= scale * tolerance;
-    const auto at_upper = upper - x <= scale * tolerance;
+    const Real inside = smaller(larger(x, lower), upper);
+    const Real scale = scale_of(inside, value.terms);
+    Real violation = larger(lower - x, x - upper);
+    if constexpr (Allows == Allowance::kForCancellation) violation = violation - value.terms * data_rounding;
+    primal.offer(with_rounding(violation, value.terms), scale);
+    const auto at_lower = inside - lower <= scale * tolerance;
+    const auto at_upper = upper - inside <= scale * tolerance;
     const auto backed = (z > 0.0 && at_lower) || (z < 0.0 && at_upper);
     const Real unbacked = where(backed, -absolute(z), absolute(z));
     dual.offer(with_rounding(unbacked, multiplier.terms), scale_of(cost, multiplier.terms));
@@ -97,7 +101,7 @@ struct Doubts {
 
   /// `scale` is the power of two that brings the row to the unit of the others.
   DENSELP_RULE void add_row(Computed<Real> activity, Real lower, Real upper, Real multiplier, Real unbacked,
-                            Real scale = 1.0) {
+                            Real scale) {
     const Real inverse = inverse_power_of_two(scale);
     violation = larger(violation, larger(lower - activity.value, activity.value - upper) * scale);
     extent = larger(extent, activity.terms * scale);
@@ -114,22 +118,18 @@ struct Doubts {
   /// A violation that is small only because all the numbers are.
   DENSELP_RULE auto doubts_point(double tolerance) const { return violation > extent * tolerance; }
 
-  /// What mending the violation may do to the objective. It means something only if the rows were given their scales.
-  DENSELP_RULE Real priced_violation() const { return violation * price; }
-
-  /// A leftover reduced cost, or an objective that rounding, the residues and any `further` uncertainty could move by
-  /// more than the tolerance.
-  DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, double price_noise, double tolerance,
-                                   Real further = 0.0) const {
+  /// A leftover reduced cost, or an objective that rounding, the residues and the mending of the violation could move
+  /// by more than the tolerance.
+  DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, Noise noise, double tolerance) const {
     const Real least_size = where(gap_terms > 0.0, smaller(gap_terms, Real(1.0)), Real(1.0));
-    const Real uncertainty = residue * extent * kReach + gap_terms * kRounding + further;
-    return leftover > price * price_noise || uncertainty > larger(absolute(objective), least_size) * tolerance;
+    const Real uncertainty = residue * extent * kReach + gap_terms * noise.of_sums + violation * price;
+    return leftover > price * noise.of_prices || uncertainty > larger(absolute(objective), least_size) * tolerance;
   }
 };
 
 template <class Real>
-DENSELP_RULE Real relative_gap(Real gap, Real gap_terms, Real objective) {
-  return absolute(gap) / error_scale(objective, gap_terms);
+DENSELP_RULE Real relative_gap(Real gap, Real gap_terms, Real objective, double data_rounding) {
+  return (absolute(gap) - smaller(absolute(gap), gap_terms * data_rounding)) / error_scale(objective, gap_terms);
 }
 
 /// A ray proves something if its `margin` is positive, and it `escapes` nowhere.
@@ -176,6 +176,7 @@ struct RayDoubts {
   Real price = 0.0;      ///< The largest cost, or bound, that the margin is made of.
   Real vanishing = 0.0;  ///< How many such sums there are.
   Real support = 0.0;    ///< How many entries the ray has.
+  Real inexact = 0.0;    ///< How many of those sums are further from zero than rounding explains.
 
   /// A sum that would spoil the proof if it were on the wrong side of zero. `rounding` is its share of error.
   DENSELP_RULE void add_sum(Computed<Real> sum, Real unit, double rounding, double tolerance) {
@@ -183,14 +184,17 @@ struct RayDoubts {
     residue = larger(residue,
                      where(vanishes, multiply_add(sum.terms, Real(rounding), absolute(sum.value)) * unit, Real(0.0)));
     vanishing = vanishing + where(vanishes, Real(1.0), Real(0.0));
+    inexact =
+        inexact + where(vanishes && unit > 0.0 && absolute(sum.value) > sum.terms * kRounding, Real(1.0), Real(0.0));
   }
   DENSELP_RULE void add_entry(Real entry) { support = support + where(entry == 0.0, Real(0.0), Real(1.0)); }
   DENSELP_RULE void add_price(Real size) {
     price = larger(price, where(absolute(size) <= kDistantBound, absolute(size), Real(0.0)));
   }
 
-  /// The ray gains little beside its own residue.
-  DENSELP_RULE bool doubts_margin(double margin) const { return residue * price * kRayGain > margin; }
+  /// The ray gains little beside its own residue, or comes from a basis so ill-conditioned that a true pivot may be as
+  /// small as that residue.
+  DENSELP_RULE bool doubts(double margin) const { return residue * price * kRayGain > margin || inexact > 0; }
   /// More sums vanish than the ray's entries could make vanish, so the proof rests on a coincidence in the matrix,
   /// which its last digits may or may not bear out.
   DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing >= support; }

@@ -18,6 +18,12 @@ struct BestFraction {
     denominator = where(better, bottom, denominator);
     index = where(better, position, index);
   }
+  /// The better of two whose denominators are positive. A tie or a NaN keeps this one.
+  DENSELP_RULE BestFraction joined(const BestFraction& other) const {
+    const auto better = other.numerator * denominator > numerator * other.denominator;
+    return {where(better, other.numerator, numerator), where(better, other.denominator, denominator),
+            where(better, other.index, index)};
+  }
   DENSELP_RULE Real score() const { return numerator / denominator; }
 };
 

@@ -102,9 +102,9 @@ inline constexpr double kSingleRefined = 1e-13;
 /// Each round of it gains four to seven digits. A tableau that needs more rounds is ill-conditioned.
 inline constexpr int kMostRefinements = 6;
 
-/// A ray's entries that should be zero hold rounding noise, which can spoil the proof. Those under each of these shares
-/// of the largest are dropped in turn, the likeliest first, until the ray passes.
-inline constexpr double kRayNoiseShares[] = {1e-14, 0, 1e-20, 1e-11, 1e-8};
+/// A ray's entries that should be zero hold rounding noise, which can spoil the proof. Those under this share of the
+/// largest are dropped, unless the ray passes only with them.
+inline constexpr double kRayNoise = 1e-14;
 
 /// A batch engine tries a ray once, without the entries under this. Its largest entry is 1 or more.
 inline constexpr double kBatchRayNoise = 1e-13;
@@ -122,11 +122,6 @@ inline constexpr double kRounding = 1e-13;
 /// A compensated sum of up to 10^8 terms errs by under this share of what a plain one may, beyond its last digit.
 inline constexpr double kCompensatedRounding = 1e-6;
 
-/// A multiplier under this share of the largest prices is rounding noise. A larger one of the wrong sign is a reduced
-/// cost that the simplex left over. A batch engine does not refine its multipliers, so it has more noise.
-inline constexpr double kPriceNoise = 1e-13;
-inline constexpr double kBatchPriceNoise = 1e-11;
-
 /// The true optimum is taken to lie within this many times the extent of the point, when judging what the noise in its
 /// multipliers could hide.
 inline constexpr double kReach = 1e2;
@@ -137,13 +132,46 @@ inline constexpr double kRayGain = 1e7;
 /// What rounding typically puts into a plain sum of a small problem, as a share of its terms.
 inline constexpr double kTypicalRounding = 1e-15;
 
+/// What the doubts about an optimum put down to rounding.
+struct Noise {
+  /// A multiplier under this share of the largest prices. A larger one of the wrong sign is a reduced cost that the
+  /// simplex left over.
+  double of_prices;
+  double of_sums;  ///< This share of the terms that make up the objective.
+};
+/// A batch engine does not refine its multipliers, so it has more noise in them.
+inline constexpr double kPriceNoise = 1e-13;
+inline constexpr double kBatchPriceNoise = 1e-11;
+
 /// A value or a dual is rounding dust if setting it to zero spoils no sum by more than this share of its terms. That is
 /// what a refined solution of a well-conditioned basis is good to.
 inline constexpr double kDustShare = 1e-14;
 
-/// Adding this and taking it away again leaves only a multiple of 1/1024 unchanged. Rows of such short numbers are
-/// dependent or clearly not, so a ray cannot rest on their last digits.
-inline constexpr double kShortEntryShift = 0x1.8p42;
+/// Multiples of the inverse of this that are no larger than it are short numbers. Rows of such numbers are dependent or
+/// clearly not, so a ray cannot rest on their last digits.
+inline constexpr double kShortEntry = 1024;
+
+// The rule for rounded data, which rules/rounding.hpp states.
+
+/// A row of rounded numbers may miss its bounds by this share of the tolerance. The rest is left for the engine's
+/// error.
+inline constexpr double kAllowanceShare = 0.95;
+/// The tolerance is absolute for a row unless its activity, at a point of the size in hand, could not reach 1 / this.
+inline constexpr double kTinyRow = 8;
+/// Data in single precision may be off by this share of its size: four roundings, since most of it was computed.
+inline constexpr double kSingleRounding = 0x1p-22;
+/// A miss of more than this many tolerances of the row's own terms is no rounding. It would erase a small coefficient,
+/// such as that of a trace element in a recipe.
+inline constexpr double kWidestRounding = 1e3;
+/// An optimum is ill-conditioned if its duals magnify both the costs and the tolerance by more than this. Below it,
+/// rounding that is held as a constraint moves the objective by less than this many tolerances.
+inline constexpr double kWellConditioned = 1e2;
+/// Two readings of an ill-conditioned model agree if their objectives differ by under this many tolerances. That is ten
+/// times what a miss of kWidestRounding can gain on a small coefficient.
+inline constexpr double kReadingsAgree = 1e4;
+/// The first try of a batch engine takes a smaller tableau entry, or a smaller share of a value that Phase I leaves,
+/// for the rounding of the data: that is what a row which depends on the others is left with.
+inline constexpr double kDataNoise = 1e-5;
 
 /// Presolve takes a sum under this share of its terms for zero, and so vectors that agree this well for parallel.
 inline constexpr double kPresolveNoise = 2e-13;
@@ -165,10 +193,6 @@ inline constexpr double kRangingNoise = 1e-11;
 
 /// In quadruple precision, a sum under this share of its terms is rounding noise.
 inline constexpr double kPreciseNoise = 1e-24;
-
-/// A model can be infeasible or unbounded by less than a certificate in doubles can show. The precise solve then
-/// gives way by these shares of the check's tolerance, in turn. The check itself does not.
-inline constexpr double kPreciseSlacks[] = {1e-9, 1e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5, 0.9};
 
 /// The solvers pass an answer at this share of the tolerance, which leaves the rest for the check's own rounding.
 inline constexpr double kCheckMargin = 0.5;

@@ -76,6 +76,7 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
   batch.varying_columns = varying_columns;
   batch.varying_rows = varying_rows;
   batch.integer = entries(integer);
+  if (nb::cast<bool>(inputs["single"])) batch.precision = Precision::kSingle;
   BatchOutput output;
   std::vector<Output> kept_outputs;
   const auto attach = [&]<class T>(const char* name, std::int64_t entries, T*& array) {

@@ -65,13 +65,14 @@ std::vector<double> numbers_of(const ModelView& model, const Result& result) {
 /// A sparse `a_ub` has the rows of both kinds.
 nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub,
                   const std::optional<Doubles>& a_eq, const std::optional<Doubles>& b_eq, const Doubles& bounds,
-                  const BatchOptions& given, nb::handle on_step, const std::optional<Flags>& integer) {
+                  const BatchOptions& given, nb::handle on_step, const std::optional<Flags>& integer, bool single) {
   const auto any = [](const std::optional<Doubles>& array) {
     return array ? entries(*array) : std::span<const double>();
   };
   const GivenMatrix matrix(a_ub);
   ScipyProblem problem(entries(cost), matrix.dense, any(b_ub), any(a_eq), any(b_eq), entries(bounds));
   problem.view.integer = entries(integer);
+  if (single) problem.view.precision = Precision::kSingle;
   Options options = given.solve;
   if (!on_step.is_none()) {
     options.on_step = [&](const TraceStep& step) {
@@ -100,7 +101,7 @@ nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doub
 
 void bind_linprog(nb::module_& module) {
   module.def("linprog", linprog, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
-             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
+             nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg());
 }
 
 }  // namespace denselp::python

@@ -18,6 +18,8 @@ void for_each_vector(Visit visit, Owner& model) {
   visit("row_upper", model.row_upper);
 }
 
+constexpr std::array<std::string_view, 3> kPrecisions = {"double", "single", "decimal"};
+
 nb::tuple from_residuals(const Residuals& residuals) {
   return nb::make_tuple(residuals.primal, residuals.dual, residuals.gap);
 }
@@ -49,6 +51,7 @@ void bind_files(nb::module_& module) {
         std::vector<std::string> warnings;
         io::FileModel file =
             without_gil([&](auto) { return io::read_file(name, options, io::Layout::kEither, &warnings); });
+        file.model.precision = Precision::kDecimal;
         return nb::make_tuple(from_model(std::move(file)), warnings);
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
@@ -135,6 +138,8 @@ Borrowed::Borrowed(const nb::dict& fields)
   view.integer = entries(integer);
   view.matrix = matrix.dense;
   view.sense = nb::cast<bool>(fields["maximize"]) ? Sense::kMaximize : Sense::kMinimize;
+  const auto* const precision = std::ranges::find(kPrecisions, nb::cast<std::string_view>(fields["precision"]));
+  view.precision = static_cast<Precision>(precision - kPrecisions.begin());
   view.offset = nb::cast<double>(fields["offset"]);
   for_each_vector(
       [&](const char* name, auto& array) { array = entries(arrays.emplace_back(nb::cast<Doubles>(fields[name]))); },
@@ -167,6 +172,7 @@ nb::dict from_model(io::FileModel file) {
   fields["integer"] = model.integer.empty() ? nb::none() : to_array(std::move(model.integer));
   fields["maximize"] = model.sense == Sense::kMaximize;
   fields["offset"] = model.offset;
+  fields["precision"] = kPrecisions[static_cast<int>(model.precision)];
   fields["name"] = model.name;
   fields["column_names"] = model.column_names;
   fields["row_names"] = model.row_names;

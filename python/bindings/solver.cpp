@@ -90,6 +90,7 @@ void bind_solver(nb::module_& module) {
       .def("basis",
            [](const Solver& self) { return self.basis() ? nb::object(from_basis(*self.basis())) : nb::none(); })
       .def("shape", [](const Solver& self) { return std::pair(self.model().rows(), self.model().columns()); })
+      .def("take_as_single", [](Solver& self) { self.set_precision(Precision::kSingle); })
       .def("set_costs", set_costs)
       .def("set_bounds", set_bounds)
       .def("set_cost", &Solver::set_cost)

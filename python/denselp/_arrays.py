@@ -10,6 +10,7 @@ from scipy.sparse import issparse
 Floats = NDArray[np.float64]
 
 _DOUBLE = np.dtype(np.float64)
+_PYTHON_NUMBERS = {type(None), int, float}
 _NON_NEGATIVE = np.array([0, np.inf])
 _UNBOUNDED = np.array([-np.inf, np.inf])
 
@@ -32,11 +33,33 @@ def as_floats(value: Any, name: str) -> Floats:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
 
 
+def any_single(*values: Any) -> bool:
+    """Whether any of these arrays, tables, numbers or pairs of numbers is of float32."""
+    for value in values:
+        if value is None:
+            continue
+        kind = type(value)
+        if kind is np.ndarray:
+            if value.dtype is not _DOUBLE and value.dtype.char == "f":
+                return True
+        elif kind is tuple or kind is list:  # Its ends stand for all of it.
+            if value and not {type(value[0]), type(value[-1])} <= _PYTHON_NUMBERS and any_single(value[0], value[-1]):
+                return True
+        elif kind not in _PYTHON_NUMBERS:
+            dtypes = [value.dtype] if hasattr(value, "dtype") else getattr(value, "dtypes", ())
+            if any(str(dtype).lower().endswith("float32") for dtype in set(dtypes)):
+                return True
+    return False
+
+
 def as_batch_floats(value: Any, name: str) -> Any:
     """The same, but single precision stays as it is, since a batch engine reads that too."""
     if type(value) is np.ndarray and value.dtype == np.float32 and value.flags.aligned:
         return value
-    return as_floats(value, name)
+    array = as_floats(value, name)
+    if any_single(value) and np.array_equal(narrow := array.astype(np.float32), array, equal_nan=True):
+        return narrow
+    return array
 
 
 def as_vector(value: Any, name: str) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._arrays import as_integer_flags
+from ._arrays import any_single, as_integer_flags
 from ._batch_arguments import AXES, batch_size, by_name, convert_all, engine_inputs, fault_in, shape_of
 from ._batch_result import chosen_fields, empty_outputs, only_member, to_result
 from ._options import carrying, parse_scipy, pass_on
@@ -37,6 +37,9 @@ def run_engine(
     rows, columns = shape_of(arrays)
     integer = as_integer_flags(integrality, columns, "integrality")
     inputs = engine_inputs(arrays, count, place) | {"integer": None if integer is None else integer.view(np.uint8)}
+    inputs["single"] = any_single(
+        *(part for name in arrays.keys() - {"c"} for part in parts_of(name, arrays[name]).values())
+    )
     outputs = empty_outputs(arrays, count, place, fields)
     notes, raised = _core.solve_batch(count, rows, columns, inputs, outputs, options, place.gpu)
     return Run({name: place.adopt(output) for name, output in outputs.items()}, notes, raised)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._arrays import Floats, as_bounds, as_floats, as_integer_flags, as_vector, value_fault
+from ._arrays import Floats, any_single, as_bounds, as_floats, as_integer_flags, as_vector, value_fault
 from ._batch import solve_on_gpu
 from ._batch_arguments import by_name
 from ._options import OUTCOMES, carrying, parse_scipy, pass_on
@@ -114,8 +114,10 @@ def linprog(
     integer = None if integrality is None else as_integer_flags(integrality, n, "integrality")
     flags = None if integer is None else integer.view(np.uint8)
     first, second = (a_ub, a_eq) if plain else _for_engine(a_ub, a_eq)
+    were_doubles = plain and a_ub is A_ub and ub is b_ub and a_eq is A_eq and eq is b_eq
+    single = any_single(bounds) if were_doubles else any_single(A_ub, b_ub, A_eq, b_eq, bounds)
     try:
-        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags)
+        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags, single)
     except _core.InputError as error:
         raise ValueError(fault() or error) from None
     code, fun, iterations, numbers, basis, ray, notes, confirmation, exact, search, raised = answer

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 
 from . import _core
-from ._arrays import as_floats, as_integer_flags, with_infinities
+from ._arrays import any_single, as_floats, as_integer_flags, with_infinities
 from ._options import OUTCOMES, carrying, parse_scipy, pass_on
 from .model import Model, to_fields
 from .results import to_result
@@ -48,6 +48,7 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
             raise ValueError(f"constraint {k} has {block.A.shape[1]} columns, but c has {len(cost)} entries")
     matrices = [np.empty((0, len(cost))), *(block.A for block in blocks)]
     sparse = any(map(sp.issparse, matrices))
+    single = any_single(box.lb, box.ub, constraints, *matrices)
     return Model(
         sp.vstack([sp.csr_array(matrix) for matrix in matrices]) if sparse else np.vstack(matrices),
         cost,
@@ -56,6 +57,7 @@ def _model(c: Any, integrality: Any, bounds: Any, constraints: Any) -> Model:
         row_lower=with_infinities(np.concatenate([[], *(block.lb for block in blocks)]), -1),
         row_upper=with_infinities(np.concatenate([[], *(block.ub for block in blocks)]), 1),
         integer=as_integer_flags(integrality, len(cost), "integrality"),
+        precision="single" if single else "double",
     )
 
 

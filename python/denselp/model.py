@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, as_floats, as_integer_flags, as_vector
+from ._arrays import Floats, any_single, as_floats, as_integer_flags, as_vector
 from ._sparse import Compressed, compress, is_sparse_matrix
 from .results import Basis as Basis
 from .results import Ranging as Ranging
@@ -21,10 +21,15 @@ class Model:
     A bound may be infinite, and one number stands for all. The matrix may be one of SciPy's sparse ones. It then stays
     sparse in every solve, Solver and file, and is made dense only if the attribute `matrix` is read. `integer` is true
     for each column that must be a whole number; the attribute is None if no column must.
+
+    `precision` says how the numbers were stored before they became doubles. It is "single" if the matrix or a bound is
+    given in float32, and such data is meant only to that precision. It is "decimal" for a model from a file, whose
+    exact answer takes 0.1 for 1/10. Otherwise it is "double".
     """
 
     matrix: Floats
     integer: NDArray[np.bool_] | None = None
+    precision: str = "double"
 
     def __init__(
         self,
@@ -41,7 +46,11 @@ class Model:
         column_names: Iterable[Any] | None = None,
         row_names: Iterable[Any] | None = None,
         integer: ArrayLike | None = None,
+        precision: str = "double",
     ) -> None:
+        if precision not in ("double", "single", "decimal"):
+            raise ValueError(f'precision is {precision!r}, but must be "double", "single" or "decimal"')
+        self.precision = "single" if any_single(matrix, column_lower, column_upper, row_lower, row_upper) else precision
         self.cost = as_vector(cost, "cost")
         if is_sparse_matrix(matrix):
             matrix = compress(matrix, "matrix", copy=True)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Floats, as_vector
+from ._arrays import Floats, any_single, as_vector
 from ._options import carrying, parse, pass_on
 from ._sparse import Compressed
 from .model import Model, from_fields, to_fields
@@ -110,12 +110,15 @@ class Solver:
             return _rebuild, (type(self), from_fields(solver.model()), self.options, solver.basis(), self._optimal)
 
     @contextmanager
-    def _alone(self, changes: bool = False) -> Iterator[_core.Solver]:
+    def _alone(self, changes: bool = False, numbers: tuple[Any, ...] = ()) -> Iterator[_core.Solver]:
+        """`numbers` are the coefficients and bounds that a change brings in."""
         if not self._lock.acquire(blocking=False):
             raise RuntimeError("this Solver is busy; give each thread its own")
         try:
             yield self._solver
             self._optimal = self._optimal and not changes
+            if numbers and any_single(*numbers):
+                self._solver.take_as_single()
         finally:
             self._lock.release()
 
@@ -161,7 +164,7 @@ class Solver:
         self._set_bounds(True, row, lower, upper)
 
     def _set_bounds(self, rows: bool, indices: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        with self._alone(changes=True) as solver:
+        with self._alone(True, (lower, upper)) as solver:
             if type(indices) is int and isinstance(lower, float | int) and isinstance(upper, float | int):
                 return (solver.set_row_bounds if rows else solver.set_column_bounds)(indices, lower, upper)
             count = solver.shape()[0 if rows else 1]
@@ -172,14 +175,14 @@ class Solver:
         self, coefficients: ArrayLike, lower: float = -math.inf, upper: float = math.inf, name: str = ""
     ) -> int:
         """Append a row with one coefficient for each column, and return its index."""
-        with self._alone(changes=True) as solver:
+        with self._alone(True, (coefficients, lower, upper)) as solver:
             return solver.add_row(as_vector(coefficients, "coefficients"), lower, upper, name)
 
     def add_column(
         self, coefficients: ArrayLike, cost: float, lower: float = 0, upper: float = math.inf, name: str = ""
     ) -> int:
         """Append a continuous column with one coefficient for each row, and return its index."""
-        with self._alone(changes=True) as solver:
+        with self._alone(True, (coefficients, lower, upper)) as solver:
             return solver.add_column(as_vector(coefficients, "coefficients"), cost, lower, upper, name)
 
     def basic_variables(self) -> list[int]:

@@ -42,6 +42,40 @@ Model widened(Model model, double unit) {
   return model;
 }
 
+/// Whether a row has an allowance: some number in it, or a bound of one of its columns, is not whole.
+bool is_rounded_row(const Model& model, int i) {
+  const auto is_fraction = [](double number) { return number != std::round(number); };
+  bool any = is_fraction(model.row_lower[i]) || is_fraction(model.row_upper[i]);
+  for (int j = 0; j < model.columns(); ++j) {
+    any = any || (model.at(i, j) != 0 && (is_fraction(model.at(i, j)) || is_fraction(model.column_lower[j]) ||
+                                          is_fraction(model.column_upper[j])));
+  }
+  return any;
+}
+
+/// With each rounded row widened by this share of the allowance that docs/answers.md gives it at `point`.
+Model with_allowances(Model model, const std::vector<double>& point, double share) {
+  double size = 0;
+  for (const double value : point) size += std::abs(value);
+  for (int i = 0; i < model.rows(); ++i) {
+    if (!is_rounded_row(model, i)) continue;
+    const std::span<const double> row = ModelView(model).row(i);
+    const double unit = 8 * size * largest_of({row.begin(), row.end()});
+    model.row_lower[i] -= share * play(model.row_lower[i], unit);
+    model.row_upper[i] += share * play(model.row_upper[i], unit);
+  }
+  return model;
+}
+
+/// Whether a quarter of the allowances that need no point give an infeasible model a plainly well-conditioned optimum.
+bool is_meant_to_be_feasible(const Model& model) {
+  const Result wide = truth_of(with_allowances(model, {}, 0.25));
+  if (wide.status != Status::kOptimal) return false;
+  double price = 0;
+  for (int i = 0; i < model.rows(); ++i) price += std::abs(wide.duals[i]) * std::max(std::abs(wide.activities[i]), 1.0);
+  return price <= std::abs(wide.objective);
+}
+
 /// The nearest model in which `point` is exactly feasible.
 Model admitting(Model model, const std::vector<double>& point) {
   for (int i = 0; i < model.rows(); ++i) {
@@ -79,6 +113,11 @@ bool costs_explain(const Model& model, const Result& result, const Result& best,
 /// How bounds or costs that are moved by the tolerance make `result` right, or nothing if they do not.
 std::string explanation(const Model& model, const Result& result, const Result& truth, double size) {
   Model moved = result.status == Status::kInfeasible ? model : widened(model, value_unit(model, result.values));
+  const Model allowed_rows = with_allowances(model, result.values, 1);
+  for (int i = 0; i < model.rows() && result.status != Status::kInfeasible; ++i) {
+    moved.row_lower[i] = std::min(moved.row_lower[i], allowed_rows.row_lower[i]);
+    moved.row_upper[i] = std::max(moved.row_upper[i], allowed_rows.row_upper[i]);
+  }
   if (result.status == Status::kInfeasible) {
     for (int i = 0; i < model.rows(); ++i) {
       for (double* bound : {&moved.row_lower[i], &moved.row_upper[i]})
@@ -102,10 +141,17 @@ std::string explanation(const Model& model, const Result& result, const Result& 
       (widest.status == Status::kOptimal && widest.objective > result.objective + kAgreement * size))
     return "";
   if (truth.status == Status::kOptimal) return "better with wider bounds";
-  const Result nearest = truth_of(admitting(model, result.values));
-  const double allowed = nearest.status == Status::kOptimal
-                             ? kAgreement * std::max(size, std::abs(nearest.objective)) + rounding_at(model, nearest)
-                             : 0;
+  const Model admitted = admitting(model, result.values);
+  const Result nearest = truth_of(admitted);
+  double allowed = nearest.status == Status::kOptimal
+                       ? kAgreement * std::max(size, std::abs(nearest.objective)) + rounding_at(model, nearest)
+                       : 0;
+  // That model has both the written bound and the point's activity, and its optimum takes whichever is cheaper. An
+  // answer that shares the rounding out among the rows has missed some of them on the costly side.
+  for (int i = 0; i < model.rows(); ++i) {
+    if (model.row_lower[i] == model.row_upper[i] && is_rounded_row(model, i))
+      allowed += std::abs(result.duals[i]) * (admitted.row_upper[i] - admitted.row_lower[i]);
+  }
   return costs_explain(model, result, nearest, allowed) ? "feasible with wider bounds" : "";
 }
 
@@ -125,6 +171,9 @@ std::string verdict_on(const Model& model, const Result& result, const Result& t
   // An optimum of zero has no digits of its own, so it is held to the unit of the costs times that of the values.
   const double unit = std::min(1.0, largest_of(model.cost) * value_unit(model, result.values));
   const double size = std::max(truth.status == Status::kOptimal ? std::abs(truth.objective) : 0, unit);
+  if (result.status == Status::kInfeasible && truth.status == result.status &&
+      result.confirmation <= Confirmation::kExact && result.warnings.empty() && is_meant_to_be_feasible(model))
+    return "wrong";
   if (result.status == truth.status &&
       (result.status != Status::kOptimal || std::abs(result.objective - truth.objective) <= kAgreement * size))
     return "right";

@@ -21,6 +21,10 @@ struct Budget {
 
   void spend(double work) {
     if ((left -= work) < 0) throw Abandoned{Status::kNumericalTrouble};
+    poll(work);
+  }
+  /// For work that was paid for in advance.
+  void poll(double work) const {
     if (const std::optional<Status> stop = limits.should_stop_after(work)) throw Abandoned{*stop};
   }
   void spend_on_product(const mpz_class& a, const mpz_class& b) {

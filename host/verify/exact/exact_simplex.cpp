@@ -27,11 +27,9 @@ class Simplex {
   /// A basis that is singular, or has the wrong count, is repaired.
   Simplex(const IntegerModel& model, const Basis& basis, Budget& budget);
 
-  /// Whether the starting basis is optimal once each variable may pass its bounds by its entry of `allowances`.
-  bool is_optimal_within(std::span<const double> allowances);
   /// Returns an answer, or throws Abandoned.
   Status run();
-  /// After either of those has found an answer.
+  /// After that has found an answer.
   Fractions read(Status status) const;
 
  private:
@@ -223,18 +221,6 @@ std::optional<bool> Simplex::move() {
   return room > 0;
 }
 
-bool Simplex::is_optimal_within(std::span<const double> allowances) {
-  factorise();
-  compute_values();
-  for (int k = 0; k < count_; ++k) {
-    if (violation(k) == 0) continue;
-    const mpz_class bound = (violation(k) < 0 ? model_.lower[k] : model_.upper[k]).value_or(0);
-    if (abs(quotient(values_[k], denominator_) - bound) * model_.unit[k] > allowances[k]) return false;
-  }
-  price(true, false);
-  return entering_ < 0;
-}
-
 Status Simplex::run() {
   for (int degenerate = 0;; budget_.limits.spend(1)) {
     if (const std::optional<Status> stop = budget_.limits.should_stop()) throw Abandoned{*stop};
@@ -256,7 +242,6 @@ Fractions Simplex::read(Status status) const {
   mpz_class objective = 0;
   for (int k = 0; k < count_; ++k) {
     const bool fixed = model_.lower[k] && model_.lower[k] == model_.upper[k];
-    answer.passes_bounds = answer.passes_bounds || (status == Status::kOptimal && violation(k) != 0);
     if (fixed && status_[k] != kBasic) status_of(answer.basis, k) = multipliers_[k] < 0 ? kAtUpper : kAtLower;
     if (k < n_) {
       objective += model_.cost[k] * values_[k];
@@ -277,13 +262,15 @@ Fractions Simplex::read(Status status) const {
 
 }  // namespace
 
-Fractions solve(const Problem& problem, const Basis& start, Budget& budget, Leeway leeway) {
+Fractions solve(const Problem& problem, const Basis& start, Budget& budget) {
   const InStage stage(Stage::kExact);
   try {
-    const IntegerModel model(problem, budget.limits.options().decimal_data, budget, leeway.widening);
+    budget.spend(Budget::kEntryCost * static_cast<double>(problem.matrix->nonzeros()));
+    const Options& options = budget.limits.options();
+    const IntegerModel model(
+        problem, options.decimal_data || (options.exact && problem.model.precision == Precision::kDecimal), budget);
     Simplex simplex(model, start, budget);
-    const bool as_it_is = !leeway.allowances.empty() && simplex.is_optimal_within(leeway.allowances);
-    return simplex.read(as_it_is ? Status::kOptimal : simplex.run());
+    return simplex.read(simplex.run());
   } catch (const Abandoned& abandoned) {
     Fractions none;
     none.status = abandoned.status;

@@ -53,7 +53,7 @@ double nearest_double(const mpq_class& value) {
   return std::isfinite(beyond) && abs(beyond - value) < abs(truncated - value) ? beyond : truncated;
 }
 
-IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget, std::span<const double> widening)
+IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget)
     : rows(problem.rows()),
       columns(problem.columns()),
       entries(columns),
@@ -65,13 +65,13 @@ IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget,
   // The columns go first, since they are the likelier to differ in their units.
   std::vector<std::vector<mpq_class>> fractions(columns);
   problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
-    budget.spend(Budget::kEntryCost / 2);
+    budget.poll(Budget::kEntryCost / 2);
     entries[j].push_back({i, 0});
     fractions[j].push_back(to_fraction(entry, decimal));
   });
   std::vector<mpz_class> row_divisors(rows);
   for (int j = 0; j < columns; ++j) {
-    budget.spend(Budget::kEntryCost / 2 * static_cast<double>(entries[j].size()));
+    budget.poll(Budget::kEntryCost / 2 * static_cast<double>(entries[j].size()));
     CommonDivisor common;
     for (const mpq_class& fraction : fractions[j]) common.add(fraction);
     const mpq_class divisor = common.value();
@@ -88,19 +88,15 @@ IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget,
   }
 
   const Variables variables{problem.model};
-  const auto bound_of = [&](int k, double bound, int outward) -> mpq_class {
-    const double moved = k >= columns && !widening.empty() ? outward * widening[k - columns] : 0;
-    return to_fraction(bound, decimal) + moved;
-  };
   CommonDivisor bounds;
   for (int k = 0; k < columns + rows; ++k) {
-    if (std::isfinite(variables.lower(k))) bounds.add(bound_of(k, variables.lower(k), -1) / unit[k]);
-    if (std::isfinite(variables.upper(k))) bounds.add(bound_of(k, variables.upper(k), 1) / unit[k]);
+    if (std::isfinite(variables.lower(k))) bounds.add(to_fraction(variables.lower(k), decimal) / unit[k]);
+    if (std::isfinite(variables.upper(k))) bounds.add(to_fraction(variables.upper(k), decimal) / unit[k]);
   }
   for (int k = 0; k < columns + rows; ++k) {
     unit[k] *= bounds.value();
-    if (std::isfinite(variables.lower(k))) lower[k] = whole_quotient(bound_of(k, variables.lower(k), -1), unit[k]);
-    if (std::isfinite(variables.upper(k))) upper[k] = whole_quotient(bound_of(k, variables.upper(k), 1), unit[k]);
+    if (std::isfinite(variables.lower(k))) lower[k] = whole_quotient(to_fraction(variables.lower(k), decimal), unit[k]);
+    if (std::isfinite(variables.upper(k))) upper[k] = whole_quotient(to_fraction(variables.upper(k), decimal), unit[k]);
   }
 
   const auto cost_of = [&](int j) -> mpq_class { return to_fraction(problem.model.cost[j], decimal) * unit[j]; };

@@ -21,8 +21,7 @@ struct IntegerModel {
   };
   using Bound = std::optional<mpz_class>;
 
-  /// Each row's bounds move apart by its entry of `widening`, if that is not empty.
-  IntegerModel(const Problem& problem, bool decimal, Budget& budget, std::span<const double> widening);
+  IntegerModel(const Problem& problem, bool decimal, Budget& budget);
 
   int rows;
   int columns;

@@ -36,7 +36,7 @@ class RegisterAnswer {
     arrays.ax[t] = activity.value, arrays.ax_terms[t] = activity.terms;
     arrays.aty[t] = priced.value, arrays.aty_terms[t] = priced.terms;
     return rules::SmallCheck<SizedTeam<Size>>(team_, simplex_.job, arrays, problem)
-        .products_pass(Status::kOptimal, simplex_.job.tolerances.primal);
+        .products_pass(Status::kOptimal, rules::unexcused_limit(simplex_.job));
   }
 
  private:

@@ -50,6 +50,10 @@ DENSELP_RULE std::int64_t small_iteration_limit(const BatchJob& job) {
 /// A batch engine cannot perturb, so it waits longer: a vertex with many ties takes about as many pivots to leave.
 DENSELP_RULE int small_stall_length(const BatchJob& job) { return kStallLength + job.batch.rows + job.batch.columns; }
 
+/// The primal residual that is left to rounding in doubles, in an answer whose pivots ignored noise in the data. A row
+/// that is missed by more needs its allowance (small_rounding.hpp).
+DENSELP_RULE double unexcused_limit(const BatchJob& job) { return smaller(kRefinedDrift, job.tolerances.primal); }
+
 /// For an array of doubles.
 DENSELP_RULE const double* row_of(const BatchArray& array, std::int64_t problem, int row = 0) {
   return array.data + problem * array.problem_stride + row * array.row_stride;

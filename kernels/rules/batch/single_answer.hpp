@@ -79,22 +79,16 @@ class SingleAnswer {
   DENSELP_RULE bool passes(const SingleOutcome& outcome) {
     const bool farkas = outcome.status == Status::kInfeasible;
     if (!list_exchanged(farkas)) return false;
-    for (bool ray = outcome.status != Status::kOptimal;; ray = false) {
+    for (bool ray = false;; ray = true) {
       ray ? seed_ray(farkas, outcome.entering) : seed_point(farkas);
       const Sizes sizes = unscale(1 / outcome.cost_scale);
       const double noise = ray ? kBatchRayNoise : kDustShare;
       if (!(ray && farkas) && !refine_values(sizes.values, noise)) return false;
       if (ray == farkas && !refine_multipliers(sizes.prices, noise, farkas ? 0 : outcome.cost_scale)) return false;
-      if (!ray) break;
-      if (!check_.ray_passes(farkas)) return false;
+      if (ray) return check_.ray_passes(farkas);
+      if (!point_passes(outcome.status)) return false;
+      if (outcome.status == Status::kOptimal) return true;
     }
-    for (int j = team_.first(); j < n_; j += team_.step()) {
-      const Real lower = read(team_, job_.batch.column_lower, problem_, j, n_);
-      const Real upper = read(team_, job_.batch.column_upper, problem_, j, n_);
-      team_.store(smaller(larger(team_.load(tableau_.x + j), lower), upper), tableau_.x + j);
-    }
-    team_.sync();
-    return check_.point_passes(outcome.status, job_.tolerances.primal);
   }
 
  private:
@@ -105,6 +99,23 @@ class SingleAnswer {
   };
 
   DENSELP_RULE const float* body_row(int i) const { return tableau_.body + i * tableau_.stride; }
+
+  DENSELP_RULE bool point_passes(Status status) const {
+    for (int j = team_.first(); j < n_; j += team_.step()) {
+      const Real lower = read(team_, job_.batch.column_lower, problem_, j, n_);
+      const Real upper = read(team_, job_.batch.column_upper, problem_, j, n_);
+      team_.store(smaller(larger(team_.load(tableau_.x + j), lower), upper), tableau_.x + j);
+    }
+    team_.sync();
+    for (bool may_spread = status != Status::kInfeasible; !check_.point_passes(status, unexcused_limit(job_));
+         may_spread = false) {
+      if (!may_spread ||
+          !SmallRounding<Team>(team_, job_, tableau_, problem_)
+               .spread(tableau_.body, tableau_.stride, tableau_.rows.variable, tableau_.columns.variable))
+        return false;
+    }
+    return true;
+  }
 
   /// Finds R and C. A Farkas ray also prices the rows whose artificial variables are left.
   DENSELP_RULE bool list_exchanged(bool farkas) {

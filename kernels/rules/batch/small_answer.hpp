@@ -14,15 +14,18 @@ class SmallAnswer {
       : team_(team), job_(job), small_(small), view_(small.view), m_(job.batch.rows), n_(job.batch.columns) {}
 
   /// Checks what `status` claims, and writes all of the result but the status and the iterations.
-  DENSELP_STEP bool passes(std::int64_t problem, Status status) const {
+  DENSELP_STEP bool passes(std::int64_t problem, Status status, double primal_limit) const {
     const SmallCheck<Team> check(team_, job_, small_, problem);
     const bool farkas = status == Status::kInfeasible;
-    if (status != Status::kOptimal) {
-      unscale_ray(farkas);
-      if (!check.ray_passes(farkas)) return false;
-    }
     unscale_point(farkas ? 0 : 1 / *small_.cost_scale);
-    return check.point_passes(status, job_.tolerance);
+    for (bool may_spread = !farkas; !check.point_passes(status, primal_limit); may_spread = false) {
+      if (!may_spread || !SmallRounding<Team>(team_, job_, small_, problem)
+                              .spread(view_.body, view_.rows.stride, view_.rows.variable, view_.columns.variable))
+        return false;
+    }
+    if (status == Status::kOptimal) return true;
+    unscale_ray(farkas);
+    return check.ray_passes(farkas);
   }
 
  private:
@@ -47,6 +50,7 @@ class SmallAnswer {
 
   /// Sets y to Phase I's multipliers, or x to the edge along the unblocked column.
   DENSELP_RULE void unscale_ray(bool farkas) const {
+    team_.sync();
     const int q = view_.state->pivot.column;
     const double direction = farkas ? 0 : view_.reduced_cost[q] < 0 ? 1 : -1;
     const auto place = [&](int k, double change, double multiplier) {

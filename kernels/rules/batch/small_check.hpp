@@ -1,7 +1,7 @@
 // The check of one problem of a batch, on the caller's arrays, and the writing of its result.
 #pragma once
 
-#include "rules/batch/small_arrays.hpp"
+#include "rules/batch/small_rounding.hpp"
 #include "rules/check.hpp"
 
 namespace denselp::rules {
@@ -15,9 +15,9 @@ class SmallCheck {
       : team_(team), job_(job), small_(arrays), problem_(problem), m_(job.batch.rows), n_(job.batch.columns) {}
 
   /// Checks the point in x and y, and writes the result. Returns whether it passes and is no suspect, with a primal
-  /// residual of `primal_limit` at most. The status is the caller's to write.
+  /// residual of `primal_limit` at most, but for rows within their allowances. The status is the caller's to write.
   DENSELP_RULE bool point_passes(Status status, double primal_limit) const {
-    multiply();
+    multiply(true);
     return products_pass(status, primal_limit);
   }
 
@@ -28,6 +28,7 @@ class SmallCheck {
     const double sign = this->sign();
     OptimalityCheck<Real, Allowance::kLessRounding> check;
     Doubts<Real> doubts;
+    Conditioning<Real> conditioning;
     Real objectives = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const Real cost = column_cost(j);
@@ -48,6 +49,7 @@ class SmallCheck {
       const Real upper = row(job_.batch.row_upper, i);
       const Real unbacked = check.add(activity, lower, upper, {y, 0.0}, 0.0, tolerance);
       doubts.add_row(activity, lower, upper, y, unbacked, team_.load(small_.row_scale + i));
+      conditioning.add_price(activity.value, y);
       write(y * sign + 0.0, output.duals, i, m_);
       write(upper - activity.value, output.slacks, i, m_);
     }
@@ -59,24 +61,37 @@ class SmallCheck {
       if (output.confirmations != nullptr) output.confirmations[problem_] = Confirmation::kChecked;
     }
     const double gap_terms = team_.sum(check.gap_terms);
-    const double gap = relative_gap(team_.sum(check.gap), gap_terms, objective);
+    const double gap = relative_gap(team_.sum(check.gap), gap_terms, objective, data_rounding(job_.batch.precision));
     const double primal = team_.max(check.primal.relative());
     const double dual = team_.max(check.dual.relative());
-    const Doubts<double> all = {team_.max(doubts.violation), team_.max(doubts.extent), team_.max(doubts.price),
-                                team_.max(doubts.residue), team_.max(doubts.leftover)};
-    if (status != Status::kInfeasible && !(primal <= primal_limit && !all.doubts_point(tolerance))) return false;
-    if (status != Status::kOptimal) return gap < kUnlimited;
-    return dual <= tolerance && gap <= tolerance &&
-           !all.doubts_optimum(objective, gap_terms, kBatchPriceNoise, tolerance, all.priced_violation());
+    Doubts<double> all = {team_.max(doubts.violation), team_.max(doubts.extent), team_.max(doubts.price),
+                          team_.max(doubts.residue), team_.max(doubts.leftover)};
+    if (status == Status::kInfeasible) return gap < kUnlimited;
+    const auto is_suspect = [&] {
+      return all.doubts_point(tolerance) ||
+             (status == Status::kOptimal &&
+              all.doubts_optimum(objective, gap_terms, {kBatchPriceNoise, kRounding}, tolerance));
+    };
+    if (Conditioning<double>{team_.sum(conditioning.price)}.has_high_price(objective) && status == Status::kOptimal &&
+        duals_magnify_costs())
+      return false;
+    // The rows that use their allowances leave a gap, which may be as large a share of the tolerance as they are.
+    const double widest_gap = status == Status::kOptimal ? tolerance * (kAllowanceShare / kCheckMargin) : kUnlimited;
+    if (!(gap < widest_gap) || (status == Status::kOptimal && !(dual <= tolerance))) return false;
+    if (primal <= primal_limit && (gap <= tolerance || status != Status::kOptimal) && !is_suspect()) return true;
+    all.violation = 0;
+    return !is_suspect() && SmallRounding<Team>(team_, job_, small_, problem_).excuses_violations();
   }
 
-  /// Checks and writes the Farkas ray in y, or the improving ray in x. The other of the two must be zero.
+  /// Checks and writes the Farkas ray in y, or the improving ray in x, once the point has been checked. A conflict
+  /// that the rows' allowances could resolve does not pass.
   DENSELP_STEP bool ray_passes(bool farkas) const {
     for (int k = team_.rank(); k < (farkas ? m_ : n_) && job_.output.rays != nullptr; k += team_.size())
       job_.output.rays[problem_ * (m_ > n_ ? m_ : n_) + k] = farkas ? small_.y[k] : small_.x[k];
-    multiply();
+    multiply(!farkas);
     RayCheck<Real> check;
     RayDoubts<Real> doubts;
+    Real play = 0.0;
     for (int j = team_.first(); j < n_; j += team_.step()) {
       const Real lower = column(job_.batch.column_lower, j);
       const Real upper = column(job_.batch.column_upper, j);
@@ -99,7 +114,11 @@ class SmallCheck {
         const Real multiplier = team_.load(small_.y + i);
         check.add_multiplier({multiplier, 0.0}, lower, upper, job_.tolerance);
         doubts.add_entry(multiplier);
-        doubts.add_price(where(multiplier > 0.0, lower, upper));
+        const Real bound = where(multiplier > 0.0, lower, upper);
+        doubts.add_price(bound);
+        const Real allowance = widest_allowance(bound, team_.load(small_.ax_terms + i), job_.tolerance / kCheckMargin,
+                                                job_.batch.precision);
+        play = play + where(multiplier == 0.0, Real(0.0), absolute(multiplier) * allowance);
       } else {
         const Computed<Real> direction = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
         check.add_direction(direction, lower, upper, 0.0, job_.tolerance);
@@ -109,8 +128,8 @@ class SmallCheck {
     const double margin = team_.sum(check.margin);
     const double margin_terms = team_.sum(check.margin_terms);
     const RayDoubts<double> all = {team_.max(doubts.residue), team_.max(doubts.price), team_.sum(doubts.vanishing),
-                                   team_.sum(doubts.support)};
-    return ray_holds(margin, margin_terms, team_.sum(check.escapes)) && !all.doubts_margin(margin) &&
+                                   team_.sum(doubts.support), team_.sum(doubts.inexact)};
+    return ray_holds(margin - team_.sum(play), margin_terms, team_.sum(check.escapes)) && !all.doubts(margin) &&
            !(all.is_degenerate() && rests_on_last_digits(farkas));
   }
 
@@ -165,19 +184,19 @@ class SmallCheck {
     }
   }
 
-  /// Ax and A'y. The sums are plain: a small problem's rounding is far inside the check's margin.
-  DENSELP_STEP void multiply() const {
+  /// A'y, and Ax if `with_x`. The sums are plain: a small problem's rounding is far inside the check's margin.
+  DENSELP_STEP void multiply(bool with_x) const {
     const double* const x = small_.x;
     double* const ax = small_.ax;
     double* const ax_terms = small_.ax_terms;
-    const int m = m_;
+    const int m = with_x ? m_ : 0;
     const auto add = [&](Real entries, int j, Real& sums, Real& terms) {
       const Real values = team_.load(x + j);
       sums = multiply_add(entries, values, sums);
       terms = multiply_add(absolute(entries), absolute(values), terms);
     };
     if constexpr (Team::kWidth == 1) {
-      const RowSharing own = team_.share_rows(m);
+      const RowSharing own = team_.share_rows(m_);
       for (int i = own.row; i < m; i += own.row_step) {
         Real sums = 0.0;
         Real terms = 0.0;
@@ -202,6 +221,15 @@ class SmallCheck {
     team_.sync();
   }
 
+  DENSELP_STEP bool duals_magnify_costs() const {
+    Conditioning<Real> own;
+    for (int j = team_.first(); j < n_; j += team_.step())
+      own.add_column(column_cost(j), column_cost(j) - team_.load(small_.aty + j), team_.load(small_.column_scale + j));
+    for (int i = team_.first(); i < m_; i += team_.step())
+      own.add_row(team_.load(small_.y + i), inverse_power_of_two(team_.load(small_.row_scale + i)));
+    return Conditioning<double>{0, team_.max(own.dual), team_.max(own.cost)}.magnifies_costs();
+  }
+
   /// Whether a sum of the ray vanishes only nearly, in a matrix with digits enough for that to be more than noise.
   DENSELP_RULE bool rests_on_last_digits(bool farkas) const {
     const double* const ray = farkas ? small_.y : small_.x;
@@ -213,7 +241,7 @@ class SmallCheck {
         if (ray[l] == 0) continue;
         const double entry = matrix_entry(job_, problem_, farkas ? l : k, farkas ? k : l);
         sum.add_product(entry, ray[l]);
-        if ((entry + kShortEntryShift) - kShortEntryShift != entry) long_entries = 1;
+        if (absolute(entry) > kShortEntry || is_rounded(entry * kShortEntry, Precision::kDouble)) long_entries = 1;
       }
       if (sum.value() != 0 && absolute(sum.value()) <= sum.magnitude * (kRayShare * job_.tolerance)) inexact = 1;
     }

@@ -69,6 +69,23 @@ class SmallDual {
     }
   }
 
+  /// Moves the unblocked row's bounds apart by `leeway`, if that mends it, so that the iterations can go on.
+  DENSELP_RULE bool give_way(double leeway) const {
+    const int row = view_.state->pivot.row;
+    const int variable = view_.rows.variable[row];
+    const double lower = view_.model_lower[variable] - leeway;
+    const double upper = view_.model_upper[variable] + leeway;
+    if (!(view_.rows.value[row] >= lower && view_.rows.value[row] <= upper)) return false;
+    team_.sync();
+    if (team_.rank() == 0) {
+      view_.rows.lower[row] = lower;
+      view_.rows.upper[row] = upper;
+      view_.state->event = Event::kRunning;
+    }
+    team_.sync();
+    return true;
+  }
+
   /// Makes the unblocked row Phase I's only artificial, so that the reduced costs are the Farkas multipliers.
   DENSELP_RULE void mark_conflict() const {
     const int row = view_.state->pivot.row;

@@ -164,16 +164,17 @@ class SmallSifter {
 
   /// The job for the first `size` members.
   DENSELP_RULE BatchJob working_job(int size) const {
-    const BatchView batch = {1,
-                             shape_.wide ? shape_.length : size,
-                             shape_.wide ? size : shape_.length,
-                             job_.batch.sense,
-                             {set_.matrix, 1, 1, shape_.wide ? set_.capacity : shape_.length},
-                             {set_.cost},
-                             {set_.column_lower},
-                             {set_.column_upper},
-                             {set_.row_lower},
-                             {set_.row_upper}};
+    BatchView batch = {1,
+                       shape_.wide ? shape_.length : size,
+                       shape_.wide ? size : shape_.length,
+                       job_.batch.sense,
+                       {set_.matrix, 1, 1, shape_.wide ? set_.capacity : shape_.length},
+                       {set_.cost},
+                       {set_.column_lower},
+                       {set_.column_upper},
+                       {set_.row_lower},
+                       {set_.row_upper}};
+    batch.precision = job_.batch.precision;
     return {batch, set_.output, job_.tolerance, job_.tolerances, job_.iteration_limit};
   }
 

@@ -1,7 +1,9 @@
 // The whole solve of one small problem by one team, in double precision: scaling, both phases and the check.
 //
 // It is the primal simplex with exact steepest edge and the immediate update, or the dual simplex where the job gives
-// it a start. Whatever needs more (a stall, a small pivot, a failed check) is left to the fallback.
+// it a start. A first try ignores what may be the rounding of the data (small_rounding.hpp), and if its answer fails
+// the check, a second takes the data as it is written. Whatever needs more (a stall, a small pivot, a failed check) is
+// left to the fallback.
 #pragma once
 
 #include "rules/batch/small_answer.hpp"
@@ -23,7 +25,24 @@ class SmallSimplex {
   /// With `prepares`, it writes no result, and leaves what the batch shares in this team's memory. The state's event is
   /// then kFinished if that is of use.
   DENSELP_RULE void solve(std::int64_t problem, bool prepares = false) const {
-    bool started = job_.start != nullptr && !prepares;
+    Status status = kNeedsFallback;
+    for (double noise = kDataNoise; status == kNeedsFallback; noise = 0) {
+      status = pivot(problem, prepares, noise);
+      if (prepares) return;
+      if (status != kNeedsFallback && !SmallAnswer<Team>(team_, job_, small_)
+                                           .passes(problem, status, noise > 0 ? unexcused_limit(job_) : job_.tolerance))
+        status = kNeedsFallback;
+      if (noise == 0) break;
+    }
+    if (team_.rank() != 0) return;
+    job_.output.status[problem] = status;
+    job_.output.iterations[problem] = state().iterations;
+  }
+
+ private:
+  /// One try, whose answer is still to be checked. Only one that ignores some `noise` takes the batch's shared start.
+  DENSELP_RULE Status pivot(std::int64_t problem, bool prepares, double noise) const {
+    bool started = job_.start != nullptr && !prepares && noise > 0;
     team_.sync();
     if (started) team_.copy(job_.start, view().body, small_.state_size);
     team_.sync();
@@ -31,31 +50,31 @@ class SmallSimplex {
     const bool resumes = job_.sharing == Sharing::kOptimum;
     // The dual simplex has the first try, if it has any. If it fails, the primal starts afresh.
     for (bool dual = started ? resumes : job_.starts_dual;; dual = started = false) {
-      if (!started) start(problem, dual);
+      if (!started) start(problem, dual, noise);
       if (!dual) break;
-      status = resume(problem);
+      status = resume(problem, noise);
       if (status != kNeedsFallback) break;
     }
     if (started && status == Status::kOptimal && job_.batch.cost.problem_stride != 0) {
       weigh_columns();
       status = kNeedsFallback;
     }
-    if (prepares && !resumes) return;
-    if (status == kNeedsFallback) status = finish(problem, prepares);
+    if (prepares && !resumes) return status;
+    if (status == kNeedsFallback) status = finish(problem, prepares, noise);
     team_.sync();
-    if (prepares) {
-      if (status != Status::kOptimal && team_.rank() == 0) state().event = Event::kPaused;
-      return;
-    }
-    const bool passes = status != kNeedsFallback && SmallAnswer<Team>(team_, job_, small_).passes(problem, status);
-    if (team_.rank() != 0) return;
-    job_.output.status[problem] = passes ? status : kNeedsFallback;
-    job_.output.iterations[problem] = state().iterations;
+    if (prepares && status != Status::kOptimal && team_.rank() == 0) state().event = Event::kPaused;
+    return status;
   }
 
- private:
+  /// The violation that a share of `noise` in the data could leave in a basic variable.
+  DENSELP_RULE double leeway(double noise) const {
+    double largest = 0;
+    for (int i = team_.rank(); i < m_; i += team_.size()) largest = larger(largest, absolute(view().rows.value[i]));
+    return noise * (1 + team_.max(largest));
+  }
+
   /// The dual simplex from the tableau as it is, with the costs that it has. kNeedsFallback asks for a cold start.
-  DENSELP_STEP Status resume(std::int64_t problem) const {
+  DENSELP_STEP Status resume(std::int64_t problem, double noise) const {
     const SmallDual<Team> dual(team_, view());
     if (state().event != Event::kFinished) return kNeedsFallback;
     if (!(load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited) || !dual.take_bounds())
@@ -65,9 +84,12 @@ class SmallSimplex {
       state().event = Event::kRunning;
       state().iterations = state().degenerate = state().artificials = 0;
     }
-    dual.run(true);
-    if (state().event != Event::kUnblocked)
-      return state().event == Event::kFinished ? Status::kOptimal : kNeedsFallback;
+    for (bool moved = true;; moved = false) {
+      dual.run(moved);
+      if (state().event != Event::kUnblocked)
+        return state().event == Event::kFinished ? Status::kOptimal : kNeedsFallback;
+      if (!dual.give_way(leeway(noise))) break;
+    }
     dual.mark_conflict();
     return Status::kInfeasible;
   }
@@ -83,7 +105,7 @@ class SmallSimplex {
 
   /// Loads a problem, and runs Phase I or else loads the costs `for_dual`. The state's event is then kFinished, unless
   /// the problem needs the fallback.
-  DENSELP_RULE void start(std::int64_t problem, bool for_dual) const {
+  DENSELP_RULE void start(std::int64_t problem, bool for_dual, double noise) const {
     team_.sync();
     const bool moderate = load_matrix(problem);
     const bool sound = load_bounds(problem);
@@ -96,6 +118,7 @@ class SmallSimplex {
       fresh.pause_at = small_iteration_limit(job_);
       fresh.stall_length = small_stall_length(job_);
       fresh.tolerances = job_.tolerances;
+      fresh.tolerances.pivot = larger(fresh.tolerances.pivot, noise);
       state() = fresh;
     }
     if (for_dual) {
@@ -109,10 +132,10 @@ class SmallSimplex {
 
   /// Runs Phase II, if Phase I found a point. `anyway` lets the violated bounds give way: the basis that this ends in
   /// suits the dual simplex all the same.
-  DENSELP_RULE Status finish(std::int64_t problem, bool anyway = false) const {
+  DENSELP_RULE Status finish(std::int64_t problem, bool anyway, double noise) const {
     team_.sync();
     Status status = state().event == Event::kFinished ? Status::kInfeasible : kNeedsFallback;
-    if (status != kNeedsFallback && (is_feasible() || anyway)) {
+    if (status != kNeedsFallback && (is_feasible(noise) || anyway)) {
       const bool moderate = is_usable_cost_scale(load_costs(problem));
       run_phase(Mode::kPhaseTwo);
       status = state().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
@@ -207,11 +230,16 @@ class SmallSimplex {
   }
 
   /// Ends Phase I.
-  DENSELP_RULE bool is_feasible() const {
+  DENSELP_RULE bool is_feasible(double noise) const {
     if (state().artificials == 0) return true;
-    Tally tally;
-    for (int i = team_.rank(); i < m_; i += team_.size()) drop_artificial(Slot(view(), view().rows, true, i), tally);
-    return team_.max(tally.primal_infeasible) == 0;
+    double violation = 0;
+    for (int i = team_.rank(); i < m_; i += team_.size()) {
+      const Slot slot(view(), view().rows, true, i);
+      if (slot.cost() == 0) continue;
+      slot.take_model_bounds();
+      violation = larger(violation, slot.model_violation());
+    }
+    return team_.max(violation) <= leeway(noise);
   }
 
   /// Returns the costs' scale factor.

@@ -16,10 +16,10 @@ std::vector<std::size_t> sizes_of() {
 // and the present number has been released, raise DENSELP_ABI_VERSION, and then bring these up to date.
 TEST_CASE("The soname changes with the public layouts") {
 #if defined(__x86_64__) && defined(__GLIBCXX__)
-  REQUIRE(DENSELP_ABI_VERSION == 2);
+  REQUIRE(DENSELP_ABI_VERSION == 3);
   REQUIRE(sizes_of<ModelView, Model, SparseModelView, SparseModel, Options, Progress, TraceStep, Result, Verdict,
                    Ranging, ReadOptions, BatchView, BatchOutput, BatchResult, BatchOptions, BatchSummary>() ==
-          std::vector<std::size_t>{128, 264, 184, 344, 216, 64, 224, 440, 64, 128, 24, 368, 88, 168, 280, 40});
+          std::vector<std::size_t>{136, 272, 192, 352, 216, 64, 224, 440, 64, 128, 24, 376, 88, 168, 280, 40});
 #else
   SUCCEED("the sizes are recorded for x86-64 with libstdc++");
 #endif

@@ -230,7 +230,7 @@ TEST_CASE("No cut removes an integer point") {
     const Model model = tiny_program(seed, 5);
     const Options options;
     Limits limits(options);
-    integer::Program program(Problem(model, 1), options.tolerance);
+    integer::Program program(Problem(model, 1), limits);
     integer::reduce(program, false, limits);
     integer::Relaxation relaxation(program, limits);
     const Result relaxed = relaxation.solve_afresh(program.domain, std::nullopt);

@@ -9,6 +9,7 @@
 #include "support/entered.hpp"
 #include "support/hard_lp.hpp"
 #include "support/judge.hpp"
+#include "support/routes.hpp"
 
 namespace denselp::test {
 namespace {
@@ -19,40 +20,6 @@ Model seeded_lp(int seed) {
   const int rows = 1 + seed / kOfOneShape * 7 % 19;
   const int columns = 1 + seed / kOfOneShape * 11 % 18;
   return seed % 2 == 0 ? hard_lp(seed, rows, columns) : deceptive_lp(seed / 2, rows, columns);
-}
-
-/// A batch's output with all that a verdict needs.
-struct WholeOutput {
-  BatchView view;
-  BatchResult batch = BatchResult(view.count, view.rows, view.columns);
-  std::vector<double> rays = std::vector<double>(view.count * std::max(view.rows, view.columns));
-  std::vector<Confirmation> confirmations = std::vector<Confirmation>(view.count);
-
-  BatchOutput output() {
-    BatchOutput all = batch.output();
-    all.rays = rays.data();
-    all.confirmations = confirmations.data();
-    return all;
-  }
-  Result result(int k) { return load_result(output(), k, view.rows, view.columns); }
-};
-
-BatchOptions on_one_thread(Backend backend) {
-  BatchOptions options;
-  options.solve.backend = backend;
-  options.solve.threads = 1;
-  return options;
-}
-
-/// A model this small would take no stage but the simplex, so by turns it is also made to take one of the others.
-std::pair<std::string, Options> forced_stage(int seed, Options options) {
-  const int turn = seed / 2 % (options.backend == Backend::kCpu ? 5 : 4);
-  if (turn == 4) options.tableau = TableauForm::kFactored;
-  if (turn == 0) options.presolve = Presolve::kOn;
-  if (turn == 1) options.start = Start::kFirstOrder;
-  if (turn == 2) options.start = Start::kSifting;
-  if (turn == 3) options.method = Method::kPrimal;
-  return {std::array{"presolve", "first-order start", "sifting", "primal method", "factored tableau"}[turn], options};
 }
 
 void require_true_answers(int count, Backend backend) {
@@ -139,15 +106,17 @@ TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { 
 
 TEST_CASE("A basis that holds but for its last digits gives no arbitrary answer") {
   // These have a point or a ray that is feasible but for a rounding, and prices of 1e6 to 1e18 on that rounding.
-  const int seed = GENERATE(16'836, 23'548, 28'128, 29'290, 113'108, 151'480, 165'242, 174'324, 194'700);
+  const int seed = GENERATE(16'836, 23'548, 28'128, 29'290, 113'108, 129'184, 151'480, 165'242, 174'324, 194'700);
   CAPTURE(seed);
   const Model model = seeded_lp(seed);
   const Result truth = truth_of(model);
   const BatchOptions options = on_one_thread(Backend::kCpu);
-  CHECK(verdict_on(model, solve(model, options.solve), truth) != "wrong");
-  for (int turn = 0; turn < 5; ++turn)
-    CHECK(verdict_on(model, solve(model, forced_stage(2 * turn, options.solve).second), truth) != "wrong");
-  CHECK(verdict_on(model, solve_batch(std::vector<ModelView>{model}, options)[0], truth) != "wrong");
+  std::vector<Result> results = {solve(model, options.solve), solve_batch(std::vector<ModelView>{model}, options)[0]};
+  for (int turn = 0; turn < 5; ++turn) results.push_back(solve(model, forced_stage(2 * turn, options.solve).second));
+  for (const Result& result : results) {
+    CHECK(is_answer(result.status));
+    CHECK(verdict_on(model, result, truth) != "wrong");
+  }
 }
 
 TEST_CASE("An objective that is poor for its own nearby model is not explained") {

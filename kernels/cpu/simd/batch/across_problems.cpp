@@ -9,6 +9,7 @@
 #include "rules/batch/small_scaling.hpp"
 #include "rules/check.hpp"
 #include "rules/primal_ratio_test.hpp"
+#include "rules/rounding.hpp"
 #include "rules/variable_updates.hpp"
 
 namespace denselp::cpu::DENSELP_TARGET {
@@ -18,28 +19,16 @@ constexpr int kMost = kLargestAcrossProblems;
 
 constexpr double kNumbers[kMost] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
-/// A candidate of pricing or of the ratio test, whose score is top / bottom. The bottom is positive.
-struct Fraction {
-  Real top = 0.0;
-  Real bottom = 1.0;
-  Real index = 0.0;
-};
-
-/// They are compared crosswise, without a division. A tie or a NaN keeps the first.
-DENSELP_RULE Fraction larger_fraction(Fraction first, Fraction second) {
-  const Mask better = second.top * first.bottom > first.top * second.bottom;
-  return {where(better, second.top, first.top), where(better, second.bottom, first.bottom),
-          where(better, second.index, first.index)};
-}
+using Fraction = rules::BestFraction<Real>;
 
 /// The largest of `candidate(k)` for k below `count`. Taking them in pairs halves the chain of comparisons, each of
 /// which waits for the one before.
 template <class Candidate>
 DENSELP_RULE Fraction largest_fraction(int count, Candidate candidate) {
-  Fraction best;
+  Fraction best = {0.0, 1.0, 0.0};  // A lane without a candidate still gathers, so its index must be in range.
   int k = 0;
-  for (; k + 2 <= count; k += 2) best = larger_fraction(best, larger_fraction(candidate(k), candidate(k + 1)));
-  return k < count ? larger_fraction(best, candidate(k)) : best;
+  for (; k + 2 <= count; k += 2) best = best.joined(candidate(k).joined(candidate(k + 1)));
+  return k < count ? best.joined(candidate(k)) : best;
 }
 
 /// For each lane, its own element of an array of vectors.
@@ -214,11 +203,14 @@ class LaneSimplex {
   void run_phase_one() {
     price_out();
     iterate(true);
+    Real largest = 0.0;
+    for (int k = n_; k < n_ + m_; ++k) largest = larger(largest, absolute(value_[k]));
+    const Real leeway = (largest + 1.0) * rules::kDataNoise;
     for (int k = n_; k < n_ + m_; ++k) {
       const Selector variable(variable_[k]);
       lower_[k] = variable.from(model_lower_);
       upper_[k] = variable.from(model_upper_);
-      sound_ = sound_ && rules::bound_violation(value_[k], lower_[k], upper_[k], job_.tolerances.primal) == 0.0;
+      sound_ = sound_ && rules::bound_violation(value_[k], lower_[k], upper_[k], job_.tolerances.primal) <= leeway;
     }
   }
 
@@ -252,7 +244,7 @@ class LaneSimplex {
     for (;;) {
       // q = argmax d[j]^2 / w[j], over the columns that improve the objective
       const Fraction entering = largest_fraction(n, [&](int j) { return Fraction{gains[j], weight_[j], kNumbers[j]}; });
-      Mask active = sound_ && entering.top > 0.0;
+      Mask active = sound_ && entering.numerator > 0.0;
       if (phase_one) active = active && artificials_ > 0.0;
       if (!any(active)) return;
       const Real q = entering.index;
@@ -271,15 +263,15 @@ class LaneSimplex {
             u[i] = column.from(body_ + i * n);
             largest = larger(largest, absolute(u[i]));
             const Real slack = rules::room(u[i] * direction, value_[n + i], lower_[n + i], upper_[n + i]);
-            return Fraction{rules::without_noise(absolute(u[i]), tolerances.pivot),
+            return Fraction{rules::without_noise(absolute(u[i]), rules::kDataNoise),
                             rules::relaxed_room(slack, tolerances.primal), kNumbers[i]};
           });
       const Real r = blocking.index;
       const Selector row(r);
       const Real element = row.from(u);
       const Real own_room = rules::room(direction, own_value, own_lower, own_upper);
-      const Mask flips = active && own_room * blocking.top <= blocking.bottom;
-      const Mask pivots = active && !flips && blocking.top > 0.0 && rules::is_sound_pivot(element, largest);
+      const Mask flips = active && own_room * blocking.numerator <= blocking.denominator;
+      const Mask pivots = active && !flips && blocking.numerator > 0.0 && rules::is_sound_pivot(element, largest);
       sound_ = sound_ && (!active || ((flips || pivots) && iterations_ < limit));
       iterations_ = iterations_ + where(active, 1.0, 0.0);
 
@@ -380,12 +372,14 @@ class LaneSimplex {
     const int n = n_;
     rules::OptimalityCheck<Real, rules::Allowance::kLessRounding> optimality;
     rules::Doubts<Real> doubts;
+    rules::Conditioning<Real> conditioning;
     for (int i = 0; i < m_; ++i) {
       const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
       derived[n + i] = given_upper_[n + i] - activity.value;
       const Real unbacked = optimality.add(activity, given_lower_[n + i], given_upper_[n + i], {answer_[n + i], 0.0},
                                            0.0, job_.tolerance);
       doubts.add_row(activity, given_lower_[n + i], given_upper_[n + i], answer_[n + i], unbacked, scale_[n + i]);
+      conditioning.add_price(activity.value, answer_[n + i]);
     }
     objective = 0.0;
     for (int j = 0; j < n; ++j) {
@@ -397,12 +391,46 @@ class LaneSimplex {
                                            {cost - priced.value, priced.terms}, cost, job_.tolerance);
       doubts.add_column(answer_[j], given_lower_[j], given_upper_[j], priced.terms, unbacked, scale_[j]);
     }
-    const Mask suspect = doubts.doubts_point(job_.tolerance) ||
-                         doubts.doubts_optimum(objective, optimality.gap_terms, rules::kBatchPriceNoise, job_.tolerance,
-                                               doubts.priced_violation());
-    return sound_ && !suspect && optimality.primal.relative() <= job_.tolerance &&
-           optimality.dual.relative() <= job_.tolerance &&
-           rules::relative_gap(optimality.gap, optimality.gap_terms, objective) <= job_.tolerance;
+    const Mask has_high_price = conditioning.has_high_price(objective);
+    for (int k = 0, count = any(has_high_price) ? n + m_ : 0; k < count; ++k) {
+      k < n ? conditioning.add_column(given_cost_[k], derived[k], scale_[k])
+            : conditioning.add_row(answer_[k], inverse_power_of_two(scale_[k]));
+    }
+    const auto is_suspect = [&]() __attribute__((always_inline)) {
+      return doubts.doubts_point(job_.tolerance) ||
+             doubts.doubts_optimum(objective, optimality.gap_terms, {rules::kBatchPriceNoise, rules::kRounding},
+                                   job_.tolerance);
+    };
+    const Real gap = rules::relative_gap(optimality.gap, optimality.gap_terms, objective,
+                                         rules::data_rounding(job_.batch.precision));
+    const Mask optimal = sound_ && optimality.dual.relative() <= job_.tolerance && gap <= job_.tolerance &&
+                         !(has_high_price && conditioning.magnifies_costs());
+    const Mask as_written = optimality.primal.relative() <= rules::unexcused_limit(job_) && !is_suspect();
+    if (!any(optimal && !as_written)) return optimal;
+    doubts.violation = 0.0;
+    return optimal && (as_written || (!is_suspect() && excuses_violations()));
+  }
+
+  /// The lanes in which every row that is missed is within its allowance, as in rules/batch/small_rounding.hpp.
+  __attribute__((noinline)) Mask excuses_violations() const {
+    const int n = n_;
+    const Precision precision = job_.batch.precision;
+    Real size = 0.0;
+    for (int j = 0; j < n; ++j) size = size + absolute(answer_[j]);
+    Mask excused = sound_;
+    for (int i = 0; i < m_; ++i) {
+      const rules::Computed<Real> activity = dot(matrix_ + i * n, 1, answer_, n);
+      const Real bound = smaller(larger(activity.value, given_lower_[n + i]), given_upper_[n + i]);
+      const Real miss = absolute(activity.value - bound);
+      const Mask is_noise = rules::is_noise(miss, activity.terms, bound, job_.tolerance);
+      if (!any(excused && !is_noise)) continue;
+      rules::RowAllowance<Real> row = {precision};
+      for (int j = 0; j < n; ++j)
+        row.add(matrix_[i * n + j], answer_[j], rules::has_rounded_bound(given_lower_[j], given_upper_[j], precision));
+      const Real allowance = row.explained(bound, size, job_.tolerance / rules::kCheckMargin);
+      excused = excused && (is_noise || miss + activity.terms * rules::kTypicalRounding <= allowance);
+    }
+    return excused;
   }
 
   static DENSELP_RULE rules::Computed<Real> dot(const Real* entries, int stride, const Real* vector, int count) {
