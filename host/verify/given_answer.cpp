@@ -31,10 +31,11 @@ std::string exact_objection(const Problem& problem, const Result& suspect, doubl
   const std::optional<Result> exact = solved_exactly(problem, suspect, limits);
   if (!exact || exact->confirmation != Confirmation::kExact || gains_only_by_last_digits(problem, *exact, suspect))
     return {};
-  const bool is_better =
-      exact->status == Status::kInfeasible ||
-      (exact->status == Status::kOptimal && sense_sign(problem.model.sense) * (objective - exact->objective) < 0);
-  if (suspect.status != Status::kInfeasible && is_better && is_within_allowances(problem, suspect, tolerance))
+  const bool is_better = exact->status == Status::kOptimal && suspect.status == Status::kOptimal &&
+                         sense_sign(problem.model.sense) * (objective - exact->objective) < 0;
+  const bool has_point = suspect.status != Status::kInfeasible;
+  if (has_point && (is_better || exact->status == Status::kInfeasible) &&
+      is_within_allowances(problem, suspect, tolerance))
     return {};
   if (exact->status != suspect.status)
     return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact->status));
