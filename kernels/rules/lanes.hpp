@@ -9,12 +9,15 @@
 // Rules are always inlined: the CPU kernels are compiled once for each instruction set, and the linker must not be
 // left to choose among the copies. The exception is a long step of a template over a team, whose type gives each copy a
 // name of its own. On the CPU it is a function by itself, which compiles several times faster than one huge function.
+// A step that seldom runs is one on a GPU too, so that it takes no registers from the rest.
 #ifdef __CUDACC__
 #define DENSELP_RULE __host__ __device__ __forceinline__
 #define DENSELP_STEP DENSELP_RULE
+#define DENSELP_RARE_STEP __host__ __device__ __noinline__
 #else
 #define DENSELP_RULE inline __attribute__((always_inline))
 #define DENSELP_STEP __attribute__((noinline))
+#define DENSELP_RARE_STEP DENSELP_STEP
 #endif
 
 namespace denselp::rules {

@@ -38,7 +38,7 @@ class SmallRounding {
   ///
   /// Returns whether x has moved. `basic` and `nonbasic` are the variables of T's rows and columns.
   template <class Number>
-  DENSELP_STEP bool spread(const Number* body, std::int64_t stride, const int* basic, const int* nonbasic) const {
+  DENSELP_RARE_STEP bool spread(const Number* body, std::int64_t stride, const int* basic, const int* nonbasic) const {
     constexpr int kSweeps = 4;     // Dependencies that share rows disturb each other, by less in each sweep.
     constexpr double kKept = 0.9;  // The share of its allowance that a row goes on using, which leaves room for that.
     double* const room = small_.aty;
@@ -47,6 +47,7 @@ class SmallRounding {
     bool moved = false;
     for (int j = team_.rank(); j < n_; j += team_.size()) room[j] = shift[j] = 0;
     for (int sweep = 0, last_spread = -1; sweep < kSweeps && last_spread == sweep - 1; ++sweep) {
+      DENSELP_SPARE_REGISTERS
       for (int r = 0; r < m_; ++r) {
         const int i = basic[r] - n_;
         if (i < 0 || (!moved && absolute(miss_of(i, 0)) <= small_.ax_terms[i] * kRounding)) continue;
@@ -55,6 +56,7 @@ class SmallRounding {
         const double miss = miss_of(i, sum_over_columns([&](int j) { return row[j] * shift[j]; }) / scale);
         const double own = allowance(i, size);
         if (absolute(miss) <= own + small_.ax_terms[i] * kRounding) continue;
+        DENSELP_SPARE_REGISTERS
         for (int j = team_.rank(); j < n_ && !moved; j += team_.size())
           room[j] = nonbasic[j] < n_ ? 0 : allowance(nonbasic[j] - n_, size) * small_.row_scale[nonbasic[j] - n_];
         // A row that moved into its range would no longer back its dual.
@@ -81,6 +83,7 @@ class SmallRounding {
         double capacity = capacity_of_shares();
         if (!(excess < capacity)) of_rising = of_falling = 1, capacity = capacity_of_shares();
         if (!(excess < capacity)) return false;
+        DENSELP_SPARE_REGISTERS
         for (int j = team_.rank(); j < n_; j += team_.size()) shift[j] += share(j) * (excess / capacity);
         moved = true;
         last_spread = sweep;
@@ -91,6 +94,7 @@ class SmallRounding {
       const int k = basic[r];
       if (k >= n_) continue;
       double change = 0;
+      DENSELP_SPARE_REGISTERS
       for (int j = 0; j < n_; ++j) change += body[r * stride + j] * shift[j];
       small_.x[k] = smaller(larger(small_.x[k] + change * small_.column_scale[k], of(job_.batch.column_lower, k)),
                             of(job_.batch.column_upper, k));
