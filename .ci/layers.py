@@ -1,6 +1,10 @@
-"""Check that the folders of host/ and kernels/ include each other in one direction only."""
+"""Check that the folders of host/ and kernels/ include and call each other in one direction only.
+
+A call can reach upward through a public header, so the symbols of the objects in build/ are compared too.
+"""
 
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -17,7 +21,9 @@ LAYERS = (
     ("host/simplex",),
     ("host/presolve", "host/start"),
     ("host/pipeline",),
-    ("host/batch", "host/integer", "host/analysis"),
+    ("host/integer", "host/analysis"),
+    ("host/dispatch",),
+    ("host/batch",),
     ("host/io",),
     ("host/api",),
     ("host/cli",),
@@ -46,5 +52,27 @@ def find_faults(root: Path) -> list[str]:
     return faults
 
 
+def find_upward_calls(root: Path) -> list[str]:
+    """An object is named for its folder, or lies in one of that name."""
+    defined, used = {}, []
+    for built in sorted(root.glob("build/host/CMakeFiles/denselp_host.dir/**/*.o")):
+        folder = "host/" + (
+            built.name.split(".")[0].removeprefix("host_") if "sources" in built.parent.name else built.parent.name
+        )
+        for kind, name in re.findall(
+            r"^.{17}([TU]) (.+)", subprocess.check_output(["nm", "-C", built], text=True), re.MULTILINE
+        ):
+            if kind == "T":
+                defined[name] = folder
+            else:
+                used.append((folder, name))
+    return [
+        f"{own} calls {name}, but {defined[name]} is not below it"
+        for own, name in used
+        if defined.get(name, own) != own and HEIGHTS.get(defined[name], 0) >= HEIGHTS.get(own, 0)
+    ]
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join(find_faults(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else ROOT)) or None)
+    tree = Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else ROOT
+    sys.exit("\n".join(find_faults(tree) + find_upward_calls(tree)) or None)

@@ -163,7 +163,8 @@ const Timing* Measurement::find(std::string_view engine) const {
 }
 
 bool uses_gpu(const Settings& settings) {
-  return choose_backend(settings.options, settings.options.device, kInfinity).backend == Backend::kCuda;
+  return settings.options.backend != Backend::kCpu &&
+         available({Backend::kCuda, {}}, settings.options, settings.options.device).backend.choice == Backend::kCuda;
 }
 
 Measurement measure(const std::string& name, const Model& model, const Settings& settings) {

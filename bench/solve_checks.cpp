@@ -13,7 +13,7 @@ constexpr double kAgreement = 1e-7;
 
 double against_reference(const ModelView& model, Status status, double objective) {
   const Options options;
-  Limits limits(options);
+  Context limits(options);
   const Result wanted =
       Session(Problem(model, 0, *cpu::supported_kernels().back()), limits, Backend::kCpu).solve(limits);
   if (status != wanted.status || !is_answer(status)) return kInfinity;

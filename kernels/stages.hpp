@@ -1,12 +1,15 @@
-// The stages that a solve can go through. Tests count them, so that a seeded run shows what it has reached, and
-// `denselp bench` times them.
+// The stages that a solve can go through. A result has their times, and tests count them, so that a seeded run shows
+// what it has reached.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cstdint>
 #include <string_view>
 #include <utility>
+
+#include "denselp/result.hpp"
 
 namespace denselp {
 
@@ -55,7 +58,7 @@ inline constexpr auto kStageNames = std::to_array<std::string_view>({"other",
                                                                      "sifting",
                                                                      "scaling and filling",
                                                                      "installing a basis",
-                                                                     "pivots",
+                                                                     "simplex",
                                                                      "factorization",
                                                                      "check",
                                                                      "polish",
@@ -84,13 +87,23 @@ inline std::string_view name_of(Stage stage) { return kStageNames[static_cast<in
 /// While one exists, it records the stages of the thread that made it. A stage's time leaves out those inside it.
 class StageLog {
  public:
-  StageLog() : outer_(std::exchange(of_this_thread(), this)) {}
+  StageLog()
+      : outer_(std::exchange(of_this_thread(), this)), running_(outer_ != nullptr ? outer_->running_ : Stage::kOther) {}
   StageLog(const StageLog&) = delete;
   StageLog& operator=(const StageLog&) = delete;
   ~StageLog() { of_this_thread() = outer_; }
 
   std::int64_t entries(Stage stage) const { return entries_[static_cast<int>(stage)]; }
   double seconds(Stage stage) const { return seconds_[static_cast<int>(stage)]; }
+  /// The times of the stages that have run, as a result has them.
+  std::vector<StageTime> times() const {
+    std::vector<StageTime> all;
+    all.reserve(entries_.size() - std::ranges::count(entries_, 0));
+    for (std::size_t k = 1; k < entries_.size(); ++k) {
+      if (entries_[k] > 0) all.push_back({kStageNames[k], seconds_[k]});
+    }
+    return all;
+  }
   /// Whether the thread is in this stage now, or in one inside it.
   bool is_in(Stage stage) const { return depths_[static_cast<int>(stage)] > 0; }
 
@@ -110,7 +123,7 @@ class StageLog {
   }
 
   StageLog* outer_;
-  Stage running_ = Stage::kOther;
+  Stage running_;
   Clock::time_point since_ = Clock::now();
   std::array<std::int64_t, kStageNames.size()> entries_ = {};
   std::array<int, kStageNames.size()> depths_ = {};
@@ -121,17 +134,20 @@ class StageLog {
 class InStage {
  public:
   explicit InStage(Stage stage) : stage_(stage) {
-    if (log_ == nullptr) return;
-    outer_ = log_->switch_to(stage);
-    ++log_->entries_[static_cast<int>(stage)];
-    ++log_->depths_[static_cast<int>(stage)];
+    for (StageLog* log = log_; log != nullptr; log = log->outer_) {
+      const Stage running = log->switch_to(stage);
+      if (log == log_) outer_ = running;
+      ++log->entries_[static_cast<int>(stage)];
+      ++log->depths_[static_cast<int>(stage)];
+    }
   }
   InStage(const InStage&) = delete;
   InStage& operator=(const InStage&) = delete;
   ~InStage() {
-    if (log_ == nullptr) return;
-    log_->switch_to(outer_);
-    --log_->depths_[static_cast<int>(stage_)];
+    for (StageLog* log = log_; log != nullptr; log = log->outer_) {
+      log->switch_to(outer_);
+      --log->depths_[static_cast<int>(stage_)];
+    }
   }
 
  private:

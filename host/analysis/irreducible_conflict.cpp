@@ -1,8 +1,9 @@
 // The deletion filter (Chinneck and Dravnieks, 1991): a member stays only if the others can all hold without it.
 #include "analysis/irreducible_conflict.hpp"
 
-#include "denselp/solver.hpp"
 #include "model/limits.hpp"
+#include "pipeline/pipeline.hpp"
+#include "tableau/edits.hpp"
 #include "verify/conflict.hpp"
 
 namespace denselp {
@@ -57,19 +58,19 @@ std::vector<ConflictMember> all_bounds(const ModelView& model) {
 class Filter {
  public:
   Filter(const Problem& problem, std::span<const ConflictMember> members, const Limits& limits)
-      : subsystem_(problem, members),
-        solver_(Solver::from_sparse({subsystem_.model, subsystem_.matrix->compressed(Storage::kByRows)})),
-        limits_(limits) {
-    solver_.options().threads = limits.options().threads;
-    solver_.options().backend = Backend::kCpu;
-    solver_.options().tableau = limits.options().tableau;
-    solver_.options().tolerance = limits.options().tolerance;
-    solver_.options().interrupted = [&limits] { return limits.should_stop().has_value(); };
+      : subsystem_(problem, members), limits_(limits) {
+    options_.threads = limits.options().threads;
+    options_.backend = Backend::kCpu;
+    options_.tableau = limits.options().tableau;
+    options_.tolerance = limits.options().tolerance;
+    options_.interrupted = [&limits] { return limits.should_stop().has_value(); };
   }
 
-  /// Solves with the bounds as they are. If they conflict, the ray is kept.
+  /// Solves with the bounds as they are, from the last basis. If they conflict, the ray is kept.
   Status solve() {
-    Result result = solver_.solve();
+    Context context(options_);
+    Result result = run_pipeline({subsystem_.model, subsystem_.matrix}, basis_, context, session_);
+    basis_ = result.basis;
     if (result.confirmation == Confirmation::kSuspect) return Status::kNumericalTrouble;
     if (result.status == Status::kInfeasible) ray_ = std::move(result.ray);
     return result.status;
@@ -94,7 +95,7 @@ class Filter {
 
   /// The bounds that are left, the rows first, with the multipliers of the last ray.
   std::vector<ConflictMember> members() const {
-    const Model& model = solver_.model();
+    const Model& model = subsystem_.model;
     const std::vector<double> sums = subsystem_.matrix->multiply(std::vector<double>(model.columns()), ray_).sums;
     std::vector<ConflictMember> members = all_bounds(model);
     std::stable_partition(members.begin(), members.end(),
@@ -111,14 +112,13 @@ class Filter {
  private:
   void set(int k, bool lower, double bound) {
     subsystem_.bound(k, lower) = bound;
-    const int n = subsystem_.model.columns();
-    const double low = subsystem_.bound(k, true);
-    const double high = subsystem_.bound(k, false);
-    k < n ? solver_.set_column_bounds(k, low, high) : solver_.set_row_bounds(k - n, low, high);
+    if (session_ && reload_variable(session_->problem(), k)) session_->mark_stale();
   }
 
   Subsystem subsystem_;
-  Solver solver_;
+  Options options_;
+  std::unique_ptr<Session> session_;
+  std::optional<Basis> basis_;
   const Limits& limits_;
   std::vector<double> ray_;
 };

@@ -214,8 +214,8 @@ class Analysis {
     const Problem problem(face, problem_.matrix);
     std::unique_ptr<Session> search;
     for (int direction = 0; direction < 2; ++direction) {  // A free variable may only go down.
-      Limits limits(options);
-      if (settles(run_pipeline(problem, optimum_.basis, limits, search))) return;
+      Context context(options);
+      if (settles(run_pipeline(problem, optimum_.basis, context, search))) return;
       for (double& cost : face.cost) cost = -cost;
       if (search) reload_variables(search->problem());
     }

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "api/c_calls.hpp"
+#include "api/file_solver.hpp"
 #include "denselp/solver.hpp"
 #include "io/file_model.hpp"
 #include "memory.hpp"
@@ -27,7 +28,7 @@ struct denselp_handle {
       validate(given.model);
       require_finite_matrix(given.model);
     }
-    solver = std::move(given).solver();
+    solver = solver_of(std::move(given));
     result.reset();
   }
 

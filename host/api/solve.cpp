@@ -2,32 +2,14 @@
 
 #include "analysis/irreducible_conflict.hpp"
 #include "denselp/sparse.hpp"
-#include "integer/branch_and_cut.hpp"
-#include "pipeline/backend.hpp"
-#include "pipeline/pipeline.hpp"
+#include "dispatch/solve_model.hpp"
 #include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
 
 namespace denselp {
-namespace {
 
-Problem problem_of(const ModelView& model, Limits& limits) { return validated_where_solved(model, limits); }
-Problem problem_of(const SparseModelView& sparse, const Limits& limits) { return {sparse, limits.options().threads}; }
-
-template <class View>
-Result solve_view(const View& view, const Options& options) {
-  Limits limits(options);
-  validate(options);
-  const Problem problem = problem_of(view, limits);
-  std::unique_ptr<Session> session;
-  return has_integers(problem.model) ? branch_and_cut(problem, limits)
-                                     : run_pipeline(problem, std::nullopt, limits, session);
-}
-
-}  // namespace
-
-Result solve(const ModelView& model, const Options& options) { return solve_view(model, options); }
-Result solve_sparse(const SparseModelView& sparse, const Options& options) { return solve_view(sparse, options); }
+Result solve(const ModelView& model, const Options& options) { return solve_model(model, options); }
+Result solve_sparse(const SparseModelView& sparse, const Options& options) { return solve_model(sparse, options); }
 
 Verdict check(const ModelView& model, const Result& result, double tolerance) {
   return check_given(Problem(model, 0), result, tolerance);

@@ -43,8 +43,8 @@ struct Solver::State {
       Options unlimited = options;  // The caller has no other way to an answer than this tableau.
       unlimited.time_limit = kInfinity;
       unlimited.interrupted = nullptr;
-      Limits limits(unlimited);
-      session = session_at(problem(), *basis, limits);
+      Context context(unlimited);
+      session = session_at(problem(), *basis, context);
     }
     return *session;
   }
@@ -102,14 +102,20 @@ Options& Solver::options() { return state_->options; }
 
 Result Solver::solve() {
   State& state = *state_;
-  Limits limits(state.options);
+  const StageLog log;
+  Context context(state.options);
   validate(state.options);
   state.optimal = false;
-  if (has_integers(state.model)) return branch_and_cut(state.problem(), limits);
+  if (has_integers(state.model)) {
+    Result result = branch_and_cut(state.problem(), context);
+    result.stages = log.times();
+    return result;
+  }
   if (state.options.on_step) state.session.reset();  // A trace is unscaled, and so needs a tableau of its own.
   const Problem problem = state.session ? Problem(state.session->problem()) : state.problem();
-  Result result = run_pipeline(problem, state.basis, limits, state.session);
+  Result result = run_pipeline(problem, state.basis, context, state.session);
   for (std::string& warning : std::exchange(state.warnings, {})) result.warnings.push_back(std::move(warning));
+  result.stages = log.times();
   state.basis = result.basis;
   state.solved = true;
   state.optimal = result.status == Status::kOptimal;

@@ -5,7 +5,6 @@
 #include "batch_arrays.hpp"
 #include "memory.hpp"
 #include "model/validate.hpp"
-#include "pipeline/pipeline.hpp"
 
 namespace denselp {
 namespace {
@@ -16,10 +15,6 @@ void require_shape(std::int64_t count, int rows, int columns) {
 }
 
 }  // namespace
-
-std::vector<int> devices_of(const BatchOptions& options) {
-  return options.devices.empty() && options.solve.device != 0 ? std::vector{options.solve.device} : options.devices;
-}
 
 void validate(const BatchView& batch, const BatchOutput& output) {
   require_shape(batch.count, batch.rows, batch.columns);
@@ -148,12 +143,10 @@ Model member_of(const BatchView& batch, std::int64_t problem) {
   return model;
 }
 
-Result solve_on_matrix(const ModelView& vectors, std::shared_ptr<const Matrix> matrix, const Options& options) {
+Problem problem_on(const ModelView& vectors, std::shared_ptr<const Matrix> matrix) {
   validate_vectors(vectors);
   if (!matrix->is_finite()) throw InputError("an entry of the matrix is not finite");
-  Limits limits(options);
-  std::unique_ptr<Session> session;
-  return run_pipeline({vectors, std::move(matrix)}, std::nullopt, limits, session);
+  return {vectors, std::move(matrix)};
 }
 
 BatchResult::BatchResult(std::int64_t count, int rows, int columns) {

@@ -1,18 +1,9 @@
 #pragma once
 
-#include "matrix.hpp"
+#include "model/problem.hpp"
 #include "rules/batch/batch_job.hpp"
 
 namespace denselp {
-
-/// Beyond this many entries the single-problem engine's delayed update wins, and one problem would hold up a chunk.
-inline constexpr std::int64_t kLargestSmallProblem = 100'000;
-
-/// Beyond this many, one problem at a time has work for every thread, and a tableau for each would take much memory.
-inline constexpr std::int64_t kLargestForOneThread = 4'000'000;
-
-/// The GPUs that a batch may use; empty means all.
-std::vector<int> devices_of(const BatchOptions& options);
 
 /// The shape, and that no array is null that may not be.
 void validate(const BatchView& batch, const BatchOutput& output);
@@ -34,8 +25,8 @@ Model member_of(const BatchView& batch, std::int64_t problem);
 /// Overwrites all but the matrix of `model` with that problem's.
 void load_vectors(const BatchView& batch, std::int64_t problem, Model& model);
 
-/// solve() for a linear program whose matrix is validated and placed already.
-Result solve_on_matrix(const ModelView& vectors, std::shared_ptr<const Matrix> matrix, const Options& options);
+/// A linear program whose matrix is placed already. Throws an InputError if it is not valid.
+Problem problem_on(const ModelView& vectors, std::shared_ptr<const Matrix> matrix);
 
 /// Models of one shape and sense, stacked so that they can be solved as a batch.
 class StackedModels {

@@ -4,13 +4,6 @@
 
 namespace denselp {
 
-bool LongSide::suits(const BatchView& batch) {
-  constexpr int kFewestVectors = 400;  // Fewer fit the cache, and a pivot on all of them is cheap.
-  if (batch.matrix.problem_stride != 0 || !rules::LongShape(batch).suits_sifting(kFewestVectors)) return false;
-  if (batch.rows > batch.columns) return batch.varying_columns.empty();
-  return batch.varying_rows.empty() && batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
-}
-
 LongSide::LongSide(const rules::BatchJob& job)
     : shape_(job.batch),
       rounded_(std::size_t{1} * rules::round_up(shape_.vectors, cpu::kScreenBlock) * shape_.length),

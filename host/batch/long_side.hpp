@@ -9,8 +9,6 @@ namespace denselp {
 /// The vectors (rules/batch/small_sifter.hpp) of a long shared matrix, in floats, for a quick screen of them all.
 class LongSide {
  public:
-  /// Whether the batch is long and thin, with a short side that does not vary.
-  static bool suits(const BatchView& batch);
   explicit LongSide(const rules::BatchJob& job);
 
   bool is_finite() const { return finite_; }

@@ -1,11 +1,12 @@
 // Batches of models with different shapes.
-#include <atomic>
 #include <map>
-#include <thread>
 
 #include "batch/batch_job.hpp"
+#include "batch/executor.hpp"
 #include "batch_arrays.hpp"
-#include "pipeline/backend.hpp"
+#include "dispatch/solve_model.hpp"
+#include "pipeline/thresholds.hpp"
+#include "tableau/given_basis.hpp"
 #include "verify/check.hpp"
 
 namespace denselp {
@@ -28,47 +29,32 @@ Result expand(const ModelView& model, const BatchOutput& output, std::int64_t k,
   }
   Options alone = options;
   alone.backend = Backend::kCpu;
-  return solve(model, alone);
+  return solve_model(model, alone);
 }
 
 /// Models that no batch engine takes. Each thread solves one at a time, unless they are few, huge or for a GPU.
 void solve_alone(std::span<const ModelView> models, std::span<const std::size_t> members, const BatchOptions& options,
                  std::vector<Result>& results) {
-  const Stopwatch clock;
-  const bool spreads = options.solve.backend != Backend::kCuda && std::ranges::all_of(members, [&](std::size_t k) {
-                         return std::ssize(models[k].matrix) <= kLargestForOneThread;
-                       });
+  Executor executor(options);
+  std::int64_t most_entries = 0;
+  for (const std::size_t k : members) most_entries = std::max(most_entries, std::ssize(models[k].matrix));
+  const Backend backend = options.solve.backend;
   const int workers =
-      spreads ? static_cast<int>(std::min<std::size_t>(cpu::usable_threads(options.solve.threads), members.size())) : 1;
-  std::atomic<std::size_t> next{0};
-  std::atomic<std::int64_t> finished{0};
-  std::atomic<bool> stopped{false};
-  std::vector<std::exception_ptr> failures(workers);
-  auto work = [&](int thread) {
-    Options own = options.solve;
-    if (!options.devices.empty()) own.device = options.devices[0];
-    if (workers > 1) own.threads = 1;
-    if (thread > 0) own.on_progress = nullptr, own.on_step = nullptr;
-    own.interrupted = [&] {
-      if (thread == 0 && options.solve.interrupted && options.solve.interrupted()) stopped = true;
-      return stopped.load();
-    };
-    try {
-      for (std::size_t place = next++; place < members.size(); place = next++) {
-        own.time_limit = std::max(0.0, options.solve.time_limit - clock.seconds());
-        results[members[place]] = solve(models[members[place]], own);
-        if (++finished; thread == 0 && options.on_progress) options.on_progress(finished);
-      }
-      while (thread == 0 && finished < std::ssize(members) && !own.interrupted())
-        std::this_thread::sleep_for(std::chrono::microseconds(200));
-    } catch (...) {
-      failures[thread] = std::current_exception();
-      stopped = true;
+      executor.workers_for(std::ssize(members), backend == Backend::kCuda ? backend : Backend::kCpu, most_entries);
+  const std::int64_t taken =
+      executor.run(std::ssize(members), workers, backend, [&](Options single) -> Executor::Worker {
+        single.smallest_gpu_job = options.solve.smallest_gpu_job;  // Each model has a plan of its own.
+        return
+            [&, single](std::int64_t place) { results[members[place]] = solve_model(models[members[place]], single); };
+      });
+  executor.rethrow();
+  for (std::int64_t place = 0; place < std::ssize(members); ++place) {
+    Result& result = results[members[place]];
+    if (place >= taken) {
+      result = at_slack_basis(models[members[place]]);
+      complete_and_check(Problem(models[members[place]], 1), result, options.solve.tolerance);  // For the activities.
     }
-  };
-  if (workers > 0) cpu::on_threads(workers, work);
-  for (const std::exception_ptr& failure : failures) {
-    if (failure) std::rethrow_exception(failure);
+    if (result.status == Status::kInterrupted) result.status = executor.stop();
   }
 }
 
@@ -109,8 +95,8 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
     try {
       validate(models[k]);
       require_finite_matrix(models[k]);
-      const bool small =
-          std::ssize(models[k].matrix) <= kLargestSmallProblem && !has_integers(models[k]) && !options.solve.exact;
+      const bool small = std::ssize(models[k].matrix) <= thresholds::kCachedEntries && !has_integers(models[k]) &&
+                         !options.solve.exact;
       (small ? shapes[{models[k].rows(), models[k].columns(), models[k].sense, models[k].precision}] : others)
           .push_back(k);
     } catch (const InputError& error) {
@@ -143,7 +129,9 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
         results[members[k]] = expand(models[members[k]], output, k, summary, part_options.solve);
       // What is said of some of the problems is in their own results by now.
       std::copy_if(summary.warnings.begin(), summary.warnings.end(), std::back_inserter(results[members[0]].warnings),
-                   [](const std::string& warning) { return warning.starts_with("the GPU"); });
+                   [](const std::string& warning) {
+                     return warning.starts_with("the GPU") || warning.starts_with("the batch engine");
+                   });
       finished += std::ssize(members);
     }
   }

@@ -4,19 +4,19 @@
 
 #include "batch/batch_job.hpp"
 #include "cpu/batch/batch.hpp"
+#include "pipeline/thresholds.hpp"
 #include "rules/batch/sample.hpp"
 #include "rules/batch/single_tableau.hpp"
 #include "rules/batch/small_sifter.hpp"
-#include "start/sifting.hpp"
 #include "tableau/given_basis.hpp"
 
 namespace denselp {
 namespace {
 
+using namespace thresholds;
+
 /// Whether most problems' costs are so near the first's that its optimum is a better start than the slack basis.
 bool has_near_costs(const BatchView& sample) {
-  // Within half of their length, two cost vectors are at most 30 degrees apart.
-  constexpr double kNearShare = 0.5;
   std::int64_t near = 0;
   for (std::int64_t k = 1; k < sample.count; ++k) {
     double length = 0;
@@ -27,7 +27,7 @@ bool has_near_costs(const BatchView& sample) {
       length += first * first;
       distance += difference * difference;
     }
-    near += distance <= kNearShare * kNearShare * length ? 1 : 0;
+    near += distance <= kNearCosts * kNearCosts * length ? 1 : 0;
   }
   return near > 0 && 2 * near >= sample.count - 1;
 }
@@ -54,6 +54,71 @@ int violated_at_rest(const ModelView& model) {
 /// Whether every member starts from one optimum.
 bool starts_warm(const BatchView& batch) {
   return batch.count > 1 && shares_matrix(batch) && (batch.cost.problem_stride == 0 || shares_bounds(batch));
+}
+
+bool flips_many(const BatchTraits& traits) { return traits.boxed >= std::max(kFewestBoxed, 4 * traits.batch.rows); }
+
+/// Whether the members can do without most of their long side (rules/batch/small_sifter.hpp).
+bool is_siftable(const BatchTraits& traits, int shortest, int most_required) {
+  const rules::LongShape shape(traits.batch);
+  return shape.suits_sifting(shortest) && traits.required <= most_required && !is_sparse(traits.batch) &&
+         (shape.wide ? traits.batch.varying_rows : traits.batch.varying_columns).empty();
+}
+
+/// The batch engine's dual simplex takes several passes for each row, and its Phase I one for each violated row. On a
+/// very tall member each of its pivots is a pass that sifting would save, and on a sparse one it skips no zeros.
+bool is_quicker_alone(const BatchTraits& traits) {
+  const BatchView& batch = traits.batch;
+  const Summary member = {batch.rows, batch.columns, traits.nonzeros};
+  if (member.entries() >= std::max(kSharedTableauEntries, kEntriesPerNonzero * member.nonzeros)) return true;
+  if (starts_warm(batch) && (batch.cost.problem_stride == 0 || !flips_many(traits))) return false;
+  if (traits.boxed > kFixedPasses) return 8 * batch.rows > kFixedPasses;
+  if (batch.rows <= batch.columns) return false;
+  if (is_long_and_thin(member, {})) return batch.columns > 8 || traits.violated > 2 * batch.columns + 4;
+  return traits.violated > std::max(kFixedPasses, 2 * batch.columns);
+}
+
+Decision<bool> decide_engine(const BatchTraits& traits, bool on_gpu, bool sifts) {
+  const std::int64_t entries = std::int64_t{traits.batch.rows} * traits.batch.columns;
+  if (!traits.is_linear) return {false, "the members have integer columns or need a proof"};
+  if (entries <= kCachedEntries) {
+    if (!on_gpu && is_quicker_alone(traits))
+      return {false, "its starts, its bound flips or its use of zeros suit these members better"};
+    return {true, "the members are small"};
+  }
+  const std::int64_t most_for_block = sifts ? kLargeEntries : flips_many(traits) ? kLargeEntries / 8 : 0;
+  if (on_gpu && !is_sparse(traits.batch) && traits.batch.count >= kFewestMembers && entries <= most_for_block)
+    return {true, "one block can sift a member, or flip its bounds"};
+  return {false, "the members are large"};
+}
+
+BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob job) {
+  const BatchView& batch = traits.batch;
+  const bool on_gpu = backend == Backend::kCuda;
+  const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
+  job.starts_dual = flips_many(traits);
+  job.sifts = on_gpu && !job.starts_dual && is_siftable(traits, kShortestSiftedOnGpu, kFewestBoxed);
+  const bool in_lanes = !on_gpu && !job.starts_dual && cpu::suits_lanes(batch.rows, batch.columns);
+  if (job.sifts || (shares_matrix(batch) && shares_bounds(batch))) {
+    if (!job.starts_dual && !job.sifts) job.sharing = rules::Sharing::kPhaseOne;
+  } else if (traits.reference >= 0 && (batch.cost.problem_stride == 0 || !(in_lanes || job.starts_dual))) {
+    job.sharing = rules::Sharing::kOptimum;
+    job.reference = traits.reference;
+  } else {
+    job.tries_single = !in_lanes && !job.starts_dual && rules::fits_single(batch.rows, batch.columns);
+  }
+
+  const Decision<bool> engine = decide_engine(traits, on_gpu, job.sifts);
+  const bool is_sizeable = traits.is_linear && (on_gpu ? !engine.choice : entries >= kSharedTableauEntries);
+  const bool shares_long_side = batch.matrix.problem_stride == 0 &&
+                                (batch.rows > batch.columns ||
+                                 (batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0));
+  if (!on_gpu && shares_long_side && (is_sizeable || (traits.is_linear && has_varying(batch))) &&
+      is_siftable(traits, kShortestSiftedOnCpu, kShortestSiftedOnCpu))
+    return {{SharedStart::kWorkingSet, "the members share a long, thin matrix"}, engine, job};
+  if (is_sizeable && shares_matrix(batch) && batch.count >= kFewestMembers)
+    return {{SharedStart::kTableau, "the members share a sizeable matrix"}, engine, job};
+  return {{SharedStart::kNone, {}}, engine, job};
 }
 
 }  // namespace
@@ -88,117 +153,56 @@ Sampler sampler_on_host(const BatchView& batch) {
           }};
 }
 
-LongMembers classify(const rules::BatchJob& job, const Sampler& sampler) {
-  // A primal solve takes about two pivots for each row, and half the boxed columns flip.
-  constexpr int kFewestBoxed = 64;
-  constexpr int kBoxedPerRow = 4;
-  constexpr int kFewestVectors =
-      1500;  // A GPU's working set starts with a vector for each thread, and grows by as many.
-  constexpr int kMostRequired = 64;
+BatchTraits traits_of(const rules::BatchJob& job, const Options& options, const Sampler& sampler, bool is_on_device) {
   const BatchView& batch = job.batch;
+  BatchTraits traits = {
+      batch, !options.exact && std::ranges::none_of(batch.integer, std::identity()), is_on_device,
+      is_sparse(batch) ? std::ssize(batch.sparse_matrix.values) : std::int64_t{batch.rows} * batch.columns};
+  if (!traits.is_linear || is_sparse(batch) || batch.count == 0) return traits;
   const rules::LongShape shape(batch);
-  if (batch.count == 0 || shape.length == 0 || shape.vectors < std::max(kFewestBoxed, kBoxedPerRow * shape.length))
-    return {};
-  int boxed = 0;
-  auto required = std::ssize(shape.wide ? batch.varying_columns : batch.varying_rows);
-  if (shape.wide) {
+  traits.required = static_cast<int>((shape.wide ? batch.varying_columns : batch.varying_rows).size());
+  if (batch.columns >= kFewestBoxed) {
     const bool all_alike = batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
     const std::int64_t problem = all_alike ? 0 : sampler.draw(1).front();
     const PackedBatch typical = fetch_vectors(job, sampler, {&problem, 1});
     const rules::BatchJob of_typical = {typical.batch, {}, 0, {}, 0};
-    const rules::LongVectors vectors(of_typical, 0);
     for (int j = 0; j < batch.columns; ++j) {
       const double range = entry_of(typical.batch.column_upper, 0, j) - entry_of(typical.batch.column_lower, 0, j);
-      boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
-      required += vectors.is_required(j) ? 1 : 0;
+      traits.boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
+      traits.required += shape.wide && rules::LongVectors(of_typical, 0).is_required(j) ? 1 : 0;
     }
   }
-  if (boxed >= std::max(kFewestBoxed, kBoxedPerRow * batch.rows)) return {.boxed = boxed};
-  return {.siftable = shape.suits_sifting(kFewestVectors) && required <= kMostRequired &&
-                      (shape.wide ? batch.varying_rows : batch.varying_columns).empty()};
-}
-
-bool gpu_batches(const BatchView& batch, LongMembers members) {
-  // Each resident block has a tableau in device memory, and one block solves a member within a launch's time.
-  constexpr std::int64_t kMostBoxedEntries = 500'000;
-  constexpr std::int64_t kMostSiftedEntries = 4'000'000;
-  constexpr std::int64_t kFewestMembers = 4;  // Fewer are better served by the whole device, one after another.
-  if (batch.count < kFewestMembers) return false;
-  return std::int64_t{batch.rows} * batch.columns <= (members.siftable    ? kMostSiftedEntries
-                                                      : members.boxed > 0 ? kMostBoxedEntries
-                                                                          : 0);
-}
-
-bool cores_prefer_alone(const BatchView& batch, LongMembers members) {
-  // The single-problem engine costs about 200 passes over a member before its first pivot. The batch engine's dual
-  // simplex takes several passes for each row, its Phase I one for each violated row, and on a very tall member each of
-  // its pivots is a pass that sifting would save.
-  constexpr int kMostRowsForFlips = 30;
-  constexpr int kFixedPasses = 200;
-  constexpr int kMostBoxedWithManyRows = 200;
-  constexpr int kMostViolatedWhenTall = 10;
-  constexpr int kMostColumnsWhenTall = 8;
-  const bool shares_costs = batch.cost.problem_stride == 0;
-  if (batch.count == 0 || (starts_warm(batch) && (shares_costs || members.boxed == 0))) return false;
-  if (members.boxed > 0) return batch.rows > kMostRowsForFlips && members.boxed > kMostBoxedWithManyRows;
-  if (batch.rows <= std::max(batch.columns, kFixedPasses)) return false;  // Too few can be violated.
-  const bool sifts_alone = is_long_and_thin(batch.rows, batch.columns);
-  const int most_violated = std::max(sifts_alone ? kMostViolatedWhenTall : kFixedPasses, 2 * batch.columns);
-  return (sifts_alone && batch.columns > kMostColumnsWhenTall) ||
-         violated_at_rest(member_of(batch, draw_sample(batch, 1).front())) > most_violated;
-}
-
-void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend, LongMembers members) {
-  const BatchView& batch = job.batch;
-  job.starts_dual = members.boxed > 0;
-  job.sifts = members.siftable && backend == Backend::kCuda;
-  if (job.sifts) return;
-  const bool in_lanes = backend == Backend::kCpu && !job.starts_dual && cpu::suits_lanes(batch.rows, batch.columns);
-  const bool shares_costs = batch.cost.problem_stride == 0;
-  if (shares_matrix(batch) && shares_bounds(batch)) {
-    if (!job.starts_dual) job.sharing = rules::Sharing::kPhaseOne;
-    return;
+  const bool is_tall = batch.rows > std::max(batch.columns, kFixedPasses);
+  if (!is_on_device && traits.nonzeros <= kCachedEntries && (is_tall || traits.nonzeros >= kSharedTableauEntries)) {
+    const Model typical = member_of(batch, sampler.draw(1).front());
+    traits.violated = violated_at_rest(typical);
+    traits.nonzeros -= std::ranges::count(typical.matrix, 0);
   }
-  const bool may_share = shares_matrix(batch) && (shares_costs || !(in_lanes || job.starts_dual));
-  job.tries_single = !in_lanes && !job.starts_dual && rules::fits_single(batch.rows, batch.columns);
-  if (!may_share) return;
-
-  const std::vector<std::int64_t> sample = sampler.draw(rules::kSampleBuckets);
-  if (!shares_costs && !has_near_costs(fetch_vectors(job, sampler, sample).batch)) return;
-  job.sharing = rules::Sharing::kOptimum;
-  job.reference = sample.front();
-  job.tries_single = false;
+  if (shares_matrix(batch) && !shares_bounds(batch)) {
+    const std::vector<std::int64_t> sample = sampler.draw(rules::kSampleBuckets);
+    if (batch.cost.problem_stride == 0 || has_near_costs(fetch_vectors(job, sampler, sample).batch))
+      traits.reference = sample.front();
+  }
+  return traits;
 }
 
-bool gpus_would_win(const BatchView& batch, int gpus, int cores, bool cuda_has_started, LongMembers members) {
-  // Seconds. A core's are fitted to docs/performance.md, and a GPU's are modelled there. Its link or its kernels are
-  // the limit, and the host's memory is once there are several.
-  constexpr double kPerEntry = 3e-9;
-  constexpr double kPerUpdate = 1e-10;
-  constexpr double kWarmShare = 0.25;  // Of the pivots, that a shared start leaves.
-  constexpr double kPerWorkingSet = 3e-5;
-  constexpr double kPerScreened = 1e-10;
-  constexpr double kCoresPerGpu = 50;
-  constexpr double kCoresPerSiftingGpu = 10;  // It has no pool of the vectors that other members needed.
-  constexpr double kPerByteOnLink = 1 / 12e9;
-  constexpr double kPerBytePacked = 1 / 6e9;
-  constexpr double kColdStart = 0.5;
-  constexpr double kWarmStart = 2e-4;
-  const double entries = (batch.rows + 2.0) * (batch.columns + 2.0);
-  const double pivots = std::min(batch.rows, batch.columns) * (starts_warm(batch) ? kWarmShare : 1);
-  const bool has_pool = members.siftable && batch.matrix.problem_stride == 0;
-  const double on_core =
-      has_pool ? kPerWorkingSet + kPerScreened * entries : entries * (kPerEntry + kPerUpdate * pivots);
-  double bytes = 2.0 * sizeof(double) * (batch.rows + batch.columns);
-  for_each_input(
-      [&](const char*, double vectors, int length, const BatchArray& array) {
-        if (array.problem_stride != 0) bytes += vectors * length * (array.singles != nullptr ? 4 : 8);
-      },
-      batch);
-  const double in_kernels = on_core / (members.siftable ? kCoresPerSiftingGpu : kCoresPerGpu);
-  const double on_gpus = std::max({in_kernels / gpus, bytes * kPerByteOnLink / gpus, bytes * kPerBytePacked / cores});
-  return static_cast<double>(batch.count) * (on_core / cores - on_gpus) >
-         (cuda_has_started ? kWarmStart : kColdStart * gpus);
+BatchPlan make_plan(const BatchTraits& traits, const rules::BatchJob& job, const Options& options,
+                    const Machine& machine) {
+  const BatchView& batch = traits.batch;
+  BatchPlan plan = {{}, route_on(Backend::kCpu, traits, job), route_on(Backend::kCuda, traits, job)};
+  const auto count = static_cast<double>(batch.count);
+  const double entries = 1.0 * batch.rows * batch.columns;
+  const double shorter = std::min(batch.rows, batch.columns);
+  // Loading and checking a member take as long as thirty pivots. A shared start leaves a quarter of the work.
+  const double work =
+      entries * (shorter + 30) / (starts_warm(batch) || plan.on_cpu.bet.choice != SharedStart::kNone ? 4 : 1);
+  const double sent = batch.rows + batch.columns + (batch.matrix.problem_stride != 0 ? entries : 0);
+  const double waits = plan.on_gpu.engine.choice ? 4 : count * shorter;
+  plan.backend = decide_backend({count * entries / 50, count * work, count * sent, waits}, options, machine);
+  const Plan of_member = make_plan({batch.rows, batch.columns, traits.nonzeros}, options, machine);
+  if (is_sparse(batch) && of_member.tableau.choice != TableauForm::kStored) plan.backend = of_member.backend;
+  if (traits.is_on_device) plan.backend = {{Backend::kCuda, "the arrays are there"}};
+  return plan;
 }
 
 }  // namespace denselp

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "batch_arrays.hpp"
+#include "pipeline/plan.hpp"
 
 namespace denselp {
 
@@ -16,26 +17,36 @@ struct Sampler {
 };
 Sampler sampler_on_host(const BatchView& batch);
 
-/// What suits members that have one side much longer than the other.
-struct LongMembers {
-  /// Their boxed columns, if those are many. The primal simplex spends an iteration on each that goes to its other
-  /// bound, and the dual simplex flips any number in one.
-  int boxed = 0;
-  /// Whether they can do without most rows or columns of the long side (rules/batch/small_sifter.hpp).
-  bool siftable = false;
+/// What the plan knows of a batch. The counts are those of a typical member.
+struct BatchTraits {
+  const BatchView& batch;  ///< For its shape, and for which arrays the members share.
+  bool is_linear = true;   ///< Whether the members are linear programs that need no proof.
+  bool is_on_device = false;
+  std::int64_t nonzeros = 0;  ///< Where they would change nothing, all the entries are taken for nonzeros.
+  int boxed = 0;              ///< Columns.
+  int required = 0;           ///< Vectors of the long side that no working set can leave out.
+  int violated = 0;           ///< Rows, at the slack basis of a tall member.
+  /// A member whose optimum is a better start for most of the others than the slack basis, or -1.
+  std::int64_t reference = -1;
 };
-/// By the bounds of one typical member.
-LongMembers classify(const rules::BatchJob& job, const Sampler& sampler);
+BatchTraits traits_of(const rules::BatchJob& job, const Options& options, const Sampler& sampler, bool is_on_device);
 
-/// Whether the GPU's batch engine takes such members even if they have over kLargestSmallProblem entries.
-bool gpu_batches(const BatchView& batch, LongMembers members);
-/// Whether the single-problem engine is quicker for them than the CPU's batch engine, however few their entries.
-bool cores_prefer_alone(const BatchView& batch, LongMembers members);
+enum class SharedStart { kNone, kWorkingSet, kTableau };
 
-/// Chooses a batch engine's method and shared start, and whether it tries single precision.
-void plan_batch(rules::BatchJob& job, const Sampler& sampler, Backend backend, LongMembers members = {});
+/// What one backend does with a batch.
+struct BatchRoute {
+  Decision<SharedStart> bet;  ///< It is tried on a sample, and dropped if that does not gain by it.
+  Decision<bool> engine;      ///< Otherwise: whether a batch engine takes the members, or the single-problem engine.
+  rules::BatchJob job;        ///< With the batch engine's method, precision and start.
+};
 
-/// Whether `gpus` GPUs are expected to solve a batch of small problems from host memory sooner than `cores` cores.
-bool gpus_would_win(const BatchView& batch, int gpus, int cores, bool cuda_has_started, LongMembers members = {});
+struct BatchPlan {
+  BackendDecision backend;
+  BatchRoute on_cpu;  ///< Also for when the GPU fails.
+  BatchRoute on_gpu;
+};
+
+BatchPlan make_plan(const BatchTraits& traits, const rules::BatchJob& job, const Options& options,
+                    const Machine& machine);
 
 }  // namespace denselp

@@ -5,16 +5,20 @@
 #include "batch/plan.hpp"
 #include "cuda/batch/batch.hpp"
 #include "cuda/engine.hpp"
+#include "pipeline/backend.hpp"
+#include "pipeline/thresholds.hpp"
 
 namespace denselp {
 namespace {
 
 /// Solves the `listed` members with the single-problem engine, in groups that come down to the host. Of a large linear
 /// program only the vectors come down.
-void solve_by_way_of_host(BatchRun& run, const cuda::ResidentBatch& resident, std::span<const std::int64_t> listed) {
+void solve_by_way_of_host(BatchRun& run, const BatchRoute& route, const cuda::ResidentBatch& resident,
+                          std::span<const std::int64_t> listed, bool is_linear) {
   constexpr std::int64_t kBytesPerGroup = 32 << 20;
   const int threads = run.options.solve.threads;
-  const bool stays = run.plain && run.entries > kLargestSmallProblem;
+  const bool is_small = std::int64_t{run.job.batch.rows} * run.job.batch.columns <= thresholds::kCachedEntries;
+  const bool stays = is_linear && !is_small;
   const bool shares = stays && shares_matrix(run.job.batch);
   const auto form = stays ? PackedBatch::Form::kVectors : PackedBatch::Form::kExpanded;
   const auto group_size = std::min<std::size_t>(
@@ -24,7 +28,7 @@ void solve_by_way_of_host(BatchRun& run, const cuda::ResidentBatch& resident, st
   part.batch = host.batch;
   part.output = host.output;
   part.varying = {};
-  BatchRun::Members members = {.backend = run.entries <= kLargestSmallProblem ? Backend::kCpu : Backend::kCuda};
+  BatchRun::Members members = {.backend = is_small ? Backend::kCpu : Backend::kCuda};
   for (bool is_first = true; !listed.empty(); is_first = false) {
     const std::span<const std::int64_t> group = listed.first(std::min(group_size, listed.size()));
     listed = listed.subspan(group.size());
@@ -32,9 +36,7 @@ void solve_by_way_of_host(BatchRun& run, const cuda::ResidentBatch& resident, st
     if (run.keep_going(true)) {
       resident.fetch(group, host);
       if (stays && (is_first || !shares)) members.matrix = resident.matrix_of(group[0], threads);
-      if (shares && is_first && members.matrix->is_finite())
-        members.make_shortcut =
-            share_tableau(part.batch, members.matrix, run.single_options(Backend::kCuda, true, threads), threads);
+      if (is_first) run.place_bet(route, part, members);
     }
     run.one_by_one(part, members);
     resident.store(host, group);
@@ -56,21 +58,21 @@ BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& ou
   const Sampler sampler = {
       [&](int /*buckets*/) { return resident->draw_sample(); },
       [&](std::span<const std::int64_t> problems, const PackedBatch& to) { resident->fetch(problems, to); }};
-  const LongMembers long_members = run.plain ? classify(run.job, sampler) : LongMembers();
-  run.small = run.small || gpu_batches(batch, long_members);
-  std::vector<std::int64_t> left(run.small ? 0 : batch.count);
+  const BatchTraits traits = traits_of(run.job, options.solve, sampler, true);
+  const BatchPlan plan = make_plan(traits, run.job, options.solve, this_machine(options.solve));
+  run.summary.route.push_back({"backend", to_string(Backend::kCuda), plan.backend.reason});
+  run.note_engine(plan.on_gpu);
+  std::vector<std::int64_t> left(plan.on_gpu.engine.choice ? 0 : batch.count);
   std::iota(left.begin(), left.end(), 0);
-  if (run.small && batch.count > 0) {
-    rules::BatchJob plan = run.job;
-    plan_batch(plan, sampler, Backend::kCuda, long_members);
-    const std::int64_t taken = resident->solve(plan, left, [&](std::int64_t done) {
+  if (plan.on_gpu.engine.choice && batch.count > 0) {
+    const std::int64_t taken = resident->solve(plan.on_gpu.job, left, [&](std::int64_t done) {
       run.finished = done;
       return run.keep_going(true);
     });
     run.finished = taken - std::ssize(left);
     if (taken < batch.count) resident->mark_unsolved(taken, batch.count, run.stop());
   }
-  if (!left.empty()) solve_by_way_of_host(run, *resident, left);
+  if (!left.empty()) solve_by_way_of_host(run, plan.on_gpu, *resident, left, traits.is_linear);
   return run.summarise();
 }
 

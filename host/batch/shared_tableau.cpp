@@ -6,6 +6,7 @@
 #include "batch/shortcut.hpp"
 #include "pipeline/backend.hpp"
 #include "pipeline/pipeline.hpp"
+#include "pipeline/thresholds.hpp"
 #include "rules/batch/sample.hpp"
 
 namespace denselp {
@@ -15,6 +16,7 @@ struct Reference {
   Model vectors;
   std::shared_ptr<const Matrix> matrix;
   Basis basis;
+  double cold_work;  ///< What the pipeline took for it, which is the plain route's estimate for each member.
 };
 
 /// The mean of the sample, which is nearer to most problems than any of them is. It has no matrix.
@@ -47,33 +49,34 @@ std::optional<Model> typical_problem(const BatchView& batch, std::span<const std
 class WarmSolver {
  public:
   WarmSolver(const Reference& reference, const Options& options)
-      : vectors_(reference.vectors),
-        problem_(vectors_, reference.matrix),
-        session_(problem_, Limits(options), reference.matrix->backend(), reference.basis) {
-    Limits limits(options);
-    session_.install(limits);
-    session_.mark();
+      : vectors_(reference.vectors), problem_(vectors_, reference.matrix), cold_work_(reference.cold_work) {
+    Context context(options);
+    session_ = session_at(problem_, reference.basis, context);
+    session_->mark();
   }
 
-  std::optional<Result> solve(const BatchView& batch, std::int64_t problem, const Options& options) {
+  /// Nothing if it takes more than `times_cold` times the work of a cold solve.
+  std::optional<Result> solve(const BatchView& batch, std::int64_t problem, const Options& options, double times_cold) {
     load_vectors(batch, problem, vectors_);
     try {
       validate_vectors(vectors_);
     } catch (const InputError&) {
       return std::nullopt;
     }
-    Limits limits(options);
-    session_.rewind();
-    Result result = session_.solve(limits);
+    Context context(options);
+    context.work_ceiling = times_cold * cold_work_;
+    session_->rewind();
+    Result result = session_->solve(context);
+    context.work_ceiling = kInfinity;
     if (!is_answer(result.status)) return std::nullopt;
-    confirm_in(&session_, problem_, limits, result);
-    result.iterations = limits.iterations();
+    confirm_in(session_.get(), problem_, context, result);
+    result.iterations = context.iterations();
     return is_answer(result.status) && result.warnings.empty() ? std::optional(std::move(result)) : std::nullopt;
   }
 
   bool operator()(const rules::BatchJob& job, std::int64_t problem, const Options& options) {
     const InStage stage(Stage::kBatchSharedTableau);
-    const std::optional<Result> result = solve(job.batch, problem, options);
+    const std::optional<Result> result = solve(job.batch, problem, options, thresholds::kBetCeiling);
     if (result) store_result(*result, problem_.model, job.output, problem);
     return result.has_value();
   }
@@ -81,36 +84,34 @@ class WarmSolver {
  private:
   Model vectors_;  ///< Each problem overwrites them in place.
   Problem problem_;
-  Session session_;
+  double cold_work_;
+  std::unique_ptr<Session> session_;
 };
 
 }  // namespace
 
 ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const Matrix>& matrix, const Options& options,
                             int threads_each) {
-  // The shared tableau costs a cold solve, which a few problems must repay.
-  constexpr std::int64_t kFewestProblems = 4;
-  if (batch.count < kFewestProblems) return {};
   const std::vector<std::int64_t> sample = draw_sample(batch, rules::kSampleBuckets);
   std::optional<Model> typical = typical_problem(batch, sample);
   if (!typical) return {};
   Options unlimited = options;
   unlimited.iteration_limit = Options{}.iteration_limit;
-  const Result cold = solve_on_matrix(*typical, matrix, unlimited);
+  Context context(unlimited);
+  std::unique_ptr<Session> session;
+  const Result cold = run_pipeline(problem_on(*typical, matrix), std::nullopt, context, session);
+  session.reset();
   if (!is_answer(cold.status)) return {};
-  const auto reference = std::make_shared<const Reference>(Reference{std::move(*typical), matrix, cold.basis});
-
-  // A warm start must take less work than that cold one, whose pivots presolve may have made cheaper.
-  const double share =
-      (cold.solved.rows + 1.0) * (cold.solved.columns + 1.0) / ((batch.rows + 1.0) * (batch.columns + 1.0));
-  const std::int64_t installing = cold.first_order_steps > 0 ? std::min(batch.rows, batch.columns) / 2 : 0;
-  Options trial = options;
+  // A cold solve also passes over the matrix, to presolve, scale and check it, and a warm one has that behind it.
+  const double cold_work =
+      context.work() +
+      thresholds::kFixedPasses * static_cast<double>(matrix->is_sparse() ? matrix->nonzeros() : matrix->entries());
+  const auto reference =
+      std::make_shared<const Reference>(Reference{std::move(*typical), matrix, cold.basis, cold_work});
+  Options trial = unlimited;
   trial.threads = threads_each;
-  trial.iteration_limit =
-      std::llround(share * static_cast<double>(cold.iterations + cold.first_order_steps + installing)) +
-      batch.rows / 10;
   auto first = std::make_shared<WarmSolver>(*reference, trial);
-  if (!first->solve(batch, sample.front(), trial) && !first->solve(batch, sample.back(), trial)) return {};
+  if (!first->solve(batch, sample.front(), trial, 1) && !first->solve(batch, sample.back(), trial, 1)) return {};
 
   const auto spare = std::make_shared<std::atomic<std::shared_ptr<WarmSolver>>>(std::move(first));
   return [reference, trial, spare]() -> Shortcut {

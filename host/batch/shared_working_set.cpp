@@ -7,6 +7,7 @@
 #include "batch/plan.hpp"
 #include "batch/shortcut.hpp"
 #include "cpu/batch/batch.hpp"
+#include "dispatch/solve_model.hpp"
 #include "model/validate.hpp"
 #include "rules/batch/single_tableau.hpp"
 #include "stages.hpp"
@@ -75,7 +76,7 @@ class Sifter {
     if (*job.output.status != rules::kNeedsFallback) return true;
     const Model model = member_of(job.batch, 0);
     try {
-      const Result result = denselp::solve(model, *options_);
+      const Result result = solve_model(model, *options_);
       store_result(result, model, job.output, 0);
       return is_answer(result.status) && result.warnings.empty() && !has_empty_range(model);
     } catch (const InputError&) {
@@ -125,7 +126,6 @@ ShortcutMaker share_working_set(const rules::BatchJob& job, const Options& optio
   // The sample is solved twice, and on one thread, so it is a small share of the batch.
   constexpr std::int64_t kProblemsPerSampled = 16;
   constexpr std::int64_t kLargestSample = 512;
-  if (!LongSide::suits(job.batch)) return {};
   const auto side = std::make_shared<const LongSide>(job);
   const rules::LongShape shape(job.batch);
   std::vector<int> pool = side->required();

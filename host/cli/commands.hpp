@@ -43,6 +43,7 @@ struct Arguments {
   bool ranging = false;
   bool json = false;
   bool trace = false;
+  bool explain = false;
 
   bool wants_json() const { return json || io::has_ending(output, ".JSON"); }
 };

@@ -66,6 +66,7 @@ CLI::App& add_solve(CLI::App& app, Arguments& arguments) {
   command.add_option("--write-basis", arguments.write_basis, "Save the last basis, even after a limit or Ctrl-C");
   command.add_flag("--ranging", arguments.ranging, "Add cost and bound ranges, and look for other optima");
   command.add_option("--plot", arguments.plot, "Draw the solve in this SVG file");
+  command.add_flag("--explain", arguments.explain, "Print the plan with its reasons, and the time of each stage");
   command.add_flag("--trace", arguments.trace, "Print each tableau of a small model");
   command.add_flag("--iis,--irreducible", arguments.irreducible,
                    "Shrink an infeasible model's conflict until each member is needed");

@@ -13,7 +13,8 @@ namespace denselp::cli {
 ExitStatus selftest_command(const Arguments& arguments) {
   const Stopwatch clock;
   Options options = arguments.options;
-  options.backend = choose_backend(options, options.device, kInfinity).backend;
+  if (options.backend != Backend::kCpu)
+    options.backend = available({Backend::kCuda, {}}, options, options.device).backend.choice;
   const bool on_gpu = options.backend == Backend::kCuda;
   io::Output output(arguments.output);
   output.write(fmt::format("denselp {} self-test\n{}", DENSELP_VERSION,

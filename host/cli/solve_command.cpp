@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "analysis/irreducible_conflict.hpp"
+#include "api/file_solver.hpp"
 #include "cli/commands.hpp"
 #include "cli/loaded_model.hpp"
 #include "cli/plot.hpp"
@@ -9,6 +10,7 @@
 #include "cli/trace.hpp"
 #include "denselp/solve.hpp"
 #include "denselp/solver.hpp"
+#include "io/explanation.hpp"
 #include "io/output.hpp"
 #include "io/solution_json.hpp"
 #include "io/solution_tables.hpp"
@@ -125,7 +127,7 @@ ExitStatus solve_command(const Arguments& arguments) {
   }
   const Model& model = file.model;
   std::optional<Solver> solver;  // Only these two need the model's own tableau.
-  if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(io::FileModel(file).solver());
+  if (arguments.ranging || !arguments.read_basis.empty()) solver.emplace(solver_of(file));
   if (!arguments.read_basis.empty()) {
     std::vector<std::string> warnings;
     solver->set_basis(read_basis(arguments.read_basis, model, &warnings));
@@ -146,10 +148,12 @@ ExitStatus solve_command(const Arguments& arguments) {
     solver->options().on_step = nullptr;
     return result;
   };
-  io::SolveReport report = {model, observer.solve(run, [&](const std::string& text) {
-                              format != ReportFormat::kText ? fmt::print(stderr, "{}", text) : output.write(text);
-                            })};
+  const auto print_aside = [&](const std::string& text) {
+    format != ReportFormat::kText ? fmt::print(stderr, "{}", text) : output.write(text);
+  };
+  io::SolveReport report = {model, observer.solve(run, print_aside)};
   const Result& result = report.result;
+  if (arguments.explain) print_aside(io::explanation(result.route, result.stages) + "\n");
   print_warnings(result.warnings);
   if (arguments.ranging && result.status == Status::kOptimal) report.ranging = solver->ranging();
   if (result.status == Status::kInfeasible && (!result.search || !result.ray.empty() || model.rows() == 0)) {

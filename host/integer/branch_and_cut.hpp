@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/limits.hpp"
+#include "model/context.hpp"
 #include "model/problem.hpp"
 
 namespace denselp {
@@ -10,6 +10,6 @@ namespace denselp {
 ///
 /// A plain search gets `first_pivots` before any cuts. An easy program is over before they could pay, and in a hard one
 /// that finds a solution to judge them by.
-Result branch_and_cut(const Problem& problem, Limits& limits, std::int64_t first_pivots = 8000);
+Result branch_and_cut(const Problem& problem, Context& context, std::int64_t first_pivots = 8000);
 
 }  // namespace denselp

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "integer/tolerances.hpp"
+#include "pipeline/pipeline.hpp"
 #include "verify/check.hpp"
 #include "verify/fixed_integers.hpp"
 
@@ -22,9 +23,9 @@ void spread(const ModelView& model, const std::vector<T>& continuous, std::vecto
 /// giving way.
 template <class FallsShort>
 Result solve_rest(const FixedIntegers& fixed, const Options& options, FallsShort falls_short) {
-  Result rest = solve_sparse(fixed.rest(), options);
+  Result rest = solve_linear(Problem(fixed.rest(), 1), options);
   if (is_stopped(rest.status) || (rest.status == Status::kOptimal && !falls_short(rest))) return rest;
-  return solve_sparse(fixed.rest(kFeasibilityShare * options.tolerance), options);
+  return solve_linear(Problem(fixed.rest(kFeasibilityShare * options.tolerance), 1), options);
 }
 
 }  // namespace

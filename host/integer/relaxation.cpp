@@ -33,7 +33,7 @@ Result Relaxation::solve_afresh(const Domain& domain, const std::optional<Basis>
   options.presolve = Presolve::kOff;
   options.tableau = TableauForm::kStored;  // The search copies all of it.
   options.iteration_limit = std::max<std::int64_t>(limits_.iterations_left(), 0);
-  Limits own(options);
+  Context own(options);
   const Problem problem(model_, 1);
   std::unique_ptr<Session> session;
   Result result = run_pipeline(problem, start, own, session);

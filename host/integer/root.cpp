@@ -211,7 +211,7 @@ bool search_program(Program program, Effort& effort, SolvedSize& solved) {
 }
 
 double search_briefly(Program program, Pseudocosts pseudocosts, std::int64_t most_pivots, Effort& effort) {
-  Limits& limits = effort.limits;
+  Context& limits = effort.limits;
   const std::int64_t outer_pause =
       std::exchange(limits.pause_at, std::min(limits.pause_at, limits.iterations() + most_pivots));
   Effort own = {limits, effort.incumbent, std::move(pseudocosts), effort.sign, effort.first_pivots};

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "integer/branching.hpp"
+#include "model/context.hpp"
 
 namespace denselp::integer {
 
 /// What lasts through all the restarts of one solve.
 struct Effort {
-  Limits& limits;
+  Context& limits;
   Incumbent incumbent;
   Pseudocosts pseudocosts;
   double sign;                ///< From the search's objectives to the user's.

@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "denselp/io.hpp"
-#include "denselp/solver.hpp"
 #include "model/problem.hpp"
 
 namespace denselp::io {
@@ -18,9 +17,6 @@ struct FileModel {
 
   Problem problem(int threads) const {
     return sparse ? Problem(SparseModelView{model, *sparse}, threads) : Problem(model, threads);
-  }
-  Solver solver() && {
-    return sparse ? Solver::from_sparse({std::move(model), std::move(*sparse)}) : Solver(std::move(model));
   }
 };
 

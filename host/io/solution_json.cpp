@@ -77,6 +77,8 @@ std::string to_json(const SolveReport& report) {
                     {"dualised", result.solved.dualised},
                     {"tableau", to_string(result.solved.tableau)}};
   json["first_order_steps"] = result.first_order_steps;
+  json["stages"] = Json::array();
+  for (const auto& [name, seconds] : result.stages) json["stages"].push_back({{"name", name}, {"seconds", seconds}});
   if (const auto& search = result.search) {
     json["has_solution"] = search->has_solution;
     json["bound"] = search->bound;

@@ -29,7 +29,16 @@ inline bool is_stopped(Status status) {
   return (status >= Status::kIterationLimit && status <= Status::kInterrupted) || status == Status::kNodeLimit;
 }
 
-/// The time and the iterations that one solve may take, shared by all of its stages, and their way to report progress.
+/// Work is counted in updates of one entry of a stored tableau, so that no decision depends on a clock. This is that of
+/// a pivot. A factored tableau reads each nonzero up to twice, and either form passes over the rows and columns.
+inline double work_of_pivot(TableauForm form, int rows, int columns, std::int64_t nonzeros) {
+  constexpr double kPerNonzero = 5;
+  constexpr double kPerVariable = 200;
+  return kPerVariable * (rows + columns + 1.0) +
+         (form == TableauForm::kStored ? 1.0 * rows * columns : kPerNonzero * static_cast<double>(nonzeros));
+}
+
+/// The time, the iterations and the work that one solve may take, shared by all of its stages.
 class Limits {
  public:
   explicit Limits(const Options& options) : options_(options) {}
@@ -38,7 +47,11 @@ class Limits {
   double seconds() const { return clock_.seconds(); }
   std::int64_t iterations() const { return iterations_; }
   std::int64_t iterations_left() const { return std::min(options_.iteration_limit, pause_at) - iterations_; }
-  void spend(std::int64_t iterations) { iterations_ += iterations; }
+  double work() const { return work_; }
+  void spend(std::int64_t iterations, double work = 0) {
+    iterations_ += iterations;
+    work_ += work;
+  }
 
   /// A few milliseconds of multiplications, or of other operations on one entry.
   static constexpr double kWorkBetweenPolls = 2e6;
@@ -57,37 +70,16 @@ class Limits {
   /// What an earlier poll has found.
   std::optional<Status> stopped() const { return stop_; }
 
-  /// Whether the interval between reports has passed.
-  bool progress_is_due() const {
-    return options_.on_progress && options_.progress_interval > 0 &&
-           seconds() - reported_at_ >= options_.progress_interval;
-  }
-  void report(Progress progress) {
-    progress.seconds = reported_at_ = seconds();
-    progress.first_order_steps = first_order_steps;
-    if (original_objective) progress.objective = original_objective(progress.objective);
-    options_.on_progress(progress);
-  }
-
-  /// A warning about the solve as a whole, which the result carries once. An empty one is ignored.
-  void warn(const std::string& warning) {
-    if (!warning.empty() && std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(warning);
-  }
-
-  std::vector<std::string> warnings;
-  /// While a presolved model is being solved: turns its objective into the user's.
-  std::function<double(double)> original_objective;
-  std::int64_t first_order_steps = 0;
-  double upload_seconds = 0;
-  bool gpu_has_failed = false;  ///< If so, the rest of the solve stays on the CPU.
-  /// A stage's own iteration limit, for an attempt that it will give up if it drags on.
+  // A stage's own limits, for an attempt that it will give up. The simplex ends as kIterationLimit at each of them.
   std::int64_t pause_at = Options{}.iteration_limit;
+  double work_ceiling = kInfinity;
+  double infeasibility_ceiling = kInfinity;  ///< For the sum of the scaled violations.
 
  private:
   const Options& options_;
   Stopwatch clock_;
   std::int64_t iterations_ = 0;
-  double reported_at_ = 0;
+  double work_ = 0;
   mutable double unpolled_work_ = 0;
   mutable std::optional<Status> stop_;
 };

@@ -2,51 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "cpu/engine.hpp"
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
-#include "start/sifting.hpp"
 
 namespace denselp {
-
 namespace {
 
-/// The default is for one core against a GPU that has been started. More cores gain about as their square root.
-/// Starting CUDA and cuBLAS takes about a second, in which one core solves a model several times as large.
-double smallest_gpu_job(const Options& options) {
-  constexpr double kColdStart = 6;
-  if (options.smallest_gpu_job != Options{}.smallest_gpu_job) return options.smallest_gpu_job;
-  return options.smallest_gpu_job * std::sqrt(cpu::usable_threads(options.threads)) *
-         (cuda::has_started() ? 1 : kColdStart);
-}
-
-struct Job {
-  int rows;
-  int columns;
-  bool is_dense;
-  bool on_device;
-  bool needs_tableau;  ///< Otherwise a start may yet solve it on a working set.
-};
-
-/// How much more a GPU gains on this job than on a sparse one of its size, whose pivots cost the CPU little. The
-/// factors follow from the model in docs/performance.md.
-double advantage_of(const Job& job, const Options& options) {
-  if (job.on_device) return 8;  // It has no upload ahead of it.
-  if (options.smallest_gpu_job != Options{}.smallest_gpu_job) return 1;
-  if (cuda::has_started()) return job.is_dense ? 4 : 1;
-  // Sifting makes only a few passes over a long, thin matrix, so it takes a far larger one to pay for starting CUDA.
-  return !job.needs_tableau && is_long_and_thin(job.rows, job.columns) ? 1.0 / 8 : 1;
-}
-
-Backend backend_for(const Job& job, Limits& limits) {
-  if (limits.gpu_has_failed) return Backend::kCpu;
-  const Options& options = limits.options();
-  const BackendChoice choice =
-      choose_backend(options, options.device, advantage_of(job, options) * job.rows * job.columns);
-  limits.warn(choice.warning);
-  return choice.backend;
-}
+std::atomic<double> forgone_so_far = 0;
 
 /// The primal simplex from the slack basis works in the Phase I tableau that the host builds.
 bool builds_on_host(const Options& options) {
@@ -63,73 +26,93 @@ bool looks_dense(std::span<const double> entries) {
 }
 
 template <class Upload>
-std::shared_ptr<const Matrix> timed(Limits& limits, Upload upload) {
+std::shared_ptr<const Matrix> timed(Context& context, Upload upload) {
   const InStage stage(Stage::kUpload);
   const Stopwatch clock;
   std::shared_ptr<const Matrix> matrix = upload();
-  limits.upload_seconds += clock.seconds();
+  context.upload_seconds += clock.seconds();
   return matrix;
 }
 
-void give_up_gpu(const std::string& fault, Limits& limits) {
-  if (!std::exchange(limits.gpu_has_failed, true))
-    limits.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+void give_up_gpu(const std::string& fault, Context& context) {
+  if (!std::exchange(context.gpu_has_failed, true))
+    context.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+}
+
+/// The plan for a whole tableau, whose start is settled.
+Plan plan_for_tableau(Summary model, const Context& context) {
+  Plan plan = make_plan(model, context.options(), this_machine(context.options(), context.gpu_has_failed));
+  plan.start.choice = Start::kSlack;
+  return plan;
+}
+
+Backend available_backend(const Plan& plan, Context& context) {
+  const BackendChoice found = available(plan.backend, context.options(), context.options().device);
+  context.warn(found.warning);
+  return found.backend.choice;
 }
 
 }  // namespace
 
-bool wants_gpu(const Options& options, double entries) {
-  return options.backend == Backend::kCuda ||
-         (options.backend == Backend::kAuto && entries >= options.smallest_gpu_job &&
-          entries >= smallest_gpu_job(options));
+Machine this_machine(const Options& options, bool gpu_has_failed) {
+  return {cpu::usable_threads(options.threads), cuda::has_started(), gpu_has_failed, forgone_so_far};
 }
 
-BackendChoice choose_backend(const Options& options, int device, double entries) {
-  if (!wants_gpu(options, entries)) return {Backend::kCpu};
+void count_job(const BackendDecision& decision) {
+  if (decision.forgone > 0) forgone_so_far += decision.forgone;
+}
+
+void require_gpu(int device) {
+  if (const std::string fault = cuda::availability(device).fault; !fault.empty())
+    throw ResourceError("the CUDA backend is unavailable: " + fault + "; the cpu and auto backends need no GPU");
+}
+
+BackendChoice available(Decision<Backend> wanted, const Options& options, int device) {
+  if (wanted.choice == Backend::kCpu) return {wanted};
+  if (options.backend == Backend::kCuda) return require_gpu(device), BackendChoice{wanted};
   const cuda::Availability found = cuda::availability(device);
-  if (found.fault.empty()) return {Backend::kCuda};
-  if (options.backend == Backend::kAuto)
-    return {Backend::kCpu, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
-  throw ResourceError("the CUDA backend is unavailable: " + found.fault + "; the cpu and auto backends need no GPU");
+  if (found.fault.empty()) return {wanted};
+  forgone_so_far = 0;  // So that only one job in many asks again.
+  return {{Backend::kCpu, "no GPU is usable"}, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
 }
 
-Problem validated_where_solved(const ModelView& model, Limits& limits) {
-  const Options& options = limits.options();
-  const Job job = {model.rows(), model.columns(), true, false, false};
-  const bool goes_up = !has_integers(model) && !builds_on_host(options) && options.presolve != Presolve::kOn &&
-                       options.tableau != TableauForm::kFactored &&
-                       wants_gpu(options, advantage_of(job, options) * job.rows * job.columns) &&
-                       looks_dense(model.matrix) && backend_for(job, limits) == Backend::kCuda;
+Problem validated_where_solved(const ModelView& model, Context& context) {
+  const Options& options = context.options();
+  const Plan plan =
+      plan_for_tableau({model.rows(), model.columns(), std::int64_t{model.rows()} * model.columns()}, context);
+  const bool goes_up = plan.backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options) &&
+                       options.presolve != Presolve::kOn && looks_dense(model.matrix) &&
+                       available_backend(plan, context) == Backend::kCuda;
   if (goes_up) validate(model);
   try {
     const cpu::DenseMatrix dense = {model.matrix.data(), model.rows(), model.columns()};
     auto matrix =
-        goes_up ? timed(limits, [&] { return cuda::upload_matrix(dense, options.device, options.threads); }) : nullptr;
+        goes_up ? timed(context, [&] { return cuda::upload_matrix(dense, options.device, options.threads); }) : nullptr;
     if (matrix && matrix->is_finite()) return {model, std::move(matrix)};
   } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): presolve or sifting may yet make it fit.
   } catch (const ResourceError& error) {
     if (options.backend == Backend::kCuda) throw;
-    give_up_gpu(error.what(), limits);
+    give_up_gpu(error.what(), context);
   }
   return {model, options.threads};
 }
 
-Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session,
-                            bool needs_tableau, const std::function<Result(const Problem&, Backend)>& solve) {
-  const Options& options = limits.options();
+Result solve_on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,
+                        const std::function<Result(const Problem&, Backend)>& solve) {
+  const Options& options = context.options();
   const Matrix& matrix = *problem.matrix;
   const auto solve_on = [&](Backend backend) {
     // Sifting prices a sparse matrix faster on the host than a device would price all of its zeros.
     const bool goes_up = backend == Backend::kCuda && matrix.backend() == Backend::kCpu && !builds_on_host(options) &&
-                         (needs_tableau || !matrix.is_sparse() || options.start == Start::kFirstOrder);
+                         !(matrix.is_sparse() && plan.start.choice == Start::kSifting);
     try {
       Problem placed = problem;
       if (backend == Backend::kCpu) placed.matrix = matrix.on_host();
       try {
         if (goes_up && !session)
-          placed.matrix = timed(limits, [&] { return cuda::upload_matrix(matrix.on_host(), options.device); });
+          placed.matrix = timed(context, [&] { return cuda::upload_matrix(matrix.on_host(), options.device); });
       } catch (const OutOfMemory&) {
-        if (needs_tableau) throw;  // A working set may still fit.
+        if (plan.start.choice == Start::kSlack) throw;  // Otherwise a working set may still fit.
       }
       return solve(placed, backend);
     } catch (...) {
@@ -137,39 +120,38 @@ Result solve_where_it_suits(const Problem& problem, Limits& limits, std::unique_
       throw;
     }
   };
-  const Job job = {matrix.rows(), matrix.columns(), suits_dense_storage(matrix.nonzeros(), matrix.entries()),
-                   matrix.backend() == Backend::kCuda, needs_tableau};
-  const bool factored = options.backend != Backend::kCuda && cpu::is_factored(matrix, options.tableau);
-  const Backend backend = session ? session->backend() : factored ? Backend::kCpu : backend_for(job, limits);
+  const Backend backend = session ? session->backend() : available_backend(plan, context);
   if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
   try {
     Result result = solve_on(Backend::kCuda);
-    if (result.status != Status::kNumericalTrouble || limits.gpu_has_failed) return result;
-    give_up_gpu("it found no answer that passed the check", limits);
+    if (result.status != Status::kNumericalTrouble || context.gpu_has_failed) return result;
+    give_up_gpu("it found no answer that passed the check", context);
   } catch (const ResourceError& error) {
-    give_up_gpu(error.what(), limits);
+    give_up_gpu(error.what(), context);
   }
   session.reset();
   return solve_on(Backend::kCpu);
 }
 
-Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Limits& limits,
+Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Context& context,
                    std::unique_ptr<Session>& session, Finish finish) {
-  return solve_where_it_suits(problem, limits, session, true, [&](const Problem& placed, Backend backend) {
+  const Plan plan = plan_for_tableau(summary_of(*problem.matrix), context);
+  return solve_on_backend(problem, plan, context, session, [&](const Problem& placed, Backend backend) {
     try {
-      if (!session) session = std::make_unique<Session>(placed, limits, backend, start);
-      return session->solve(limits, finish);
+      if (!session) session = std::make_unique<Session>(placed, context, backend, start, plan.tableau.choice);
+      return session->solve(context, finish);
     } catch (const std::bad_alloc&) {
       throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
     }
   });
 }
 
-std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Limits& limits) {
+std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Context& context) {
+  const Plan plan = plan_for_tableau(summary_of(*problem.matrix), context);
   std::unique_ptr<Session> session;
-  solve_where_it_suits(problem, limits, session, true, [&](const Problem& placed, Backend backend) {
-    session = std::make_unique<Session>(placed, limits, backend, basis);
-    session->install(limits);
+  solve_on_backend(problem, plan, context, session, [&](const Problem& placed, Backend backend) {
+    session = std::make_unique<Session>(placed, context, backend, basis, plan.tableau.choice);
+    session->install(context);
     Result installed;
     installed.status = Status::kOptimal;
     return installed;

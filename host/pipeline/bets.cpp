@@ -1,95 +1,89 @@
-#include "pipeline/choose_start.hpp"
+#include "pipeline/bets.hpp"
 
-#include <utility>
-
-#include "cpu/engine.hpp"
 #include "pipeline/backend.hpp"
+#include "pipeline/thresholds.hpp"
 #include "start/sifting.hpp"
-#include "tableau/given_basis.hpp"
 
 namespace denselp {
 namespace {
 
-SmallSolver small_solver(Limits& limits) {
-  return [&limits](const Problem& part, const std::optional<Basis>& basis) {
+SmallSolver small_solver(Context& context) {
+  return [&context](const Problem& part, const std::optional<Basis>& basis) {
     std::unique_ptr<Session> session;
-    return run_simplex(part, basis, limits, session);
+    return run_simplex(part, basis, context, session);
   };
 }
 
-/// The result of `attempt`, unless it needs more than this many pivots.
+/// Runs `attempt` until the solve's work has reached `ceiling`, or its violations that of `infeasibility`. The outcome
+/// is `if_won`, or else kPlain.
 template <class Attempt>
-std::optional<Result> within(std::int64_t pivots, Limits& limits, Attempt attempt) {
-  const std::int64_t outer_pause = limits.pause_at;
-  limits.pause_at = std::min(outer_pause, limits.iterations() + pivots);
+Started within(double ceiling, double infeasibility, Context& context, Started::Outcome if_won, Attempt attempt) {
+  const double outer = std::exchange(context.work_ceiling, std::min(context.work_ceiling, ceiling));
+  context.infeasibility_ceiling = infeasibility;
+  const auto restore = [&](Context* own) { own->work_ceiling = outer, own->infeasibility_ceiling = kInfinity; };
+  const std::unique_ptr<Context, decltype(restore)> scope(&context, restore);
   Result result = attempt();
-  limits.pause_at = outer_pause;
-  if (result.status == Status::kIterationLimit && limits.iterations_left() > 0) return std::nullopt;
-  return result;
+  const bool is_lost = result.status == Status::kIterationLimit && context.iterations_left() > 0;
+  return {is_lost ? Started::kPlain : if_won, std::move(result)};
 }
 
-/// Along a chain of blocks, one basic variable too many in a block and one too few further on make the values between
-/// them grow exponentially, and the simplex cannot recover from that.
-bool has_moderate_vertex(const Problem& problem, const Basis& basis, Limits& limits) {
-  constexpr int kFewestRows = 5000;  // A shorter chain cannot grow far, and the test costs a factorisation.
-  constexpr double kLargestValue = 1e12;
-  if (problem.rows() < kFewestRows) return true;
-  const std::unique_ptr<Session> session = session_at(problem, basis, limits);
-  if (!session) return true;
-  const rules::VariableSet& basic = session->problem().tableau.view().rows;
-  return std::all_of(basic.value, basic.value + basic.count,
-                     [](double value) { return std::abs(value) < kLargestValue; });
+double ceiling_of(const Plan& plan, const Context& context) {
+  return plan.start_is_bet ? context.work() + thresholds::kBetCeiling * plan.plain_work : kInfinity;
 }
 
-std::optional<Result> start_first_order(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
-  // A structured matrix often has a small basic block, which the simplex reaches sooner than the steps would. It gets
-  // about as many pivots as they would cost.
-  constexpr std::int64_t kTrialPivots = 300;
-  // A guess can be so ill-conditioned that the simplex goes round in circles from it.
-  constexpr std::int64_t kMostPivotsPerMember = 4;
-  const Options& options = limits.options();
-  std::optional<Result> early;
-  bool tried = false;
-  const auto rules_out_steps = [&](const first_order::Spectrum& spectrum) {
-    if (spectrum.structured && !spectrum.ill_conditioned && !std::exchange(tried, true))
-      early = within(kTrialPivots, limits, [&] { return run_simplex(problem, std::nullopt, limits, session); });
-    return spectrum.ill_conditioned || early;
+/// Steps, and then pivots from their guess. The plain route may have a trial on the way, in `plain`. The steps go on
+/// from a guess whose vertex is wild at once.
+Started bet_on_steps(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& plain) {
+  const bool is_factored = plan.tableau.choice != TableauForm::kStored;
+  Started started;
+  bool has_tried = false;
+  const auto try_plain = [&] {
+    if (std::exchange(has_tried, true)) return false;
+    const double trial = thresholds::kTrialPivots * work_of_pivot(plan.tableau.choice, problem.rows(),
+                                                                  problem.columns(), problem.matrix->nonzeros());
+    started = within(context.work() + trial, kInfinity, context, Started::kSolved,
+                     [&] { return run_simplex(problem, std::nullopt, context, plain); });
+    if (started.outcome == Started::kSolved)
+      context.route.push_back({"first-order start", "dropped", "the plain route ended within its trial"});
+    return started.outcome == Started::kSolved;
   };
-  std::optional<first_order::Guess> guess;
-  try {
-    guess = first_order::guess_basis(problem, limits, rules_out_steps, [&](const first_order::Guess& one) {
-      return has_moderate_vertex(problem, one.basis, limits);
+
+  const double ceiling = ceiling_of(plan, context);
+  first_order::Steps steps(
+      problem, context, {is_factored, plan.start_is_bet, (ceiling - context.work()) / 2, thresholds::kTrialPivots / 3});
+  std::string_view loss = steps.prepare(try_plain);
+  while (loss.empty() && (loss = steps.settle()).empty()) {
+    std::unique_ptr<Session> session;
+    if (!is_factored) plain.reset();  // Two stored tableaux might not fit.
+    const std::int64_t before = context.iterations();
+    // The pivots that the user follows must be those of the whole model, and one LU installs a whole factored basis.
+    const bool is_whole = is_watched(context.options()) || is_factored;
+    const double wild = plan.start_is_bet && is_factored ? thresholds::kWildViolation * problem.rows() : kInfinity;
+    started = within(ceiling, wild, context, is_whole ? Started::kSolved : Started::kUnchecked, [&] {
+      return is_whole ? run_simplex(problem, steps.guess().basis, context, session)
+                      : sift_around(problem, steps.guess(), context.options(), small_solver(context));
     });
-  } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): the simplex meets the same lack, if it matters.
+    if (started.outcome != Started::kPlain) return plain = std::move(session), started;
+    if (context.iterations() > before || !is_factored)
+      loss = "the pivots from its guess blew up, or reached their ceiling";
   }
-  if (early) return early;
-  if (const std::optional<Status> stop = guess || session ? std::nullopt : limits.should_stop())
-    return at_slack_basis(problem.model, *stop);
-  if (!guess) return std::nullopt;
-  session.reset();
-  const bool factored = cpu::is_factored(*problem.matrix, options.tableau);
-  const int members = factored ? problem.rows() + problem.columns() : guess->working_size();
-  std::optional<Result> result = within(kMostPivotsPerMember * members, limits, [&] {
-    // The steps of a solve that the user watches must speak of the whole model, and a factored tableau installs the
-    // whole basis in one LU.
-    if (is_watched(options) || factored) return run_simplex(problem, guess->basis, limits, session);
-    return sift_around(problem, std::move(*guess), options, small_solver(limits));
-  });
-  if (!result) session.reset();
-  return result;
+  if (started.outcome == Started::kSolved) return started;
+  context.route.push_back({"first-order start", "dropped", loss});
+  return {};
 }
 
 }  // namespace
 
-std::optional<Result> run_start(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session) {
-  const Options& options = limits.options();
-  const bool sifts = suits_sifting(problem, options);
-  if (first_order::is_wanted(problem, options) && !sifts) {
-    if (auto result = start_first_order(problem, limits, session)) return result;
+Started run_start(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session) {
+  if (plan.start.choice == Start::kFirstOrder) return bet_on_steps(problem, plan, context, session);
+  if (plan.start.choice != Start::kSifting) return {};
+  Started started = within(ceiling_of(plan, context), kInfinity, context, Started::kUnchecked,
+                           [&] { return sift_sample(problem, context.options(), small_solver(context)); });
+  if (started.outcome == Started::kPlain || started.result.status == Status::kNumericalTrouble) {
+    context.route.push_back({"sifting", "dropped", "its working set or its work grew too large"});
+    started.result.status = Status::kNumericalTrouble;
   }
-  if (!sifts) return std::nullopt;
-  session.reset();
-  return sift_sample(problem, options, small_solver(limits));
+  return {Started::kUnchecked, std::move(started.result)};
 }
 
 }  // namespace denselp

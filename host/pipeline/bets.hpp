@@ -1,12 +1,23 @@
+// A start other than the slack basis is a bet. It has a ceiling on its work, and is dropped for the plain route when it
+// reaches that, or when its iterate shows that it has failed.
 #pragma once
 
+#include "pipeline/plan.hpp"
 #include "simplex/session.hpp"
 
 namespace denselp {
 
-/// Runs the start that suits the problem. It leaves an answer that is still to be checked, a limit that was reached, or
-/// kNumericalTrouble with a basis to go on from. Nothing means that the simplex should go on in `session`, or from the
-/// slack basis if that is empty. A result that comes with a session is that session's, and is final.
-std::optional<Result> run_start(const Problem& problem, Limits& limits, std::unique_ptr<Session>& session);
+struct Started {
+  enum Outcome {
+    kSolved,     ///< `result` is final, and the session has its tableau.
+    kUnchecked,  ///< `result` is still to be checked. If it fails, its basis is where the simplex goes on.
+    kPlain,      ///< The simplex goes on in the session, or starts from the slack basis if there is none.
+  };
+  Outcome outcome = kPlain;
+  Result result = {};
+};
+
+/// Runs the plan's start.
+Started run_start(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session);
 
 }  // namespace denselp

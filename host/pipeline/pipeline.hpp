@@ -8,11 +8,14 @@ namespace denselp {
 ///
 /// It goes on in `session` if there is one, and otherwise from the `given` basis if there is one. Afterwards `session`
 /// has the tableau of the result's basis, or is empty if the answer needed no whole tableau.
-Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Limits& limits,
+Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Context& context,
                     std::unique_ptr<Session>& session);
+
+/// The same, for a solve that stands by itself.
+Result solve_linear(const Problem& problem, const Options& options);
 
 /// The pipeline's last stage. Its solves go on in `session`, which may be null, while that has the basis that they
 /// start from. Returns whether it has the result's basis afterwards.
-bool confirm_in(Session* session, const Problem& problem, Limits& limits, Result& result);
+bool confirm_in(Session* session, const Problem& problem, Context& context, Result& result);
 
 }  // namespace denselp

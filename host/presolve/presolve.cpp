@@ -3,20 +3,12 @@
 #include <cassert>
 #include <numeric>
 
-#include "presolve/quick_look.hpp"
 #include "presolve/reductions.hpp"
 #include "tableau/given_basis.hpp"
 #include "verify/check.hpp"
 
 namespace denselp::presolve {
 namespace {
-
-bool is_allowed(const Problem& problem, const Options& options) {
-  if (options.presolve == Presolve::kOff || is_watched(options)) return false;
-  const bool wanted = options.presolve == Presolve::kOn ||
-                      (options.method == Method::kAuto && options.pricing == Options{}.pricing && may_pay(problem));
-  return wanted && !has_empty_range(problem.model);
-}
 
 /// Each round takes time in proportion to the nonzeros. They end when one removes under a hundredth of the variables.
 void reduce(CurveModel& model, const Limits& limits) {
@@ -49,7 +41,6 @@ std::unique_ptr<Presolved> Presolved::make(const Problem& original, const Limits
   // A smaller gain does not pay for copying the matrix, and for the tableau that a later re-solve must then build.
   constexpr double kLargestUsefulShare = 0.9;
   const Options& options = limits.options();
-  if (!is_allowed(original, options)) return nullptr;
   const InStage stage(Stage::kPresolve);
   auto presolved = std::make_unique<Presolved>(original);
   reduce(presolved->model_, limits);

@@ -8,7 +8,7 @@ namespace denselp::presolve {
 /// A smaller model, or the dual of one, and the way back.
 class Presolved {
  public:
-  /// Nothing if the options forbid presolve, or if it gains too little. `original` must outlive the result.
+  /// Nothing if it gains too little. `original` must outlive the result.
   static std::unique_ptr<Presolved> make(const Problem& original, const Limits& limits);
 
   const Problem& problem() const { return form_->problem(); }

@@ -11,9 +11,6 @@ using rules::Event;
 using rules::Mode;
 using rules::VariableUpdate;
 
-/// What a phase ends with when its basis had to be repaired. It is none of the public statuses.
-constexpr auto kRepaired = static_cast<Status>(100);
-
 /// By then the perturbation has decayed to nothing.
 constexpr int kMostRounds = 40;
 /// The interval between drift checks doubles while they find nothing, and halves when one leads to a rebuild.
@@ -28,21 +25,14 @@ std::int64_t plenty_of_iterations(Pricing pricing, std::int64_t variables) {
   return pricing == Pricing::kSteepestEdge ? 1000 + 200 * variables : 2'000'000 + 1000 * variables;
 }
 
-/// Shifts the cost of each variable whose reduced cost has the wrong sign, until that is negated. Flipping such a
-/// variable would spoil a point that is nearly feasible, and a shift to zero would leave hundreds of ties in the ratio
-/// test. From a guessed basis of a coupled model, either takes several times the pivots.
-void reflect_wrong_prices(const rules::TableauView& in_host_memory) {
-  for (int j = 0; j < in_host_memory.columns.count; ++j) {
-    const rules::Slot slot(in_host_memory, in_host_memory.columns, false, j);
-    const bool is_free = std::isinf(slot.lower) && std::isinf(slot.upper);
-    if (slot.gain() != 0) rules::shift_cost(slot, -slot.reduced_cost() * (is_free ? 1 : 2));
-  }
-}
-
 }  // namespace
 
-Method choose_method(const rules::Tally& start) {
-  return start.unflippable == 0 || start.primal_infeasible > 0 ? Method::kDual : Method::kPrimal;
+// From the slack basis, the dual simplex flips many boxed columns in one pivot, which is worth a feasible point. A warm
+// basis that is still feasible is near the optimum, and those flips would take it far away.
+Method choose_method(const rules::Tally& start, bool is_warm) {
+  return start.primal_infeasible > 0 || (start.unflippable == 0 && !(is_warm && start.dual_infeasible > 0))
+             ? Method::kDual
+             : Method::kPrimal;
 }
 
 Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
@@ -56,14 +46,11 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
   for (int round = 0; round < kMostRounds; ++round) {
     const std::int64_t before = state_.iterations;
     const bool shifts_costs = round == 0 && (entry == Entry::kInstalled || entry == Entry::kRewound);
-    const std::optional<Status> status =
-        use_dual ? dual(shifts_costs) : primal(round == 0 && entry == Entry::kPrepared);
-    if (status == Status::kInfeasible) return *status;
-    const bool repaired = status == kRepaired;
-    const bool unbounded = status == Status::kUnbounded;
-    const bool stopped = status && !repaired && !unbounded;
-    restore(stopped || repaired);
-    if (stopped) return *status;
+    const Outcome outcome = use_dual ? dual(shifts_costs) : primal(round == 0 && entry == Entry::kPrepared);
+    if (outcome.kind == Outcome::kInfeasible) return Status::kInfeasible;
+    const bool unbounded = outcome.kind == Outcome::kUnbounded;
+    restore(outcome.kind == Outcome::kStopped || outcome.kind == Outcome::kRepaired);
+    if (outcome.kind == Outcome::kStopped) return outcome.stop;
     if (!is_refined(entry) || unbounded || round > 0) {
       if (const auto stop = refine_or_rebuild()) return *stop;
     }
@@ -79,7 +66,7 @@ Status Simplex::run(Method method, std::int64_t iteration_limit, Entry entry) {
   return Status::kNumericalTrouble;
 }
 
-std::optional<Status> Simplex::primal(bool prepared) {
+Simplex::Outcome Simplex::primal(bool prepared) {
   if (!prepared) {
     state_.artificials = static_cast<int>(update(VariableUpdate::kMarkArtificials).primal_infeasible);
     if (state_.artificials > 0) {
@@ -89,49 +76,49 @@ std::optional<Status> Simplex::primal(bool prepared) {
     }
   }
   if (state_.artificials > 0) {
-    if (const auto stop = iterate(Mode::kPhaseOne)) return stop;
+    if (const Outcome outcome = iterate(Mode::kPhaseOne); outcome.kind != Outcome::kFinished) return outcome;
     if (state_.artificials > 0) {
-      if (const auto stop = refine_or_rebuild()) return stop;
+      if (const auto stop = refine_or_rebuild()) return {Outcome::kStopped, *stop};
       const bool settled = update(VariableUpdate::kSurvey).dual_infeasible == 0 || state_.event == Event::kUnblocked;
       if (update(VariableUpdate::kDropArtificials).primal_infeasible > 0) {
-        return settled ? std::optional(Status::kInfeasible) : std::nullopt;
+        return {settled ? Outcome::kInfeasible : Outcome::kFinished};
       }
     }
     restore_costs();
   }
-  if (const auto stop = iterate(Mode::kPhaseTwo)) return stop;
-  return state_.event == Event::kUnblocked ? std::optional(Status::kUnbounded) : std::nullopt;
+  if (const Outcome outcome = iterate(Mode::kPhaseTwo); outcome.kind != Outcome::kFinished) return outcome;
+  return {state_.event == Event::kUnblocked ? Outcome::kUnbounded : Outcome::kFinished};
 }
 
-std::optional<Status> Simplex::dual(bool shifts_costs) {
+Simplex::Outcome Simplex::dual(bool shifts_costs) {
   bool moved = false;
   if (update(VariableUpdate::kSurvey).unflippable > 0 && !shifts_costs) {
     update(VariableUpdate::kEnterBox);
     recompute(Axis::kRows);
     auxiliary_ = true;
-    const auto stop = iterate(Mode::kDual);
+    const Outcome outcome = iterate(Mode::kDual);
     auxiliary_ = false;
     update(VariableUpdate::kLeaveBox);
-    if (stop) return stop;
+    if (outcome.kind != Outcome::kFinished) return outcome;
     moved = true;
   }
-  if (shifts_costs && engine_.form() == TableauForm::kFactored) reflect_wrong_prices(view_);
-  if (update(VariableUpdate::kMakeDualFeasible).dual_infeasible > 0 || moved) recompute(Axis::kRows);
+  const VariableUpdate mending = shifts_costs ? VariableUpdate::kReflectPrices : VariableUpdate::kMakeDualFeasible;
+  if (update(mending).dual_infeasible > 0 || moved) recompute(Axis::kRows);
   for (;;) {
     const std::int64_t before = state_.iterations;
-    if (const auto stop = iterate(Mode::kDual)) return stop;
-    if (state_.event != Event::kUnblocked) return std::nullopt;
+    if (const Outcome outcome = iterate(Mode::kDual); outcome.kind != Outcome::kFinished) return outcome;
+    if (state_.event != Event::kUnblocked) return {Outcome::kFinished};
     if (state_.iterations == before) break;
-    if (const auto stop = refine_or_rebuild()) return stop;  // Believe it only of fresh values.
+    if (const auto stop = refine_or_rebuild()) return {Outcome::kStopped, *stop};  // Believe it only of fresh values.
   }
   update(VariableUpdate::kMarkConflict);
   recompute(Axis::kColumns);
   refine();
-  return Status::kInfeasible;
+  return {Outcome::kInfeasible};
 }
 
-/// Runs one phase to kFinished or kUnblocked, unless it returns a status.
-std::optional<Status> Simplex::iterate(Mode mode) {
+/// Runs one phase to kFinished or kUnblocked, which the state's event tells apart, unless it is cut short.
+Simplex::Outcome Simplex::iterate(Mode mode) {
   const std::int64_t size = view_.rows.count + view_.columns.count;
   const Pricing pricing = state_.pricing;
   const auto restart = [&] {
@@ -141,10 +128,11 @@ std::optional<Status> Simplex::iterate(Mode mode) {
     engine_.reset_weights();
   };
   restart();
-  const bool watched = monitor != nullptr && is_watched(monitor->limits().options());
+  const bool watched = monitor != nullptr && is_watched(monitor->context().options());
   if (watched) show_step(true);
   std::int64_t stalls = 0;
   std::optional<Status> stop;
+  if (has_blown_up()) stop = Status::kIterationLimit;
   while (!stop) {
     const std::int64_t before = state_.iterations;
     state_.pause_at = std::min({iteration_limit_, next_drift_check_, watched ? before + 1 : give_up_at_});
@@ -157,7 +145,8 @@ std::optional<Status> Simplex::iterate(Mode mode) {
     if (state_.event == Event::kNeedsRebuild) {
       stop = rebuild();
       // The repair of a singular basis moves the point, so the phase has to begin again.
-      if (stop || state_.dependent > 0) return stop.value_or(kRepaired);
+      if (stop) return {Outcome::kStopped, *stop};
+      if (state_.dependent > 0) return {Outcome::kRepaired};
       restart();
     } else if (state_.iterations >= iteration_limit_) {
       stop = Status::kIterationLimit;
@@ -178,11 +167,11 @@ std::optional<Status> Simplex::iterate(Mode mode) {
       stop = refine_or_rebuild();
       restart();
     }
-    if (!stop) stop = poll();
+    if (!stop) stop = has_blown_up() ? Status::kIterationLimit : poll();
   }
   state_.pricing = pricing;
   state_.small_pivots_allowed = 0;
-  return stop;
+  return stop ? Outcome{Outcome::kStopped, *stop} : Outcome{Outcome::kFinished};
 }
 
 std::optional<Status> Simplex::refine_or_rebuild() {
@@ -252,10 +241,15 @@ void Simplex::restore(bool recompute_all) {
 
 std::optional<Status> Simplex::poll() {
   if (monitor == nullptr) return std::nullopt;
-  const std::optional<Status> stop = monitor->limits().should_stop();
-  if (!stop && state_.mode != Mode::kRebuild && monitor->limits().progress_is_due())
+  const std::optional<Status> stop = monitor->context().should_stop();
+  if (!stop && state_.mode != Mode::kRebuild && monitor->context().progress_is_due())
     monitor->report(update(VariableUpdate::kSurvey), auxiliary_);
   return stop;
+}
+
+bool Simplex::has_blown_up() {
+  const double ceiling = monitor != nullptr ? monitor->context().infeasibility_ceiling : kInfinity;
+  return ceiling < kInfinity && !(update(VariableUpdate::kSurvey).infeasibility <= ceiling);
 }
 
 void Simplex::show_step(bool starting) {

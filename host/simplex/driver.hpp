@@ -25,7 +25,7 @@ class Simplex {
   Monitor* monitor = nullptr;
 
   Simplex(Engine& engine, Tableau& tableau) : engine_(engine), state_(tableau.state()), view_(tableau.view()) {
-    engine.should_stop = [this] { return monitor != nullptr && monitor->limits().should_stop(); };
+    engine.should_stop = [this] { return monitor != nullptr && monitor->context().should_stop(); };
   }
   Simplex(const Simplex&) = delete;
   Simplex& operator=(const Simplex&) = delete;
@@ -54,12 +54,26 @@ class Simplex {
   void rewind() { rebuilt_at_ = state_.iterations; }
 
  private:
-  std::optional<Status> primal(bool prepared);
-  std::optional<Status> dual(bool shifts_costs);
-  std::optional<Status> iterate(rules::Mode mode);
+  /// How a phase, or a run of either method, has ended.
+  struct Outcome {
+    enum Kind {
+      kFinished,  ///< It found nothing more to do, perhaps only for its perturbed or shifted model.
+      kRepaired,  ///< A singular basis was repaired, which has moved the point.
+      kInfeasible,
+      kUnbounded,
+      kStopped,  ///< For the reason in `stop`.
+    };
+    Kind kind;
+    Status stop = Status::kNumericalTrouble;
+  };
+
+  Outcome primal(bool prepared);
+  Outcome dual(bool shifts_costs);
+  Outcome iterate(rules::Mode mode);
   std::optional<Status> refine_or_rebuild();
   void restore_costs();
   std::optional<Status> poll();
+  bool has_blown_up();
   void show_step(bool starting);
 
   Engine& engine_;
@@ -73,7 +87,7 @@ class Simplex {
   bool auxiliary_ = false;  ///< Whether dual Phase I is running.
 };
 
-/// The method that suits a start with this survey.
-Method choose_method(const rules::Tally& start);
+/// The method that suits a start with this survey. It `is_warm` if its basis comes from an earlier solve.
+Method choose_method(const rules::Tally& start, bool is_warm);
 
 }  // namespace denselp

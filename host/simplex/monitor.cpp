@@ -5,15 +5,15 @@ namespace denselp {
 Progress Monitor::progress(const rules::Tally& survey, bool auxiliary) const {
   return {.phase = state_.mode == rules::Mode::kPhaseOne || auxiliary ? 1 : 2,
           .dual = state_.mode == rules::Mode::kDual,
-          .iterations = limits_.iterations() + iterations(),
+          .iterations = context_.iterations() + iterations(),
           .objective = survey.objective * problem_.objective_unit() + problem_.model.offset,
           .infeasibility = survey.infeasibility,
-          .seconds = limits_.seconds()};
+          .seconds = context_.seconds()};
 }
 
 void Monitor::step(Engine& engine, const rules::Tally& survey, bool auxiliary, bool starting) {
-  if (reports_each_iteration(limits_.options())) report(survey, auxiliary);
-  if (!limits_.options().on_step) return;
+  if (reports_each_iteration(context_.options())) report(survey, auxiliary);
+  if (!context_.options().on_step) return;
   if (step_ && !starting) {
     step_->pivot_row = state_.pivot.row;
     step_->pivot_column = state_.pivot.column;
@@ -25,7 +25,7 @@ void Monitor::step(Engine& engine, const rules::Tally& survey, bool auxiliary, b
 }
 
 void Monitor::end_phase() {
-  if (step_) limits_.options().on_step(*step_);
+  if (step_) context_.options().on_step(*step_);
   step_.reset();
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine.hpp"
-#include "model/limits.hpp"
+#include "model/context.hpp"
 #include "tableau/scaled_problem.hpp"
 
 namespace denselp {
@@ -9,18 +9,18 @@ namespace denselp {
 /// Turns what the simplex driver tells it into progress reports and trace steps, in the model's units.
 class Monitor {
  public:
-  Monitor(Limits& limits, const ScaledProblem& problem)
-      : limits_(limits),
+  Monitor(Context& context, const ScaledProblem& problem)
+      : context_(context),
         problem_(problem),
         state_(*problem.tableau.view().state),
         first_iteration_(state_.iterations) {}
 
-  const Limits& limits() const { return limits_; }
+  const Context& context() const { return context_; }
   /// Those of the tableau since this monitor was made.
   std::int64_t iterations() const { return state_.iterations - first_iteration_; }
 
   // `survey` describes the current point, and `auxiliary` says whether it belongs to dual Phase I.
-  void report(const rules::Tally& survey, bool auxiliary) { limits_.report(progress(survey, auxiliary)); }
+  void report(const rules::Tally& survey, bool auxiliary) { context_.report(progress(survey, auxiliary)); }
   /// For a watched solve: a phase is `starting`, or an iteration is done.
   void step(Engine& engine, const rules::Tally& survey, bool auxiliary, bool starting);
   /// Reports the last state of the phase, if one is being traced.
@@ -30,7 +30,7 @@ class Monitor {
   Progress progress(const rules::Tally& survey, bool auxiliary) const;
   TraceStep snapshot(Engine& engine) const;
 
-  Limits& limits_;
+  Context& context_;
   const ScaledProblem& problem_;
   const rules::SolveState& state_;
   std::int64_t first_iteration_;

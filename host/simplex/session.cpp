@@ -16,27 +16,38 @@ namespace denselp {
 using rules::VariableUpdate;
 using Entry = Simplex::Entry;
 
-Session::Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start)
-    : problem_(problem, limits), backend_(backend), start_(std::move(start)) {}
+Session::Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start,
+                 TableauForm form)
+    : problem_(problem, limits), backend_(backend), form_(form), start_(std::move(start)) {}
 
-Result Session::solve(Limits& limits, Finish finish) {
-  const Options& options = limits.options();
+Result Session::solve(Context& context, Finish finish) {
+  const Options& options = context.options();
   rules::SolveState& state = problem_.tableau.state();
   state.pricing = options.pricing;
   state.tolerances = (finish == Finish::kPolished ? kPolish : RecoveryStep{}).tolerances(options.tolerance);
-  const std::int64_t limit =
-      state.iterations + std::min(limits.iterations_left(), Options{}.iteration_limit - state.iterations);
+  const double pivot_work = work_of_pivot(engine_ ? engine_->form() : form_, problem_.rows(), problem_.columns(),
+                                          problem_.matrix->nonzeros());
+  const bool is_warm = engine_ || start_;
+  if (!engine_ && start_ &&
+      form_ == TableauForm::kStored)  // A blocked installation takes half a pivot for each column.
+    context.spend(0, pivot_work / 2 * static_cast<double>(std::ranges::count(start_->columns, BasisStatus::kBasic)));
+  std::int64_t left = std::min(context.iterations_left(), Options{}.iteration_limit - state.iterations);
+  if (const double affordable = (context.work_ceiling - context.work()) / pivot_work;
+      affordable < static_cast<double>(left))
+    left = std::max<std::int64_t>(std::llround(affordable), 0);
+  const std::int64_t limit = state.iterations + left;
   const double earlier_transfers = engine_ ? engine_->transfer_seconds() : 0;
-  Monitor monitor(limits, problem_);
+  Monitor monitor(context, problem_);
 
-  Plan plan = engine_ ? resume(options, monitor) : start_engine(options, &monitor);
-  if (has_empty_range(problem_.model)) plan.stop = Status::kInfeasible;
-  if (plan.method == Method::kAuto) plan.method = choose_method(simplex_->update(VariableUpdate::kSurvey));
+  Opening opening = engine_ ? resume(options, monitor) : start_engine(options, &monitor);
+  if (has_empty_range(problem_.model)) opening.stop = Status::kInfeasible;
+  if (opening.method == Method::kAuto)
+    opening.method = choose_method(simplex_->update(VariableUpdate::kSurvey), is_warm);
   Result result;
-  bool settled = run_and_check(plan, limit, result);
+  bool settled = run_and_check(opening, limit, result);
   for (const RecoveryStep& step : kRecoverySteps) {
     if (settled || finish == Finish::kPolished) break;
-    if (const std::optional<Status> stop = limits.should_stop()) {
+    if (const std::optional<Status> stop = context.should_stop()) {
       result.status = *stop;
       result.ray.clear();
       settled = true;
@@ -44,10 +55,10 @@ Result Session::solve(Limits& limits, Finish finish) {
     }
     state.tolerances = step.tolerances(options.tolerance);
     simplex_->restore();
-    plan = {.stop = simplex_->rebuild()};
+    opening = {.stop = simplex_->rebuild()};
     const bool dual_feasible = simplex_->update(VariableUpdate::kSurvey).dual_infeasible == 0;
-    plan.method = step.prefers_dual && dual_feasible ? Method::kDual : Method::kPrimal;
-    settled = run_and_check(plan, limit, result);
+    opening.method = step.prefers_dual && dual_feasible ? Method::kDual : Method::kPrimal;
+    settled = run_and_check(opening, limit, result);
     const bool cycled = result.status == Status::kNumericalTrouble;
     if (cycled && suits_precise_solve(problem_)) break;  // More digits will do better than other tolerances.
   }
@@ -57,17 +68,17 @@ Result Session::solve(Limits& limits, Finish finish) {
   }
 
   simplex_->monitor = nullptr;
-  limits.spend(monitor.iterations());
+  context.spend(monitor.iterations(), pivot_work * static_cast<double>(monitor.iterations()));
   result.backend = backend_;
-  limits.warn(engine_->warning());
+  context.warn(engine_->warning());
   result.solved = {problem_.rows(), problem_.columns(), false, engine_->form()};
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   return result;
 }
 
-void Session::install(Limits& limits) {
-  const Options& options = limits.options();
-  Monitor monitor(limits, problem_);
+void Session::install(Context& context) {
+  const Options& options = context.options();
+  Monitor monitor(context, problem_);
   problem_.tableau.state().tolerances = RecoveryStep{}.tolerances(options.tolerance);
   start_engine(options, &monitor);
   simplex_->monitor = nullptr;
@@ -96,21 +107,21 @@ void Session::rewind() {
   rewound_ = true;
 }
 
-Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
+Session::Opening Session::start_engine(const Options& options, Monitor* monitor) {
   Tableau& tableau = problem_.tableau;
-  Plan plan = {options.method};
+  Opening opening = {options.method};
   if (start_) {
     mark_basis(tableau.view(), *start_);
   } else {
-    if (plan.method == Method::kAuto)
-      plan.method = choose_method(rules::apply(VariableUpdate::kSurvey, tableau.view()));
-    if (plan.method == Method::kPrimal && !has_empty_range(problem_.model)) {
+    if (opening.method == Method::kAuto)
+      opening.method = choose_method(rules::apply(VariableUpdate::kSurvey, tableau.view()), false);
+    if (opening.method == Method::kPrimal && !has_empty_range(problem_.model)) {
       set_up_phase_one(problem_);
-      plan.entry = Entry::kPrepared;
+      opening.entry = Entry::kPrepared;
     }
   }
   if (backend_ == Backend::kCpu) {
-    engine_ = cpu::make_engine(tableau, problem_.scaled, options.tableau);
+    engine_ = cpu::make_engine(tableau, problem_.scaled, form_);
   } else if (problem_.matrix->backend() == Backend::kCpu) {
     problem_.matrix->on_host()->fill(tableau, problem_.scaled);
     engine_ = cuda::make_engine(tableau, options.device);
@@ -121,14 +132,14 @@ Session::Plan Session::start_engine(const Options& options, Monitor* monitor) {
   simplex_ = std::make_unique<Simplex>(*engine_, tableau);
   simplex_->monitor = monitor;
   if (start_) {
-    plan.stop = simplex_->install_basis();
-    plan.entry = Entry::kInstalled;
+    opening.stop = simplex_->install_basis();
+    opening.entry = Entry::kInstalled;
     repair_ = describe_repair(tableau.view(), *start_);
   }
-  return plan;
+  return opening;
 }
 
-Session::Plan Session::resume(const Options& options, Monitor& monitor) {
+Session::Opening Session::resume(const Options& options, Monitor& monitor) {
   // Refinement is a fifth of the time of a re-solve with this many entries, so it waits until the check shows the need.
   constexpr std::int64_t kSmallestUnrefined = 100'000;
   simplex_->monitor = &monitor;
@@ -140,16 +151,16 @@ Session::Plan Session::resume(const Options& options, Monitor& monitor) {
 }
 
 /// Returns whether the solve is over: with a checked answer, or at a limit.
-bool Session::run_and_check(const Plan& plan, std::int64_t iteration_limit, Result& result) {
+bool Session::run_and_check(const Opening& opening, std::int64_t iteration_limit, Result& result) {
   Monitor& monitor = *simplex_->monitor;
-  result.status = plan.stop ? *plan.stop : simplex_->run(plan.method, iteration_limit, plan.entry);
+  result.status = opening.stop ? *opening.stop : simplex_->run(opening.method, iteration_limit, opening.entry);
   monitor.end_phase();
-  const double tolerance = monitor.limits().options().tolerance * rules::kCheckMargin;
-  if (Simplex::is_refined(plan.entry) && result.status == Status::kOptimal) {
+  const double tolerance = monitor.context().options().tolerance * rules::kCheckMargin;
+  if (Simplex::is_refined(opening.entry) && result.status == Status::kOptimal) {
     const bool passed =
         read_checked_answer(problem_, *engine_, *simplex_, result, std::min(tolerance, rules::kRefinedDrift));
     return (passed && result.confirmation == Confirmation::kChecked) ||
-           run_and_check({plan.method}, iteration_limit, result);
+           run_and_check({opening.method}, iteration_limit, result);
   }
   return read_checked_answer(problem_, *engine_, *simplex_, result, tolerance) || is_stopped(result.status);
 }

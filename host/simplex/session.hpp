@@ -11,13 +11,15 @@ namespace denselp {
 /// passed the check.
 class Session {
  public:
-  /// `backend` is that of the problem's matrix, or kCuda for a tableau that the host builds and uploads.
-  Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start = {});
+  /// `backend` is that of the problem's matrix, or kCuda for a tableau that the host builds and uploads. For
+  /// `form`, see cpu::make_engine().
+  Session(const Problem& problem, const Limits& limits, Backend backend, std::optional<Basis> start = {},
+          TableauForm form = TableauForm::kStored);
 
   /// Solves from the basis that the tableau has, and spends its iterations from `limits`.
-  Result solve(Limits& limits, Finish finish = Finish::kOrdinary);
+  Result solve(Context& context, Finish finish = Finish::kOrdinary);
   /// In place of the first solve: installs the starting basis, and takes no iteration. A limit cuts that short.
-  void install(Limits& limits);
+  void install(Context& context);
 
   /// A nonbasic variable has moved or joined, so the next solve must recompute the values and reduced costs.
   void mark_stale() { stale_ = true; }
@@ -39,18 +41,19 @@ class Session {
 
  private:
   /// How the next run of the driver begins. If there is a `stop`, it does not begin.
-  struct Plan {
+  struct Opening {
     Method method = Method::kAuto;
     Simplex::Entry entry = Simplex::Entry::kPlain;
     std::optional<Status> stop = {};
   };
 
-  Plan start_engine(const Options& options, Monitor* monitor);
-  Plan resume(const Options& options, Monitor& monitor);
-  bool run_and_check(const Plan& plan, std::int64_t iteration_limit, Result& result);
+  Opening start_engine(const Options& options, Monitor* monitor);
+  Opening resume(const Options& options, Monitor& monitor);
+  bool run_and_check(const Opening& opening, std::int64_t iteration_limit, Result& result);
 
   ScaledProblem problem_;
   Backend backend_;
+  TableauForm form_;
   std::optional<Basis> start_;
   std::optional<std::string> repair_;
   bool stale_ = false;

@@ -79,24 +79,8 @@ std::vector<char> held_back_columns(const Problem& problem) {
 
 }  // namespace
 
-bool is_long_and_thin(int rows, int columns) {
-  // Sifting takes about six rounds, on a set five times the short side, so a shorter long side gains nothing. Below the
-  // least length, the whole tableau is in the cache.
-  constexpr std::int64_t kLeastRatio = 30;
-  constexpr int kShortestLongSide = 4000;
-  return std::max(rows, columns) >= std::max<std::int64_t>(kLeastRatio * std::min(rows, columns), kShortestLongSide);
-}
-
-bool suits_sifting(const Problem& problem, const Options& options) {
+bool flips_in_bulk(const Problem& problem) {
   const ModelView& model = problem.model;
-  const int shorter = std::min(model.rows(), model.columns());
-  const bool is_long = is_long_and_thin(model.rows(), model.columns());
-  const bool wanted =
-      options.start == Start::kSifting || (options.start == Start::kAuto && options.method == Method::kAuto && is_long);
-  if (!wanted || is_watched(options) || shorter <= 0 || has_empty_range(model)) return false;
-  if (options.start == Start::kSifting || model.rows() > model.columns()) return true;
-  // Many boxed columns suit the dual simplex better: it flips thousands in one iteration. That does not hold if the
-  // rows let few of them flip, as in an assignment problem.
   std::vector<int> boxed;
   for (int j = 0; j < model.columns(); ++j) {
     if (model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound) boxed.push_back(j);
@@ -104,7 +88,7 @@ bool suits_sifting(const Problem& problem, const Options& options) {
   const auto are_few = [&] { return std::ssize(boxed) <= model.columns() / 10; };
   if (!are_few() && problem.matrix->is_sparse())
     std::erase_if(boxed, [held_back = held_back_columns(problem)](int j) { return held_back[j] != 0; });
-  return are_few();
+  return !are_few();
 }
 
 Result sift(WorkingSet set, const SmallSolver& solve_small) {

@@ -21,10 +21,9 @@ Result sift(WorkingSet set, const SmallSolver& solve_small);
 Result sift_around(const Problem& problem, first_order::Guess guess, const Options& options,
                    const SmallSolver& solve_small);
 
-/// Whether a model has the shape for sifting.
-bool is_long_and_thin(int rows, int columns);
-/// Whether the model is so long on one side that sift_sample() is the quickest way, and the options allow it.
-bool suits_sifting(const Problem& problem, const Options& options);
+/// Whether a wide model has many boxed columns, which suit the dual simplex better than sifting: it flips thousands in
+/// one iteration. That does not hold if the rows let few of them flip, as in an assignment problem.
+bool flips_in_bulk(const Problem& problem);
 
 /// Sifts from a random sample of the long side.
 Result sift_sample(const Problem& problem, const Options& options, const SmallSolver& solve_small);

@@ -81,9 +81,9 @@ bool is_attained(const Problem& problem, const Result& result, double tolerance)
 }
 
 /// Returns whether `result` needs nothing more.
-bool prove(const Problem& problem, Limits& limits, Result& result) {
+bool prove(const Problem& problem, Context& context, Result& result) {
   const auto text = [](const mpq_class& fraction) { return fraction.get_str(); };
-  exact::Budget budget = {kInfinity, limits};
+  exact::Budget budget = {kInfinity, context};
   const exact::Fractions answer = exact::solve(problem, result.basis, budget);
   const Status status = answer.status;
   if (status == Status::kNumericalTrouble) {
@@ -97,7 +97,7 @@ bool prove(const Problem& problem, Limits& limits, Result& result) {
     result.ray.clear();
     return true;
   }
-  if (!take_rounded(problem, answer, limits.options().tolerance, result))
+  if (!take_rounded(problem, answer, context.options().tolerance, result))
     result.warnings.emplace_back(
         "the model is ill-conditioned: the proof holds in fractions, but not once they are rounded");
   result.exact = {status == Status::kOptimal ? text(answer.objective) : "", converted(answer.values, text),
@@ -136,12 +136,12 @@ bool support_conflicts(const Problem& problem, const Result& result, exact::Budg
 /// The rungs. Each leaves the result alone unless it has a better one, and only then do its pivots count.
 class Ladder {
  public:
-  Ladder(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result)
+  Ladder(const Problem& problem, Context& context, const Resolve& resolve, Result& result)
       : problem_(problem),
-        limits_(limits),
+        context_(context),
         resolve_(resolve),
         result_(result),
-        tolerance_(limits.options().tolerance) {}
+        tolerance_(context.options().tolerance) {}
 
   void climb() {
     polish();
@@ -158,8 +158,8 @@ class Ladder {
       "the answer hangs on digits of the data that are under the tolerance. If the data is rounded, drop the rows that "
       "depend on others or raise the tolerance; if every digit is meant, ask for the exact answer";
 
-  void take(Result better, const Limits& trial) {
-    limits_.spend(trial.iterations() - limits_.iterations());
+  void take(Result better, const Context& trial) {
+    context_.spend(trial.iterations() - context_.iterations());
     if (is_stopped(better.status)) better.ray.clear();
     result_ = std::move(better);
   }
@@ -168,7 +168,7 @@ class Ladder {
   void polish() {
     if (!is_answer(result_.status) || !is_in_doubt(result_)) return;
     const InStage stage(Stage::kPolish);
-    Limits trial = limits_;
+    Context trial = context_;
     trial.pause_at = std::min(trial.pause_at, trial.iterations() + problem_.rows() + problem_.columns());
     Result polished = resolve_(problem_, result_.basis, Finish::kPolished, trial);
     if (is_answer(polished.status) && !is_in_doubt(polished)) take(std::move(polished), trial);
@@ -177,7 +177,7 @@ class Ladder {
   /// The rule for rounded data, given the answer as `written`. Returns whether that has settled the result.
   bool use_allowances(const Result& written) {
     if (!has_allowances_ || !hangs_on_last_digits(problem_, written, tolerance_)) return false;
-    Limits trial = limits_;
+    Context trial = context_;
     SecondReading reading =
         read_with_allowances(problem_, written, tolerance_, [&](const Problem& variant, const Basis& start) {
           Result found = resolve_(variant, start, Finish::kOrdinary, trial);
@@ -200,7 +200,7 @@ class Ladder {
     const bool is_suspect = is_in_doubt(result_);
     if (!is_suspect && !check_ray(problem_, result_.status, result_.ray, tolerance_ * rules::kCheckMargin).degenerate)
       return;
-    Limits trial = limits_;
+    Context trial = context_;
     exact::Budget budget = {is_suspect ? kSuspectBudget : kDegenerateRayBudget, trial};
     const bool holds = result_.status == Status::kInfeasible && support_conflicts(problem_, result_, budget);
     if (is_suspect && !holds) return;  // The next rung has the whole model.
@@ -216,7 +216,7 @@ class Ladder {
 
   /// Returns whether the exact simplex was affordable, and left nothing for the next rung to do.
   bool use_exact_arithmetic() {
-    Limits trial = limits_;
+    Context trial = context_;
     std::optional<Result> exact = solved_exactly(problem_, result_, trial);
     if (!exact) return false;
     const bool is_new = exact->status != result_.status || exact->basis != result_.basis;
@@ -237,7 +237,7 @@ class Ladder {
   }
 
   void use_quadruple_precision() {
-    Limits trial = limits_;
+    Context trial = context_;
     Result precise = result_;
     precise.status =
         suits_precise_solve(problem_) ? solve_precisely(problem_, trial, precise) : Status::kNumericalTrouble;
@@ -251,7 +251,7 @@ class Ladder {
   }
 
   /// Takes an answer that more digits have found, unless doubles cannot hold what it gains.
-  void correct(Result corrected, const Limits& trial) {
+  void correct(Result corrected, const Context& trial) {
     if (gains_only_by_last_digits(problem_, corrected, result_)) {
       doubt_ = "the last digits of the data allow a better objective, at values too large for doubles to attain it";
       return;
@@ -264,7 +264,7 @@ class Ladder {
   }
 
   const Problem& problem_;
-  Limits& limits_;
+  Context& context_;
   const Resolve& resolve_;
   Result& result_;
   double tolerance_;
@@ -294,16 +294,16 @@ std::optional<Result> solved_exactly(const Problem& problem, const Result& resul
   return exact;
 }
 
-void confirm(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result) {
+void confirm(const Problem& problem, Context& context, const Resolve& resolve, Result& result) {
   if (is_stopped(result.status)) return;
   if (has_empty_range(problem.model)) {  // Crossed bounds need no arithmetic.
-    if (!limits.options().exact) return;
+    if (!context.options().exact) return;
     result.confirmation = Confirmation::kExact;
     result.exact.ray.assign(problem.rows(), "0");
     return;
   }
-  if (limits.options().exact && prove(problem, limits, result)) return;
-  Ladder(problem, limits, resolve, result).climb();
+  if (context.options().exact && prove(problem, context, result)) return;
+  Ladder(problem, context, resolve, result).climb();
 }
 
 }  // namespace denselp

@@ -1,7 +1,7 @@
 // The last stage of a solve: answers that are the ones that were meant, and not only within the tolerance.
 #pragma once
 
-#include "model/limits.hpp"
+#include "model/context.hpp"
 #include "model/problem.hpp"
 
 namespace denselp {
@@ -12,11 +12,11 @@ inline constexpr double kObjectiveSlack = 10;
 enum class Finish { kOrdinary, kPolished };
 
 /// The simplex in doubles, from a basis, on a model that has the problem's matrix.
-using Resolve = std::function<Result(const Problem& variant, const Basis& start, Finish finish, Limits& limits)>;
+using Resolve = std::function<Result(const Problem& variant, const Basis& start, Finish finish, Context& context)>;
 
 /// Applies the rule for rounded data, confirms or corrects a suspect answer, finds one after numerical trouble, and
 /// gives the proof that Options::exact asks for. What stays in doubt gets a warning.
-void confirm(const Problem& problem, Limits& limits, const Resolve& resolve, Result& result);
+void confirm(const Problem& problem, Context& context, const Resolve& resolve, Result& result);
 
 /// The answer of the exact simplex from the basis of `result`, rounded, if that is affordable. If a limit stops it,
 /// only the status says so. Its confirmation is kExact if it passes the check in doubles, and otherwise kSuspect.

@@ -93,6 +93,7 @@ struct BatchSummary {
   Backend backend = Backend::kCpu;
   std::int64_t solved_again = 0;  ///< By the single-problem engine.
   std::vector<std::string> warnings;
+  std::vector<RouteStep> route = {};  ///< The plan, and any bet that was dropped.
 };
 
 /// Solves every problem, each under the same check as solve(). One problem's fate never affects another's.

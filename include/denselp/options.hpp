@@ -57,8 +57,8 @@ struct Options {
   Pricing pricing = Pricing::kSteepestEdge;
   int threads = 0;  ///< 0 allows every core.
   int device = 0;   ///< The GPU for a single problem.
-  /// Backend::kAuto takes a GPU from this many matrix entries, and for a batch from 50 times as many in all. At the
-  /// default it also allows for the host's cores, and for whether CUDA has started: see docs/design.md.
+  /// Backend::kAuto takes a GPU from this many matrix entries, and for a batch from 50 times as many in all. The
+  /// default stands for no fixed size: the GPU is taken where it is expected to save time (docs/design.md).
   double smallest_gpu_job = 2e6;
   double tolerance = 1e-7;
   double time_limit = kInfinity;  ///< Seconds.
@@ -78,8 +78,7 @@ struct Options {
   bool exact = false;
   /// For that proof: each number is the shortest decimal that rounds to it, as in a text file, so that 0.1 is 1/10.
   bool decimal_data = false;
-  /// A given basis, a trace, reports of every iteration, and a `method` or `pricing` other than the default turn kAuto
-  /// off.
+  /// A given basis, a trace, reports of every iteration and Method::kPrimal turn kAuto off, in both of these.
   Presolve presolve = Presolve::kAuto;
   Start start = Start::kAuto;
 

@@ -77,6 +77,19 @@ struct Search {
   std::int64_t nodes = 0;
 };
 
+/// The time that one stage of a solve took, without that of the stages inside it. One is named "simplex".
+struct StageTime {
+  std::string_view name;
+  double seconds = 0;
+};
+
+/// One decision of a solve's plan, or a bet that was dropped. The texts are static.
+struct RouteStep {
+  std::string_view topic;
+  std::string_view choice;
+  std::string_view reason;
+};
+
 struct Result {
   Status status = Status::kNumericalTrouble;
   double objective = 0;  ///< At `values`, whatever the status.
@@ -96,7 +109,9 @@ struct Result {
   ExactAnswer exact = {};
   SolvedSize solved = {};
   std::int64_t first_order_steps = 0;
-  std::optional<Search> search = {};  ///< For a model with integer columns.
+  std::optional<Search> search = {};   ///< For a model with integer columns.
+  std::vector<StageTime> stages = {};  ///< Those that ran. A member of a batch has none.
+  std::vector<RouteStep> route = {};
 };
 
 constexpr bool is_answer(Status status) { return status <= Status::kUnbounded; }

@@ -30,7 +30,7 @@ class CpuEngine final : public Engine {
         simd_(original.unscaled->on_host()->simd()),
         delay_(delay),
         may_change_form_(form == TableauForm::kAuto) {
-    if (is_factored(*original.unscaled, form)) {
+    if (form != TableauForm::kStored) {
       factored_ = std::make_unique<FactoredTableau>(view_, work_, original, should_stop);
     } else {
       original.unscaled->on_host()->fill(tableau, original);
@@ -226,10 +226,6 @@ class CpuEngine final : public Engine {
 };
 
 }  // namespace
-
-bool is_factored(const denselp::Matrix& matrix, TableauForm form) {
-  return form == TableauForm::kAuto ? FactoredTableau::suits(matrix) : form == TableauForm::kFactored;
-}
 
 std::unique_ptr<Engine> make_engine(Tableau& tableau, const ScaledMatrix& scaled, TableauForm form, int delay) {
   return std::make_unique<CpuEngine>(tableau, scaled, form, delay);

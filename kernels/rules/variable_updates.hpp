@@ -16,6 +16,7 @@ enum class VariableUpdate : int {
   kEnterBox,         ///< Begin dual Phase I.
   kLeaveBox,
   kMakeDualFeasible,  ///< Flip what can be flipped, and shift the other costs.
+  kReflectPrices,     ///< The same for a basis that is nearly optimal, by shifts alone.
   kPerturb,
   kLoadValues,  ///< Prepare the product that computes the basic values.
   kLoadCosts,   ///< Prepare the product that computes the reduced costs.
@@ -135,6 +136,15 @@ DENSELP_RULE void make_dual_feasible(const Slot& slot, Tally& tally) {
   }
 }
 
+/// Shifts the cost of a variable whose reduced cost has the wrong sign, until that is negated. Flipping it would spoil
+/// a point that is nearly feasible, and a shift to zero would leave hundreds of ties in the ratio test. From a guessed
+/// basis of a coupled model, either takes several times the pivots.
+DENSELP_RULE void reflect_price(const Slot& slot) {
+  if (slot.basic || slot.gain() == 0) return;
+  const bool rests_on_bound = slot.value == slot.lower || slot.value == slot.upper;
+  shift_cost(slot, -slot.reduced_cost() * (rests_on_bound ? 2 : 1));
+}
+
 /// Moves a degenerate row's bound away, or in the dual simplex a degenerate column's cost.
 DENSELP_RULE void perturb(const Slot& slot) {
   const SolveState& state = *slot.tableau.state;
@@ -204,6 +214,7 @@ DENSELP_RULE void apply(VariableUpdate update, const Slot& slot, Tally& tally) {
       slot.value = resting_value(0.0, slot.lower, slot.upper);
       return;
     case VariableUpdate::kMakeDualFeasible: return make_dual_feasible(slot, tally);
+    case VariableUpdate::kReflectPrices: return reflect_price(slot);
     case VariableUpdate::kPerturb: return perturb(slot);
     case VariableUpdate::kLoadValues:
       (slot.basic ? slot.value : slot.pivot_entry) = slot.basic ? 0 : slot.value;

@@ -89,6 +89,7 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
   };
   for_each_possible_output(attach, rows, columns, output);
   if (device) options.devices = {*device};
+  const Options given = options.solve;
   if (options.solve.on_progress) display_progress(options, count);
   std::optional<nb::python_error> raised;
   const BatchSummary summary = without_gil(
@@ -97,6 +98,7 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
         return device ? solve_batch_on_device(batch, output, nullptr, options) : solve_batch(batch, output, options);
       },
       raised);
+  display_route(given, summary.route, {}, raised);
   return nb::make_tuple(summary.warnings, exception_or_none(raised));
 }
 

@@ -101,6 +101,14 @@ inline nb::object exception_or_none(const std::optional<nb::python_error>& raise
 void display_progress(Options& options);
 void display_progress(BatchOptions& options, std::int64_t count);
 
+/// If the options display progress, prints a route and its stages, unless something was `raised`. Printing may raise
+/// too.
+void display_route(const Options& options, std::span<const RouteStep> route, std::span<const StageTime> stages,
+                   std::optional<nb::python_error>& raised);
+
+/// A list of python/denselp/results.py's Stage.
+nb::list stages_of(const Result& result);
+
 /// The fields of python/denselp/model.py's Search, or None.
 inline nb::object search_of(const Result& result) {
   if (!result.search) return nb::none();

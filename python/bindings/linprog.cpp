@@ -88,12 +88,13 @@ nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doub
         return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options) : solve(problem.view, options);
       },
       raised);
+  display_route(options, result.route, result.stages, raised);
   nb::object numbers = to_array(numbers_of(problem.view, result));
   result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());
   return nb::make_tuple(static_cast<int>(result.status), result.objective, result.iterations, numbers,
                         to_array(std::move(result.basis.columns)),
                         result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings,
-                        to_string(result.confirmation), exact_of(result, options), search_of(result),
+                        to_string(result.confirmation), exact_of(result, options), search_of(result), stages_of(result),
                         exception_or_none(raised));
 }
 

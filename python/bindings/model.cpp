@@ -200,7 +200,18 @@ nb::dict from_result(const Result& result, const Options& options) {
   fields["residuals"] = from_residuals(result.residuals);
   fields["search"] = search_of(result);
   fields["warnings"] = result.warnings;
+  fields["stages"] = stages_of(result);
   return fields;
+}
+
+nb::list stages_of(const Result& result) {
+  // They are made as tuple.__new__ would make them, since a tiny solve cannot afford a call of Python for each.
+  static const nb::handle stage_type = nb::object(nb::module_::import_("denselp.results").attr("Stage")).release();
+  static const nb::handle make =
+      nb::object(nb::handle(reinterpret_cast<PyObject*>(&PyTuple_Type)).attr("__new__")).release();
+  nb::list stages;
+  for (const auto& [name, seconds] : result.stages) stages.append(make(stage_type, nb::make_tuple(name, seconds)));
+  return stages;
 }
 
 Basis to_basis(const std::vector<int>& columns, const std::vector<int>& rows) {
@@ -222,6 +233,7 @@ void bind_model(nb::module_& module) {
                                      : solve(model.view, options.solve);
         },
         raised);
+    display_route(options.solve, result.route, result.stages, raised);
     return nb::make_tuple(from_result(result, options.solve), exception_or_none(raised));
   });
   module.def("solve_models", solve_models);

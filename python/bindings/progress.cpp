@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "bindings.hpp"
+#include "io/explanation.hpp"
 
 namespace denselp::python {
 namespace {
@@ -40,6 +41,16 @@ void display_progress(Options& options) {
                          now.phase, now.iterations, now.objective, now.infeasibility);
     });
   };
+}
+
+void display_route(const Options& options, std::span<const RouteStep> route, std::span<const StageTime> stages,
+                   std::optional<nb::python_error>& raised) {
+  if (!options.on_progress || raised) return;
+  try {
+    nb::print(io::explanation(route, stages).c_str(), nb::str(""));
+  } catch (nb::python_error& error) {
+    raised.emplace(std::move(error));
+  }
 }
 
 void display_progress(BatchOptions& options, std::int64_t count) {

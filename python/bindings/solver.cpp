@@ -1,5 +1,6 @@
 #include "denselp/solver.hpp"
 
+#include "api/file_solver.hpp"
 #include "model/validate.hpp"
 #include "records.hpp"
 
@@ -70,7 +71,7 @@ void set_bounds(Solver& solver, bool rows, const Indices& indices, const Doubles
 
 void bind_solver(nb::module_& module) {
   nb::class_<Solver>(module, "Solver")
-      .def("__init__", [](Solver* self, const nb::dict& fields) { new (self) Solver(to_model(fields).solver()); })
+      .def("__init__", [](Solver* self, const nb::dict& fields) { new (self) Solver(solver_of(to_model(fields))); })
       .def("model",
            [](const Solver& self) {
              return from_model({self.model(), self.sparse_matrix()});
@@ -79,6 +80,7 @@ void bind_solver(nb::module_& module) {
            [](Solver& self, const BatchOptions& options) {
              std::optional<nb::python_error> raised;
              const Result result = without_gil(interruptibly(self, options, &Solver::solve), raised);
+             display_route(options.solve, result.route, result.stages, raised);
              return nb::make_tuple(from_result(result, options.solve), exception_or_none(raised));
            })
       .def("ranging",

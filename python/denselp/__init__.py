@@ -17,6 +17,7 @@ from .results import (
     Result,
     Search,
     SolvedSize,
+    Stage,
     Verdict,
 )
 from .solver import Solver, solve, solve_batch
@@ -38,6 +39,7 @@ __all__ = [
     "Search",
     "SolvedSize",
     "Solver",
+    "Stage",
     "Varying",
     "Verdict",
     "__version__",

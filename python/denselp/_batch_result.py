@@ -162,4 +162,5 @@ def only_member(batch: OptimizeResult, code: int, shape: tuple[int, int]) -> Opt
         point=batch.point[0, ...],
         confirmation=("checked", "exact", "extended", "suspect")[batch.confirmation.tolist()[0]],
         exact=None,
+        stages=[],
     )

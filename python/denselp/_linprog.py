@@ -120,7 +120,7 @@ def linprog(
         answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags, single)
     except _core.InputError as error:
         raise ValueError(fault() or error) from None
-    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact, search, raised = answer
+    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact, search, stages, raised = answer
     if notes:
         pass_on(notes)
     _, status, message = OUTCOMES[code]
@@ -160,6 +160,7 @@ def linprog(
     )
     # CPython takes a slow path for a call with more than 15 keywords.
     result["point"], result["confirmation"], result["exact"] = point, confirmation, exact and to_exact(exact)
+    result["stages"] = stages
     if search:
         result.update(mip_dual_bound=search[1], mip_gap=search[2], mip_node_count=search[3])
     elif integrality is not None:

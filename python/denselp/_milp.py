@@ -94,5 +94,6 @@ def milp(
         mip_node_count=nodes,
         mip_dual_bound=bound,
         mip_gap=gap,
+        stages=result.stages,
     )
     return carrying(raised, answer)

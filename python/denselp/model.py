@@ -1,14 +1,16 @@
-"""A model in NumPy arrays."""
+"""A model in NumPy arrays, and its files."""
 
-import importlib
 import inspect
+import os
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._arrays import Floats, any_single, as_floats, as_integer_flags, as_vector
+from ._options import pass_on
 from ._sparse import Compressed, compress, is_sparse_matrix
 from .results import Basis as Basis
 from .results import Ranging as Ranging
@@ -116,8 +118,29 @@ def from_fields(fields: dict[str, Any]) -> Model:
     return Model(**arguments)
 
 
-def __getattr__(name: str) -> Any:
-    """These two can be imported from here as well."""
-    if name in ("read_model", "write_model"):
-        return getattr(importlib.import_module(".files", __package__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+def encoded_path(path: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("path holds a zero byte")
+    return encoded
+
+
+def read_model(
+    path: str | os.PathLike[str],
+    *,
+    relax: bool = False,
+    max_bytes: int | None = None,
+    max_line_bytes: int | None = None,
+) -> Model:
+    """Read an MPS or LP file, plain or compressed. `relax` reads integer columns as continuous."""
+    fields, notes = _core.read_model(encoded_path(path), relax, max_bytes, max_line_bytes)
+    pass_on(notes)
+    return from_fields(fields)
+
+
+def write_model(path: str | os.PathLike[str], model: Model) -> None:
+    """Write a .mps or a .lp file, whole or not at all."""
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in (".mps", ".lp"):
+        raise ValueError(f"path must end in .mps or .lp, but is {path}")
+    pass_on(_core.write_model(encoded_path(path), to_fields(model), ending == ".mps"))

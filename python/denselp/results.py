@@ -1,5 +1,6 @@
 """What a solve, a check or an analysis gives back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -72,6 +73,13 @@ class Search(NamedTuple):
     nodes: int
 
 
+class Stage(NamedTuple):
+    """The time that one stage of a solve took, without that of the stages inside it. One is named "simplex"."""
+
+    name: str
+    seconds: float
+
+
 @dataclass
 class Result:
     """The first three statuses are checked answers. With the others, `values` is only where the solve stood.
@@ -108,6 +116,7 @@ class Result:
     first_order_steps: int = 0
     residuals: Residuals | None = None
     search: Search | None = None
+    stages: Sequence[Stage] = ()
 
 
 def to_result(fields: dict[str, Any]) -> Result:

@@ -22,7 +22,7 @@ def test_every_engine_is_timed_and_compared(tmp_path):
         assert [engine["answer"] for engine in problem["engines"]] == ["agrees"] * 3
         assert cuda["speed_up"]["cpu"] == pytest.approx(cpu["seconds"]["median"] / cuda["seconds"]["median"])
         assert ("seconds_without_transfers" in cuda, textbook["engine"]) == (True, "textbook")
-        assert problem["batch"] or {"upload", "pivots", "check"} <= set(cuda["seconds_by_stage"])
+        assert problem["batch"] or {"upload", "simplex", "check"} <= set(cuda["seconds_by_stage"])
     assert "cuda, no transfers" in run.stdout
     assert "Stage on the GPU" in run.stdout
     assert "emulator" in run.stdout

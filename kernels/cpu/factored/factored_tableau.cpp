@@ -15,15 +15,6 @@ constexpr double kStoredEntriesPerWork = 20;
 
 }  // namespace
 
-bool FactoredTableau::suits(const denselp::Matrix& matrix) {
-  // Below this size a stored tableau is in the cache, and its pivots cost less than a solve's fixed part.
-  constexpr std::int64_t kFewestEntries = 200'000;
-  // A pivot reads each nonzero up to twice, in blocks at best, and a block takes the time of two multiplications.
-  constexpr std::int64_t kEntriesPerNonzero = 8;
-  return matrix.backend() == Backend::kCpu && matrix.entries() >= kFewestEntries &&
-         matrix.entries() >= kEntriesPerNonzero * matrix.nonzeros();
-}
-
 FactoredTableau::FactoredTableau(const rules::TableauView& tableau, Workspace& work, const ScaledMatrix& scaled,
                                  const std::function<bool()>& should_stop)
     : tableau_(tableau),

@@ -16,9 +16,6 @@ class FactoredTableau final : public FactoredBody {
  public:
   static constexpr int kMostPending = 128;
 
-  /// Whether a pivot is expected to cost less than in a stored tableau.
-  static bool suits(const denselp::Matrix& matrix);
-
   /// For the basis that `tableau` has. It works on the pending pairs of `work`.
   FactoredTableau(const rules::TableauView& tableau, Workspace& work, const ScaledMatrix& scaled,
                   const std::function<bool()>& should_stop);

@@ -178,16 +178,5 @@ TEST_CASE("A long shared matrix is sifted, whatever the status") {
   }
 }
 
-TEST_CASE("A GPU is chosen only where the host's cores would lose") {
-  const auto wins = [](int size, std::int64_t count, int cores, bool started) {
-    return gpus_would_win({count, size, size, Sense::kMinimize, {.problem_stride = 1}, {}, {}, {}, {}, {}}, 1, cores,
-                          started);
-  };
-  REQUIRE(wins(64, 1'000'000, 4, false));
-  REQUIRE_FALSE(wins(64, 1000, 4, false));
-  REQUIRE(wins(64, 1000, 4, true));
-  REQUIRE_FALSE(wins(8, 100'000'000, 64, true));
-}
-
 }  // namespace
 }  // namespace denselp::test

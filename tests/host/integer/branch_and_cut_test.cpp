@@ -175,7 +175,7 @@ void compare_disguises_with_enumeration(int count) {
     Options options;
     options.gap = 0;
     options.node_limit = 100'000;
-    Limits limits(options);
+    Context limits(options);
     const Result result = branch_and_cut(Problem(model, 1), limits, 0);
     CHECK(result.status == wanted.status);
     if (result.status != Status::kOptimal) continue;
@@ -229,7 +229,7 @@ TEST_CASE("No cut removes an integer point") {
   for (int seed = 0; seed < 800; ++seed) {
     const Model model = tiny_program(seed, 5);
     const Options options;
-    Limits limits(options);
+    Context limits(options);
     integer::Program program(Problem(model, 1), limits);
     integer::reduce(program, false, limits);
     integer::Relaxation relaxation(program, limits);

@@ -11,14 +11,14 @@
 namespace denselp::test {
 namespace {
 
-using Run = std::function<Status(Limits&)>;
+using Run = std::function<Status(Context&)>;
 
 /// Runs to the `last_poll` inside a stage, and interrupts there. The stage must get that far with no more than
 /// `most_pivots` between two polls, and nothing may pivot afterwards.
 void require_prompt_stop(Stage stage, int last_poll, std::int64_t most_pivots, Options options, const Run& run) {
   INFO(name_of(stage));
   const StageLog log;
-  Limits limits(options);
+  Context limits(options);
   int polls = 0;
   std::int64_t pivots_at_poll = 0;
   options.interrupted = [&] {
@@ -32,14 +32,14 @@ void require_prompt_stop(Stage stage, int last_poll, std::int64_t most_pivots, O
 }
 
 Run solving(const Model& model) {
-  return [model](Limits& limits) {
+  return [model](Context& limits) {
     std::unique_ptr<Session> session;
     return run_pipeline(Problem(model, 1), std::nullopt, limits, session).status;
   };
 }
 
 Run searching(const Model& model) {
-  return [model](Limits& limits) { return branch_and_cut(Problem(model, 1), limits, 0).status; };
+  return [model](Context& limits) { return branch_and_cut(Problem(model, 1), limits, 0).status; };
 }
 
 Options on_the_cpu(Start start = Start::kSlack, Presolve presolve = Presolve::kOff) {
@@ -69,7 +69,7 @@ TEST_CASE("Exact and quadruple precision can be interrupted inside one factorisa
   proving.exact = true;
   require_prompt_stop(Stage::kExact, 100, 0, proving, solving(model));
   const auto basic = static_cast<int>(std::ranges::count(found.basis.columns, BasisStatus::kBasic));
-  require_prompt_stop(Stage::kQuadruple, basic, 0, on_the_cpu(), [&](Limits& limits) {
+  require_prompt_stop(Stage::kQuadruple, basic, 0, on_the_cpu(), [&](Context& limits) {
     Result result = found;
     return solve_precisely(Problem(model, 1), limits, result);
   });

@@ -86,7 +86,7 @@ TEST_CASE("Each reduction is undone") {
       fix(model, MatrixScan(model, 1));
       const LinearForm form(model, seed % 2 == 1);
       const Options options;
-      Limits limits(options);
+      Context limits(options);
       const Result reduced = Session(form.problem(), limits, Backend::kCpu).solve(limits);
       REQUIRE(reduced.status == Status::kOptimal);
       Solution solution = form.solution_of(reduced);
@@ -139,7 +139,7 @@ TEST_CASE("Vectors are parallel only if their entries are") {
 bool needs_the_simplex_again(const Model& model) {
   const Problem problem(model, 1);
   const Options options = with(Presolve::kOn);
-  Limits limits(options);
+  Context limits(options);
   const auto presolved = Presolved::make(problem, limits);
   if (!presolved) return false;
   Result result = presolved->postsolve(Session(presolved->problem(), limits, Backend::kCpu).solve(limits));
@@ -214,7 +214,7 @@ TEST_CASE("An epigraph is solved as its small dual, and everything still speaks 
   const Problem problem(model, 1);
   const Options options;
   const auto presolved = Presolved::make(problem, Limits(options));
-  Limits limits(options);
+  Context limits(options);
   const Result reduced = Session(presolved->problem(), limits, Backend::kCpu).solve(limits);
   REQUIRE(near(presolved->original_objective(reduced.objective), result.objective));
 }

@@ -33,7 +33,7 @@ TEST_CASE("Every instruction set solves") {
     const Options options = options_for(seed, Backend::kCpu);
     for (const cpu::Kernels* simd : cpu::supported_kernels()) {
       CAPTURE(seed, simd->name);
-      Limits limits(options);
+      Context limits(options);
       const Result result = Session(Problem(problem.model, 0, *simd), limits, Backend::kCpu).solve(limits);
       REQUIRE(result.status == problem.answer.status);
       if (result.status == Status::kOptimal) REQUIRE(near(result.objective, problem.answer.objective, 1e-7));
@@ -116,7 +116,7 @@ TEST_CASE("The automatic backend takes a GPU for large models only, and survives
   REQUIRE(solve(Model(5, 5), on_gpu()).backend == Backend::kCuda);  // From now on CUDA costs nothing to start.
   REQUIRE(solve(large, options).backend == Backend::kCuda);
   Options many_cores = options;
-  many_cores.threads = 4;
+  many_cores.threads = 16;
   REQUIRE(solve(large, many_cores).backend == Backend::kCpu);
   REQUIRE(emulator::counters().live_resources == 0);
   emulator::reset({.devices = 0});

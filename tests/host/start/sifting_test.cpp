@@ -4,6 +4,7 @@
 #include "denselp/solver.hpp"
 #include "denselp/transform.hpp"
 #include "pipeline/pipeline.hpp"
+#include "pipeline/plan.hpp"
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
 #include "verify/check.hpp"
@@ -14,9 +15,9 @@ namespace {
 /// What sifting finds by itself, on the whole model, and whether that passes the check.
 std::pair<Result, bool> sifted(const Model& model) {
   const Options options;
-  Limits limits(options);
+  Context limits(options);
   const Problem problem(model, 0);
-  if (!suits_sifting(problem, options)) return {Result{}, false};
+  if (make_plan(summary_of(problem, false), options, {}).start.choice != Start::kSifting) return {Result{}, false};
   Result result = sift_sample(problem, options, [&](const Problem& part, const std::optional<Basis>& basis) {
     return Session(part, limits, Backend::kCpu, basis).solve(limits);
   });
@@ -27,7 +28,7 @@ std::pair<Result, bool> sifted(const Model& model) {
 /// Returns whether sifting found the answer by itself.
 bool require_same_answer(const Model& model) {
   Options whole;
-  whole.method = Method::kDual;
+  whole.start = Start::kSlack;
   const Result wanted = solve(model, whole);
   for (const Result& result : {solve(model), Solver(model).solve()}) {
     REQUIRE(result.status == wanted.status);
@@ -99,7 +100,7 @@ TEST_CASE("A limit during sifting keeps the progress and the reason") {
     options.interrupted = [] { return true; };
     reason = Status::kInterrupted;
   }
-  Limits limits(options);
+  Context limits(options);
   std::unique_ptr<Session> session;
   const Result result = run_pipeline(Problem(packing, 0), std::nullopt, limits, session);
   REQUIRE(result.status == reason);
