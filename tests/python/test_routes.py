@@ -2,19 +2,16 @@
 
 import json
 import pickle
-import sys
-from pathlib import Path
+from runpy import run_path
 
 import numpy as np
 import pytest
-from programs import solve
+from programs import ROOT, solve
 
 import denselp
 
-sys.path.append(str(Path(__file__).parents[2] / "bench"))
-from regret_models import FAMILIES
-from workloads import flux_variability, small_transport
-
+FAMILIES = run_path(ROOT / "bench" / "regret_models.py")["FAMILIES"]
+WORKLOADS = run_path(ROOT / "bench" / "workloads.py")
 SLICE = [
     *("staircase", "wide_staircase", "boxed_staircase", "band", "unstable_control", "block_angular", "degenerate"),
     *("set_covering", "correlated_equilibrium", "minimax_spline", "discounted_markov", "random_equalities"),
@@ -56,7 +53,7 @@ def test_every_kind_of_result_has_stages(tmp_path):
 
 
 def test_a_feasible_basis_goes_on_with_the_primal_simplex():
-    problem = flux_variability(600, 7)
+    problem = WORKLOADS["flux_variability"](600, 7)
     lower, upper = np.transpose(problem["bounds"])
     model = denselp.Model(problem["A_eq"], 0 * lower, row_lower=0, row_upper=0, column_lower=lower, column_upper=upper)
 
@@ -73,7 +70,7 @@ def test_a_feasible_basis_goes_on_with_the_primal_simplex():
 
 @pytest.mark.parametrize("points", [32, 64])
 def test_a_batch_of_transport_problems_takes_the_route_of_a_loop(points, capsys):
-    batch = small_transport(points, 8)
+    batch = WORKLOADS["small_transport"](points, 8)
     result = denselp.linprog_batch(**batch, options={"disp": True})
     assert "dropped" in capsys.readouterr().out
     each = [denselp.linprog(c, A_eq=batch["A_eq"], b_eq=b) for c, b in zip(batch["c"], batch["b_eq"], strict=True)]
