@@ -55,10 +55,10 @@ def find_faults(root: Path) -> list[str]:
 def find_upward_calls(root: Path) -> list[str]:
     """An object is named for its folder, or lies in one of that name."""
     defined, used = {}, []
-    for built in sorted(root.glob("build/host/CMakeFiles/denselp_host.dir/**/*.o")):
-        folder = "host/" + (
-            built.name.split(".")[0].removeprefix("host_") if "sources" in built.parent.name else built.parent.name
-        )
+    objects = root / "build/host/CMakeFiles/denselp_host.dir"
+    for built in sorted(objects.rglob("*.o")):
+        top = built.relative_to(objects).parts[0]
+        folder = "host/" + (re.split(r"[_.]", built.name)[1] if top.endswith("_sources") else top)
         for kind, name in re.findall(
             r"^.{17}([TU]) (.+)", subprocess.check_output(["nm", "-C", built], text=True), re.MULTILINE
         ):

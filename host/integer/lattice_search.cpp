@@ -3,6 +3,7 @@
 #include "integer/lattice.hpp"
 #include "integer/root.hpp"
 #include "integer/tolerances.hpp"
+#include "pipeline/pipeline.hpp"
 
 namespace denselp::integer {
 namespace {
@@ -67,7 +68,7 @@ std::optional<std::vector<double>> weights_of(const std::vector<Row>& constraint
     cone.model.row_lower.push_back(0);
     cone.model.row_upper.push_back(std::isinf(room) ? kInfinity : 0);
   }
-  const Result widest = solve_sparse(cone, inner_options(limits));
+  const Result widest = solve_linear(Problem(cone, 1), inner_options(limits));
   if (widest.status != Status::kOptimal) return std::nullopt;
   for (std::size_t k = 0; k < one_sided.size(); ++k)
     weights[one_sided[k]] = widest.values[columns + k] > 0.5 ? 1 : kUnitWeight;
