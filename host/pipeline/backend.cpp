@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
+
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
