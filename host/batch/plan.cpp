@@ -116,7 +116,8 @@ BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob 
   if (!on_gpu && shares_long_side && (is_sizeable || (traits.is_linear && has_varying(batch))) &&
       is_siftable(traits, kShortestSiftedOnCpu, kShortestSiftedOnCpu))
     return {{SharedStart::kWorkingSet, "the members share a long, thin matrix"}, engine, job};
-  if (is_sizeable && shares_matrix(batch) && batch.count >= kFewestMembers)
+  const bool would_sift = is_long_and_thin({batch.rows, batch.columns, traits.nonzeros}, {});
+  if (is_sizeable && shares_matrix(batch) && batch.count >= kFewestMembers * (would_sift ? 8 : 1))
     return {{SharedStart::kTableau, "the members share a sizeable matrix"}, engine, job};
   return {{SharedStart::kNone, {}}, engine, job};
 }

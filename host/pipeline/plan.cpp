@@ -55,6 +55,7 @@ Decision<Start> decide_start(const Summary& model, const Options& options, bool 
 bool is_long_and_thin(const Summary& model, const Options& options) {
   const auto [shorter, longer] = std::minmax(model.rows, model.columns);
   if (longer < kShortestSiftedSide) return false;
+  if (model.columns > model.rows) return longer >= kSiftedColumnsPerRow * shorter;
   const double share = std::min(5.0 * shorter / longer, 1.0);
   const double on_set = work_on_tableau(
       {shorter, static_cast<int>(share * longer), std::llround(share * static_cast<double>(model.nonzeros))}, options);
@@ -70,8 +71,8 @@ Summary summary_of(const Problem& problem, bool for_presolve) {
   model.has_crossed_bounds = has_empty_range(problem.model);
   model.has_costs = std::ranges::any_of(problem.model.cost, [](double cost) { return cost != 0; });
   model.invites_presolve = for_presolve && presolve::may_pay(problem);
-  model.flips_in_bulk = !for_presolve && model.columns > kSiftingGain * model.rows &&
-                        model.columns >= kShortestSiftedSide && flips_in_bulk(problem);
+  model.flips_in_bulk =
+      !for_presolve && model.columns > model.rows && is_long_and_thin(model, {}) && flips_in_bulk(problem);
   return model;
 }
 

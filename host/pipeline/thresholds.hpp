@@ -20,9 +20,11 @@ inline constexpr std::int64_t kEntriesPerNonzero = 8;
 inline constexpr int kShortestSideForSteps = 40;
 /// With fewer nonzeros for each row and column, a factored pivot skips most of them, and a step skips none. [sparse]
 inline constexpr std::int64_t kNonzerosPerVariableForSteps = 10;
-/// Sifting takes about six rounds on five times the short side, so a pivot on the whole model must cost this many times
-/// as much as one on that set. Under the second length, the whole tableau is in the cache. [applications, large,
-/// regret]
+/// Sifting takes about six rounds on five times the short side. A wide model must have this many columns for each row.
+/// In a tall one, whose first set is only a random sample, a pivot must cost the second factor more than one on that
+/// set, which comes to the same if it is dense. Under the last length, the whole tableau is in the cache.
+/// [applications, large, regret]
+inline constexpr std::int64_t kSiftedColumnsPerRow = 30;
 inline constexpr double kSiftingGain = 5.5;
 inline constexpr int kShortestSiftedSide = 4000;
 
@@ -40,6 +42,7 @@ inline constexpr double kWildViolation = 1e6;
 
 /// A batch of fewer members cannot repay a shared tableau, and is better served by a whole GPU than by a block for
 /// each. [shared_matrix]
+/// It takes eight times as many if they would be sifted, since the tableau then costs several of their solves.
 inline constexpr std::int64_t kFewestMembers = 4;
 /// Members start from one optimum if their costs are within this share of their length of its costs, which is 30
 /// degrees. [shared_matrix]

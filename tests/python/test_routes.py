@@ -72,7 +72,7 @@ def test_a_feasible_basis_goes_on_with_the_primal_simplex():
 def test_a_batch_of_transport_problems_takes_the_route_of_a_loop(points, capsys):
     batch = WORKLOADS["small_transport"](points, 8)
     result = denselp.linprog_batch(**batch, options={"disp": True})
-    assert "dropped" in capsys.readouterr().out
+    assert "single-problem" in capsys.readouterr().out
     each = [denselp.linprog(c, A_eq=batch["A_eq"], b_eq=b) for c, b in zip(batch["c"], batch["b_eq"], strict=True)]
     assert result.nit.tolist() == [one.nit for one in each]
     assert result.fun == pytest.approx([one.fun for one in each])

@@ -21,6 +21,7 @@ TEST_CASE("A plan follows the model's shape, and gives its reasons") {
                std::tuple(Summary{4000, 4000, 16'000}, Start::kSlack, TableauForm::kAuto),
                std::tuple(Summary{50'000, 20, 1'000'000}, Start::kSifting, TableauForm::kStored),
                std::tuple(Summary{6000, 180, 30'000}, Start::kSlack, TableauForm::kAuto),
+               std::tuple(Summary{128, 4096, 8192}, Start::kSifting, TableauForm::kAuto),
                std::tuple(Summary{20, 3, 60}, Start::kSlack, TableauForm::kStored));
   const Plan plan = make_plan(model, {}, {});
   REQUIRE(plan.start.choice == start);
