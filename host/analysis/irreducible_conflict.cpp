@@ -1,10 +1,10 @@
 // The deletion filter (Chinneck and Dravnieks, 1991): a member stays only if the others can all hold without it.
 #include "analysis/irreducible_conflict.hpp"
 
+#include "analysis/conflict.hpp"
 #include "model/limits.hpp"
 #include "pipeline/pipeline.hpp"
 #include "tableau/edits.hpp"
-#include "verify/conflict.hpp"
 
 namespace denselp {
 namespace {

@@ -1,9 +1,9 @@
 #include "denselp/solve.hpp"
 
+#include "analysis/conflict.hpp"
 #include "analysis/irreducible_conflict.hpp"
 #include "denselp/sparse.hpp"
 #include "dispatch/solve_model.hpp"
-#include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
 
 namespace denselp {

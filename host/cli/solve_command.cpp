@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "analysis/conflict.hpp"
 #include "analysis/irreducible_conflict.hpp"
 #include "api/file_solver.hpp"
 #include "cli/commands.hpp"
@@ -16,7 +17,6 @@
 #include "io/solution_tables.hpp"
 #include "model/sparse_matrix.hpp"
 #include "model/validate.hpp"
-#include "verify/conflict.hpp"
 
 namespace denselp::cli {
 namespace {

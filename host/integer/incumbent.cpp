@@ -23,9 +23,9 @@ void spread(const ModelView& model, const std::vector<T>& continuous, std::vecto
 /// giving way.
 template <class FallsShort>
 Result solve_rest(const FixedIntegers& fixed, const Options& options, FallsShort falls_short) {
-  Result rest = solve_linear(Problem(fixed.rest(), 1), options);
+  Result rest = solve_linear(fixed.rest(), options);
   if (is_stopped(rest.status) || (rest.status == Status::kOptimal && !falls_short(rest))) return rest;
-  return solve_linear(Problem(fixed.rest(kFeasibilityShare * options.tolerance), 1), options);
+  return solve_linear(fixed.rest(kFeasibilityShare * options.tolerance), options);
 }
 
 }  // namespace

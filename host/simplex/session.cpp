@@ -9,7 +9,7 @@
 #include "tableau/edits.hpp"
 #include "tableau/given_basis.hpp"
 #include "tableau/phase_one.hpp"
-#include "verify/precise_simplex.hpp"
+#include "verify/exact/exact_simplex.hpp"
 
 namespace denselp {
 
@@ -60,7 +60,7 @@ Result Session::solve(Context& context, Finish finish) {
     opening.method = step.prefers_dual && dual_feasible ? Method::kDual : Method::kPrimal;
     settled = run_and_check(opening, limit, result);
     const bool cycled = result.status == Status::kNumericalTrouble;
-    if (cycled && suits_precise_solve(problem_)) break;  // More digits will do better than other tolerances.
+    if (cycled && exact::suits_precise_solve(problem_)) break;  // More digits will do better than other tolerances.
   }
   if (!settled) {
     result.status = Status::kNumericalTrouble;

@@ -2,9 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
-#include "model/validate.hpp"
 #include "rules/check.hpp"
 #include "rules/rounding.hpp"
 #include "stages.hpp"
@@ -68,7 +65,7 @@ Verdict check_with(const Problem& problem, Result& result, const MatrixProducts&
     }
   };
   const auto require_ray = [&] {
-    const RayVerdict ray = check_ray(problem, result.status, result.ray, tolerance);
+    const RayVerdict ray = check_ray(problem, result, tolerance);
     verdict.reason = ray.fault;
     if (ray.suspect) result.confirmation = Confirmation::kSuspect;
   };

@@ -8,7 +8,6 @@
 #include "model/growth.hpp"
 #include "verify/check.hpp"
 #include "verify/exact/exact_simplex.hpp"
-#include "verify/precise_simplex.hpp"
 #include "verify/ray_check.hpp"
 #include "verify/rounding.hpp"
 
@@ -16,7 +15,7 @@ namespace denselp {
 namespace {
 
 /// What a proof that nobody asked for may cost, in products of words. It is about a second's work for a suspect. A
-/// degenerate ray is common and seldom wrong, so it gets a few milliseconds.
+/// degenerate ray is common and seldom wrong, so it gets a few milliseconds beyond the reading of the matrix.
 constexpr double kSuspectBudget = 3e8;
 constexpr double kDegenerateRayBudget = 1e7;
 
@@ -28,18 +27,19 @@ auto converted(const std::vector<mpq_class>& fractions, Convert convert) {
   return all;
 }
 
-/// Writes an exact answer into `result` in doubles. Returns whether it passes the check in that form.
-bool take_rounded(const Problem& problem, const exact::Fractions& answer, double tolerance, Result& result) {
+/// `result` with an exact answer written into it in doubles. It is a suspect if it fails the check in that form.
+Result rounded(const Problem& problem, const exact::Fractions& answer, double tolerance, Result result) {
   result.status = answer.status;
+  result.ray = converted(answer.ray, exact::nearest_double);
+  if (!is_answer(answer.status)) return result;
   result.values = converted(answer.values, exact::nearest_double);
   result.duals = converted(answer.duals, exact::nearest_double);
-  result.ray = converted(answer.ray, exact::nearest_double);
   result.basis = answer.basis;
   if (answer.status != Status::kInfeasible) clamp_values(problem.model, result);
   const bool passed = complete_and_check(problem, result, tolerance * rules::kCheckMargin).passed;
   result.objective = exact::nearest_double(answer.objective);  // The rounded values may cancel too much to give it.
-  result.confirmation = Confirmation::kExact;
-  return passed;
+  result.confirmation = passed ? Confirmation::kExact : Confirmation::kSuspect;
+  return result;
 }
 
 void warn_of_doubt(Result& result, std::string_view doubt) {
@@ -92,12 +92,8 @@ bool prove(const Problem& problem, Context& context, Result& result) {
         exact::kMostBasicColumns, exact::kMostBasisNonzeros));
     return false;
   }
-  if (!is_answer(status)) {
-    result.status = status;
-    result.ray.clear();
-    return true;
-  }
-  if (!take_rounded(problem, answer, context.options().tolerance, result))
+  result = rounded(problem, answer, context.options().tolerance, std::move(result));
+  if (is_answer(status) && std::exchange(result.confirmation, Confirmation::kExact) == Confirmation::kSuspect)
     result.warnings.emplace_back(
         "the model is ill-conditioned: the proof holds in fractions, but not once they are rounded");
   result.exact = {status == Status::kOptimal ? text(answer.objective) : "", converted(answer.values, text),
@@ -198,10 +194,10 @@ class Ladder {
   void look_into_ray() {
     if (result_.ray.empty() || !is_answer(result_.status)) return;
     const bool is_suspect = is_in_doubt(result_);
-    if (!is_suspect && !check_ray(problem_, result_.status, result_.ray, tolerance_ * rules::kCheckMargin).degenerate)
-      return;
+    if (!is_suspect && !check_ray(problem_, result_, tolerance_ * rules::kCheckMargin).degenerate) return;
     Context trial = context_;
-    exact::Budget budget = {is_suspect ? kSuspectBudget : kDegenerateRayBudget, trial};
+    const double reading = 2 * exact::Budget::kEntryCost * static_cast<double>(problem_.matrix->nonzeros());
+    exact::Budget budget = {std::min(kSuspectBudget, is_suspect ? kInfinity : kDegenerateRayBudget + reading), trial};
     const bool holds = result_.status == Status::kInfeasible && support_conflicts(problem_, result_, budget);
     if (is_suspect && !holds) return;  // The next rung has the whole model.
     const Status status = holds ? result_.status : exact::solve(problem_, result_.basis, budget).status;
@@ -217,30 +213,35 @@ class Ladder {
   /// Returns whether the exact simplex was affordable, and left nothing for the next rung to do.
   bool use_exact_arithmetic() {
     Context trial = context_;
-    std::optional<Result> exact = solved_exactly(problem_, result_, trial);
-    if (!exact) return false;
-    const bool is_new = exact->status != result_.status || exact->basis != result_.basis;
-    if (is_new && use_allowances(*exact)) return true;
+    Result exact = solved_exactly(problem_, result_, trial);
+    if (exact.status == Status::kNumericalTrouble) return false;
+    const bool is_new = exact.status != result_.status || exact.basis != result_.basis;
+    if (is_new && use_allowances(exact)) return true;
     const bool confirms =
-        exact->status == result_.status &&
-        (exact->status != Status::kOptimal || (result_.residuals.primal <= rules::kEngineShare * tolerance_ &&
-                                               std::abs(exact->objective - result_.objective) <=
-                                                   rules::kEngineShare * tolerance_ * std::abs(exact->objective)));
-    if (confirms && (is_new || is_in_doubt(*exact))) {
+        exact.status == result_.status &&
+        (exact.status != Status::kOptimal || (result_.residuals.primal <= rules::kEngineShare * tolerance_ &&
+                                              std::abs(exact.objective - result_.objective) <=
+                                                  rules::kEngineShare * tolerance_ * std::abs(exact.objective)));
+    if (confirms && (is_new || is_in_doubt(exact))) {
       result_.confirmation = Confirmation::kExact;
-    } else if (is_in_doubt(*exact)) {
+    } else if (is_in_doubt(exact)) {
       return false;
     } else {
-      correct(std::move(*exact), trial);
+      correct(std::move(exact), trial);
     }
     return true;
   }
 
+  /// Where the engine stopped may be the worst place to go on from, so the slack basis gets a turn too.
   void use_quadruple_precision() {
     Context trial = context_;
-    Result precise = result_;
-    precise.status =
-        suits_precise_solve(problem_) ? solve_precisely(problem_, trial, precise) : Status::kNumericalTrouble;
+    Result precise;
+    for (const Basis& start : {result_.basis, slack_basis(problem_.model)}) {
+      if (precise.status != Status::kNumericalTrouble || !exact::suits_precise_solve(problem_)) break;
+      exact::Budget budget = {2 * exact::kMostPreciseWork, trial};
+      precise = rounded(problem_, exact::solve_precisely(problem_, start, budget), tolerance_, result_);
+      if (is_in_doubt(precise)) precise.status = Status::kNumericalTrouble;
+    }
     if (precise.status == Status::kNumericalTrouble) {
       doubt_ = "it may be far from the true one, and could not be confirmed with more digits";
     } else if (precise.basis == result_.basis || !use_allowances(precise)) {
@@ -283,15 +284,9 @@ bool gains_only_by_last_digits(const Problem& problem, const Result& corrected, 
          gain > kRoundings * rounding_in_objective(problem, found, found) && has_rounded_entries(problem);
 }
 
-std::optional<Result> solved_exactly(const Problem& problem, const Result& result, Limits& limits) {
+Result solved_exactly(const Problem& problem, const Result& result, Limits& limits) {
   exact::Budget budget = {kSuspectBudget, limits};
-  const exact::Fractions answer = exact::solve(problem, result.basis, budget);
-  if (answer.status == Status::kNumericalTrouble) return std::nullopt;
-  Result exact = result;
-  exact.status = answer.status;
-  if (is_answer(answer.status) && !take_rounded(problem, answer, limits.options().tolerance, exact))
-    exact.confirmation = Confirmation::kSuspect;
-  return exact;
+  return rounded(problem, exact::solve(problem, result.basis, budget), limits.options().tolerance, result);
 }
 
 void confirm(const Problem& problem, Context& context, const Resolve& resolve, Result& result) {

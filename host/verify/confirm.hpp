@@ -18,9 +18,9 @@ using Resolve = std::function<Result(const Problem& variant, const Basis& start,
 /// gives the proof that Options::exact asks for. What stays in doubt gets a warning.
 void confirm(const Problem& problem, Context& context, const Resolve& resolve, Result& result);
 
-/// The answer of the exact simplex from the basis of `result`, rounded, if that is affordable. If a limit stops it,
-/// only the status says so. Its confirmation is kExact if it passes the check in doubles, and otherwise kSuspect.
-std::optional<Result> solved_exactly(const Problem& problem, const Result& result, Limits& limits);
+/// The answer of the exact simplex from the basis of `result`, rounded. Its confirmation is kExact if it passes the
+/// check in doubles, and otherwise kSuspect. If it is not affordable, or a limit stops it, only the status says so.
+Result solved_exactly(const Problem& problem, const Result& result, Limits& limits);
 
 /// Whether a `corrected` optimum beats the one that was `found` only by the last digits of the data. If a column is the
 /// rounded sum of two others, exact arithmetic sees a new direction in the rounding errors, and goes along it to values

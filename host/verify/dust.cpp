@@ -8,16 +8,13 @@ double distance_from_optimal(const ModelView& model, const Basis& basis, int k, 
   const Variables variables{model};
   const double lower = variables.lower(k);
   const double upper = variables.upper(k);
-  if (variables.is_row(k)) {
-    const BasisStatus status = basis.rows[k - model.columns()];
-    if (status == BasisStatus::kAtLower) return std::abs(product - lower);
-    if (status == BasisStatus::kAtUpper) return std::abs(product - upper);
-    return std::max({lower - product, product - upper, 0.0});
-  }
+  const BasisStatus status = variables.is_row(k) ? basis.rows[k - model.columns()] : basis.columns[k];
+  const bool on_bound = status == BasisStatus::kAtLower || status == BasisStatus::kAtUpper;
+  if (variables.is_row(k) && on_bound) return std::abs(product - (status == BasisStatus::kAtLower ? lower : upper));
+  if (variables.is_row(k)) return std::max({lower - product, product - upper, 0.0});
   const double reduced_cost = sense_sign(model.sense) * (model.cost[k] - product);
-  if (basis.columns[k] == BasisStatus::kAtLower) return lower == upper ? 0 : std::max(-reduced_cost, 0.0);
-  if (basis.columns[k] == BasisStatus::kAtUpper) return lower == upper ? 0 : std::max(reduced_cost, 0.0);
-  return std::abs(reduced_cost);
+  if (!on_bound) return std::abs(reduced_cost);
+  return lower == upper ? 0 : std::max(status == BasisStatus::kAtLower ? -reduced_cost : reduced_cost, 0.0);
 }
 
 /// Zeroes the entries whose largest term is under the rounding of `extent`, and that `may_vanish`. Says if any was.

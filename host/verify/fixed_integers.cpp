@@ -1,7 +1,6 @@
 #include "verify/fixed_integers.hpp"
 
-#include <numeric>
-
+#include "model/growth.hpp"
 #include "rules/check.hpp"
 #include "rules/rounding.hpp"
 
@@ -17,8 +16,7 @@ double relative_violation(double value, double lower, double upper, double terms
 
 }  // namespace
 
-FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> values)
-    : problem_(problem), row_lower_(problem.rows(), -kInfinity), row_upper_(problem.rows(), kInfinity) {
+FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> values) : problem_(problem) {
   const ModelView& model = problem.model;
   for (int j = 0; j < model.columns(); ++j) {
     double& worst = model.integer[j] != 0 ? integer_violation_ : continuous_violation_;
@@ -52,10 +50,9 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
     const double all_single =
         rules::data_rounding(model.precision) * std::max(rounded_terms + continuous.magnitude, rounded_side);
     Remainder& remainder =
-        remainders_.emplace_back(Remainder{continuous.value(), 0, rules::kDustShare * rounded + single});
+        remainders_.emplace_back(Remainder{is_mixed ? lower : -kInfinity, is_mixed ? upper : kInfinity,
+                                           continuous.value(), 0, rules::kDustShare * rounded + single});
     if (is_mixed) {
-      row_lower_[i] = lower;
-      row_upper_[i] = upper;
       // The integers' share may also have made a bound larger, so the row as it was written must hold too.
       remainder.violation =
           std::max(relative_violation(continuous.value(), lower, upper, continuous.magnitude, all_single),
@@ -69,40 +66,26 @@ FixedIntegers::FixedIntegers(const Problem& problem, std::span<const double> val
   }
 }
 
-SparseModel FixedIntegers::rest(double tolerance) const {
+Problem FixedIntegers::rest(double tolerance) const {
   const ModelView& model = problem_.model;
-  SparseModel rest;
-  rest.model.sense = model.sense;
-  rest.model.precision = model.precision;
-  rest.model.row_lower = row_lower_;
-  rest.model.row_upper = row_upper_;
-  for (int i = 0; i < model.rows() && tolerance > 0; ++i) {
-    const auto [activity, violation, rounding] = remainders_[i];
-    const bool passes = violation <= tolerance;
-    rest.model.row_lower[i] = std::min(row_lower_[i] - rounding, passes ? activity : kInfinity);
-    rest.model.row_upper[i] = std::max(row_upper_[i] + rounding, passes ? activity : -kInfinity);
+  Model rest(0, 0);
+  rest.sense = model.sense;
+  rest.precision = model.precision;
+  std::vector<int> rows;
+  std::vector<int> columns;
+  for (const auto& [lower, upper, activity, violation, rounding] : remainders_) {
+    const bool gives_way = tolerance > 0 && violation <= tolerance;
+    const double play = tolerance > 0 ? rounding : 0;
+    rows.push_back(rest.rows());
+    append_row_vectors(rest, std::min(lower - play, gives_way ? activity : kInfinity),
+                       std::max(upper + play, gives_way ? activity : -kInfinity), {});
   }
-  std::vector<int> renumbered(model.columns(), -1);
   for (int j = 0; j < model.columns(); ++j) {
     if (model.integer[j] != 0) continue;
-    renumbered[j] = rest.model.columns();
-    rest.model.cost.push_back(model.cost[j]);
-    rest.model.column_lower.push_back(model.column_lower[j]);
-    rest.model.column_upper.push_back(model.column_upper[j]);
+    columns.push_back(j);
+    append_column_vectors(rest, model.cost[j], model.column_lower[j], model.column_upper[j], {});
   }
-  const bool by_columns =
-      problem_.matrix->is_sparse() && problem_.matrix->on_host()->sparse().storage == Storage::kByColumns;
-  SparseMatrix& matrix = rest.matrix;
-  matrix.storage = by_columns ? Storage::kByColumns : Storage::kByRows;
-  matrix.starts.assign((by_columns ? rest.model.columns() : model.rows()) + 1, 0);
-  problem_.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
-    if (renumbered[j] < 0) return;
-    ++matrix.starts[(by_columns ? renumbered[j] : i) + 1];
-    matrix.indices.push_back(by_columns ? i : renumbered[j]);
-    matrix.values.push_back(entry);
-  });
-  std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
-  return rest;
+  return Problem::made_of(std::move(rest), problem_.matrix->on_host()->submatrix(rows, columns));
 }
 
 }  // namespace denselp

@@ -25,13 +25,13 @@ class FixedIntegers {
 
   /// The same rows, in the continuous columns alone. A row without any is free. With a `tolerance`, a row gives way
   /// by the rounding of the integers' share, and as far as `values` need if they violate it by no more than that.
-  SparseModel rest(double tolerance = 0) const;
+  Problem rest(double tolerance = 0) const;
 
  private:
   const Problem& problem_;
-  std::vector<double> row_lower_;
-  std::vector<double> row_upper_;
   struct Remainder {
+    double lower;
+    double upper;
     double activity;
     double violation;
     double rounding;

@@ -28,22 +28,23 @@ std::string exact_objection(const Problem& problem, const Result& suspect, doubl
   Options options;
   options.tolerance = tolerance;
   Limits limits(options);
-  const std::optional<Result> exact = solved_exactly(problem, suspect, limits);
-  if (!exact || exact->confirmation != Confirmation::kExact || gains_only_by_last_digits(problem, *exact, suspect))
+  const Result exact = solved_exactly(problem, suspect, limits);
+  if (!is_answer(exact.status) || exact.confirmation != Confirmation::kExact ||
+      gains_only_by_last_digits(problem, exact, suspect))
     return {};
-  const bool is_better = exact->status == Status::kOptimal && suspect.status == Status::kOptimal &&
-                         sense_sign(problem.model.sense) * (objective - exact->objective) < 0;
+  const bool is_better = exact.status == Status::kOptimal && suspect.status == Status::kOptimal &&
+                         sense_sign(problem.model.sense) * (objective - exact.objective) < 0;
   const bool has_point = suspect.status != Status::kInfeasible;
-  if (has_point && (is_better || exact->status == Status::kInfeasible) &&
+  if (has_point && (is_better || exact.status == Status::kInfeasible) &&
       is_within_allowances(problem, suspect, tolerance))
     return {};
-  if (exact->status != suspect.status)
-    return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact->status));
-  const double size = std::max(std::abs(exact->objective), std::min(1.0, objective_terms(problem.model, suspect)));
+  if (exact.status != suspect.status)
+    return fmt::format("the model is ill-conditioned, and in exact arithmetic it is {}", to_string(exact.status));
+  const double size = std::max(std::abs(exact.objective), std::min(1.0, objective_terms(problem.model, suspect)));
   if (suspect.status != Status::kOptimal || size == 0 ||
-      std::abs(objective - exact->objective) <= kObjectiveSlack * tolerance * size)
+      std::abs(objective - exact.objective) <= kObjectiveSlack * tolerance * size)
     return {};
-  return fmt::format("the model is ill-conditioned, and its exact optimum is {:.12g}, not {:.12g}", exact->objective,
+  return fmt::format("the model is ill-conditioned, and its exact optimum is {:.12g}, not {:.12g}", exact.objective,
                      objective);
 }
 

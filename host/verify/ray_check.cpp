@@ -3,67 +3,42 @@
 #include "rules/check.hpp"
 
 namespace denselp {
-namespace {
 
-RayVerdict verdict_of(const rules::RayCheck<double>& check, const rules::RayDoubts<double>& doubts,
-                      std::string_view escape, std::string_view no_margin) {
-  const bool holds = rules::ray_holds(check.margin, check.margin_terms, check.escapes);
-  return {holds                ? ""
-          : check.escapes != 0 ? escape
-                               : no_margin,
-          check.margin, holds && doubts.doubts(check.margin), holds && doubts.is_degenerate()};
-}
-
-RayVerdict check_farkas_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
+RayVerdict check_ray(const Problem& problem, const Result& result, double tolerance) {
   const ModelView& model = problem.model;
-  const MatrixProducts products = problem.matrix->multiply_source(std::vector<double>(model.columns()), ray);
-  rules::RayCheck<double> check;
-  rules::RayDoubts<double> doubts;
-  for (int j = 0; j < model.columns(); ++j) {
-    const rules::Computed<double> multiplier = {-products.sums[j], products.terms[j]};
-    const double largest = problem.matrix->column_largest()[j];
-    check.add_multiplier(multiplier, model.column_lower[j], model.column_upper[j], tolerance,
-                         rules::kCompensatedRounding);
-    // A boxed column's residue is harmless, but its sum counts among those that the ray's entries made vanish.
-    const bool boxed = model.column_upper[j] - model.column_lower[j] <= rules::kDistantBound;
-    doubts.add_sum(multiplier, boxed ? 0 : unit_for(largest), 0, tolerance);
-    if (multiplier.terms > 0)
-      doubts.add_price((multiplier.value > 0 ? model.column_lower[j] : model.column_upper[j]) * largest);
-  }
-  for (int i = 0; i < model.rows(); ++i) {
-    check.add_multiplier({ray[i], 0}, model.row_lower[i], model.row_upper[i], tolerance);
-    doubts.add_entry(ray[i]);
-    if (ray[i] != 0) doubts.add_price(ray[i] > 0 ? model.row_lower[i] : model.row_upper[i]);
-  }
-  return verdict_of(check, doubts, "the Farkas ray relies on a bound that the model lacks",
-                    "the Farkas ray shows no contradiction");
-}
-
-RayVerdict check_improving_ray(const Problem& problem, std::span<const double> ray, double tolerance) {
-  const ModelView& model = problem.model;
+  const Variables variables{model};
   const int n = model.columns();
-  const MatrixProducts products = problem.matrix->multiply_source(ray, std::vector<double>(model.rows()));
+  const bool farkas = result.status == Status::kInfeasible;
+  const std::vector<double>& ray = result.ray;
+  const std::vector<double> zeros(farkas ? n : model.rows());
+  const MatrixProducts products = problem.matrix->multiply_source(farkas ? zeros : ray, farkas ? ray : zeros);
   rules::RayCheck<double> check;
   rules::RayDoubts<double> doubts;
-  for (int j = 0; j < n; ++j) {
-    const double cost = sense_sign(model.sense) * model.cost[j];
-    check.add_direction({ray[j], 0}, model.column_lower[j], model.column_upper[j], cost, tolerance);
-    doubts.add_entry(ray[j]);
-    if (ray[j] != 0) doubts.add_price(cost * unit_for(problem.matrix->column_largest()[j]));
+  for (int k = 0; k < variables.count(); ++k) {
+    const double lower = variables.lower(k);
+    const double upper = variables.upper(k);
+    const double largest = k < n ? problem.matrix->column_largest()[k] : 1;
+    const bool is_sum = farkas == (k < n);
+    const rules::Computed<double> entry = {is_sum ? (farkas ? -1 : 1) * products.sums[k] : ray[farkas ? k - n : k],
+                                           is_sum ? products.terms[k] : 0};
+    const double cost = k < n ? variables.cost(k) : 0;
+    if (farkas) check.add_multiplier(entry, lower, upper, tolerance, rules::kCompensatedRounding);
+    if (!farkas) check.add_direction(entry, lower, upper, cost, tolerance);
+    if (entry.value != 0 || entry.terms > 0)
+      doubts.add_price(farkas ? (entry.value > 0 ? lower : upper) * largest : cost * unit_for(largest));
+    // The residue of a boxed column or a free row is harmless, but its sum counts among those that vanish.
+    const bool is_harmless = farkas ? upper - lower <= rules::kDistantBound : std::isinf(lower) && std::isinf(upper);
+    if (is_sum) doubts.add_sum(entry, is_harmless ? 0 : unit_for(largest), 0, tolerance);
   }
-  for (int i = 0; i < model.rows(); ++i) {
-    const rules::Computed<double> direction = {products.sums[n + i], products.terms[n + i]};
-    check.add_direction(direction, model.row_lower[i], model.row_upper[i], 0, tolerance);
-    const bool free = std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]);  // As for a boxed column.
-    doubts.add_sum(direction, free ? 0 : 1, 0, tolerance);
-  }
-  return verdict_of(check, doubts, "the ray runs into a bound", "the ray does not improve the objective");
-}
-
-}  // namespace
-
-RayVerdict check_ray(const Problem& problem, Status status, std::span<const double> ray, double tolerance) {
-  return (status == Status::kInfeasible ? check_farkas_ray : check_improving_ray)(problem, ray, tolerance);
+  const std::vector<BasisStatus>& statuses = farkas ? result.basis.rows : result.basis.columns;
+  for (std::size_t k = 0; k < statuses.size(); ++k)
+    doubts.chosen += rules::is_chosen(farkas, ray[k], statuses[k]) ? 1 : 0;
+  if (rules::ray_holds(check.margin, check.margin_terms, check.escapes))
+    return {"", check.margin, doubts.doubts(check.margin), doubts.is_degenerate()};
+  if (check.escapes != 0)
+    return {farkas ? "the Farkas ray relies on a bound that the model lacks" : "the ray runs into a bound",
+            check.margin};
+  return {farkas ? "the Farkas ray shows no contradiction" : "the ray does not improve the objective", check.margin};
 }
 
 }  // namespace denselp

@@ -11,8 +11,8 @@ struct RayVerdict {
   bool degenerate = false;  ///< See rules::RayDoubts.
 };
 
-/// Checks a Farkas ray if `status` is kInfeasible, and an improving ray otherwise.
-RayVerdict check_ray(const Problem& problem, Status status, std::span<const double> ray, double tolerance);
+/// Checks the result's Farkas ray if it is infeasible, and otherwise its improving ray.
+RayVerdict check_ray(const Problem& problem, const Result& result, double tolerance);
 
 /// The amount of a row or a column with this largest entry that makes about one unit of the other kind.
 inline double unit_for(double largest) { return largest > 0 ? 1 / largest : 1; }

@@ -27,13 +27,14 @@ bool is_ill_conditioned(const Problem& problem, const Result& optimum) {
   return conditioning.has_high_price(optimum.objective - problem.model.offset) && conditioning.magnifies_costs();
 }
 
-bool lies_within(const Problem& problem, const Result& result, const Model& wide, double tolerance) {
+bool lies_within(const Problem& problem, const Result& result, const Model& wide) {
   const ModelView& model = problem.model;
   const MatrixProducts products = problem.matrix->multiply_source(result.values, result.duals);
   for (int i = 0, k = model.columns(); i < model.rows(); ++i, ++k) {
     const double miss = std::max(wide.row_lower[i] - products.sums[k], products.sums[k] - wide.row_upper[i]);
     const double room = std::max(model.row_lower[i] - wide.row_lower[i], wide.row_upper[i] - model.row_upper[i]);
-    if (miss > (rules::kRounding + rules::kEngineShare * tolerance * (room > 0 ? 1 : 0)) * products.terms[k])
+    // The allowances are that share of the tolerance, and the rest of it is for the engine's error.
+    if (miss > rules::kRounding * products.terms[k] + (room > 0 ? room / rules::kAllowanceShare - room : 0))
       return false;
   }
   return true;
@@ -53,8 +54,7 @@ Result on_written_bounds(const Problem& problem, Model wide, const Result& optim
 /// If the basic rows cannot take all the error, the others share it. With the nonbasic columns fixed and the priced
 /// rows near their bounds, the duality gap is y'(Ax - b). It is negative at `optimum`, and the answer is where it
 /// vanishes on the way to the worst such point.
-Result without_gap(const Problem& problem, Model wide, const Result& found, const SolveVariant& solve) {
-  Result optimum = found;
+Result without_gap(const Problem& problem, Model wide, Result optimum, const SolveVariant& solve, double tolerance) {
   double gap = 0;
   for (int i = 0; i < wide.rows(); ++i) {
     if (optimum.duals[i] == 0) continue;
@@ -62,8 +62,12 @@ Result without_gap(const Problem& problem, Model wide, const Result& found, cons
     const double bound = at_lower ? problem.model.row_lower[i] : problem.model.row_upper[i];
     if (std::isinf(bound)) continue;
     gap += optimum.duals[i] * (optimum.activities[i] - bound);
-    if (at_lower) wide.row_upper[i] = problem.model.row_upper[i] == bound ? wide.row_upper[i] : bound;
-    if (!at_lower) wide.row_lower[i] = problem.model.row_lower[i] == bound ? wide.row_lower[i] : bound;
+    if (problem.model.row_lower[i] == problem.model.row_upper[i]) continue;
+    // An inequality still backs its dual this far inside its range.
+    const double inward = std::min(std::abs((at_lower ? wide.row_lower : wide.row_upper)[i] - bound),
+                                   rules::kAllowanceShare * tolerance * std::max(std::abs(bound), 1.0));
+    if (at_lower) wide.row_upper[i] = std::min(wide.row_upper[i], bound + inward);
+    if (!at_lower) wide.row_lower[i] = std::max(wide.row_lower[i], bound - inward);
   }
   for (int j = 0; j < wide.columns(); ++j) {
     wide.cost[j] = -wide.cost[j];
@@ -78,13 +82,6 @@ Result without_gap(const Problem& problem, Model wide, const Result& found, cons
   for (int j = 0; j < wide.columns(); ++j) optimum.values[j] += share * (worst.values[j] - optimum.values[j]);
   clamp_values(problem.model, optimum);
   return optimum;
-}
-
-/// The size that an objective of zero is held to: that of the costs times that of the point, and 1 at most.
-double objective_unit(const ModelView& model, std::span<const double> values) {
-  double largest_cost = 0;
-  for (const double cost : model.cost) largest_cost = std::max(largest_cost, std::abs(cost));
-  return std::min(1.0, largest_cost * size_of_point(values));
 }
 
 }  // namespace
@@ -130,12 +127,12 @@ bool hangs_on_last_digits(const Problem& problem, const Result& result, double t
       play += std::abs(result.ray[i]) *
               rules::widest_allowance(bound, terms[model.columns() + i], tolerance, model.precision);
   }
-  return check_ray(problem, result.status, result.ray, tolerance).margin <= play;
+  return check_ray(problem, result, tolerance).margin <= play;
 }
 
 bool is_within_allowances(const Problem& problem, const Result& result, double tolerance) {
   return !is_ill_conditioned(problem, result) &&
-         lies_within(problem, result, widened(problem, result.values, tolerance, false), tolerance);
+         lies_within(problem, result, widened(problem, result.values, tolerance, false));
 }
 
 SecondReading read_with_allowances(const Problem& problem, const Result& written, double tolerance,
@@ -157,7 +154,9 @@ SecondReading read_with_allowances(const Problem& problem, const Result& written
     found = solve({wide, problem.matrix}, found.basis);
     if (is_stopped(found.status)) return {kDecides, found};
     if (found.status == Status::kInfeasible || !is_answer(found.status)) return {};
-    unit = std::max(unit, objective_unit(model, found.values));
+    // An objective of zero is held to the size of the costs times that of the point, and to 1 at most.
+    const double size = size_of_point(found.values);
+    for (const double cost : model.cost) unit = std::max(unit, std::min(1.0, std::abs(cost) * size));
     const bool differs = found.status != written.status ||
                          std::abs(found.objective - written.objective) > rules::kReadingsAgree * tolerance * unit;
     reading.outcome = differs ? kDiffers : kAgrees;
@@ -165,12 +164,13 @@ SecondReading read_with_allowances(const Problem& problem, const Result& written
       if (differs) continue;
       break;
     }
-    for (const auto settle : {on_written_bounds, without_gap}) {
-      Result answer = settle(problem, wide, found, solve);
+    for (const bool shares : {false, true}) {
+      Result answer =
+          shares ? without_gap(problem, wide, found, solve, tolerance) : on_written_bounds(problem, wide, found, solve);
       if (is_stopped(answer.status)) return {kDecides, answer};
       const bool is_trusted = answer.warnings.empty();
       if (answer.status != found.status || !complete_and_check(problem, answer, tolerance).passed ||
-          !lies_within(problem, answer, widened(problem, answer.values, tolerance, has_optimum), tolerance))
+          !lies_within(problem, answer, widened(problem, answer.values, tolerance, has_optimum)))
         continue;
       answer.confirmation = Confirmation::kChecked;
       answer.warnings.clear();

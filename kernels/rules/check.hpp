@@ -2,6 +2,7 @@
 // A column's value is x and its multiplier c - A'y; a row's value is Ax and its multiplier y. All is for minimising.
 #pragma once
 
+#include "denselp/result.hpp"
 #include "rules/lanes.hpp"
 #include "rules/tolerances.hpp"
 
@@ -106,6 +107,7 @@ struct Doubts {
     violation = larger(violation, larger(lower - activity.value, activity.value - upper) * scale);
     extent = larger(extent, activity.terms * scale);
     price = larger(price, absolute(multiplier) * inverse);
+    residue = larger(residue, unbacked * inverse);
     leftover = larger(leftover, unbacked * inverse);
   }
   /// `unit` is the amount of the column that makes about one unit of activity.
@@ -175,7 +177,7 @@ struct RayDoubts {
   Real residue = 0.0;    ///< The largest such sum.
   Real price = 0.0;      ///< The largest cost, or bound, that the margin is made of.
   Real vanishing = 0.0;  ///< How many such sums there are.
-  Real support = 0.0;    ///< How many entries the ray has.
+  Real chosen = 0.0;     ///< How many of the ray's entries the basis has chosen so that sums vanish.
   Real inexact = 0.0;    ///< How many of those sums are further from zero than rounding explains.
 
   /// A sum that would spoil the proof if it were on the wrong side of zero. `rounding` is its share of error.
@@ -187,7 +189,6 @@ struct RayDoubts {
     inexact =
         inexact + where(vanishes && unit > 0.0 && absolute(sum.value) > sum.terms * kRounding, Real(1.0), Real(0.0));
   }
-  DENSELP_RULE void add_entry(Real entry) { support = support + where(entry == 0.0, Real(0.0), Real(1.0)); }
   DENSELP_RULE void add_price(Real size) {
     price = larger(price, where(absolute(size) <= kDistantBound, absolute(size), Real(0.0)));
   }
@@ -195,10 +196,16 @@ struct RayDoubts {
   /// The ray gains little beside its own residue, or comes from a basis so ill-conditioned that a true pivot may be as
   /// small as that residue.
   DENSELP_RULE bool doubts(double margin) const { return residue * price * kRayGain > margin || inexact > 0; }
-  /// More sums vanish than the ray's entries could make vanish, so the proof rests on a coincidence in the matrix,
+  /// More sums vanish than the chosen entries could make vanish, so the proof rests on a coincidence in the matrix,
   /// which its last digits may or may not bear out.
-  DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing >= support; }
+  DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing > chosen; }
 };
+
+/// Whether an entry of a ray follows from the basis: that of a nonbasic row in a Farkas ray, or of a basic column in an
+/// improving one. The others are given, and Phase I has one of those for each row that it leaves violated.
+DENSELP_RULE bool is_chosen(bool farkas, double entry, BasisStatus status) {
+  return entry != 0 && farkas != (status == BasisStatus::kBasic);
+}
 
 /// The margin must exceed what rounding could have put there.
 DENSELP_RULE bool ray_holds(double margin, double margin_terms, double escapes) {

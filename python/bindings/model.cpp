@@ -1,9 +1,9 @@
 // Models: their files, their solves and the checks of their answers.
+#include "analysis/conflict.hpp"
 #include "analysis/irreducible_conflict.hpp"
 #include "io/file_model.hpp"
 #include "memory.hpp"
 #include "records.hpp"
-#include "verify/conflict.hpp"
 #include "verify/given_answer.hpp"
 
 namespace denselp::python {

@@ -13,8 +13,8 @@ struct Abandoned {
 
 /// The work that a proof may still do, in products of machine words. Counting it, and not the time, lets runs repeat.
 struct Budget {
-  /// Turning one entry of the matrix into a whole number costs about this much.
-  static constexpr double kEntryCost = 1000;
+  static constexpr double kEntryCost = 1000;    ///< Of turning one entry of the matrix into a whole number.
+  static constexpr double kQuadrupleCost = 10;  ///< Of a multiplication and an addition in quadruple precision.
 
   double left;
   Limits& limits;

@@ -19,18 +19,6 @@ void divide_exactly(mpz_class& value, const mpz_class& divisor) {
 
 }  // namespace
 
-void IntegerLu::count_nonzeros() {
-  row_counts_.assign(rows_, 0);
-  column_counts_.assign(columns_, 0);
-  row_done_.assign(rows_, false);
-  column_done_.assign(columns_, false);
-  for (int i = 0; i < rows_; ++i) {
-    for (int j = 0; j < columns_; ++j) {
-      if (at(i, j).value != 0) ++row_counts_[i], ++column_counts_[j];
-    }
-  }
-}
-
 /// The sparsest row or column, and within it the sparsest of the other kind. False if only zeros are left.
 bool IntegerLu::choose_pivot(Step& step) const {
   step.row = sparsest(row_counts_, [](int) { return true; });

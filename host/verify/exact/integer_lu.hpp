@@ -1,9 +1,5 @@
 #pragma once
 
-#include <gmpxx.h>
-
-#include <vector>
-
 #include "verify/exact/budget.hpp"
 
 namespace denselp::exact {
@@ -16,16 +12,15 @@ namespace denselp::exact {
 /// date when it is next needed, so a sparse matrix costs no more than its fill.
 class IntegerLu {
  public:
-  IntegerLu(int rows, int columns)
-      : rows_(rows), columns_(columns), entries_(static_cast<std::size_t>(rows) * columns) {}
+  IntegerLu(int rows, int columns) : rows_(rows), columns_(columns) {}
 
-  void set(int row, int column, const mpz_class& value) { at(row, column).value = value; }
-  /// Eliminates until only zeros are left.
-  void factorise(Budget& budget) {
-    count_nonzeros();
-    while (eliminate_next(budget)) {
-    }
+  /// Each nonzero is set once.
+  void set(int row, int column, const mpz_class& value) {
+    at(row, column).value = value;
+    ++row_counts_[row], ++column_counts_[column];
   }
+  /// One step of the elimination. False if only zeros are left.
+  bool eliminate_next(Budget& budget);
 
   /// The rows and the columns of the pivots make the nonsingular matrix B that solve() works with.
   bool is_pivot_row(int row) const { return row_done_[row]; }
@@ -49,21 +44,19 @@ class IntegerLu {
 
   Entry& at(int row, int column) { return entries_[static_cast<std::size_t>(row) * columns_ + column]; }
   const Entry& at(int row, int column) const { return entries_[static_cast<std::size_t>(row) * columns_ + column]; }
-  void count_nonzeros();
   bool choose_pivot(Step& step) const;
-  bool eliminate_next(Budget& budget);
   void catch_up(Entry& entry, int step, Budget& budget) const;
   void update(Entry& entry, const mpz_class& down, const mpz_class& across, int step, Budget& budget) const;
 
   int rows_;
   int columns_;
-  std::vector<Entry> entries_;
+  std::vector<Entry> entries_ = std::vector<Entry>(static_cast<std::size_t>(rows_) * columns_);
   std::vector<Step> steps_;
-  std::vector<mpz_class> pivots_ = {1};  ///< The pivot of step t is at t + 1.
-  std::vector<int> row_counts_;          ///< Of the nonzeros that are still to be eliminated.
-  std::vector<int> column_counts_;
-  std::vector<bool> row_done_;
-  std::vector<bool> column_done_;
+  std::vector<mpz_class> pivots_ = {1};                    ///< The pivot of step t is at t + 1.
+  std::vector<int> row_counts_ = std::vector<int>(rows_);  ///< Of the nonzeros that are still to be eliminated.
+  std::vector<int> column_counts_ = std::vector<int>(columns_);
+  std::vector<bool> row_done_ = std::vector<bool>(rows_);
+  std::vector<bool> column_done_ = std::vector<bool>(columns_);
 };
 
 }  // namespace denselp::exact

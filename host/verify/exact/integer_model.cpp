@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 namespace denselp::exact {
 namespace {
 
@@ -26,8 +24,7 @@ mpz_class whole_quotient(const mpq_class& value, const mpq_class& divisor) {
   return mpq_class(value / divisor).get_num();
 }
 
-}  // namespace
-
+/// The value of a double, or with `decimal` that of the shortest decimal that rounds to it.
 mpq_class to_fraction(double value, bool decimal) {
   if (!decimal || (value == std::trunc(value) && std::abs(value) <= 0x1p53)) return value;
   std::string digits = fmt::format("{}", value);
@@ -46,6 +43,15 @@ mpq_class to_fraction(double value, bool decimal) {
   return exponent >= 0 ? mpq_class(whole * power) : mpq_class(whole / power);
 }
 
+}  // namespace
+
+double log_of(const mpq_class& value) {
+  long above = 0;
+  long below = 0;
+  const double ratio = mpz_get_d_2exp(&above, value.get_num_mpz_t()) / mpz_get_d_2exp(&below, value.get_den_mpz_t());
+  return static_cast<double>(above - below) + std::log2(std::abs(ratio));
+}
+
 double nearest_double(const mpq_class& value) {
   if (abs(value) > std::numeric_limits<double>::max()) return sgn(value) * kInfinity;
   const double truncated = value.get_d();
@@ -53,15 +59,11 @@ double nearest_double(const mpq_class& value) {
   return std::isfinite(beyond) && abs(beyond - value) < abs(truncated - value) ? beyond : truncated;
 }
 
-IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget)
-    : rows(problem.rows()),
-      columns(problem.columns()),
-      entries(columns),
-      cost(columns),
-      lower(columns + rows),
-      upper(columns + rows),
-      unit(columns + rows),
-      offset(to_fraction(problem.model.offset, decimal)) {
+IntegerModel::IntegerModel(const Problem& problem, Budget& budget) : ScaledModel(problem), entries(columns) {
+  budget.spend(Budget::kEntryCost * static_cast<double>(problem.matrix->nonzeros()));
+  const Options& options = budget.limits.options();
+  const bool decimal = options.decimal_data || (options.exact && problem.model.precision == Precision::kDecimal);
+  offset = to_fraction(problem.model.offset, decimal);
   // The columns go first, since they are the likelier to differ in their units.
   std::vector<std::vector<mpq_class>> fractions(columns);
   problem.matrix->on_host()->for_each_nonzero([&](int i, int j, double entry) {
@@ -102,7 +104,7 @@ IntegerModel::IntegerModel(const Problem& problem, bool decimal, Budget& budget)
   const auto cost_of = [&](int j) -> mpq_class { return to_fraction(problem.model.cost[j], decimal) * unit[j]; };
   CommonDivisor costs;
   for (int j = 0; j < columns; ++j) costs.add(cost_of(j));
-  objective_unit = costs.value() * sense_sign(problem.model.sense);
+  objective_unit *= costs.value();
   for (int j = 0; j < columns; ++j) cost[j] = whole_quotient(cost_of(j), objective_unit);
 }
 

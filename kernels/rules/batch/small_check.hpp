@@ -103,7 +103,6 @@ class SmallCheck {
         doubts.add_price(where(multiplier.value > 0.0, lower, upper));
       } else {
         check.add_direction({team_.load(small_.x + j), 0.0}, lower, upper, column_cost(j), job_.tolerance);
-        doubts.add_entry(team_.load(small_.x + j));
         doubts.add_price(column_cost(j));
       }
     }
@@ -113,7 +112,6 @@ class SmallCheck {
       if (farkas) {
         const Real multiplier = team_.load(small_.y + i);
         check.add_multiplier({multiplier, 0.0}, lower, upper, job_.tolerance);
-        doubts.add_entry(multiplier);
         const Real bound = where(multiplier > 0.0, lower, upper);
         doubts.add_price(bound);
         const Real allowance = widest_allowance(bound, team_.load(small_.ax_terms + i), job_.tolerance / kCheckMargin,
@@ -125,10 +123,13 @@ class SmallCheck {
         doubts.add_sum(direction, 1.0, kTypicalRounding, job_.tolerance);
       }
     }
+    double chosen = 0;
+    for (int k = team_.rank(); k < (farkas ? m_ : n_); k += team_.size())
+      chosen += is_chosen(farkas, farkas ? small_.y[k] : small_.x[k], small_.basis[farkas ? n_ + k : k]) ? 1 : 0;
     const double margin = team_.sum(check.margin);
     const double margin_terms = team_.sum(check.margin_terms);
     const RayDoubts<double> all = {team_.max(doubts.residue), team_.max(doubts.price), team_.sum(doubts.vanishing),
-                                   team_.sum(doubts.support), team_.sum(doubts.inexact)};
+                                   Team::kWidth > 1 ? chosen : team_.sum(chosen), team_.sum(doubts.inexact)};
     return ray_holds(margin - team_.sum(play), margin_terms, team_.sum(check.escapes)) && !all.doubts(margin) &&
            !(all.is_degenerate() && rests_on_last_digits(farkas));
   }

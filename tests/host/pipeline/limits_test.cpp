@@ -6,7 +6,7 @@
 #include "pipeline/pipeline.hpp"
 #include "support/catch.hpp"
 #include "support/ordinary_lp.hpp"
-#include "verify/precise_simplex.hpp"
+#include "verify/exact/exact_simplex.hpp"
 
 namespace denselp::test {
 namespace {
@@ -68,10 +68,9 @@ TEST_CASE("Exact and quadruple precision can be interrupted inside one factorisa
   Options proving = on_the_cpu();
   proving.exact = true;
   require_prompt_stop(Stage::kExact, 100, 0, proving, solving(model));
-  const auto basic = static_cast<int>(std::ranges::count(found.basis.columns, BasisStatus::kBasic));
-  require_prompt_stop(Stage::kQuadruple, basic, 0, on_the_cpu(), [&](Context& limits) {
-    Result result = found;
-    return solve_precisely(Problem(model, 1), limits, result);
+  require_prompt_stop(Stage::kQuadruple, 2, 0, on_the_cpu(), [&](Context& limits) {
+    exact::Budget budget = {kInfinity, limits};
+    return exact::solve_precisely(Problem(model, 1), found.basis, budget).status;
   });
 }
 

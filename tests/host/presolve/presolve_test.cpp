@@ -143,8 +143,7 @@ bool needs_the_simplex_again(const Model& model) {
   const auto presolved = Presolved::make(problem, limits);
   if (!presolved) return false;
   Result result = presolved->postsolve(Session(presolved->problem(), limits, Backend::kCpu).solve(limits));
-  if (result.status == Status::kUnbounded)
-    return !check_ray(problem, result.status, result.ray, options.tolerance).fault.empty();
+  if (result.status == Status::kUnbounded) return !check_ray(problem, result, options.tolerance).fault.empty();
   return !complete_and_check(problem, result, options.tolerance).passed;
 }
 

@@ -1,18 +1,13 @@
-#include "verify/precise_simplex.hpp"
-
 #include "support/catch.hpp"
 #include "support/random_lp.hpp"
+#include "verify/exact/exact_simplex.hpp"
 
 namespace denselp::test {
 namespace {
 
-/// A result with the right sizes and the slack basis.
-Result unsolved(const Model& model) {
-  Result result;
-  result.values.resize(model.columns());
-  result.duals.resize(model.rows());
-  result.basis = slack_basis(model);
-  return result;
+exact::Fractions solved_precisely(const Model& model, const Basis& start, Limits& limits, double work = kInfinity) {
+  exact::Budget budget = {work, limits};
+  return exact::solve_precisely(Problem(model, 1), start, budget);
 }
 
 TEST_CASE("The precise simplex has GLPK's answer, from the slack basis or an optimal one") {
@@ -20,28 +15,32 @@ TEST_CASE("The precise simplex has GLPK's answer, from the slack basis or an opt
   for (int seed = 0; seed < 700; ++seed) {
     CAPTURE(seed);
     const RandomLp random = random_lp(seed, 10);
-    const Problem problem(random.model, 1);
     Limits cold(options);
-    Result result = unsolved(random.model);
-    REQUIRE(solve_precisely(problem, cold, result) == random.answer.status);
+    const exact::Fractions answer = solved_precisely(random.model, slack_basis(random.model), cold);
+    REQUIRE(answer.status == random.answer.status);
+    Result result;
+    result.status = answer.status;
+    result.objective = answer.objective.get_d();
+    for (const mpq_class& value : answer.values) result.values.push_back(value.get_d());
+    for (const mpq_class& dual : answer.duals) result.duals.push_back(dual.get_d());
+    for (const mpq_class& entry : answer.ray) result.ray.push_back(entry.get_d());
     REQUIRE(check(random.model, result).reason == "");
     if (result.status != Status::kOptimal) continue;
     REQUIRE(near(result.objective, random.answer.objective));
     Limits warm(options);
-    REQUIRE(solve_precisely(problem, warm, result) == Status::kOptimal);
+    REQUIRE(solved_precisely(random.model, answer.basis, warm).status == Status::kOptimal);
     REQUIRE(warm.iterations() == 0);
   }
 }
 
-TEST_CASE("The precise simplex keeps to the limits, and then leaves the result alone") {
+TEST_CASE("The precise simplex keeps to the limits and to its budget") {
   const Model model = random_model(0, 12, 12);
   Options options;
   options.iteration_limit = 2;
   Limits limits(options);
-  Result result = unsolved(model);
-  REQUIRE(solve_precisely(Problem(model, 1), limits, result) == Status::kIterationLimit);
+  REQUIRE(solved_precisely(model, slack_basis(model), limits, 200).status == Status::kNumericalTrouble);
+  REQUIRE(solved_precisely(model, slack_basis(model), limits).status == Status::kIterationLimit);
   REQUIRE(limits.iterations() == 2);
-  REQUIRE(result.basis == slack_basis(model));
 }
 
 }  // namespace

@@ -60,60 +60,62 @@ class IntentJudge {
 
 /// By turns the members of a batch share nothing, all but their costs, or all but their sides. The last of them is
 /// infeasible by a hundred tolerances, unless they share their sides.
-void require_meant_answers(int rounds, Backend backend) {
+void judge_round(int round, Backend backend, IntentJudge& judge) {
   constexpr int kMembers = 8;
   const BatchOptions options = on_one_thread(backend);
+  const int kind = round % kKinds;
+  const int decimals = kDecimals[round % kDecimals.size()];
+  const int sharing = round % 3;
+  const int size = std::array{5, 7, 12, 21}[round % 4];
+  CAPTURE(round, kDependentKinds[kind], decimals, size);
+  std::vector<Model> members;
+  std::vector<Result> meant;
+  StackedModels stacked;
+  for (int k = 0, first = round / 3 * kMembers; k < kMembers; ++k) {
+    Model model = dependent_lp(
+        kind, size,
+        {sharing == 0 ? first + k : first, sharing == 1 ? first : first + k, sharing == 2 ? first : first + k});
+    if (k == kMembers - 1 && sharing != 1) model = contradicted(model, 1e-5);
+    meant.push_back(solve(model, options.solve));
+    REQUIRE(meant.back().status == (k == kMembers - 1 && sharing != 1 ? Status::kInfeasible : Status::kOptimal));
+    stacked.add(members.emplace_back(rounded(model, decimals)));
+  }
+  WholeOutput batch = {stacked.view()};
+  BatchView& view = batch.view;
+  if (sharing != 0)
+    view.matrix.problem_stride = view.column_lower.problem_stride = view.column_upper.problem_stride = 0;
+  if (sharing == 1) view.row_lower.problem_stride = view.row_upper.problem_stride = 0;
+  if (sharing == 2) view.cost.problem_stride = 0;
+  const std::string route = fmt::format("{}, {}", std::array{"batch", "shared Phase I", "shared optimum"}[sharing],
+                                        decimals > 0 ? fmt::format("{} decimals", decimals) : "floats");
+  judge.count_fallbacks(route, solve_batch(view, batch.output(), options).solved_again);
+  Solver solver(members[0], options.solve);
+  for (int k = 0; k < kMembers; ++k) {
+    CAPTURE(k);
+    const Model& model = members[k];
+    const auto [stage, forcing] = forced_stage(2 * (round + k), options.solve);
+    judge.judge(route, model, batch.result(k), meant[k]);
+    if (backend == Backend::kCuda && k % 4 != 3) continue;  // A single solve is slow on the emulator.
+    judge.judge("solve", model, solve(model, options.solve), meant[k]);
+    judge.judge(stage, model, solve(model, forcing), meant[k]);
+    if (sharing == 0) continue;
+    for (int j = 0; j < model.columns(); ++j) solver.set_cost(j, model.cost[j]);
+    for (int i = 0; i < model.rows(); ++i) solver.set_row_bounds(i, model.row_lower[i], model.row_upper[i]);
+    judge.judge("Solver", model, solver.solve(), meant[k]);
+  }
+  if (sharing == 0 || backend == Backend::kCuda) return;
+  const rules::BatchJob job = make_batch_job(view, batch.output(), options.solve);
+  const ShortcutMaker maker = share_tableau(view, Problem(members[0], 1).matrix, options.solve, 1);
+  const Shortcut shortcut = maker ? maker() : nullptr;
+  for (int k = 0; k < kMembers && shortcut; ++k) {
+    if (shortcut(job, k, options.solve)) judge.judge("shared tableau", members[k], batch.result(k), meant[k]);
+  }
+}
+
+void require_meant_answers(int rounds, Backend backend) {
   const StageLog log;
   IntentJudge judge;
-  for (int round = 0; round < rounds; ++round) {
-    const int kind = round % kKinds;
-    const int decimals = kDecimals[round % kDecimals.size()];
-    const int sharing = round % 3;
-    const int size = std::array{5, 7, 12, 21}[round % 4];
-    CAPTURE(round, kDependentKinds[kind], decimals, size);
-    std::vector<Model> members;
-    std::vector<Result> meant;
-    StackedModels stacked;
-    for (int k = 0, first = round / 3 * kMembers; k < kMembers; ++k) {
-      Model model = dependent_lp(
-          kind, size,
-          {sharing == 0 ? first + k : first, sharing == 1 ? first : first + k, sharing == 2 ? first : first + k});
-      if (k == kMembers - 1 && sharing != 1) model = contradicted(model, 1e-5);
-      meant.push_back(solve(model, options.solve));
-      REQUIRE(meant.back().status == (k == kMembers - 1 && sharing != 1 ? Status::kInfeasible : Status::kOptimal));
-      stacked.add(members.emplace_back(rounded(model, decimals)));
-    }
-    WholeOutput batch = {stacked.view()};
-    BatchView& view = batch.view;
-    if (sharing != 0)
-      view.matrix.problem_stride = view.column_lower.problem_stride = view.column_upper.problem_stride = 0;
-    if (sharing == 1) view.row_lower.problem_stride = view.row_upper.problem_stride = 0;
-    if (sharing == 2) view.cost.problem_stride = 0;
-    const std::string route = fmt::format("{}, {}", std::array{"batch", "shared Phase I", "shared optimum"}[sharing],
-                                          decimals > 0 ? fmt::format("{} decimals", decimals) : "floats");
-    judge.count_fallbacks(route, solve_batch(view, batch.output(), options).solved_again);
-    Solver solver(members[0], options.solve);
-    for (int k = 0; k < kMembers; ++k) {
-      CAPTURE(k);
-      const Model& model = members[k];
-      const auto [stage, forcing] = forced_stage(2 * (round + k), options.solve);
-      judge.judge(route, model, batch.result(k), meant[k]);
-      if (backend == Backend::kCuda && k % 4 != 3) continue;  // A single solve is slow on the emulator.
-      judge.judge("solve", model, solve(model, options.solve), meant[k]);
-      judge.judge(stage, model, solve(model, forcing), meant[k]);
-      if (sharing == 0) continue;
-      for (int j = 0; j < model.columns(); ++j) solver.set_cost(j, model.cost[j]);
-      for (int i = 0; i < model.rows(); ++i) solver.set_row_bounds(i, model.row_lower[i], model.row_upper[i]);
-      judge.judge("Solver", model, solver.solve(), meant[k]);
-    }
-    if (sharing == 0 || backend == Backend::kCuda) continue;
-    const rules::BatchJob job = make_batch_job(view, batch.output(), options.solve);
-    const ShortcutMaker maker = share_tableau(view, Problem(members[0], 1).matrix, options.solve, 1);
-    const Shortcut shortcut = maker ? maker() : nullptr;
-    for (int k = 0; k < kMembers && shortcut; ++k) {
-      if (shortcut(job, k, options.solve)) judge.judge("shared tableau", members[k], batch.result(k), meant[k]);
-    }
-  }
+  for (int round = 0; round < rounds; ++round) judge_round(round, backend, judge);
   judge.conclude();
   require_entered(log, {Stage::kAllowances, Stage::kPresolve, Stage::kFirstOrder, Stage::kSifting});
   if (backend == Backend::kCpu) {
@@ -132,6 +134,11 @@ TEST_CASE("Rounded data of 100,000 models gets the answer that was meant", "[.mi
 TEST_CASE("Rounded data gets the answer that was meant on the emulated GPU", "[gpu][long]") {
   emulator::reset();
   require_meant_answers(105, Backend::kCuda);
+}
+
+TEST_CASE("Rounding that takes nearly all the allowances still gets an optimum") {
+  IntentJudge judge;  // Inequalities must move into their ranges to close the gap, or a row ends at its very allowance.
+  for (const int round : {435, 2710, 3025, 3415, 3975}) judge_round(round, Backend::kCpu, judge);
 }
 
 TEST_CASE("Rounded data gets the answer that was meant on a working set") {

@@ -1,4 +1,5 @@
 // Hard and deceptive LPs through every stage and every route of a batch, against their exact status and optimum.
+
 #include <random>
 
 #include "batch/batch_job.hpp"
@@ -48,50 +49,52 @@ void require_true_answers(int count, Backend backend) {
 
 /// Four problems with the matrix of one seeded LP. By turns they share all but the costs, all but the bounds, a
 /// tableau, and a working set, for which the rows are repeated until they are many.
-void require_true_shared_answers(int count) {
+void judge_shared_answers(int seed, Judge& judge) {
   constexpr int kMembers = 4;
   constexpr int kManyRows = 600;
   const BatchOptions options = on_one_thread(Backend::kCpu);
+  const int turn = seed / 2 % 4;
+  std::mt19937 random(seed);
+  std::vector<Model> members(kMembers, seeded_lp(seed * 51));
+  StackedModels stacked;
+  for (Model& member : members) {
+    const double factor = std::uniform_real_distribution(0.9, 1.1)(random);
+    if (turn != 1) member.cost[random() % member.cost.size()] *= factor;
+    if (turn == 1 || turn == 2) member.row_upper[random() % member.row_upper.size()] += std::abs(1 - factor);
+    Model padded = member;
+    for (int i = 0; turn == 3 && padded.rows() < kManyRows; i = (i + 1) % member.rows())
+      padded.add_row(ModelView(member).row(i), member.row_lower[i], member.row_upper[i]);
+    stacked.add(padded);
+  }
+  WholeOutput batch = {stacked.view()};
+  BatchView& view = batch.view;
+  view.matrix.problem_stride = view.column_lower.problem_stride = view.column_upper.problem_stride =
+      view.row_lower.problem_stride = 0;
+  if (turn == 1) view.cost.problem_stride = 0;
+  if (turn == 0 || turn == 3) view.row_upper.problem_stride = 0;
+  const rules::BatchJob job = make_batch_job(view, batch.output(), options.solve);
+  Options polled = options.solve;
+  polled.interrupted = [] { return false; };
+  if (turn < 2) solve_batch(view, job.output, options);
+  const Model first = member_of(view, 0);
+  const ShortcutMaker maker = turn == 2   ? share_tableau(view, Problem(first, 1).matrix, polled, 1)
+                              : turn == 3 ? share_working_set(job, polled)
+                                          : nullptr;
+  const Shortcut shortcut = maker ? maker() : nullptr;
+  for (int k = 0; k < kMembers; ++k) {
+    if (turn >= 2 && !(shortcut && shortcut(job, k, polled))) continue;
+    Result result = batch.result(k);
+    const int m = members[k].rows();
+    for (int i = m; i < view.rows && result.status == Status::kInfeasible; ++i) result.ray[i % m] += result.ray[i];
+    judge.judge(std::array{"shared Phase I", "shared optimum", "shared tableau", "shared working set"}[turn], seed,
+                members[k], result, truth_of(members[k]));
+  }
+}
+
+void require_true_shared_answers(int count) {
   const StageLog log;
   Judge judge;
-  for (int seed = 0; seed < count; ++seed) {
-    const int turn = seed / 2 % 4;
-    std::mt19937 random(seed);
-    std::vector<Model> members(kMembers, seeded_lp(seed * 51));
-    StackedModels stacked;
-    for (Model& member : members) {
-      const double factor = std::uniform_real_distribution(0.9, 1.1)(random);
-      if (turn != 1) member.cost[random() % member.cost.size()] *= factor;
-      if (turn == 1 || turn == 2) member.row_upper[random() % member.row_upper.size()] += std::abs(1 - factor);
-      Model padded = member;
-      for (int i = 0; turn == 3 && padded.rows() < kManyRows; i = (i + 1) % member.rows())
-        padded.add_row(ModelView(member).row(i), member.row_lower[i], member.row_upper[i]);
-      stacked.add(padded);
-    }
-    WholeOutput batch = {stacked.view()};
-    BatchView& view = batch.view;
-    view.matrix.problem_stride = view.column_lower.problem_stride = view.column_upper.problem_stride =
-        view.row_lower.problem_stride = 0;
-    if (turn == 1) view.cost.problem_stride = 0;
-    if (turn == 0 || turn == 3) view.row_upper.problem_stride = 0;
-    const rules::BatchJob job = make_batch_job(view, batch.output(), options.solve);
-    Options polled = options.solve;
-    polled.interrupted = [] { return false; };
-    if (turn < 2) solve_batch(view, job.output, options);
-    const Model first = member_of(view, 0);
-    const ShortcutMaker maker = turn == 2   ? share_tableau(view, Problem(first, 1).matrix, polled, 1)
-                                : turn == 3 ? share_working_set(job, polled)
-                                            : nullptr;
-    const Shortcut shortcut = maker ? maker() : nullptr;
-    for (int k = 0; k < kMembers; ++k) {
-      if (turn >= 2 && !(shortcut && shortcut(job, k, polled))) continue;
-      Result result = batch.result(k);
-      const int m = members[k].rows();
-      for (int i = m; i < view.rows && result.status == Status::kInfeasible; ++i) result.ray[i % m] += result.ray[i];
-      judge.judge(std::array{"shared Phase I", "shared optimum", "shared tableau", "shared working set"}[turn], seed,
-                  members[k], result, truth_of(members[k]));
-    }
-  }
+  for (int seed = 0; seed < count; ++seed) judge_shared_answers(seed, judge);
   judge.conclude();
   require_entered(log, {Stage::kBatchSharedPhaseOne, Stage::kBatchSharedOptimum, Stage::kBatchSharedTableau,
                         Stage::kBatchWorkingSet});
@@ -103,6 +106,11 @@ TEST_CASE("True optima of problems that share a matrix", "[long]") {
   require_true_shared_answers(std::max(2000 / kSlowdown, 600));  // Fewer would say little of each route's shares.
 }
 TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { require_true_shared_answers(20'000); }
+
+TEST_CASE("Repeated rows do not hide a ray that rests on last digits, nor large prices a dual of the wrong sign") {
+  Judge judge;
+  for (const int seed : {4182, 5310, 8502, 10'632, 10'774}) judge_shared_answers(seed, judge);
+}
 
 TEST_CASE("A basis that holds but for its last digits gives no arbitrary answer") {
   // These have a point or a ray that is feasible but for a rounding, and prices of 1e6 to 1e18 on that rounding.

@@ -1,4 +1,4 @@
-#include "verify/conflict.hpp"
+#include "analysis/conflict.hpp"
 
 #include <fmt/core.h>
 
