@@ -31,8 +31,10 @@ RayVerdict check_ray(const Problem& problem, const Result& result, double tolera
     if (is_sum) doubts.add_sum(entry, is_harmless ? 0 : unit_for(largest), 0, tolerance);
   }
   const std::vector<BasisStatus>& statuses = farkas ? result.basis.rows : result.basis.columns;
-  for (std::size_t k = 0; k < statuses.size(); ++k)
-    doubts.chosen += rules::is_chosen(farkas, ray[k], statuses[k]) ? 1 : 0;
+  bool has_given = false;
+  for (std::size_t k = 0; k < statuses.size(); ++k) {
+    if (ray[k] != 0 && !(rules::is_given(farkas, statuses[k]) && std::exchange(has_given, true))) ++doubts.support;
+  }
   if (rules::ray_holds(check.margin, check.margin_terms, check.escapes))
     return {"", check.margin, doubts.doubts(check.margin), doubts.is_degenerate()};
   if (check.escapes != 0)

@@ -63,7 +63,7 @@ Result without_gap(const Problem& problem, Model wide, Result optimum, const Sol
     if (std::isinf(bound)) continue;
     gap += optimum.duals[i] * (optimum.activities[i] - bound);
     if (problem.model.row_lower[i] == problem.model.row_upper[i]) continue;
-    // An inequality still backs its dual this far inside its range.
+    // An inequality may move this far into its range, where it still backs its dual.
     const double inward = std::min(std::abs((at_lower ? wide.row_lower : wide.row_upper)[i] - bound),
                                    rules::kAllowanceShare * tolerance * std::max(std::abs(bound), 1.0));
     if (at_lower) wide.row_upper[i] = std::min(wide.row_upper[i], bound + inward);
@@ -164,9 +164,9 @@ SecondReading read_with_allowances(const Problem& problem, const Result& written
       if (differs) continue;
       break;
     }
-    for (const bool shares : {false, true}) {
-      Result answer =
-          shares ? without_gap(problem, wide, found, solve, tolerance) : on_written_bounds(problem, wide, found, solve);
+    for (int way = 0; way < 3; ++way) {  // Each leaves the written vertex further than the last.
+      Result answer = way == 0 ? on_written_bounds(problem, wide, found, solve)
+                               : without_gap(problem, wide, found, solve, way == 2 ? tolerance : 0);
       if (is_stopped(answer.status)) return {kDecides, answer};
       const bool is_trusted = answer.warnings.empty();
       if (answer.status != found.status || !complete_and_check(problem, answer, tolerance).passed ||

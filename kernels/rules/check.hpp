@@ -177,7 +177,7 @@ struct RayDoubts {
   Real residue = 0.0;    ///< The largest such sum.
   Real price = 0.0;      ///< The largest cost, or bound, that the margin is made of.
   Real vanishing = 0.0;  ///< How many such sums there are.
-  Real chosen = 0.0;     ///< How many of the ray's entries the basis has chosen so that sums vanish.
+  Real support = 0.0;    ///< How many entries the ray has, of which all the given ones count as one.
   Real inexact = 0.0;    ///< How many of those sums are further from zero than rounding explains.
 
   /// A sum that would spoil the proof if it were on the wrong side of zero. `rounding` is its share of error.
@@ -196,16 +196,14 @@ struct RayDoubts {
   /// The ray gains little beside its own residue, or comes from a basis so ill-conditioned that a true pivot may be as
   /// small as that residue.
   DENSELP_RULE bool doubts(double margin) const { return residue * price * kRayGain > margin || inexact > 0; }
-  /// More sums vanish than the chosen entries could make vanish, so the proof rests on a coincidence in the matrix,
+  /// More sums vanish than the ray's entries could make vanish, so the proof rests on a coincidence in the matrix,
   /// which its last digits may or may not bear out.
-  DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing > chosen; }
+  DENSELP_RULE bool is_degenerate() const { return residue > 0 && vanishing >= support; }
 };
 
-/// Whether an entry of a ray follows from the basis: that of a nonbasic row in a Farkas ray, or of a basic column in an
-/// improving one. The others are given, and Phase I has one of those for each row that it leaves violated.
-DENSELP_RULE bool is_chosen(bool farkas, double entry, BasisStatus status) {
-  return entry != 0 && farkas != (status == BasisStatus::kBasic);
-}
+/// Whether an entry of a ray is given, and not chosen so that sums vanish: that of a basic row in a Farkas ray, or of a
+/// nonbasic column in an improving one. Phase I has one for each row that it leaves violated.
+DENSELP_RULE bool is_given(bool farkas, BasisStatus status) { return farkas == (status == BasisStatus::kBasic); }
 
 /// The margin must exceed what rounding could have put there.
 DENSELP_RULE bool ray_holds(double margin, double margin_terms, double escapes) {

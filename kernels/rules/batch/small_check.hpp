@@ -124,12 +124,16 @@ class SmallCheck {
       }
     }
     double chosen = 0;
-    for (int k = team_.rank(); k < (farkas ? m_ : n_); k += team_.size())
-      chosen += is_chosen(farkas, farkas ? small_.y[k] : small_.x[k], small_.basis[farkas ? n_ + k : k]) ? 1 : 0;
+    double given = 0;
+    for (int k = team_.rank(); k < (farkas ? m_ : n_); k += team_.size()) {
+      if ((farkas ? small_.y[k] : small_.x[k]) == 0) continue;
+      is_given(farkas, small_.basis[farkas ? n_ + k : k]) ? given = 1 : chosen += 1;
+    }
+    const double support = (Team::kWidth > 1 ? chosen : team_.sum(chosen)) + team_.max(given);
     const double margin = team_.sum(check.margin);
     const double margin_terms = team_.sum(check.margin_terms);
     const RayDoubts<double> all = {team_.max(doubts.residue), team_.max(doubts.price), team_.sum(doubts.vanishing),
-                                   Team::kWidth > 1 ? chosen : team_.sum(chosen), team_.sum(doubts.inexact)};
+                                   support, team_.sum(doubts.inexact)};
     return ray_holds(margin - team_.sum(play), margin_terms, team_.sum(check.escapes)) && !all.doubts(margin) &&
            !(all.is_degenerate() && rests_on_last_digits(farkas));
   }

@@ -109,7 +109,7 @@ TEST_CASE("True optima of 80,000 problems that share a matrix", "[.million]") { 
 
 TEST_CASE("Repeated rows do not hide a ray that rests on last digits, nor large prices a dual of the wrong sign") {
   Judge judge;
-  for (const int seed : {4182, 5310, 8502, 10'632, 10'774}) judge_shared_answers(seed, judge);
+  for (const int seed : {110, 668, 4182, 5310, 6352, 8502, 10'632, 10'774}) judge_shared_answers(seed, judge);
 }
 
 TEST_CASE("A basis that holds but for its last digits gives no arbitrary answer") {
