@@ -123,7 +123,7 @@ class HostBatch {
     std::vector<std::int64_t> left;
     const auto done = [&](std::int64_t begin, std::int64_t end) {
       for (std::int64_t problem = begin; problem < end; ++problem) {
-        if (plan.output.status[problem] == rules::kNeedsFallback) left.push_back(problem);
+        if (plan.output.status[problem] == rules::kUnanswered) left.push_back(problem);
       }
       run_.finished = end - std::ssize(left);
       run_.guarded([&] { run_.keep_going(true); });
@@ -137,7 +137,7 @@ class HostBatch {
     const auto done = [&](std::int64_t begin, std::int64_t end, bool calling_thread) {
       run_.guarded([&] {
         for (std::int64_t problem = begin; problem < end; ++problem) {
-          if (plan.output.status[problem] == rules::kNeedsFallback)
+          if (plan.output.status[problem] == rules::kUnanswered)
             run_.solve_alone(run_.job, problem, run_.single_options(Backend::kCpu, calling_thread, 1));
         }
         run_.finished += end - begin;

@@ -85,8 +85,6 @@ BatchView StackedModels::view() const {
 }
 
 std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOptions& options) {
-  // The stacked copy of the models stays under about 130 MB.
-  constexpr std::size_t kEntriesAtOnce = 1U << 24U;
   validate(options.solve);
   std::vector<Result> results(models.size());
   std::map<std::tuple<int, int, Sense, Precision>, std::vector<std::size_t>> shapes;
@@ -113,7 +111,7 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
   for (const auto& shape : shapes) {
     for (std::span<const std::size_t> left = shape.second; !left.empty();) {
       const ModelView& first = models[left[0]];
-      const auto members = left.first(std::min(left.size(), 1 + kEntriesAtOnce / (first.matrix.size() + 1)));
+      const auto members = left.first(std::min(left.size(), 1 + thresholds::kLargeEntries / (first.matrix.size() + 1)));
       left = left.subspan(members.size());
       StackedModels stacked;
       for (const std::size_t k : members) stacked.add(models[k]);

@@ -6,9 +6,6 @@
 
 namespace denselp {
 
-/// The sample of rules/batch/sample.hpp, from a batch in host memory, lowest first.
-std::vector<std::int64_t> draw_sample(const BatchView& batch, int buckets);
-
 /// Where the plan gets its sample from.
 struct Sampler {
   std::function<std::vector<std::int64_t>(int buckets)> draw;  ///< At least that many, if the batch has them.

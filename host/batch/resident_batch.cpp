@@ -15,14 +15,14 @@ namespace {
 /// program only the vectors come down.
 void solve_by_way_of_host(BatchRun& run, const BatchRoute& route, const cuda::ResidentBatch& resident,
                           std::span<const std::int64_t> listed, bool is_linear) {
-  constexpr std::int64_t kBytesPerGroup = 32 << 20;
   const int threads = run.options.solve.threads;
   const bool is_small = std::int64_t{run.job.batch.rows} * run.job.batch.columns <= thresholds::kCachedEntries;
   const bool stays = is_linear && !is_small;
   const bool shares = stays && shares_matrix(run.job.batch);
   const auto form = stays ? PackedBatch::Form::kVectors : PackedBatch::Form::kExpanded;
   const auto group_size = std::min<std::size_t>(
-      listed.size(), stays && !shares ? 1 : 1 + kBytesPerGroup / PackedBatch(run.job, 1, form).bytes);
+      listed.size(),
+      stays && !shares ? 1 : 1 + thresholds::kLargeEntries * sizeof(double) / PackedBatch(run.job, 1, form).bytes);
   const PackedBatch host = PackedBatch::on_host(run.job, static_cast<std::int64_t>(group_size), form);
   rules::BatchJob part = run.job;
   part.batch = host.batch;

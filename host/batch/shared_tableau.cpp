@@ -2,8 +2,8 @@
 #include <atomic>
 
 #include "batch/batch_job.hpp"
-#include "batch/plan.hpp"
 #include "batch/shortcut.hpp"
+#include "cpu/batch/batch.hpp"
 #include "pipeline/backend.hpp"
 #include "pipeline/pipeline.hpp"
 #include "pipeline/thresholds.hpp"
@@ -92,7 +92,7 @@ class WarmSolver {
 
 ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const Matrix>& matrix, const Options& options,
                             int threads_each) {
-  const std::vector<std::int64_t> sample = draw_sample(batch, rules::kSampleBuckets);
+  const std::vector<std::int64_t> sample = cpu::draw_sample(batch, rules::kSampleBuckets);
   std::optional<Model> typical = typical_problem(batch, sample);
   if (!typical) return {};
   Options unlimited = options;

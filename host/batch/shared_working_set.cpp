@@ -3,10 +3,9 @@
 // The problems of such a batch tend to need the same few vectors of the long side. A sample is solved first, and what
 // it needed becomes the pool. Every problem then starts from the pool, and adds the vectors that its answer violates.
 #include "batch/batch_job.hpp"
-#include "batch/long_side.hpp"
-#include "batch/plan.hpp"
 #include "batch/shortcut.hpp"
 #include "cpu/batch/batch.hpp"
+#include "cpu/batch/long_side.hpp"
 #include "dispatch/solve_model.hpp"
 #include "model/validate.hpp"
 #include "rules/batch/single_tableau.hpp"
@@ -29,7 +28,7 @@ struct OneThread {
 /// One thread's working set, and the engine of rules::SmallSifter for it.
 class Sifter {
  public:
-  Sifter(const rules::BatchJob& job, const LongSide& side, std::span<const int> pool)
+  Sifter(const rules::BatchJob& job, const cpu::LongSide& side, std::span<const int> pool)
       : job_(job),
         shape_(job.batch),
         pricer_(job, side),
@@ -73,7 +72,7 @@ class Sifter {
     } else {
       cpu::BatchWorker(job.batch.rows, job.batch.columns).solve(job, 0, 1);
     }
-    if (*job.output.status != rules::kNeedsFallback) return true;
+    if (*job.output.status != rules::kUnanswered) return true;
     const Model model = member_of(job.batch, 0);
     try {
       const Result result = solve_model(model, *options_);
@@ -108,7 +107,7 @@ class Sifter {
 
   const rules::BatchJob& job_;
   rules::LongShape shape_;
-  LongSide::Pricer pricer_;
+  cpu::LongSide::Pricer pricer_;
   std::vector<double> memory_;
   rules::WorkingArrays set_;  ///< Its members are the pool, and then what this problem has added.
   OneThread team_;
@@ -125,8 +124,7 @@ class Sifter {
 ShortcutMaker share_working_set(const rules::BatchJob& job, const Options& options) {
   // The sample is solved twice, and on one thread, so it is a small share of the batch.
   constexpr std::int64_t kProblemsPerSampled = 16;
-  constexpr std::int64_t kLargestSample = 512;
-  const auto side = std::make_shared<const LongSide>(job);
+  const auto side = std::make_shared<const cpu::LongSide>(job);
   const rules::LongShape shape(job.batch);
   std::vector<int> pool = side->required();
   if (!side->is_finite() || pool.size() > kLargestPool / 2) return {};
@@ -136,8 +134,8 @@ ShortcutMaker share_working_set(const rules::BatchJob& job, const Options& optio
   Options alone = options;
   alone.threads = 1;
   Sifter scout(job, *side, pool);
-  const std::int64_t buckets = std::clamp<std::int64_t>(job.batch.count / kProblemsPerSampled, 1, kLargestSample);
-  for (const std::int64_t problem : draw_sample(job.batch, static_cast<int>(buckets))) {
+  const std::int64_t buckets = std::clamp<std::int64_t>(job.batch.count / kProblemsPerSampled, 1, kLargestPool);
+  for (const std::int64_t problem : cpu::draw_sample(job.batch, static_cast<int>(buckets))) {
     if (options.interrupted()) return {};
     if (scout.run(problem, alone)) scout.extend_pool();
   }

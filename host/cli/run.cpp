@@ -38,7 +38,7 @@ void add_reading_options(CLI::App& command, ReadOptions& reading) {
 void add_engine_options(CLI::App& command, Options& options) {
   add_choice(command, "--backend", options.backend, "auto takes a GPU if there is one and the job is large");
   command.add_option("--smallest-gpu-job", options.smallest_gpu_job,
-                     "Matrix entries from which auto takes a GPU (2e6)");
+                     "Matrix entries from which auto takes a GPU (by its own estimate)");
   add_choice(command, "--tableau", options.tableau, "Keep all of its entries, or an LU of the basis on the CPU (auto)");
   command.add_option("--threads", options.threads, "CPU threads (all cores)");
   command.add_option("--tolerance", options.tolerance, "Of the check (1e-7)");

@@ -54,6 +54,10 @@ inline std::int64_t basic_count(const Basis& basis) {
   return std::ranges::count(basis.columns, BasisStatus::kBasic) + std::ranges::count(basis.rows, BasisStatus::kBasic);
 }
 
+inline bool has_costs(const ModelView& model) {
+  return std::ranges::any_of(model.cost, [](double cost) { return cost != 0; });
+}
+
 inline BasisStatus& status_of(Basis& basis, int k) {
   return k < std::ssize(basis.columns) ? basis.columns[k] : basis.rows[k - basis.columns.size()];
 }

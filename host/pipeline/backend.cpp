@@ -37,32 +37,34 @@ std::shared_ptr<const Matrix> timed(Context& context, Upload upload) {
 }
 
 void give_up_gpu(const std::string& fault, Context& context) {
-  if (!std::exchange(context.gpu_has_failed, true))
-    context.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+  if (std::exchange(context.gpu_has_failed, true)) return;
+  context.warn("the GPU failed (" + fault + "), so the CPU solved the model");
+  context.route.push_back({"GPU", "dropped", "it failed"});
 }
 
-/// The plan for a whole tableau, whose start is settled.
-Plan plan_for_tableau(Summary model, const Context& context) {
-  Plan plan = make_plan(model, context.options(), this_machine(context.options(), context.gpu_has_failed));
+/// The plan for a whole tableau whose start is settled.
+Plan plan_for_tableau(const Problem& problem, const Context& context) {
+  Plan plan = make_plan(summary_of(*problem.matrix), context.options(), this_machine(context.options()));
   plan.start.choice = Start::kSlack;
   return plan;
 }
 
 Backend available_backend(const Plan& plan, Context& context) {
+  if (context.gpu_has_failed) return Backend::kCpu;
   const BackendChoice found = available(plan.backend, context.options(), context.options().device);
   context.warn(found.warning);
+  if (found.backend.choice != plan.backend.choice && !std::exchange(context.gpu_has_failed, true))
+    context.route.push_back({"GPU", "dropped", found.backend.reason});
   return found.backend.choice;
 }
 
 }  // namespace
 
-Machine this_machine(const Options& options, bool gpu_has_failed) {
-  return {cpu::usable_threads(options.threads), cuda::has_started(), gpu_has_failed, forgone_so_far};
+Machine this_machine(const Options& options) {
+  return {cpu::usable_threads(options.threads), cuda::has_started(), forgone_so_far};
 }
 
-void count_job(const BackendDecision& decision) {
-  if (decision.forgone > 0) forgone_so_far += decision.forgone;
-}
+void count_job(const BackendDecision& decision) { forgone_so_far += decision.forgone; }
 
 void require_gpu(int device) {
   if (const std::string fault = cuda::availability(device).fault; !fault.empty())
@@ -81,7 +83,7 @@ BackendChoice available(Decision<Backend> wanted, const Options& options, int de
 Problem validated_where_solved(const ModelView& model, Context& context) {
   const Options& options = context.options();
   const Plan plan =
-      plan_for_tableau({model.rows(), model.columns(), std::int64_t{model.rows()} * model.columns()}, context);
+      make_plan({model.rows(), model.columns(), std::ssize(model.matrix)}, options, this_machine(options));
   const bool goes_up = plan.backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options) &&
                        options.presolve != Presolve::kOn && looks_dense(model.matrix) &&
                        available_backend(plan, context) == Backend::kCuda;
@@ -99,64 +101,62 @@ Problem validated_where_solved(const ModelView& model, Context& context) {
   return {model, options.threads};
 }
 
-Result solve_on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,
-                        const std::function<Result(const Problem&, Backend)>& solve) {
+void on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,
+                const std::function<bool(const Placed&)>& attempt) {
   const Options& options = context.options();
   const Matrix& matrix = *problem.matrix;
-  const auto solve_on = [&](Backend backend) {
+  const auto attempt_on = [&](Backend backend) {
     // Sifting prices a sparse matrix faster on the host than a device would price all of its zeros.
     const bool goes_up = backend == Backend::kCuda && matrix.backend() == Backend::kCpu && !builds_on_host(options) &&
-                         !(matrix.is_sparse() && plan.start.choice == Start::kSifting);
+                         !(matrix.is_sparse() && plan.start.choice == Start::kSifting) && !session;
     try {
-      Problem placed = problem;
-      if (backend == Backend::kCpu) placed.matrix = matrix.on_host();
+      Placed placed = {problem, backend, plan.tableau.choice, context};
+      if (backend == Backend::kCpu) placed.problem.matrix = matrix.on_host();
       try {
-        if (goes_up && !session)
-          placed.matrix = timed(context, [&] { return cuda::upload_matrix(matrix.on_host(), options.device); });
+        if (goes_up)
+          placed.problem.matrix = timed(context, [&] { return cuda::upload_matrix(matrix.on_host(), options.device); });
       } catch (const OutOfMemory&) {
         if (plan.start.choice == Start::kSlack) throw;  // Otherwise a working set may still fit.
       }
-      return solve(placed, backend);
+      return attempt(placed);
     } catch (...) {
       session.reset();
       throw;
     }
   };
   const Backend backend = session ? session->backend() : available_backend(plan, context);
-  if (backend == Backend::kCpu || options.backend == Backend::kCuda) return solve_on(backend);
+  if (backend == Backend::kCpu || options.backend == Backend::kCuda) return void(attempt_on(backend));
   try {
-    Result result = solve_on(Backend::kCuda);
-    if (result.status != Status::kNumericalTrouble || context.gpu_has_failed) return result;
+    if (attempt_on(Backend::kCuda) || context.gpu_has_failed) return;
     give_up_gpu("it found no answer that passed the check", context);
   } catch (const ResourceError& error) {
     give_up_gpu(error.what(), context);
   }
   session.reset();
-  return solve_on(Backend::kCpu);
+  attempt_on(Backend::kCpu);
+}
+
+Result Placed::simplex(const std::optional<Basis>& start, std::unique_ptr<Session>& session, Finish finish) const try {
+  if (!session) session = std::make_unique<Session>(problem, context, backend, start, form);
+  return session->solve(context, finish);
+} catch (const std::bad_alloc&) {
+  throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
 }
 
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Context& context,
                    std::unique_ptr<Session>& session, Finish finish) {
-  const Plan plan = plan_for_tableau(summary_of(*problem.matrix), context);
-  return solve_on_backend(problem, plan, context, session, [&](const Problem& placed, Backend backend) {
-    try {
-      if (!session) session = std::make_unique<Session>(placed, context, backend, start, plan.tableau.choice);
-      return session->solve(context, finish);
-    } catch (const std::bad_alloc&) {
-      throw OutOfMemory(fmt::format("out of memory for the {} x {} tableau", problem.rows(), problem.columns()));
-    }
+  Result result;
+  on_backend(problem, plan_for_tableau(problem, context), context, session, [&](const Placed& placed) {
+    return (result = placed.simplex(start, session, finish)).status != Status::kNumericalTrouble;
   });
+  return result;
 }
 
 std::unique_ptr<Session> session_at(const Problem& problem, const Basis& basis, Context& context) {
-  const Plan plan = plan_for_tableau(summary_of(*problem.matrix), context);
   std::unique_ptr<Session> session;
-  solve_on_backend(problem, plan, context, session, [&](const Problem& placed, Backend backend) {
-    session = std::make_unique<Session>(placed, context, backend, basis, plan.tableau.choice);
-    session->install(context);
-    Result installed;
-    installed.status = Status::kOptimal;
-    return installed;
+  on_backend(problem, plan_for_tableau(problem, context), context, session, [&](const Placed& placed) {
+    session = std::make_unique<Session>(placed.problem, context, placed.backend, basis, placed.form);
+    return session->install(context), true;
   });
   return session;
 }

@@ -6,7 +6,7 @@
 
 namespace denselp {
 
-Machine this_machine(const Options& options, bool gpu_has_failed = false);
+Machine this_machine(const Options& options);
 /// Counts a job towards starting a GPU.
 void count_job(const BackendDecision& decision);
 
@@ -23,12 +23,23 @@ BackendChoice available(Decision<Backend> wanted, const Options& options, int de
 /// Validates a dense model. If a GPU is to solve it, the matrix goes there at once, and the host makes no pass over it.
 Problem validated_where_solved(const ModelView& model, Context& context);
 
-/// Calls `solve` on the problem with its matrix moved to the plan's backend. Under Backend::kAuto, a GPU that fails or
-/// finds no checked answer gives way to the CPU, with a warning. An exception leaves no session.
-Result solve_on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,
-                        const std::function<Result(const Problem&, Backend)>& solve);
+/// A problem whose matrix is where its plan wants it.
+struct Placed {
+  Problem problem;
+  Backend backend;
+  TableauForm form;
+  Context& context;
 
-/// Runs the tableau simplex like that, in `session`, which it makes from `start` if there is none.
+  /// The tableau simplex in `session`, which it makes from `start` if there is none.
+  Result simplex(const std::optional<Basis>& start, std::unique_ptr<Session>& session, Finish finish = {}) const;
+};
+
+/// Makes an `attempt` on the plan's backend, or on that of `session`. Under Backend::kAuto, a GPU that fails or whose
+/// attempt returns false gives way to the CPU, with a warning. An exception leaves no session.
+void on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,
+                const std::function<bool(const Placed&)>& attempt);
+
+/// Placed::simplex() like that, for a model that needs no other stage.
 Result run_simplex(const Problem& problem, const std::optional<Basis>& start, Context& context,
                    std::unique_ptr<Session>& session, Finish finish = Finish::kOrdinary);
 

@@ -2,8 +2,7 @@
 // reaches that, or when its iterate shows that it has failed.
 #pragma once
 
-#include "pipeline/plan.hpp"
-#include "simplex/session.hpp"
+#include "pipeline/backend.hpp"
 
 namespace denselp {
 
@@ -18,6 +17,6 @@ struct Started {
 };
 
 /// Runs the plan's start.
-Started run_start(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session);
+Started run_start(const Placed& placed, const Plan& plan, std::unique_ptr<Session>& session);
 
 }  // namespace denselp

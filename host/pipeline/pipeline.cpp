@@ -1,8 +1,5 @@
 #include "pipeline/pipeline.hpp"
 
-#include <algorithm>
-
-#include "pipeline/backend.hpp"
 #include "pipeline/bets.hpp"
 #include "presolve/presolve.hpp"
 #include "tableau/given_basis.hpp"
@@ -12,43 +9,30 @@
 namespace denselp {
 namespace {
 
-/// The simplex from the basis of an `earlier` stage's result, unless that passes the check or a limit was reached.
-Result finish(const Problem& problem, Result earlier, Context& context, std::unique_ptr<Session>& session) {
-  earlier.solved = {problem.rows(), problem.columns(), false, earlier.solved.tableau};
+/// Whether an earlier stage's result is final: it passes the check, or a limit was reached.
+bool stands(const Problem& problem, Result& earlier, const Context& context) {
   const double tolerance = context.options().tolerance * rules::kCheckMargin;
-  if (clean_and_check(problem, earlier, tolerance).passed || is_stopped(earlier.status)) return earlier;
-  return run_simplex(problem, earlier.basis, context, session);
-}
-
-Plan plan_for(const Problem& problem, const Context& context, bool for_presolve) {
-  return make_plan(summary_of(problem, for_presolve), context.options(),
-                   this_machine(context.options(), context.gpu_has_failed));
+  return clean_and_check(problem, earlier, tolerance).passed || is_stopped(earlier.status);
 }
 
 /// Start and simplex, on the problem as it is.
-Result solve_directly(const Problem& problem, Context& context, std::unique_ptr<Session>& session) {
-  const Plan plan = plan_for(problem, context, false);
-  const bool is_factored = plan.tableau.choice != TableauForm::kStored;
+Result solve_directly(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session) {
   count_job(plan.backend);
-  context.route.push_back({"start",
-                           std::array{"", "slack", "first-order", "sifting"}[static_cast<int>(plan.start.choice)],
-                           plan.start.reason});
-  context.route.push_back({"tableau", is_factored ? "factored" : "stored", plan.tableau.reason});
+  const std::array starts = {"", "slack", "first-order", "sifting"};
+  context.route.push_back({"start", starts[static_cast<int>(plan.start.choice)], plan.start.reason});
+  context.route.push_back(
+      {"tableau", plan.tableau.choice == TableauForm::kStored ? "stored" : "factored", plan.tableau.reason});
   context.route.push_back({"backend", to_string(plan.backend.choice), plan.backend.reason});
-  Result result = solve_on_backend(problem, plan, context, session, [&](const Problem& placed, Backend /*backend*/) {
-    Started started = run_start(placed, plan, context, session);
-    if (started.outcome == Started::kSolved) return std::move(started.result);
-    if (started.outcome == Started::kUnchecked) return finish(placed, std::move(started.result), context, session);
-    if (const std::optional<Status> stop = session ? std::nullopt : context.stopped())
-      return finish(placed, at_slack_basis(placed.model, *stop), context, session);
-    return run_simplex(placed, std::nullopt, context, session);
+  Started started;
+  on_backend(problem, plan, context, session, [&](const Placed& placed) {
+    auto& [outcome, result] = started = run_start(placed, plan, session);
+    result.solved = {problem.rows(), problem.columns(), false, result.solved.tableau};
+    if (outcome == Started::kPlain) result = placed.simplex(std::nullopt, session);
+    if (outcome == Started::kUnchecked && !stands(placed.problem, result, context))
+      result = placed.simplex(result.basis, session);
+    return result.status != Status::kNumericalTrouble;
   });
-  if (plan.backend.choice == Backend::kCuda && result.backend == Backend::kCpu && (session || context.gpu_has_failed))
-    context.route.push_back({"GPU", "dropped", "none is usable, or it failed"});
-  if (is_factored && session && result.solved.tableau == TableauForm::kStored)
-    context.route.push_back(
-        {"factored tableau", "dropped", "its factors filled in until a stored tableau had become cheaper"});
-  return result;
+  return std::move(started.result);
 }
 
 Result solve_cold(const Problem& problem, Context& context, std::unique_ptr<Session>& session);
@@ -68,35 +52,37 @@ void add_feasible_point(const Problem& problem, Context& context, Result& unboun
 }
 
 /// The presolved model's result, taken back to the original model.
-Result solve_presolved(const presolve::Presolved& presolved, Context& context) {
+Result solve_presolved(const presolve::Presolved& presolved, const Machine& machine, Context& context) {
   context.original_objective = [&](double objective) { return presolved.original_objective(objective); };
   std::unique_ptr<Session> session;
-  Result reduced = solve_directly(presolved.problem(), context, session);
+  const Plan plan = make_plan(summary_of(presolved.problem(), true), context.options(), machine);
+  Result result = solve_directly(presolved.problem(), plan, context, session);
   context.original_objective = nullptr;
   session.reset();
-  return presolved.postsolve(std::move(reduced));
+  const SolvedSize size = {presolved.size().rows, presolved.size().columns, presolved.size().dualised,
+                           result.solved.tableau};
+  result = presolved.postsolve(std::move(result));
+  result.solved = size;
+  return result;
 }
 
 /// presolve > start > tableau simplex > postsolve > check. If an earlier stage's answer fails the check, the simplex
 /// goes on from its basis.
 Result solve_cold(const Problem& problem, Context& context, std::unique_ptr<Session>& session) {
-  const Decision<bool> presolves = plan_for(problem, context, true).presolve;
-  auto presolved = presolves.choice ? presolve::Presolved::make(problem, context) : nullptr;
+  const Machine machine = this_machine(context.options());
+  const Plan plan = make_plan(summary_of(problem), context.options(), machine);
+  auto presolved = plan.presolve.choice ? presolve::Presolved::make(problem, context) : nullptr;
   context.route.reserve(4);
-  context.route.push_back({"presolve", presolves.choice ? "on" : "off", presolves.reason});
-  if (presolves.choice && !presolved) context.route.push_back({"presolve", "dropped", "it removed too little"});
-  if (const std::optional<Status> stop = context.stopped())
-    return finish(problem, at_slack_basis(problem.model, *stop), context, session);
-  if (!presolved) return solve_directly(problem, context, session);
-  const SolvedSize size = presolved->size();
-  Result result = solve_presolved(*presolved, context);
+  context.route.push_back({"presolve", plan.presolve.choice ? "on" : "off", plan.presolve.reason});
+  if (plan.presolve.choice && !presolved) context.route.push_back({"presolve", "dropped", "it removed too little"});
+  const std::optional<Status> stop = context.stopped();
+  if (!presolved && !stop) return solve_directly(problem, plan, context, session);
+  Result result = stop ? at_slack_basis(problem.model, *stop) : solve_presolved(*presolved, machine, context);
   presolved.reset();
-  const auto has_cost = [](double cost) { return cost != 0; };
-  if (result.status == Status::kUnbounded && std::ranges::any_of(problem.model.cost, has_cost))
-    add_feasible_point(problem, context, result);
-  result = finish(problem, std::move(result), context, session);
-  if (!session) result.solved = {size.rows, size.columns, size.dualised, result.solved.tableau};
-  return result;
+  const SolvedSize solved = stop ? SolvedSize{problem.rows(), problem.columns()} : result.solved;
+  if (result.status == Status::kUnbounded && has_costs(problem.model)) add_feasible_point(problem, context, result);
+  result.solved = solved;
+  return stands(problem, result, context) ? std::move(result) : run_simplex(problem, result.basis, context, session);
 }
 
 }  // namespace

@@ -66,20 +66,18 @@ Summary summary_of(const Matrix& matrix) {
   return {matrix.rows(), matrix.columns(), matrix.nonzeros(), matrix.backend() == Backend::kCuda};
 }
 
-Summary summary_of(const Problem& problem, bool for_presolve) {
+Summary summary_of(const Problem& problem, bool is_presolved) {
   Summary model = summary_of(*problem.matrix);
   model.has_crossed_bounds = has_empty_range(problem.model);
-  model.has_costs = std::ranges::any_of(problem.model.cost, [](double cost) { return cost != 0; });
-  model.invites_presolve = for_presolve && presolve::may_pay(problem);
-  model.flips_in_bulk =
-      !for_presolve && model.columns > model.rows && is_long_and_thin(model, {}) && flips_in_bulk(problem);
+  model.has_costs = has_costs(problem.model);
+  model.invites_presolve = !is_presolved && presolve::may_pay(problem);
+  model.flips_in_bulk = model.columns > model.rows && is_long_and_thin(model, {}) && flips_in_bulk(problem);
   return model;
 }
 
 BackendDecision decide_backend(const GpuJob& job, const Options& options, const Machine& machine) {
-  if (machine.gpu_has_failed) return {{Backend::kCpu, "the GPU has failed"}};
   if (options.backend != Backend::kAuto) return {{options.backend, "it was asked for"}};
-  if (options.smallest_gpu_job != Options{}.smallest_gpu_job)
+  if (options.smallest_gpu_job >= 0)
     return {{job.size >= options.smallest_gpu_job ? Backend::kCuda : Backend::kCpu, "smallest_gpu_job says so"}};
   const double saving =
       job.cpu_work / machine.threads - kGpuWorkPerEntry * job.entries_sent - kGpuWorkPerWait * job.waits;

@@ -22,13 +22,12 @@ struct Summary {
 };
 /// Only as much as the tableau's form and the backend need.
 Summary summary_of(const Matrix& matrix);
-/// All that a start needs, and with `for_presolve` the quick look too.
-Summary summary_of(const Problem& problem, bool for_presolve);
+/// All of it, but for the quick look if the model `is_presolved`.
+Summary summary_of(const Problem& problem, bool is_presolved = false);
 
 struct Machine {
   int threads = 1;
   bool gpu_has_started = false;
-  bool gpu_has_failed = false;
   double forgone = 0;  ///< The work that a GPU would have saved on this process's jobs so far, had it been started.
 };
 
@@ -44,10 +43,9 @@ struct BackendDecision : Decision<Backend> {
 
 struct Plan {
   Decision<bool> presolve;
-  Decision<Start> start;  ///< Never kAuto.
-  Decision<TableauForm>
-      tableau;              ///< kAuto is a bet on the factored form, which the engine drops if the factors fill in.
-  BackendDecision backend;  ///< kCuda still depends on there being a GPU.
+  Decision<Start> start;          ///< Never kAuto.
+  Decision<TableauForm> tableau;  ///< kAuto is a bet on the factored form, until the factors fill in.
+  BackendDecision backend;        ///< kCuda still depends on there being a GPU.
   /// The work that the plain route, which is the simplex from the slack basis, is expected to take.
   double plain_work = 0;
   bool start_is_bet = true;  ///< Otherwise the user has asked for that start, and it has no ceiling.

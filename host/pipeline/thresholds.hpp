@@ -10,8 +10,8 @@ namespace denselp::thresholds {
 /// solve with factors, the first-order start's hundred passes or a delayed update, so one team of a batch solves it.
 /// [starts, batch_shapes]
 inline constexpr std::int64_t kCachedEntries = 100'000;
-/// A larger model has work for every thread, so a batch takes one at a time, and a GPU's block cannot sift it.
-/// [scaling]
+/// A larger model has work for every thread, so a batch takes one at a time, and a GPU's block cannot sift it. Small
+/// members are copied in groups of this many entries. [scaling]
 inline constexpr std::int64_t kLargeEntries = 4'000'000;
 /// A factored pivot is the cheaper one if at most one entry in this many is nonzero. [sparse, applications coupled]
 inline constexpr std::int64_t kEntriesPerNonzero = 8;
@@ -31,7 +31,7 @@ inline constexpr int kShortestSiftedSide = 4000;
 /// The plain route is expected to take this many pivots for each row or column of the shorter side. [regret]
 inline constexpr double kPlainPivots = 2;
 /// The steps cost about this many pivots. So the plain route first gets as many on a dense matrix that is far from
-/// random, and takes over a sparse model whose steps move under a third as many columns off their bounds. [regret,
+/// random. It also takes over a sparse model whose steps move under a third as many columns off their bounds. [regret,
 /// starts]
 inline constexpr int kTrialPivots = 300;
 /// A bet is dropped when it has cost this many times the plain route's estimate. [regret]

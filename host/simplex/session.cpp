@@ -25,8 +25,8 @@ Result Session::solve(Context& context, Finish finish) {
   rules::SolveState& state = problem_.tableau.state();
   state.pricing = options.pricing;
   state.tolerances = (finish == Finish::kPolished ? kPolish : RecoveryStep{}).tolerances(options.tolerance);
-  const double pivot_work = work_of_pivot(engine_ ? engine_->form() : form_, problem_.rows(), problem_.columns(),
-                                          problem_.matrix->nonzeros());
+  const TableauForm form = engine_ ? engine_->form() : form_;
+  const double pivot_work = work_of_pivot(form, problem_.rows(), problem_.columns(), problem_.matrix->nonzeros());
   const bool is_warm = engine_ || start_;
   if (!engine_ && start_ &&
       form_ == TableauForm::kStored)  // A blocked installation takes half a pivot for each column.
@@ -71,6 +71,8 @@ Result Session::solve(Context& context, Finish finish) {
   context.spend(monitor.iterations(), pivot_work * static_cast<double>(monitor.iterations()));
   result.backend = backend_;
   context.warn(engine_->warning());
+  if (form != TableauForm::kStored && engine_->form() == TableauForm::kStored)
+    context.route.push_back({"factored tableau", "dropped", "its factors filled in until a stored one was cheaper"});
   result.solved = {problem_.rows(), problem_.columns(), false, engine_->form()};
   result.transfer_seconds = engine_->transfer_seconds() - earlier_transfers;
   return result;

@@ -9,14 +9,13 @@ namespace {
 /// A basis needs one member for each row or column of the short side. A few times that leave the simplex a choice, and
 /// keep the rounds few.
 constexpr int kMembersPerCrossing = 5;
-constexpr int kFewestMembers = 50;
 
 /// The whole of the short side, or a random sample of the long one.
 Selection first_selection(int count, int other_count, bool is_long) {
   if (!is_long) return Selection::whole(count);
   std::vector<double> scores(count);
   for (int k = 0; k < count; ++k) scores[k] = rules::scatter(k, 0);
-  return {std::move(scores), std::min(kMembersPerCrossing * other_count + kFewestMembers, (count + 1) / 2)};
+  return {std::move(scores), std::min(kMembersPerCrossing * other_count + first_order::kLeastMargin, (count + 1) / 2)};
 }
 
 /// In a sparse matrix a column serves few rows, and a random sample would offer each row only dear ones. So each row
@@ -46,7 +45,7 @@ Selection cheapest_for_each_row(const Problem& problem) {
   for (int j = 0; j < problem.columns(); ++j) {
     if (rules::scatter(j, 0) < sampled_share) scores[j] = 0;
   }
-  return {std::move(scores), 2 * kSampledPerRow * problem.rows() + kFewestMembers};
+  return {std::move(scores), 2 * kSampledPerRow * problem.rows() + first_order::kLeastMargin};
 }
 
 /// Marks the columns of each row that lets only a tenth of them, by weight, go to their other bound.
@@ -92,14 +91,11 @@ bool flips_in_bulk(const Problem& problem) {
 }
 
 Result sift(WorkingSet set, const SmallSolver& solve_small) {
-  // By then the set has grown tenfold, and the whole tableau takes over.
-  constexpr int kMostRounds = 40;
   const InStage stage(Stage::kSifting);
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < rules::kMostSiftingRounds; ++round) {
     const Problem part = set.restrict();
     set.expand(solve_small(part, set.part_basis()));
     if (!is_answer(set.result.status) || !set.reprice()) return std::move(set.result);
-    if (set.has_outgrown_its_use()) break;
   }
   set.result.status = Status::kNumericalTrouble;
   set.result.ray.clear();

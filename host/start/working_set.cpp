@@ -119,12 +119,6 @@ bool WorkingSet::reprice() {
   return violated || improvable;
 }
 
-bool WorkingSet::has_outgrown_its_use() const {
-  const auto share = [](const Selection& selection) { return std::min(1.0, 1.0 * selection.size / selection.count()); };
-  constexpr double kLargestShare = 0.8;  // The rest would not pay for another round.
-  return share(rows_) * share(columns_) > kLargestShare;
-}
-
 /// Scores each row by its room at a point, or along a ray. Returns whether one outside the set has none.
 bool WorkingSet::score_rows(std::span<const double> vector, bool is_ray) {
   if (rows_.is_whole()) return false;

@@ -20,8 +20,6 @@ class WorkingSet {
   void expand(Result part);
   /// Scores every row and column by that result. Returns whether one outside the set contradicts it.
   bool reprice();
-  /// Whether the whole tableau would now be about as quick.
-  bool has_outgrown_its_use() const;
 
   Result result;
 

@@ -57,9 +57,9 @@ struct Options {
   Pricing pricing = Pricing::kSteepestEdge;
   int threads = 0;  ///< 0 allows every core.
   int device = 0;   ///< The GPU for a single problem.
-  /// Backend::kAuto takes a GPU from this many matrix entries, and for a batch from 50 times as many in all. The
-  /// default stands for no fixed size: the GPU is taken where it is expected to save time (docs/design.md).
-  double smallest_gpu_job = 2e6;
+  /// Backend::kAuto takes a GPU from this many matrix entries, and for a batch from 50 times as many in all. If it is
+  /// negative, there is no fixed size: the GPU is taken where it is expected to save time (docs/design.md).
+  double smallest_gpu_job = -1;
   double tolerance = 1e-7;
   double time_limit = kInfinity;  ///< Seconds.
   std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();

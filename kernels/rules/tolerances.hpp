@@ -54,6 +54,9 @@ inline constexpr double kBlandPivotShare = 1e-3;
 /// would wipe out the other values' digits.
 inline constexpr double kDistantBound = 1e9;
 
+/// After this many rounds a working set has grown tenfold, and the whole tableau takes over.
+inline constexpr int kMostSiftingRounds = 40;
+
 /// Degenerate iterations in a row that count as a stall.
 inline constexpr int kStallLength = 30;
 

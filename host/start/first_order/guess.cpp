@@ -60,19 +60,18 @@ constexpr double kSettling = 0.75;  // What is left of the unsettled variables a
 }  // namespace
 
 std::string_view Steps::prepare(const std::function<bool()>& plain_route_wins) try {
-  const auto rules_out = [&](const Spectrum& spectrum) {
-    return spectrum.ill_conditioned ||
-           (spectrum.structured && plain_route_wins());  // It often has a small basic block.
+  // A matrix that is far from random often has a small basic block.
+  const auto objection = [&](const Spectrum& spectrum) -> std::string_view {
+    if (spectrum.ill_conditioned) return "too many directions dominate the matrix";
+    if (spectrum.structured && plain_route_wins()) return "the plain route ended within its trial";
+    return context_.should_stop() ? "a limit was reached" : "";
   };
   const bool is_judged = terms_.is_bet && !terms_.is_factored;
-  const std::string_view unsuited = "too many directions dominate the matrix";
-  if (is_judged && rules_out(examine_sample(problem_))) return unsuited;
-  if (context_.should_stop()) return "a limit was reached";
+  if (const auto loss = objection(is_judged ? examine_sample(problem_) : Spectrum()); !loss.empty()) return loss;
   packed_ = std::make_unique<PackedProblem>(problem_);
   if (context_.should_stop()) return "a limit was reached";
   const Spectrum spectrum = examine(*packed_);
-  if (is_judged && rules_out(spectrum)) return unsuited;
-  if (context_.should_stop()) return "a limit was reached";
+  if (const auto loss = objection(is_judged ? spectrum : Spectrum()); !loss.empty()) return loss;
   if (spectrum.directions.rank > 0)
     packed_ = std::make_unique<PackedProblem>(problem_, spectrum.directions, packed_.get());
   return {};

@@ -7,6 +7,9 @@
 
 namespace denselp::first_order {
 
+/// A working set has at least this many members to spare. Another round installs the basis again, which costs far more.
+inline constexpr int kLeastMargin = 50;
+
 struct Guess {
   Basis basis;
   /// By variable: how far inside its bounds the unprojected iterate lies. The basic variables have the highest.
@@ -18,8 +21,6 @@ struct Guess {
 
   /// The rows, and the columns, of a working set that holds the basic block and nearly all the wrong guesses.
   int working_size() const {
-    // A second round installs the basis again, which costs far more than a margin that makes it unlikely.
-    constexpr int kLeastMargin = 40;
     constexpr int kMarginPerUnsettled = 4;
     return basic_columns + basic_columns / 12 + kLeastMargin + kMarginPerUnsettled * unsettled;
   }
@@ -37,7 +38,7 @@ class Steps {
 
   Steps(const Problem& problem, Context& context, Terms terms) : problem_(problem), context_(context), terms_(terms) {}
 
-  /// Packs the matrix. If that is far from random, `plain_route_wins` is asked first.
+  /// Packs the matrix, unless it is far from random and the plain route wins a trial.
   std::string_view prepare(const std::function<bool()>& plain_route_wins);
   /// Steps until the guess has settled. Another call at least doubles the steps, and makes it settle further.
   std::string_view settle();

@@ -36,7 +36,7 @@ void BatchWorker::solve(const rules::BatchJob& job, std::int64_t begin, std::int
   const InStage stage(across_problems ? Stage::kBatchLanes : Stage::kBatchSingle);
   across_problems ? simd_.solve_across_problems(job, begin, end) : simd_.solve_in_single(job, begin, end, singles_);
   for (std::int64_t problem = begin; problem < end; ++problem) {
-    if (job.output.status[problem] == rules::kNeedsFallback) solve_in_double(problem, problem + 1);
+    if (job.output.status[problem] == rules::kUnanswered) solve_in_double(problem, problem + 1);
   }
 }
 

@@ -13,6 +13,9 @@ enum class BatchLayout { kAuto, kAlongRows, kAcrossProblems };
 /// Whether problems of this shape are quickest with one in each lane, unless they share a start.
 bool suits_lanes(int rows, int columns, const Kernels& simd = kernels());
 
+/// The sample of rules/batch/sample.hpp, from a batch in host memory, lowest first.
+std::vector<std::int64_t> draw_sample(const BatchView& batch, int buckets);
+
 /// One thread's memory for problems of one shape.
 class BatchWorker {
  public:

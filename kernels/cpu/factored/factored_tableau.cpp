@@ -11,7 +11,7 @@ namespace {
 using rules::Axis;
 
 /// The entries of a stored tableau that the rank-k product updates in the time of one sparse multiplication.
-constexpr double kStoredEntriesPerWork = 20;
+constexpr double kStoredEntriesPerWork = 32;
 
 }  // namespace
 

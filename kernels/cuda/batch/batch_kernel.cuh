@@ -61,7 +61,7 @@ void launch_teams(void (*kernel)(Parameters...), const Placement& placement, std
   check(launch(kernel, {blocks, placement.threads, placement.shared_bytes}, stream, arguments...), "launch the batch");
 }
 
-/// Solves each problem with pivots in single precision, or leaves it with the status kNeedsFallback.
+/// Solves each problem with pivots in single precision, or leaves it with the status kUnanswered.
 void enqueue_single(const rules::BatchJob& job, const Placement& placement, cudaStream_t stream);
 /// The threads of a team that keeps this batch's tableaux in its registers, or 0 if that does not suit the batch.
 int register_team_size(const BatchView& batch);
@@ -78,7 +78,7 @@ Placement sifting_placement(const BatchView& batch);
 /// The most members that their working sets have.
 inline constexpr int kLargestWorkingSet = 1280;
 
-/// Solves each problem on a working set, or leaves it with the status kNeedsFallback.
+/// Solves each problem on a working set, or leaves it with the status kUnanswered.
 void enqueue_sifting(const rules::BatchJob& job, const Placement& placement, cudaStream_t stream);
 
 /// Blocks of rules::kSampleBuckets draw the sample of rules/batch/sample.hpp, each from its share of the batch.

@@ -10,7 +10,7 @@ __global__ void __launch_bounds__(kBlockSize, kBatchBlocksPerProcessor)
                         bool prepares) {
   for_own_problems<rules::SmallTableau>(
       placement, prepares ? 1 : job.batch.count,
-      [&](std::int64_t problem) { return !job.tries_single || job.output.status[problem] == rules::kNeedsFallback; },
+      [&](std::int64_t problem) { return !job.tries_single || job.output.status[problem] == rules::kUnanswered; },
       [&](double* memory) { return rules::SmallTableau(memory, job.batch.rows, job.batch.columns, 1); },
       [&](const BatchTeam& team, const rules::SmallTableau& tableau, std::int64_t problem) {
         rules::SmallSimplex<BatchTeam>(team, job, tableau).solve(prepares ? job.reference : problem, prepares);

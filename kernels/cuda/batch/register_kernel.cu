@@ -27,7 +27,7 @@ __global__ void __launch_bounds__(kRegisterBlock<Size>, kLeastBlocks<Size>)
   const bool passes = simplex.solve() && RegisterAnswer<Size>(simplex).passes();
   if (team.rank() != 0) return;
   job.output.iterations[problem] = simplex.iterations;
-  job.output.status[problem] = passes ? Status::kOptimal : rules::kNeedsFallback;
+  job.output.status[problem] = passes ? Status::kOptimal : rules::kUnanswered;
 }
 
 template <int Size>

@@ -102,7 +102,7 @@ class Resident final : public ResidentBatch {
       copy_and_wait(statuses.data(), part.output.status, statuses.size() * sizeof(Status), cudaMemcpyDeviceToHost,
                     stream_);
       for (const Status status : statuses) {
-        if (status == rules::kNeedsFallback) left.push_back(first);
+        if (status == rules::kUnanswered) left.push_back(first);
         ++first;
       }
     }

@@ -49,7 +49,7 @@ class BlockSifter {
     team_.sync();
     rules::SmallSimplex<BatchTeam>(team_, job, tables_.tableau).solve(0);
     team_.sync();
-    return *set_.output.status != rules::kNeedsFallback;
+    return *set_.output.status != rules::kUnanswered;
   }
 
   __device__ int add_violated(int size, bool ray) {
@@ -97,7 +97,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   for (std::int64_t problem = blockIdx.x; problem < job.batch.count; problem += gridDim.x) {
     team.sync();
     if (!BlockSifter(team, job, tables, problem).run() && team.rank() == 0)
-      job.output.status[problem] = rules::kNeedsFallback;
+      job.output.status[problem] = rules::kUnanswered;
   }
 }
 

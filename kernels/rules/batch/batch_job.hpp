@@ -7,9 +7,9 @@
 
 namespace denselp::rules {
 
-/// What a batch engine leaves as the status of a problem that must be solved again: in double precision after single,
-/// and then by the single-problem engine. It is none of the public statuses, and never reaches the caller.
-inline constexpr auto kNeedsFallback = static_cast<Status>(100);
+/// The status of a problem while no answer has passed the check. Whoever finds it tries the next way: a cold start
+/// after a shared one, double precision after single, and at last the single-problem engine.
+inline constexpr Status kUnanswered = Status::kNumericalTrouble;
 
 /// Where every problem of a batch can start from.
 enum class Sharing {

@@ -16,7 +16,7 @@ namespace denselp::rules {
 
 /// How the pivots ended.
 struct SingleOutcome {
-  Status status = kNeedsFallback;
+  Status status = kUnanswered;
   int iterations = 0;
   int entering = 0;  ///< The unblocked column.
   double cost_scale = 1;

@@ -21,15 +21,15 @@ class SingleSimplex {
   DENSELP_RULE SingleSimplex(const Team& team, const BatchJob& job, const SingleTableau& tableau)
       : team_(team), job_(job), tableau_(tableau), m_(job.batch.rows), n_(job.batch.columns) {}
 
-  /// Writes the result, or the status kNeedsFallback.
+  /// Writes the result, or the status kUnanswered.
   DENSELP_RULE void solve(std::int64_t problem) const {
     team_.sync();
     SingleOutcome outcome;
     if (load_matrix(problem) && scale_bounds(team_, job_.batch, tableau_, problem)) run_phases(problem, outcome);
     if (team_.rank() == 0) job_.output.iterations[problem] = outcome.iterations;
     const bool passes =
-        outcome.status != kNeedsFallback && SingleAnswer<Team>(team_, job_, tableau_, problem).passes(outcome);
-    if (team_.rank() == 0) job_.output.status[problem] = passes ? outcome.status : kNeedsFallback;
+        outcome.status != kUnanswered && SingleAnswer<Team>(team_, job_, tableau_, problem).passes(outcome);
+    if (team_.rank() == 0) job_.output.status[problem] = passes ? outcome.status : kUnanswered;
   }
 
  private:

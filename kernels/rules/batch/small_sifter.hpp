@@ -185,9 +185,8 @@ class SmallSifter {
   ///     int add_violated(size, ray)   makes members of some vectors with an excess, and returns the new size or -1
   template <class Engine>
   DENSELP_RULE std::int64_t sift(int& size, Engine& engine) const {
-    constexpr int kMostRounds = 40;  // The working set has grown many times over by then.
     std::int64_t iterations = 0;
-    for (int round = 0; round < kMostRounds; ++round) {
+    for (int round = 0; round < kMostSiftingRounds; ++round) {
       gather_vectors(size);
       if (!engine.solve(size)) break;
       iterations += *set_.output.iterations;

@@ -25,13 +25,13 @@ class SmallSimplex {
   /// With `prepares`, it writes no result, and leaves what the batch shares in this team's memory. The state's event is
   /// then kFinished if that is of use.
   DENSELP_RULE void solve(std::int64_t problem, bool prepares = false) const {
-    Status status = kNeedsFallback;
-    for (double noise = kDataNoise; status == kNeedsFallback; noise = 0) {
+    Status status = kUnanswered;
+    for (double noise = kDataNoise; status == kUnanswered; noise = 0) {
       status = pivot(problem, prepares, noise);
       if (prepares) return;
-      if (status != kNeedsFallback && !SmallAnswer<Team>(team_, job_, small_)
-                                           .passes(problem, status, noise > 0 ? unexcused_limit(job_) : job_.tolerance))
-        status = kNeedsFallback;
+      if (status != kUnanswered && !SmallAnswer<Team>(team_, job_, small_)
+                                        .passes(problem, status, noise > 0 ? unexcused_limit(job_) : job_.tolerance))
+        status = kUnanswered;
       if (noise == 0) break;
     }
     if (team_.rank() != 0) return;
@@ -46,21 +46,21 @@ class SmallSimplex {
     team_.sync();
     if (started) team_.copy(job_.start, view().body, small_.state_size);
     team_.sync();
-    Status status = kNeedsFallback;
+    Status status = kUnanswered;
     const bool resumes = job_.sharing == Sharing::kOptimum;
     // The dual simplex has the first try, if it has any. If it fails, the primal starts afresh.
     for (bool dual = started ? resumes : job_.starts_dual;; dual = started = false) {
       if (!started) start(problem, dual, noise);
       if (!dual) break;
       status = resume(problem, noise);
-      if (status != kNeedsFallback) break;
+      if (status != kUnanswered) break;
     }
     if (started && status == Status::kOptimal && job_.batch.cost.problem_stride != 0) {
       weigh_columns();
-      status = kNeedsFallback;
+      status = kUnanswered;
     }
     if (prepares && !resumes) return status;
-    if (status == kNeedsFallback) status = finish(problem, prepares, noise);
+    if (status == kUnanswered) status = finish(problem, prepares, noise);
     team_.sync();
     if (prepares && status != Status::kOptimal && team_.rank() == 0) state().event = Event::kPaused;
     return status;
@@ -73,12 +73,12 @@ class SmallSimplex {
     return noise * (1 + team_.max(largest));
   }
 
-  /// The dual simplex from the tableau as it is, with the costs that it has. kNeedsFallback asks for a cold start.
+  /// The dual simplex from the tableau as it is, with the costs that it has. kUnanswered asks for a cold start.
   DENSELP_STEP Status resume(std::int64_t problem, double noise) const {
     const SmallDual<Team> dual(team_, view());
-    if (state().event != Event::kFinished) return kNeedsFallback;
+    if (state().event != Event::kFinished) return kUnanswered;
     if (!(load_model_bounds(team_, job_.batch, small_, problem) < kUnlimited) || !dual.take_bounds())
-      return kNeedsFallback;
+      return kUnanswered;
     if (team_.rank() == 0) {
       state().mode = Mode::kDual;
       state().event = Event::kRunning;
@@ -86,8 +86,7 @@ class SmallSimplex {
     }
     for (bool moved = true;; moved = false) {
       dual.run(moved);
-      if (state().event != Event::kUnblocked)
-        return state().event == Event::kFinished ? Status::kOptimal : kNeedsFallback;
+      if (state().event != Event::kUnblocked) return state().event == Event::kFinished ? Status::kOptimal : kUnanswered;
       if (!dual.give_way(leeway(noise))) break;
     }
     dual.mark_conflict();
@@ -134,12 +133,12 @@ class SmallSimplex {
   /// suits the dual simplex all the same.
   DENSELP_RULE Status finish(std::int64_t problem, bool anyway, double noise) const {
     team_.sync();
-    Status status = state().event == Event::kFinished ? Status::kInfeasible : kNeedsFallback;
-    if (status != kNeedsFallback && (is_feasible(noise) || anyway)) {
+    Status status = state().event == Event::kFinished ? Status::kInfeasible : kUnanswered;
+    if (status != kUnanswered && (is_feasible(noise) || anyway)) {
       const bool moderate = is_usable_cost_scale(load_costs(problem));
       run_phase(Mode::kPhaseTwo);
       status = state().event == Event::kUnblocked ? Status::kUnbounded : Status::kOptimal;
-      if (!moderate || (status == Status::kOptimal && state().event != Event::kFinished)) status = kNeedsFallback;
+      if (!moderate || (status == Status::kOptimal && state().event != Event::kFinished)) status = kUnanswered;
     }
     return status;
   }

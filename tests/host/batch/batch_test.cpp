@@ -127,9 +127,9 @@ TEST_CASE("Both layouts work for each instruction set") {
       job.tries_single = true;
       cpu::solve_batch(
           job, 1, 0, [](auto...) { return true; }, layout, *simd);
-      REQUIRE(std::count(result.status.begin(), result.status.end(), rules::kNeedsFallback) <= 203 / 6);
+      REQUIRE(std::count(result.status.begin(), result.status.end(), rules::kUnanswered) <= 203 / 6);
       for (int k = 0; k < 203; ++k) {
-        if (result.status[k] != rules::kNeedsFallback) REQUIRE(result.status[k] == wanted.status[k]);
+        if (result.status[k] != rules::kUnanswered) REQUIRE(result.status[k] == wanted.status[k]);
         if (result.status[k] == Status::kOptimal) REQUIRE(near(result.objective[k], wanted.objective[k], 1e-7));
       }
     }

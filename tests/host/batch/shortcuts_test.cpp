@@ -116,9 +116,9 @@ TEST_CASE("Single precision answers nearly every sound problem, rays included") 
     simd->solve_in_single(make_batch_job(stacked.view(), result.output(), {}), 0, 700, tableau.as<double>());
     for (const Status status : {Status::kOptimal, Status::kInfeasible, Status::kUnbounded})
       REQUIRE(std::ranges::count(result.status, status) >= 50);
-    REQUIRE(std::ranges::count(result.status, rules::kNeedsFallback) <= 700 / 4);  // One in seven is badly scaled.
+    REQUIRE(std::ranges::count(result.status, rules::kUnanswered) <= 700 / 4);  // One in seven is badly scaled.
     for (int k = 0; k < 700; ++k) {
-      if (result.status[k] == rules::kNeedsFallback) continue;
+      if (result.status[k] == rules::kUnanswered) continue;
       const Result wanted = solve(models[k]);
       REQUIRE(result.status[k] == wanted.status);
       if (wanted.status == Status::kOptimal) REQUIRE(near(result.objective[k], wanted.objective, 1e-11));

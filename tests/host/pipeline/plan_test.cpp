@@ -58,6 +58,13 @@ TEST_CASE("A GPU is chosen only where the host's cores would lose") {
   REQUIRE(make_plan(kSparse, {}, {1, true}).backend.choice == Backend::kCpu);
 }
 
+TEST_CASE("Any smallest job for a GPU that is given replaces the rule") {
+  Options options;
+  options.smallest_gpu_job = GENERATE(0, 2e6);
+  REQUIRE(make_plan({1000, 2000, 2'000'000}, options, {64, false}).backend.choice == Backend::kCuda);
+  REQUIRE(make_plan({1000, 2000, 2'000'000}, {}, {64, false}).backend.choice == Backend::kCpu);
+}
+
 TEST_CASE("A loop of modest batches moves to the GPU, and one of tiny batches never does") {
   const auto calls_on_cpu = [](int size, std::int64_t count) {
     Machine machine = {2};
@@ -77,16 +84,16 @@ TEST_CASE("A start is dropped at its ceiling") {
       start == Start::kSifting ? bench::make_problem("gauss", 5000, 40, 1) : bench::make_problem("gauss", 400, 400, 1);
   const Problem problem(model, 1);
   const Options options;
-  Plan plan = make_plan(summary_of(problem, false), options, {});
+  Plan plan = make_plan(summary_of(problem), options, {});
   REQUIRE(plan.start.choice == start);
   std::unique_ptr<Session> session;
   Context whole(options);
-  run_start(problem, plan, whole, session);
+  run_start({problem, Backend::kCpu, plan.tableau.choice, whole}, plan, session);
   REQUIRE(whole.route.empty());
 
   plan.plain_work = whole.work() / 3 / thresholds::kBetCeiling;  // As if the plain route were that cheap.
   Context cut(options);
-  run_start(problem, plan, cut, session);
+  run_start({problem, Backend::kCpu, plan.tableau.choice, cut}, plan, session);
   REQUIRE(cut.route.size() == 1);
   REQUIRE(cut.route[0].choice == "dropped");
   REQUIRE(cut.iterations() < whole.iterations() * 2 / 3);

@@ -452,8 +452,7 @@ class LaneSimplex {
     const Mask passed = check(objective, derived);
     for (int k = n; k < n + m; ++k) answer_[k] = answer_[k] * sign_ + 0.0;
     const BatchOutput output = job_.output;
-    const Real status =
-        where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kNeedsFallback));
+    const Real status = where(passed, static_cast<double>(Status::kOptimal), static_cast<double>(rules::kUnanswered));
     write(&status, 1, output.status);
     const Real checked = static_cast<double>(Confirmation::kChecked);
     write(&checked, 1, output.confirmations);

@@ -15,8 +15,7 @@ __attribute__((noinline)) void solve_each(const rules::BatchJob& job, std::int64
     team.ahead = Prefetcher(job.batch, problem + 1, 1);
     simplex.solve(problem, prepares);
     // A NaN could stay in the padding, and reach the next problem.
-    if (!prepares && job.output.status[problem] == rules::kNeedsFallback)
-      memset(memory, 0, tableau.size * sizeof(double));
+    if (!prepares && job.output.status[problem] == rules::kUnanswered) memset(memory, 0, tableau.size * sizeof(double));
   }
 }
 

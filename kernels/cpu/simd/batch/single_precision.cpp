@@ -13,7 +13,7 @@ void solve_in_single(const rules::BatchJob& job, std::int64_t begin, std::int64_
     team.ahead = Prefetcher(job.batch, problem + 1, 1);
     simplex.solve(problem);
     // A NaN could stay in the padding, and reach the next problem.
-    if (job.output.status[problem] == rules::kNeedsFallback) memset(memory, 0, tableau.size * sizeof(double));
+    if (job.output.status[problem] == rules::kUnanswered) memset(memory, 0, tableau.size * sizeof(double));
   }
 }
 

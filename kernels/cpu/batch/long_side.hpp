@@ -4,7 +4,7 @@
 #include "cpu/dispatch.hpp"
 #include "rules/batch/small_sifter.hpp"
 
-namespace denselp {
+namespace denselp::cpu {
 
 /// The vectors (rules/batch/small_sifter.hpp) of a long shared matrix, in floats, for a quick screen of them all.
 class LongSide {
@@ -30,7 +30,7 @@ class LongSide {
     std::int64_t loaded_ = -1;  ///< Twice the problem whose ranges these are, plus 1 for a ray's.
     std::vector<float> lower_;
     std::vector<float> upper_;
-    std::vector<cpu::Doubtful> found_;
+    std::vector<Doubtful> found_;
   };
 
  private:
@@ -42,4 +42,4 @@ class LongSide {
   std::vector<double> scale_;    ///< For each vector.
 };
 
-}  // namespace denselp
+}  // namespace denselp::cpu

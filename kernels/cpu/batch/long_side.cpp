@@ -1,12 +1,12 @@
-#include "batch/long_side.hpp"
+#include "cpu/batch/long_side.hpp"
 
 #include <cfloat>
 
-namespace denselp {
+namespace denselp::cpu {
 
 LongSide::LongSide(const rules::BatchJob& job)
     : shape_(job.batch),
-      rounded_(std::size_t{1} * rules::round_up(shape_.vectors, cpu::kScreenBlock) * shape_.length),
+      rounded_(std::size_t{1} * rules::round_up(shape_.vectors, kScreenBlock) * shape_.length),
       largest_(shape_.length, DBL_MIN),
       scale_(shape_.vectors) {
   const rules::LongVectors vectors(job, 0);
@@ -24,9 +24,9 @@ LongSide::LongSide(const rules::BatchJob& job)
     double size = 0;
     for (int k = 0; k < shape_.length; ++k) size = std::max(size, std::abs(entry(index, k)) / largest_[k]);
     scale_[index] = size > FLT_MIN ? 1 / size : 1;
-    const int lane = index % cpu::kScreenBlock;
+    const int lane = index % kScreenBlock;
     for (int k = 0; k < shape_.length; ++k) {
-      rounded_[std::int64_t{index - lane} * shape_.length + k * cpu::kScreenBlock + lane] =
+      rounded_[std::int64_t{index - lane} * shape_.length + k * kScreenBlock + lane] =
           static_cast<float>(entry(index, k) / largest_[k] * scale_[index]);
     }
   }
@@ -35,7 +35,7 @@ LongSide::LongSide(const rules::BatchJob& job)
 LongSide::Pricer::Pricer(const rules::BatchJob& job, const LongSide& side)
     : job_(job),
       side_(side),
-      lower_(rules::round_up(side.shape_.vectors, cpu::kScreenBlock)),
+      lower_(rules::round_up(side.shape_.vectors, kScreenBlock)),
       upper_(lower_.size()),
       found_(lower_.size() + 1) {}
 
@@ -58,13 +58,13 @@ std::vector<int> LongSide::Pricer::violated(std::int64_t problem, const rules::W
     rounded[k] = static_cast<float>(set.input[k] * side_.largest_[k]);
     terms_bound += std::abs(rounded[k]);
   }
-  const cpu::Screen screen = {side_.rounded_.data(), lower_.data(), upper_.data(), shape.vectors, shape.length};
+  const Screen screen = {side_.rounded_.data(), lower_.data(), upper_.data(), shape.vectors, shape.length};
   const auto margin = static_cast<float>((shape.length + 4) * FLT_EPSILON * terms_bound);
-  auto end = found_.begin() + cpu::kernels().screen(screen, rounded.data(), margin, found_.data());
-  end = std::remove_if(found_.begin(), end, [&](cpu::Doubtful one) { return set.taken[one.vector]; });
+  auto end = found_.begin() + kernels().screen(screen, rounded.data(), margin, found_.data());
+  end = std::remove_if(found_.begin(), end, [&](Doubtful one) { return set.taken[one.vector]; });
   if (end - found_.begin() > most) {
     std::nth_element(found_.begin(), found_.begin() + most, end,
-                     [](cpu::Doubtful a, cpu::Doubtful b) { return a.excess > b.excess; });
+                     [](Doubtful a, Doubtful b) { return a.excess > b.excess; });
   }
   // What the screen could not clear is judged in double precision.
   std::vector<int> violated;
@@ -74,4 +74,4 @@ std::vector<int> LongSide::Pricer::violated(std::int64_t problem, const rules::W
   return violated;
 }
 
-}  // namespace denselp
+}  // namespace denselp::cpu
