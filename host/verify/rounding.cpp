@@ -4,6 +4,7 @@
 #include "rules/batch/small_scaling.hpp"
 #include "rules/rounding.hpp"
 #include "verify/check.hpp"
+#include "verify/confirm.hpp"
 #include "verify/ray_check.hpp"
 
 namespace denselp {
@@ -55,6 +56,10 @@ Result on_written_bounds(const Problem& problem, Model wide, const Result& optim
 /// rows near their bounds, the duality gap is y'(Ax - b). It is negative at `optimum`, and the answer is where it
 /// vanishes on the way to the worst such point.
 Result without_gap(const Problem& problem, Model wide, Result optimum, const SolveVariant& solve, double tolerance) {
+  // An inequality may move into its range as far as it still backs its dual, and at a cost of a few tolerances in all.
+  rules::Conditioning<double> prices;
+  for (int i = 0; i < wide.rows(); ++i) prices.add_price(optimum.activities[i], optimum.duals[i]);
+  const double affordable = kObjectiveSlack / 2 * std::abs(optimum.objective - wide.offset) / prices.price;
   double gap = 0;
   for (int i = 0; i < wide.rows(); ++i) {
     if (optimum.duals[i] == 0) continue;
@@ -63,9 +68,9 @@ Result without_gap(const Problem& problem, Model wide, Result optimum, const Sol
     if (std::isinf(bound)) continue;
     gap += optimum.duals[i] * (optimum.activities[i] - bound);
     if (problem.model.row_lower[i] == problem.model.row_upper[i]) continue;
-    // An inequality may move this far into its range, where it still backs its dual.
-    const double inward = std::min(std::abs((at_lower ? wide.row_lower : wide.row_upper)[i] - bound),
-                                   rules::kAllowanceShare * tolerance * std::max(std::abs(bound), 1.0));
+    const double inward =
+        std::min(std::abs((at_lower ? wide.row_lower : wide.row_upper)[i] - bound),
+                 std::min(rules::kAllowanceShare, affordable) * tolerance * std::max(std::abs(bound), 1.0));
     if (at_lower) wide.row_upper[i] = std::min(wide.row_upper[i], bound + inward);
     if (!at_lower) wide.row_lower[i] = std::max(wide.row_lower[i], bound - inward);
   }
@@ -164,9 +169,9 @@ SecondReading read_with_allowances(const Problem& problem, const Result& written
       if (differs) continue;
       break;
     }
-    for (int way = 0; way < 3; ++way) {  // Each leaves the written vertex further than the last.
-      Result answer = way == 0 ? on_written_bounds(problem, wide, found, solve)
-                               : without_gap(problem, wide, found, solve, way == 2 ? tolerance : 0);
+    for (const bool shares : {false, true}) {
+      Result answer =
+          shares ? without_gap(problem, wide, found, solve, tolerance) : on_written_bounds(problem, wide, found, solve);
       if (is_stopped(answer.status)) return {kDecides, answer};
       const bool is_trusted = answer.warnings.empty();
       if (answer.status != found.status || !complete_and_check(problem, answer, tolerance).passed ||
