@@ -169,9 +169,9 @@ SecondReading read_with_allowances(const Problem& problem, const Result& written
       if (differs) continue;
       break;
     }
-    for (const bool shares : {false, true}) {
-      Result answer =
-          shares ? without_gap(problem, wide, found, solve, tolerance) : on_written_bounds(problem, wide, found, solve);
+    for (int way = 0; way < 3; ++way) {  // The last way lets inequalities move into their ranges.
+      Result answer = way == 0 ? on_written_bounds(problem, wide, found, solve)
+                               : without_gap(problem, wide, found, solve, way == 2 ? tolerance : 0);
       if (is_stopped(answer.status)) return {kDecides, answer};
       const bool is_trusted = answer.warnings.empty();
       if (answer.status != found.status || !complete_and_check(problem, answer, tolerance).passed ||

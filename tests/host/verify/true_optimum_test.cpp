@@ -114,8 +114,8 @@ TEST_CASE("Repeated rows do not hide a ray that rests on last digits, nor large 
 
 TEST_CASE("A basis that holds but for its last digits gives no arbitrary answer") {
   // These have a point or a ray that is feasible but for a rounding, and prices of 1e6 to 1e18 on that rounding.
-  const int seed =
-      GENERATE(10'496, 16'836, 20'450, 23'548, 28'128, 29'290, 113'108, 129'184, 151'480, 165'242, 174'324, 194'700);
+  const int seed = GENERATE(10'496, 16'836, 20'450, 23'548, 28'128, 29'290, 113'108, 129'184, 151'480, 165'242, 172'514,
+                            174'324, 194'700);
   CAPTURE(seed);
   const Model model = seeded_lp(seed);
   const Result truth = truth_of(model);
