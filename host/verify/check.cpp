@@ -48,7 +48,7 @@ Residuals complete(const Problem& problem, Result& result, const MatrixProducts&
   const bool suspect = has_point && is_suspect(problem, result, products, objective.value(), tolerance);
   result.confirmation = suspect ? Confirmation::kSuspect : Confirmation::kChecked;
 
-  const double gap = rules::relative_gap(check.gap, check.gap_terms, objective.value(), check.data_rounding);
+  const double gap = rules::gap_error(check.gap, check.gap_terms, objective.value(), check.data_rounding).relative();
   objective.add(model.offset);
   result.objective = settled(objective.value(), 0, objective.magnitude);
   const bool finite = std::isfinite(check.gap);

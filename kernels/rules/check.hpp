@@ -22,16 +22,18 @@ struct WorstError {
   Real scale = 1.0;
 
   DENSELP_RULE void offer(Real new_error, Real new_scale) {
-    const auto worse = new_error * scale > error * new_scale;
+    const auto worse = exceeds(new_error * scale, error * new_scale);
     error = where(worse, new_error, error);
     scale = where(worse, new_scale, scale);
   }
   DENSELP_RULE Real relative() const { return error / scale; }
+  /// 1 if the relative error is over `limit`, and otherwise 0.
+  DENSELP_RULE Real is_over(double limit) const { return where(is_within(error, scale * limit), Real(0.0), Real(1.0)); }
 };
 
 template <class Real>
 DENSELP_RULE Real error_scale(Real size, Real terms) {
-  return larger(larger(absolute(size), terms * kCancellationShare), Real(1.0));
+  return larger_size(Real(1.0), larger_size(absolute(size), terms * kCancellationShare));
 }
 
 /// How much a check allows for cancellation.
@@ -54,26 +56,28 @@ struct OptimalityCheck {
                         double tolerance) {
     const Real x = value.value;
     const Real z = multiplier.value;
-    const Real inside = smaller(larger(x, lower), upper);
+    const Real below = lower - x;
+    const Real above = x - upper;
+    const Real inside = where(exceeds(above, 0.0), upper, where(exceeds(below, 0.0), lower, x));
     const Real scale = scale_of(inside, value.terms);
-    Real violation = larger(lower - x, x - upper);
+    Real violation = larger(below, above);
     if constexpr (Allows == Allowance::kForCancellation) violation = violation - value.terms * data_rounding;
     primal.offer(with_rounding(violation, value.terms), scale);
-    const auto at_lower = inside - lower <= scale * tolerance;
-    const auto at_upper = upper - inside <= scale * tolerance;
-    const auto backed = (z > 0.0 && at_lower) || (z < 0.0 && at_upper);
+    const auto at_lower = is_within(inside - lower, scale * tolerance);
+    const auto at_upper = is_within(upper - inside, scale * tolerance);
+    const auto backed = (exceeds(z, 0.0) && at_lower) || (is_negative(z) && at_upper);
     const Real unbacked = where(backed, -absolute(z), absolute(z));
     dual.offer(with_rounding(unbacked, multiplier.terms), scale_of(cost, multiplier.terms));
-    const Real bound = where(at_lower && (z > 0.0 || !at_upper), lower, where(at_upper, upper, Real(0.0)));
-    gap = gap + z * (x - bound);
-    gap_terms = gap_terms + absolute(z) * value.terms + absolute(cost * x);
-    return larger(unbacked, Real(0.0));
+    const Real bound = where(at_lower && (exceeds(z, 0.0) || !at_upper), lower, where(at_upper, upper, Real(0.0)));
+    gap = multiply_add(z, x - bound, gap);
+    gap_terms = multiply_add(absolute(z), value.terms, multiply_add(absolute(cost), absolute(x), gap_terms));
+    return where(backed, Real(0.0), absolute(z));
   }
 
  private:
   static DENSELP_RULE Real scale_of(Real size, Real terms) {
     if constexpr (Allows == Allowance::kForCancellation) return error_scale(size, terms);
-    return larger(absolute(size), Real(1.0));
+    return larger_size(Real(1.0), absolute(size));
   }
   static DENSELP_RULE Real with_rounding(Real error, Real terms) {
     if constexpr (Allows == Allowance::kLessRounding) return multiply_add(terms, Real(kTypicalRounding), error);
@@ -104,34 +108,39 @@ struct Doubts {
   DENSELP_RULE void add_row(Computed<Real> activity, Real lower, Real upper, Real multiplier, Real unbacked,
                             Real scale) {
     const Real inverse = inverse_power_of_two(scale);
-    violation = larger(violation, larger(lower - activity.value, activity.value - upper) * scale);
-    extent = larger(extent, activity.terms * scale);
-    price = larger(price, absolute(multiplier) * inverse);
-    residue = larger(residue, unbacked * inverse);
-    leftover = larger(leftover, unbacked * inverse);
+    violation = larger_size(violation, larger(lower - activity.value, activity.value - upper) * scale);
+    extent = larger_size(extent, activity.terms * scale);
+    price = larger_size(price, absolute(multiplier) * inverse);
+    residue = larger_size(residue, unbacked * inverse);
+    leftover = larger_size(leftover, unbacked * inverse);
   }
   /// `unit` is the amount of the column that makes about one unit of activity.
   DENSELP_RULE void add_column(Real value, Real lower, Real upper, Real terms, Real unbacked, Real unit) {
-    price = larger(price, terms * unit);
-    residue = larger(residue, unbacked * unit);
-    leftover = larger(leftover, where(value == lower || value == upper || value == 0.0, unbacked * unit, Real(0.0)));
+    price = larger_size(price, terms * unit);
+    residue = larger_size(residue, unbacked * unit);
+    const auto rests = is_zero(lower - value) || is_zero(value - upper) || is_zero(value);
+    leftover = larger_size(leftover, where(rests, unbacked * unit, Real(0.0)));
   }
 
   /// A violation that is small only because all the numbers are.
-  DENSELP_RULE auto doubts_point(double tolerance) const { return violation > extent * tolerance; }
+  DENSELP_RULE auto doubts_point(double tolerance) const { return exceeds(violation, extent * tolerance); }
 
   /// A leftover reduced cost, or an objective that rounding, the residues and the mending of the violation could move
   /// by more than the tolerance.
   DENSELP_RULE auto doubts_optimum(Real objective, Real gap_terms, Noise noise, double tolerance) const {
-    const Real least_size = where(gap_terms > 0.0, smaller(gap_terms, Real(1.0)), Real(1.0));
-    const Real uncertainty = residue * extent * kReach + gap_terms * noise.of_sums + violation * price;
-    return leftover > price * noise.of_prices || uncertainty > larger(absolute(objective), least_size) * tolerance;
+    const Real least_size = where(is_zero(gap_terms) || exceeds(gap_terms, 1.0), Real(1.0), gap_terms);
+    const Real uncertainty =
+        multiply_add(residue * extent, Real(kReach), multiply_add(violation, price, gap_terms * noise.of_sums));
+    return exceeds(leftover, price * noise.of_prices) ||
+           exceeds(uncertainty, larger_size(absolute(objective), least_size) * tolerance);
   }
 };
 
+/// The gap as an error. It is not finite if a value or a multiplier was not.
 template <class Real>
-DENSELP_RULE Real relative_gap(Real gap, Real gap_terms, Real objective, double data_rounding) {
-  return (absolute(gap) - smaller(absolute(gap), gap_terms * data_rounding)) / error_scale(objective, gap_terms);
+DENSELP_RULE WorstError<Real> gap_error(Real gap, Real gap_terms, Real objective, double data_rounding) {
+  const Real excused = is_zero(data_rounding) ? Real(0.0) : smaller(absolute(gap), gap_terms * data_rounding);
+  return {absolute(absolute(gap) - excused), error_scale(objective, gap_terms)};
 }
 
 /// A ray proves something if its `margin` is positive, and it `escapes` nowhere.

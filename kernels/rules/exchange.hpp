@@ -14,7 +14,7 @@ namespace denselp::rules {
 
 template <class Real>
 DENSELP_RULE Real without_noise(Real entry, double drop) {
-  return where(absolute(entry) <= drop, Real(0.0), entry);
+  return where(is_within(absolute(entry), drop), Real(0.0), entry);
 }
 
 /// The entries of u, or of v, from those of the pivot column or row. `position` is the entry's index.

@@ -37,6 +37,39 @@ DENSELP_RULE double product_error(double a, double b, double product) { return :
 DENSELP_RULE std::uint64_t bits_of(double value) { return __builtin_bit_cast(std::uint64_t, value); }
 DENSELP_RULE double from_bits(std::uint64_t bits) { return __builtin_bit_cast(double, bits); }
 
+// Comparisons with a size, which is a number that is not negative. Most GPUs run doubles at 1/32 or 1/64 of the rate,
+// and a comparison of two costs them as much as a product. But a size lies in the same order with any double as their
+// bits do as signed integers, so for doubles these use the integer units. The absolute value of a NaN exceeds any size.
+
+template <class Real, class Size>
+DENSELP_RULE auto exceeds(Real value, Size size) {
+  return value > size;
+}
+template <class Real, class Size>
+DENSELP_RULE auto is_within(Real value, Size size) {
+  return value <= size;
+}
+template <class Real>
+DENSELP_RULE Real larger_size(Real size, Real value) {
+  return larger(size, value);
+}
+template <class Real>
+DENSELP_RULE auto is_zero(Real value) {
+  return value == 0.0;
+}
+template <class Real>
+DENSELP_RULE auto is_negative(Real value) {
+  return value < 0.0;
+}
+DENSELP_RULE bool exceeds(double value, double size) {
+  return static_cast<std::int64_t>(bits_of(value)) > static_cast<std::int64_t>(bits_of(size));
+}
+DENSELP_RULE bool is_within(double value, double size) { return !exceeds(value, size); }
+DENSELP_RULE double larger_size(double size, double value) { return exceeds(value, size) ? value : size; }
+DENSELP_RULE double smaller_size(double a, double b) { return exceeds(a, b) ? b : a; }
+DENSELP_RULE bool is_zero(double value) { return bits_of(value) << 1U == 0; }
+DENSELP_RULE bool is_negative(double value) { return bits_of(value) > bits_of(-0.0); }
+
 /// The power of two that brings a positive, finite `value` into [1, 2).
 DENSELP_RULE double inverse_power_of_two(double value) {
   return from_bits(0x7FE0000000000000U - (bits_of(value) & 0x7FF0000000000000U));

@@ -85,9 +85,11 @@ struct Conditioning {
   Real cost = 0.0;   ///< The largest of a column that has no reduced cost.
 
   DENSELP_RULE void add_price(Real activity, Real multiplier) {
-    price = multiply_add(absolute(multiplier), larger(absolute(activity), Real(1.0)), price);
+    price = multiply_add(absolute(multiplier), larger_size(Real(1.0), absolute(activity)), price);
   }
-  DENSELP_RULE auto has_high_price(Real objective) const { return price > absolute(objective) * kWellConditioned; }
+  DENSELP_RULE auto has_high_price(Real objective) const {
+    return exceeds(price, absolute(objective) * kWellConditioned);
+  }
 
   // The rest is needed only if the price is high.
   DENSELP_RULE void add_row(Real multiplier, Real largest_entry) {

@@ -35,6 +35,16 @@ concept SimplexTeam = requires(const Team& team, typename Team::Real real, doubl
   { team.best(real, real) } -> std::same_as<Choice>;
 };
 
+/// The largest of the members' sizes, for which a team may have a quicker way than for other numbers.
+template <SimplexTeam Team>
+DENSELP_RULE double largest_size(const Team& team, typename Team::Real sizes) {
+  if constexpr (requires { team.max_size(sizes); }) {
+    return team.max_size(sizes);
+  } else {
+    return team.max(sizes);
+  }
+}
+
 struct Summary {
   double sum;
   double min;

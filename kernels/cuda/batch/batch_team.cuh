@@ -91,11 +91,32 @@ class SizedTeam {
   }
 
   __device__ double min(double value) const { return -max(-value); }
-  __device__ double max(Single value) const {
-    return reduce(value.raw, [](float a, float b) { return ::fmaxf(a, b); });
+  __device__ float max_single(float value) const {
+    return reduce(value, [](float a, float b) { return ::fmaxf(a, b); });
+  }
+  __device__ double max(Single value) const { return max_single(value.raw); }
+  __device__ double max_size(double size) const {
+    return reduce(size, [](double a, double b) { return rules::larger_size(a, b); });
   }
   __device__ int count(bool holds) const {
     return reduce(holds ? 1 : 0, [](int a, int b) { return a + b; });
+  }
+  struct Prefix {
+    int before;  ///< The sum over the members of lower rank.
+    int total;
+  };
+  __device__ Prefix prefix_sum(int value) const {
+    Prefix sums = {0, value};
+    for (int distance = 1; distance < size() && distance < kWarpSize; distance *= 2) {
+      const int partner = shuffled(sums.total, distance);
+      sums = {sums.before + ((rank() & distance) != 0 ? partner : 0), sums.total + partner};
+    }
+    if (size() <= kWarpSize) return sums;
+    const int* const partials = publish(sums.total);
+    sums.total = 0;
+    for (int warp = 0; warp * kWarpSize < size(); ++warp)
+      sums = {sums.before + (warp < warp_in_block() ? partials[warp] : 0), sums.total + partials[warp]};
+    return sums;
   }
   __device__ bool any(bool holds) const { return count(holds) > 0; }
   __device__ double max(double value) const {
@@ -178,6 +199,15 @@ class SizedTeam {
     return {shuffled(choice.score, distance), shuffled(choice.index, distance)};
   }
 
+  /// Every warp's `value`, after a barrier.
+  template <class T>
+  __device__ const T* publish(T value) const {
+    T* const partials = reinterpret_cast<T*>(shared_memory<TeamScratch>()->partials[turn_ ^= 1]);
+    if (threadIdx.x % kWarpSize == 0) partials[warp_in_block()] = value;
+    __syncthreads();
+    return partials;
+  }
+
   template <class T, class Combine>
   __device__ T reduce(T value, Combine combine) const {
     for (int distance = (size() < kWarpSize ? size() : kWarpSize) / 2; distance > 0; distance /= 2)
@@ -186,9 +216,7 @@ class SizedTeam {
       __syncwarp(lanes_of(size()));
       return value;
     }
-    T* const partials = reinterpret_cast<T*>(shared_memory<TeamScratch>()->partials[turn_ ^= 1]);
-    if (threadIdx.x % kWarpSize == 0) partials[threadIdx.x / kWarpSize] = value;
-    __syncthreads();
+    const T* const partials = publish(value);
     value = partials[0];
     for (int warp = 1; warp * kWarpSize < size(); ++warp) value = combine(value, partials[warp]);
     return value;

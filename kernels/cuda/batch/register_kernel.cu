@@ -45,7 +45,7 @@ int register_team_size(const BatchView& batch) {
   // The tableau is square. Where under a quarter of it would be in use, that costs more than shared memory does.
   constexpr int kLeastShare = 4;
   const auto [shorter, longer] = std::minmax(batch.rows, batch.columns);
-  if (longer > kLargest || has_varying(batch)) return 0;
+  if (shorter == 0 || longer > kLargest || has_varying(batch)) return 0;
   const int size = std::max(static_cast<int>(std::bit_ceil(static_cast<unsigned>(longer))), kSmallestTeam);
   return size == kSmallestTeam || kLeastShare * shorter >= size ? size : 0;
 }

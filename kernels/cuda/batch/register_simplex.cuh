@@ -21,6 +21,12 @@ struct alignas(16) HeldVariable {
   int number;
 };
 
+/// An entry of a vector, and where the entry that it multiplies lies along a row or a column of the caller's matrix.
+struct alignas(16) Term {
+  double factor;
+  std::int64_t offset;
+};
+
 template <int Size>
 struct TeamMemory {
   typename RegisterTableau<Size>::ByRow by_row;
@@ -34,7 +40,10 @@ struct TeamMemory {
   double column_scale[Size];
   double x[Size];
   double y[Size];
-  double products[4][Size];  ///< Until the check needs them, they hold the scaled bounds.
+  union {
+    double products[4][Size];  ///< Until the answer is read, they hold the scaled bounds.
+    Term terms[2][Size];       ///< The nonzeros of x and of y, and then their zeros.
+  };
   BasisStatus basis[2 * Size];
 
   __device__ float& of_row(int i) { return by_row[i / 4].at[i % 4]; }
@@ -99,8 +108,14 @@ struct RegisterSimplex {
     const int t = team.rank();
     const int m = has_column() ? job.batch.rows : 0;
     with_matrix(matrix, problem, [&](const auto* top) {
-      top += t * matrix.entry_stride;
-      tableau.load([&](int i) { return i < m ? static_cast<float>(top[i * matrix.row_stride]) : 0; });
+      top += has_column() ? t * matrix.entry_stride : 0;
+      // A branch for each row would cost more than its load, so beyond the problem the last entry is read again.
+      const std::int64_t stride = matrix.row_stride;
+      tableau.load([&](int i) {
+        const auto entry = static_cast<float>(*top);
+        if (i + 1 < m) top += stride;
+        return i < m ? entry : 0;
+      });
     });
     const float largest = tableau.reduce_rows(
         team, memory.partials, [](float entry) { return ::fabsf(entry); },
@@ -108,7 +123,7 @@ struct RegisterSimplex {
     bool sound = true;
     DENSELP_SPARE_REGISTERS
     for (int j = 0; largest == 0 && has_row() && j < job.batch.columns; ++j)  // The row may be too small for floats.
-      sound = sound && rules::entry_of(matrix, problem, j, t) == 0;
+      sound = sound && rules::is_zero(rules::entry_of(matrix, problem, j, t));
     const double row_scale = memory.row_scale[t] = rules::equilibrating_scale<double>(largest);
     memory.of_row(t) = static_cast<float>(row_scale);
     team.sync();
@@ -117,7 +132,8 @@ struct RegisterSimplex {
       column_largest = ::fmaxf(column_largest, ::fabsf(entry * scale));
     });
     DENSELP_SPARE_REGISTERS
-    for (int i = 0; column_largest == 0 && i < m; ++i) sound = sound && rules::entry_of(matrix, problem, t, i) == 0;
+    for (int i = 0; column_largest == 0 && i < m; ++i)
+      sound = sound && rules::is_zero(rules::entry_of(matrix, problem, t, i));
     const double column_scale = memory.column_scale[t] = rules::equilibrating_scale<double>(column_largest);
     column.size = tableau.update(memory.by_row, [own = static_cast<float>(column_scale)](float entry, float scale) {
       return entry * scale * own;
@@ -153,8 +169,8 @@ struct RegisterSimplex {
     const bool artificial = row.price != 0;
     if (artificial) take_model_bounds(row);
     row.price = 0;
-    const double tolerance = rules::kSingleTolerance * (1 + ::fabsf(row.value));
-    return !team.any(artificial && rules::bound_violation<double>(row.value, row.lower, row.upper, tolerance) > 0);
+    const float tolerance = static_cast<float>(rules::kSingleTolerance) * (1 + ::fabsf(row.value));
+    return !team.any(artificial && ::fmaxf(row.lower - row.value, row.value - row.upper) > tolerance);
   }
 
   /// Gives the column its cost, and returns the row's.

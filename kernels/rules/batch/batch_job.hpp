@@ -52,7 +52,7 @@ DENSELP_RULE int small_stall_length(const BatchJob& job) { return kStallLength +
 
 /// The primal residual that is left to rounding in doubles, in an answer whose pivots ignored noise in the data. A row
 /// that is missed by more needs its allowance (small_rounding.hpp).
-DENSELP_RULE double unexcused_limit(const BatchJob& job) { return smaller(kRefinedDrift, job.tolerances.primal); }
+DENSELP_RULE double unexcused_limit(const BatchJob& job) { return smaller_size(kRefinedDrift, job.tolerances.primal); }
 
 /// For an array of doubles.
 DENSELP_RULE const double* row_of(const BatchArray& array, std::int64_t problem, int row = 0) {

@@ -23,13 +23,15 @@ struct SingleOutcome {
 };
 
 /// Follows refinement's corrections, which shrink geometrically.
+template <class Number>
 struct Convergence {
-  double size;
-  double last = size;
+  Number size;
+  Number last = size;
 
-  DENSELP_RULE bool is_reached(double correction) {
-    size = larger(size, correction);
-    const bool reached = correction * correction <= kSingleRefined * size * last;
+  DENSELP_RULE bool is_reached(Number correction) {
+    size = size > correction ? size : correction;
+    const bool reached =
+        correction == 0 || correction / size * correction <= static_cast<Number>(kSingleRefined) * last;
     last = correction;
     return reached;
   }
@@ -223,7 +225,7 @@ class SingleAnswer {
     const int stride = tableau_.stride;
     const int count = exchanged_;
     const int n = n_;
-    Convergence convergence = {size};
+    Convergence<double> convergence = {size};
     for (int round = 0; round < kMostRefinements; ++round) {
       for (int k = team_.first(); k < count; k += team_.step()) {
         ForEachLane<Team> sums;
@@ -262,7 +264,7 @@ class SingleAnswer {
     const double dual_unit = 1 / scale;
     float* const residual = rows.pivot_vector;
     float* const correction = columns.pivot_vector;
-    Convergence convergence = {size};
+    Convergence<double> convergence = {size};
     for (int round = 0; round < kMostRefinements; ++round) {
       check_.template multiply_transposed<false>();
       team_.sync();

@@ -40,7 +40,7 @@ class SmallCheck {
       const Real unbacked = check.add({x, 0.0}, lower, upper, reduced_cost, cost, tolerance);
       doubts.add_column(x, lower, upper, reduced_cost.terms, unbacked, team_.load(small_.column_scale + j));
       write(x, output.values, j, n_);
-      write(reduced_cost.value * sign + 0.0, output.reduced_costs, j, n_);
+      write(multiply_add(reduced_cost.value, Real(sign), Real(0.0)), output.reduced_costs, j, n_);
     }
     for (int i = team_.first(); i < m_; i += team_.step()) {
       const Computed<Real> activity = {team_.load(small_.ax + i), team_.load(small_.ax_terms + i)};
@@ -50,23 +50,24 @@ class SmallCheck {
       const Real unbacked = check.add(activity, lower, upper, {y, 0.0}, 0.0, tolerance);
       doubts.add_row(activity, lower, upper, y, unbacked, team_.load(small_.row_scale + i));
       conditioning.add_price(activity.value, y);
-      write(y * sign + 0.0, output.duals, i, m_);
+      write(multiply_add(y, Real(sign), Real(0.0)), output.duals, i, m_);
       write(upper - activity.value, output.slacks, i, m_);
     }
     write_basis(small_.basis, output.column_basis, n_);
     write_basis(small_.basis + n_, output.row_basis, m_);
     const double objective = team_.sum(objectives);
     if (team_.rank() == 0) {
-      output.objective[problem_] = sign * objective + 0.0;
+      output.objective[problem_] = multiply_add(sign, objective, 0.0);
       if (output.confirmations != nullptr) output.confirmations[problem_] = Confirmation::kChecked;
     }
     const double gap_terms = team_.sum(check.gap_terms);
-    const double gap = relative_gap(team_.sum(check.gap), gap_terms, objective, data_rounding(job_.batch.precision));
-    const double primal = team_.max(check.primal.relative());
-    const double dual = team_.max(check.dual.relative());
-    Doubts<double> all = {team_.max(doubts.violation), team_.max(doubts.extent), team_.max(doubts.price),
-                          team_.max(doubts.residue), team_.max(doubts.leftover)};
-    if (status == Status::kInfeasible) return gap < kUnlimited;
+    const WorstError<double> gap =
+        gap_error(team_.sum(check.gap), gap_terms, objective, data_rounding(job_.batch.precision));
+    const bool is_finite = exceeds(kUnlimited, gap.error) && exceeds(kUnlimited, gap.scale);
+    if (status == Status::kInfeasible || !is_finite) return is_finite;
+    const auto largest = [&](Real sizes) { return largest_size(team_, sizes); };
+    Doubts<double> all = {largest(doubts.violation), largest(doubts.extent), largest(doubts.price),
+                          largest(doubts.residue), largest(doubts.leftover)};
     const auto is_suspect = [&] {
       return all.doubts_point(tolerance) ||
              (status == Status::kOptimal &&
@@ -76,9 +77,14 @@ class SmallCheck {
         duals_magnify_costs())
       return false;
     // The rows that use their allowances leave a gap, which may be as large a share of the tolerance as they are.
-    const double widest_gap = status == Status::kOptimal ? tolerance * (kAllowanceShare / kCheckMargin) : kUnlimited;
-    if (!(gap < widest_gap) || (status == Status::kOptimal && !(dual <= tolerance))) return false;
-    if (primal <= primal_limit && (gap <= tolerance || status != Status::kOptimal) && !is_suspect()) return true;
+    const bool is_optimum = status == Status::kOptimal;
+    const auto holds = [&](const WorstError<Real>& worst, double limit) {
+      return is_zero(largest(worst.is_over(limit)));
+    };
+    const bool has_gap = is_optimum && !is_zero(gap.is_over(tolerance));
+    if (has_gap && !is_zero(gap.is_over(tolerance * (kAllowanceShare / kCheckMargin)))) return false;
+    if (is_optimum && !holds(check.dual, tolerance)) return false;
+    if (holds(check.primal, primal_limit) && !has_gap && !is_suspect()) return true;
     all.violation = 0;
     return !is_suspect() && SmallRounding<Team>(team_, job_, small_, problem_).excuses_violations();
   }
@@ -155,7 +161,10 @@ class SmallCheck {
   DENSELP_RULE double sign() const { return job_.batch.sense == Sense::kMaximize ? -1 : 1; }
   DENSELP_RULE Real column(const BatchArray& array, int j) const { return read(team_, array, problem_, j, n_); }
   DENSELP_RULE Real row(const BatchArray& array, int i) const { return read(team_, array, problem_, i, m_); }
-  DENSELP_RULE Real column_cost(int j) const { return column(job_.batch.cost, j) * sign(); }
+  DENSELP_RULE Real column_cost(int j) const {
+    const Real cost = column(job_.batch.cost, j);
+    return job_.batch.sense == Sense::kMaximize ? -cost : cost;
+  }
 
   DENSELP_RULE void write(Real entries, double* output, int k, int count) const {
     if (output != nullptr) team_.store_up_to(entries, output + problem_ * count + k, count - k);

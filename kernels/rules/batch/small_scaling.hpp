@@ -5,10 +5,15 @@
 
 namespace denselp::rules {
 
+template <class Real>
+DENSELP_RULE auto lies_between(Real size, double least, double most) {
+  return is_within(Real(least), size) && is_within(size, most);
+}
+
 /// The power of two for a row, a column or the costs with this largest size.
 template <class Real>
 DENSELP_RULE Real equilibrating_scale(Real largest) {
-  const auto fine = largest == 0.0 || (largest >= 1 / kWellScaled && largest <= kWellScaled);
+  const auto fine = is_zero(largest) || lies_between(largest, 1 / kWellScaled, kWellScaled);
   return where(fine, Real(1.0), inverse_power_of_two(largest));
 }
 
@@ -17,26 +22,27 @@ DENSELP_RULE double weight_of_long_column(int rows) { return 1 + rows / (kWellSc
 
 template <class Real>
 DENSELP_RULE auto is_moderate(Real scale) {
-  return scale <= kWidestBatchScale && scale >= 1 / kWidestBatchScale;
+  return lies_between(scale, 1 / kWidestBatchScale, kWidestBatchScale);
 }
 
 /// The size of a bound that the values can be expected to have.
 template <class Real>
 DENSELP_RULE Real telling_size(Real lower, Real upper) {
-  return larger(where(absolute(lower) <= kDistantBound, absolute(lower), Real(0.0)),
-                where(absolute(upper) <= kDistantBound, absolute(upper), Real(0.0)));
+  return larger_size(where(is_within(absolute(lower), kDistantBound), absolute(lower), Real(0.0)),
+                     where(is_within(absolute(upper), kDistantBound), absolute(upper), Real(0.0)));
 }
 
 /// The factor on all the values of a problem whose `largest` bound is so small that the tolerances would swamp it.
 template <class Real>
 DENSELP_RULE Real value_scale(Real largest) {
-  return where(largest > kSmallestUnit && largest < 1 / kWellScaled, inverse_power_of_two(largest), Real(1.0));
+  return where(exceeds(largest, kSmallestUnit) && exceeds(Real(1 / kWellScaled), largest),
+               inverse_power_of_two(largest), Real(1.0));
 }
 
 /// The costs may have any unit that keeps their scale factor in range.
 template <class Real>
 DENSELP_RULE auto is_usable_cost_scale(Real scale) {
-  return scale >= kSmallestUnit && scale <= 1 / kSmallestUnit;
+  return lies_between(scale, kSmallestUnit, 1 / kSmallestUnit);
 }
 
 /// Scales one problem's bounds into `model_lower` and `model_upper`. Returns their largest telling size, or
@@ -49,8 +55,8 @@ DENSELP_STEP double load_model_bounds(const Team& team, const BatchView& batch, 
   const int n = batch.columns;
   Real largest = 0.0;
   const auto set = [&](int variable, Real lower, Real upper) {
-    const auto admits_value = lower <= upper && lower < kUnlimited && upper > -kUnlimited;
-    largest = larger(largest, where(admits_value, telling_size(lower, upper), Real(kUnlimited)));
+    const auto admits_value = upper - lower >= 0.0;  // Two infinities of one sign leave NaN.
+    largest = larger_size(largest, where(admits_value, telling_size(lower, upper), Real(kUnlimited)));
     team.store(lower, arrays.model_lower + variable);
     team.store(upper, arrays.model_upper + variable);
   };
@@ -63,7 +69,7 @@ DENSELP_STEP double load_model_bounds(const Team& team, const BatchView& batch, 
     const Real scale = team.load(arrays.row_scale + i);
     set(n + i, read(team, batch.row_lower, problem, i, m) * scale, read(team, batch.row_upper, problem, i, m) * scale);
   }
-  return team.max(largest);
+  return largest_size(team, largest);
 }
 
 /// The same, after scaling all the values up if they are tiny. That leaves the scaled matrix as it is. Returns whether
@@ -74,7 +80,7 @@ DENSELP_RULE bool scale_bounds(const Team& team, const BatchView& batch, const S
   for (;;) {
     const double largest = load_model_bounds(team, batch, arrays, problem);
     const double scale = value_scale(largest);
-    if (scale == 1) return largest < kUnlimited;
+    if (is_within(scale, 1.0)) return exceeds(kUnlimited, largest);
     for (int i = team.first(); i < batch.rows; i += team.step())
       team.store(team.load(arrays.row_scale + i) * scale, arrays.row_scale + i);
     for (int j = team.first(); j < batch.columns; j += team.step())
@@ -89,8 +95,8 @@ DENSELP_RULE double scale_costs(const Team& team, const BatchView& batch, const 
   const int n = batch.columns;
   const auto scaled = [&](int j) { return read(team, batch.cost, problem, j, n) * team.load(arrays.column_scale + j); };
   typename Team::Real largest = 0.0;
-  for (int j = team.first(); j < n; j += team.step()) largest = larger(largest, absolute(scaled(j)));
-  const double scale = equilibrating_scale(team.max(largest));
+  for (int j = team.first(); j < n; j += team.step()) largest = larger_size(largest, absolute(scaled(j)));
+  const double scale = equilibrating_scale(largest_size(team, largest));
   const double factor = batch.sense == Sense::kMaximize ? -scale : scale;
   for (int j = team.first(); j < n; j += team.step()) take(scaled(j) * factor, j);
   return scale;

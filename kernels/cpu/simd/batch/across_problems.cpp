@@ -401,8 +401,9 @@ class LaneSimplex {
              doubts.doubts_optimum(objective, optimality.gap_terms, {rules::kBatchPriceNoise, rules::kRounding},
                                    job_.tolerance);
     };
-    const Real gap = rules::relative_gap(optimality.gap, optimality.gap_terms, objective,
-                                         rules::data_rounding(job_.batch.precision));
+    const Real gap =
+        rules::gap_error(optimality.gap, optimality.gap_terms, objective, rules::data_rounding(job_.batch.precision))
+            .relative();
     const Mask optimal = sound_ && optimality.dual.relative() <= job_.tolerance && gap <= job_.tolerance &&
                          !(has_high_price && conditioning.magnifies_costs());
     const Mask as_written = optimality.primal.relative() <= rules::unexcused_limit(job_) && !is_suspect();
