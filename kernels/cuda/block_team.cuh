@@ -22,6 +22,7 @@ struct alignas(16) BlockScratch {
   rules::Summary partials[kWarpsPerBlock];
   double sums[kWarpsPerBlock][kWarpSize];
   float squares[kWarpsPerBlock][kWarpSize];
+  float factors[kWarpSize];
   rules::SolveState state;
   bool is_last;
 };
@@ -82,13 +83,26 @@ __device__ inline rules::Summary from_partner(rules::Summary summary, int distan
           from_partner(summary.max, distance)};
 }
 
+/// What Harris's first pass finds: the longest step, and the largest entry.
+struct FirstPass {
+  double limit = rules::kUnlimited;
+  double largest = 0;
+};
+__device__ inline FirstPass from_partner(FirstPass pass, int distance) {
+  return {from_partner(pass.limit, distance), from_partner(pass.largest, distance)};
+}
+__device__ inline FirstPass joined(FirstPass a, FirstPass b) {
+  return {rules::smaller_size(a.limit, b.limit), rules::larger_size(a.largest, b.largest)};
+}
+
 __device__ inline rules::Summary joined(rules::Summary a, rules::Summary b) {
   return {a.sum + b.sum, ::fmin(a.min, b.min), ::fmax(a.max, b.max)};
 }
 __device__ inline rules::Summary empty_summary() { return {0, rules::kUnlimited, -rules::kUnlimited}; }
 
 __device__ inline rules::Choice better(rules::Choice a, rules::Choice b) {
-  const bool wins = b.score == a.score ? b.index < a.index : b.score > a.score;
+  const bool wins =
+      rules::bits_of(b.score) == rules::bits_of(a.score) ? b.index < a.index : rules::exceeds(b.score, a.score);
   return {wins ? b.score : a.score, wins ? b.index : a.index};
 }
 
@@ -116,8 +130,9 @@ struct ThreadTeam {
     return reduce(value, [](double a, double b) { return a + b; });
   }
 
-  static __device__ rules::Summary summarise(rules::Summary own) {
-    return reduce(own, [](rules::Summary a, rules::Summary b) { return joined(a, b); });
+  template <class Parts = rules::Summary>
+  static __device__ Parts summarise(Parts own) {
+    return reduce(own, [](Parts a, Parts b) { return joined(a, b); });
   }
   static __device__ rules::Choice best(double score, double index) {
     const rules::Choice own = score > 0 ? rules::Choice{score, static_cast<int>(index)} : rules::Choice{};
@@ -143,11 +158,13 @@ struct ThreadTeam {
 using WarpTeam = ThreadTeam<kWarpSize>;
 using BlockTeam = ThreadTeam<kBlockSize>;
 
-/// The sum of `share` over the warps, for each lane. A barrier must come between two calls.
+/// The sum of `share` over the warps, for each lane of the first warp. The others get 0, since their additions would
+/// hold up a slow FP64 unit. A barrier must come between two calls.
 __device__ inline double sum_over_warps(double share) {
   auto& sums = shared_memory<BlockScratch>()->sums;
   sums[warp_in_block()][WarpTeam::rank()] = share;
   __syncthreads();
+  if (warp_in_block() != 0) return 0;
   const auto pair = [&](int warp) { return sums[warp][WarpTeam::rank()] + sums[warp + 1][WarpTeam::rank()]; };
   return (pair(0) + pair(2)) + (pair(4) + pair(6));
 }
@@ -159,7 +176,7 @@ __device__ inline int list_nonzeros(const double* entries, int begin, int end, i
   const int last = first + share < end ? first + share : end;
   const auto load = [&](int k) { return entries[k]; };
   int count = 0;
-  for_each_loaded<4>(first, last, 1, load, [&](int, double entry) { count += entry != 0 ? 1 : 0; });
+  for_each_loaded<4>(first, last, 1, load, [&](int, double entry) { count += rules::is_zero(entry) ? 0 : 1; });
   int position = 0;
   for (int distance = 1; distance < kWarpSize; distance *= 2) {
     const int partner = from_partner(count, distance);
@@ -175,7 +192,7 @@ __device__ inline int list_nonzeros(const double* entries, int begin, int end, i
     total += counts[warp];
   }
   for_each_loaded<4>(first, last, 1, load, [&](int k, double entry) {
-    if (entry != 0 && position < most) listed[position++] = k;
+    if (!rules::is_zero(entry) && position < most) listed[position++] = k;
   });
   __syncthreads();
   return total < most ? total : most;

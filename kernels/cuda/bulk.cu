@@ -23,8 +23,10 @@ struct CopyEntry {
     const auto column = static_cast<int>(k % columns.count);
     const int i = rows.indices != nullptr ? rows.indices[row] : row;
     const int j = columns.indices != nullptr ? columns.indices[column] : column;
-    to.data[row * to.row_stride + column * to.column_stride] =
-        from.at(i, j) * from.row_factor(i) * from.column_factor(j);
+    double entry = from.at(i, j);
+    if (from.row_scale != nullptr) entry *= from.row_scale[i];
+    if (from.column_scale != nullptr) entry *= from.column_scale[j];
+    to.data[row * to.row_stride + column * to.column_stride] = entry;
   }
 };
 

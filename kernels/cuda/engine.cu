@@ -120,8 +120,8 @@ class CudaEngine final : public Engine {
 
   void add_product(Axis axis) override {
     const DeviceScope scope(channel_.device());
-    multiply(entries_in(body_).by(axis), tableau_.variables_of(other(axis)).pivot_vector,
-             rules::rim(tableau_.view, axis), nullptr, partial_sums_, channel_.queue);
+    cuda::add_product(entries_in(body_).by(axis), tableau_.variables_of(other(axis)).pivot_vector,
+                      rules::rim(tableau_.view, axis), partial_sums_, channel_.queue);
   }
 
   void multiply_original() override {

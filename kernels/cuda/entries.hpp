@@ -16,7 +16,6 @@ struct DeviceEntries {
 
   DENSELP_RULE double at(int i, int j) const { return data[i * row_stride + j * column_stride]; }
   DENSELP_RULE double row_factor(int i) const { return row_scale != nullptr ? row_scale[i] : 1; }
-  DENSELP_RULE double column_factor(int j) const { return column_scale != nullptr ? column_scale[j] : 1; }
   /// The matrix whose rows are these rows, or these columns.
   DeviceEntries by(rules::Axis axis) const {
     if (axis == rules::Axis::kRows) return *this;

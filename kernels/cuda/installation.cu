@@ -63,9 +63,9 @@ class Panel {
   /// next.
   __device__ rules::Choice exchange(int t, int r, double drop) const {
     rules::Choice best;
-    const double element = r >= 0 ? column(t, t)[r] : 1;
+    const double inverse = r >= 0 ? 1 / column(t, t)[r] : 0;
     for_each_part([&](int i, int first, int end) {
-      const double multiple = r < 0 ? 0 : i == r ? 1 : rules::without_noise(column(t, t)[i], drop);
+      const double multiple = r < 0 ? 0 : inverse * (i == r ? 1 : rules::without_noise(column(t, t)[i], drop));
       for_each_loaded<kPanelGroup>(
           first, end, 1,
           [&](int s) {
@@ -73,8 +73,7 @@ class Panel {
           },
           [&](int s, Factors entries) {
             const double kept = r >= 0 && (i == r || s == t) ? 0 : entries.a;
-            const double entry =
-                ::fma(-multiple * (1 / element), s == t ? -1 : rules::without_noise(entries.b, drop), kept);
+            const double entry = ::fma(-multiple, s == t ? -1 : rules::without_noise(entries.b, drop), kept);
             column(s, t + 1)[i] = entry;
             if (s == t + 1 && i != r) best = better(best, offer(i, entry));
           });
@@ -104,7 +103,7 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   rules::Choice best = panel.load(scratch.columns);
   for (int t = 0; t < count; ++t) {
     best = team.best(best.score, best.index);
-    const int row = best.score > rules::kSingularPivot ? best.index : -1;
+    const int row = rules::exceeds(best.score, rules::kSingularPivot) ? best.index : -1;
     if (threadIdx.x == 0) scratch.rows[t] = row;
     // The last thread has the least of the panel to do.
     if (grid_rank() + 1 == grid_size()) rules::enter_in_rebuild(view, scratch.columns[t], best);

@@ -21,7 +21,7 @@ struct Handover {
   unsigned arrivals;
   bool pivoted;  ///< Whether the last elimination had a pivot.
   rules::Choice candidates[kMostBlocks];
-  rules::Summary first_passes[kMostBlocks];  ///< Each block's limit from Harris's first pass, and its largest entry.
+  FirstPass first_passes[kMostBlocks];
   rules::Tally tallies[kMostBlocks];
   GridScratch grid;
   double folded[kMostBlocks][rules::kSketchSize];

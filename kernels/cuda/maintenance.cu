@@ -34,7 +34,7 @@ __global__ void __launch_bounds__(kBlockSize)
     double sum = 0;
     for_each_loaded(
         bucket, length, rules::kSketchSize, [&](int k) { return tableau.entry(priced, vector, k); },
-        [&](int k, double entry) { sum += rules::sketch_sign(k) * entry; });
+        [&](int k, double entry) { sum += rules::sketch_sign(k, entry); });
     tableau.sketch[std::int64_t{bucket} * vectors.count + vector] = static_cast<float>(sum);
   }
 }

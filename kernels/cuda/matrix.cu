@@ -63,9 +63,9 @@ class DeviceMatrix final : public Matrix {
       });
       std::ranges::transform(sizes, largest.begin(), &RowSizes::largest);
       if (axis == Axis::kColumns) continue;
-      for (const RowSizes& row : sizes) nonzeros_ += static_cast<std::int64_t>(row.nonzeros);
+      for (const RowSizes& row : sizes) nonzeros_ += row.nonzeros;
     }
-    if (std::ranges::find(row_largest_, kInfinity) != row_largest_.end()) nonzeros_ = -1;
+    if (!std::ranges::all_of(row_largest_, [](double size) { return std::isfinite(size); })) nonzeros_ = -1;
   }
 
   Backend backend() const override { return Backend::kCuda; }
@@ -103,7 +103,7 @@ class DeviceMatrix final : public Matrix {
     const DeviceEntries matrix = entries_.by(axis);
     return pass<double>(matrix.rows, [&](double* sums, PartialSum* scratch) {
       channel().clear(sums, matrix.rows * sizeof(double));
-      cuda::multiply(matrix, copy_of(input), sums, nullptr, scratch, channel().queue);
+      add_product(matrix, copy_of(input), sums, scratch, channel().queue);
     });
   }
 

@@ -9,7 +9,9 @@ struct Measure {
   RowSizes* sizes;
 
   static __device__ double input(int /*j*/) { return 1; }
-  static __device__ void add(State& state, int /*i*/, int /*j*/, double entry, double /*input*/) { state.add(entry); }
+  static __device__ void add(State& state, int /*i*/, int /*j*/, double entry, double /*input*/) {
+    state.measure(entry);
+  }
   __device__ void finish(int i, const State& state) const { sizes[i] = state; }
 };
 
@@ -36,20 +38,33 @@ struct Multiply {
   double* sums;
   double* terms;
 
-  __device__ double input(int j) const { return vector[j] * matrix.column_factor(j); }
+  __device__ double input(int j) const {
+    return matrix.column_scale != nullptr ? vector[j] * matrix.column_scale[j] : vector[j];
+  }
   static __device__ void add(State& state, int /*i*/, int /*j*/, double entry, double input) {
     state.add_product(entry, input);
   }
   __device__ void finish(int i, State state) const {
     const double scale = matrix.row_factor(i);
-    state = {state.sum * scale, state.error * scale, state.magnitude * scale};
-    if (terms != nullptr) {
-      terms[i] = state.magnitude;
-    } else {
-      state.add(sums[i]);
-    }
-    sums[i] = state.value();
+    terms[i] = state.magnitude * scale;
+    sums[i] = state.value() * scale;
   }
+};
+
+struct AddProduct {
+  struct State {
+    double sum = 0;
+    DENSELP_RULE void join(const State& other) { sum += other.sum; }
+  };
+  DeviceEntries matrix;
+  const double* vector;
+  double* sums;
+
+  __device__ double input(int j) const { return vector[j]; }
+  static __device__ void add(State& state, int /*i*/, int /*j*/, double entry, double input) {
+    state.sum = ::fma(entry, input, state.sum);
+  }
+  __device__ void finish(int i, State state) const { sums[i] += state.sum; }
 };
 
 }  // namespace
@@ -67,6 +82,11 @@ void sum_log_sizes(const DeviceEntries& matrix, const double* shifts, const doub
 void multiply(const DeviceEntries& matrix, const double* input, double* sums, double* terms, PartialSum* scratch,
               Queue& queue) {
   reduce_rows(Multiply{matrix, input, sums, terms}, scratch, queue);
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the kernel writes them.
+void add_product(const DeviceEntries& matrix, const double* input, double* sums, PartialSum* scratch, Queue& queue) {
+  reduce_rows(AddProduct{matrix, input, sums}, scratch, queue);
 }
 
 }  // namespace denselp::cuda

@@ -17,17 +17,20 @@ inline std::size_t scratch_for(int rows, int columns) {
 }
 
 struct RowSizes {
-  double largest = 0;  ///< Infinite if an entry is not finite.
-  double nonzeros = 0;
-  double squares = 0;
+  double largest = 0;  ///< Not finite if an entry is not.
+  std::int64_t nonzeros = 0;
+  double squares = 0;  ///< Only add() sums them.
 
+  DENSELP_RULE void measure(double entry) {
+    largest = rules::larger_size(largest, ::fabs(entry));
+    nonzeros += rules::is_zero(entry) ? 0 : 1;
+  }
   DENSELP_RULE void add(double entry) {
-    largest = ::fmax(largest, entry == entry ? ::fabs(entry) : rules::kUnlimited);  // NOLINT(misc-redundant-expression)
-    nonzeros += entry != 0 ? 1 : 0;
+    measure(entry);
     squares = ::fma(entry, entry, squares);
   }
   DENSELP_RULE void join(const RowSizes& other) {
-    *this = {::fmax(largest, other.largest), nonzeros + other.nonzeros, squares + other.squares};
+    *this = {rules::larger_size(largest, other.largest), nonzeros + other.nonzeros, squares + other.squares};
   }
 };
 
@@ -37,9 +40,10 @@ void measure_rows(const DeviceEntries& matrix, RowSizes* sizes, PartialSum* scra
 void sum_log_sizes(const DeviceEntries& matrix, const double* shifts, const double* row_largest,
                    const double* column_largest, rules::LogSizes* sizes, PartialSum* scratch, Queue& queue);
 
-/// The matrix times `input`, with compensated sums. `terms` gets their terms' magnitudes. If it is null, the product is
-/// added to `sums`.
+/// The matrix times `input`, with compensated sums. `terms` gets their terms' magnitudes.
 void multiply(const DeviceEntries& matrix, const double* input, double* sums, double* terms, PartialSum* scratch,
               Queue& queue);
+/// Adds that product to `sums`, with plain sums, which take a tenth of the arithmetic. The matrix has no scales.
+void add_product(const DeviceEntries& matrix, const double* input, double* sums, PartialSum* scratch, Queue& queue);
 
 }  // namespace denselp::cuda

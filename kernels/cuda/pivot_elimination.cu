@@ -78,25 +78,35 @@ __device__ void eliminate_priced(const DeviceTableau& tableau, const rules::Solv
   }
   double rim = writes ? rules::rim(tableau.view, Priced)[k] : 0;
   const double weight = writes ? set.weight[k] : 0;
-  double share = writes ? tableau.entry(Priced, k, crossing) : 0;
+  const double stored = writes ? tableau.entry(Priced, k, crossing) : 0;
+  double share = 0;
   if (Priced == Axis::kRows && pivot.flips > 0) {
     const Factors shares = k < end ? shares_with_flips(tableau, pivot, pending, k) : Factors{0, 0};
-    share -= shares.a;
-    rim += sum_over_warps(shares.b);
+    share = shares.a;
+    const double flipped = sum_over_warps(shares.b);
+    if (writes) rim += flipped;
     __syncthreads();
   } else if (k < end) {
-    share -= tableau.pending_share(Priced, k, crossing, pending, warp_in_block(), kWarpsPerBlock);
+    share = tableau.pending_share(Priced, k, crossing, pending, warp_in_block(), kWarpsPerBlock);
   }
-  const double factor = rules::factor_entry<double>(Priced, pivot, sum_over_warps(share), k, state.tolerances.drop);
-
+  const double taken = sum_over_warps(share);
+  // Only the first warp works in doubles. It tells the others the factor as a float.
+  BlockScratch& scratch = *shared_memory<BlockScratch>();
   const rules::SketchUpdate update = rules::sketch_update(pivot, Priced);
+  double factor = 0;
+  if (writes) {
+    factor = rules::factor_entry<double>(Priced, pivot, stored - taken, k, state.tolerances.drop);
+    scratch.factors[WarpTeam::rank()] = static_cast<float>(factor);
+  }
+  __syncthreads();
   float squares = 0;
   for (int b = 0; b < kBucketsPerWarp && sketches; ++b) {
-    const float seed = first_bucket + b == update.bucket ? static_cast<float>(update.seed) : 0;
-    const float sum = sketch_sum(b) = ::fmaf(-static_cast<float>(factor), losses[b], is_candidate ? seed : sums[b]);
+    const float seed = first_bucket + b != update.bucket ? 0 : rules::is_negative(update.seed) ? -1.0F : 1.0F;
+    const float sum = sketch_sum(b) =
+        ::fmaf(-scratch.factors[WarpTeam::rank()], losses[b], is_candidate ? seed : sums[b]);
     squares = ::fmaf(sum, sum, squares);
   }
-  auto& all_squares = shared_memory<BlockScratch>()->squares;
+  auto& all_squares = scratch.squares;
   all_squares[warp_in_block()][WarpTeam::rank()] = squares;
   __syncthreads();
   if (!writes) return;

@@ -19,7 +19,7 @@ __device__ void copy_state(rules::SolveState* to, const rules::SolveState* from)
 template <Axis Tested>
 __device__ double store_entry(const DeviceTableau& tableau, int k, double entry, double drop) {
   tableau.variables_of(Tested).pivot_vector[k] = entry;
-  return rules::sketch_sign(k) * rules::without_noise(entry, drop);
+  return rules::sketch_sign(k, rules::without_noise(entry, drop));
 }
 
 /// Leaves the sketch of the new factor for the elimination. `folded` is one of the vector's own sums, in the first
@@ -43,7 +43,7 @@ template <Axis Tested>
 __device__ void read_tiles(const DeviceTableau& tableau, int pending, int candidate,
                            const rules::Tolerances& tolerances) {
   const VariableSet set = tableau.variables_of(Tested);
-  const double direction = Tested == Axis::kRows ? rules::entering_direction(tableau.view, candidate) : 0;
+  const bool rises = Tested == Axis::kRows && rules::is_negative(tableau.view.reduced_cost[candidate]);
   rules::HarrisLimit<double> harris;
   double largest = 0;
   const Slice slice(set.count);
@@ -54,31 +54,34 @@ __device__ void read_tiles(const DeviceTableau& tableau, int pending, int candid
     const double value = tests ? set.value[k] : 0;
     const double lower = tests ? set.lower[k] : 0;
     const double upper = tests ? set.upper[k] : 0;
-    double share = writes ? tableau.entry(Tested, k, candidate) : 0;
-    if (k < slice.end) share -= tableau.pending_share(Tested, k, candidate, pending, warp_in_block(), kWarpsPerBlock);
+    const double stored = writes ? tableau.entry(Tested, k, candidate) : 0;
+    const double share =
+        k < slice.end ? tableau.pending_share(Tested, k, candidate, pending, warp_in_block(), kWarpsPerBlock) : 0;
     if (first > slice.begin) __syncthreads();
-    const double entry = sum_over_warps(share);
-    if (writes) tableau.signed_entries[k] = store_entry<Tested>(tableau, k, entry, tolerances.drop);
+    const double taken = sum_over_warps(share);
+    if (!writes) continue;
+    const double entry = stored - taken;
+    tableau.signed_entries[k] = store_entry<Tested>(tableau, k, entry, tolerances.drop);
     if (!tests) continue;
     const double size = rules::without_noise(rules::absolute(entry), tolerances.pivot);
-    harris.offer(tableau.slack[k] = rules::room(entry * direction, value, lower, upper), size, tolerances.primal);
-    largest = rules::larger(largest, size);
+    harris.offer(tableau.slack[k] = rules::room(rises ? entry : -entry, value, lower, upper), size, tolerances.primal);
+    largest = rules::larger_size(largest, size);
   }
   if (Tested != Axis::kRows || warp_in_block() != 0) return;
-  const rules::Summary own = WarpTeam::summarise({0, harris.step(), largest});
+  const FirstPass own = WarpTeam::summarise(FirstPass{::fabs(harris.step()), largest});
   if (threadIdx.x == 0) tableau.handover->first_passes[blockIdx.x] = own;
 }
 
 /// One block joins the first passes, and does the rest.
 __device__ void finish_primal(const DeviceTableau& tableau, const TableauView& view) {
-  rules::Summary first = empty_summary();
+  FirstPass first;
   for_each_loaded<kSharesPerLane>(
       WarpTeam::rank(), static_cast<int>(gridDim.x), kWarpSize,
       [&](int block) { return tableau.handover->first_passes[block]; },
-      [&](int, rules::Summary other) { first = joined(first, other); });
+      [&](int, FirstPass other) { first = joined(first, other); });
   first = WarpTeam::summarise(first);
   const double noise = view.state->tolerances.pivot;
-  rules::finish_primal_ratio_test(BlockTeam(), view, first.min, first.max, [&] {
+  rules::finish_primal_ratio_test(BlockTeam(), view, first.limit, first.largest, [&] {
     rules::LargestBlocking<double> blocking;
     for_each_loaded(
         BlockTeam::rank(), view.rows.count, kBlockSize,
@@ -86,7 +89,7 @@ __device__ void finish_primal(const DeviceTableau& tableau, const TableauView& v
           return Factors{tableau.slack[i], view.rows.pivot_vector[i]};
         },
         [&](int i, Factors row) {
-          blocking.offer(row.a, rules::without_noise(rules::absolute(row.b), noise), i, first.min);
+          blocking.offer(row.a, rules::without_noise(rules::absolute(row.b), noise), i, first.limit);
         });
     return blocking;
   });

@@ -1,8 +1,8 @@
-// The kernel behind every pass over a matrix: it reduces each row to three numbers. A pass over the columns takes the
+// The kernel behind every pass over a matrix: it reduces each row to a few numbers. A pass over the columns takes the
 // transpose. A reduction says what to do, by these members:
 //
 //     matrix                                  the DeviceEntries
-//     State                                   three doubles, and join(other)
+//     State                                   up to three words of 8 bytes, and join(other)
 //     double input(j)                         a number for column j; if it is 0, the column is not read
 //     void add(state, i, j, entry, input)
 //     void finish(i, state)
@@ -32,13 +32,18 @@ __global__ void __launch_bounds__(kBlockSize)
         begin + lane, begin + length < matrix.columns ? begin + length : matrix.columns, Width,
         [&](int j) {
           const double input = reduction.input(j);
-          return Term{input != 0 ? matrix.at(i, j) : 0, input};
+          return Term{rules::is_zero(input) ? 0 : matrix.at(i, j), input};
         },
-        [&](int j, Term term) { reduction.add(state, i, j, term.entry, term.input); });
+        [&](int j, Term term) {
+          if (!rules::is_zero(term.input)) reduction.add(state, i, j, term.entry, term.input);
+        });
     for (int distance = Width / 2; distance > 0; distance /= 2) {
-      const auto [a, b, c] = state;
-      state.join({__shfl_xor_sync(kWholeWarp, a, distance), __shfl_xor_sync(kWholeWarp, b, distance),
-                  __shfl_xor_sync(kWholeWarp, c, distance)});
+      struct Words {
+        std::uint64_t at[sizeof state / 8];
+      };
+      auto words = __builtin_bit_cast(Words, state);
+      for (std::uint64_t& word : words.at) word = from_partner(word, distance);
+      state.join(__builtin_bit_cast(typename Reduction::State, words));
     }
     if (lane == 0 && parts == 1) reduction.finish(i, state);
     if (lane == 0 && parts > 1) partials[task] = state;
@@ -61,7 +66,7 @@ __global__ void __launch_bounds__(kBlockSize) join_parts_kernel(const __grid_con
 
 template <class Reduction>
 void reduce_rows(const Reduction& reduction, PartialSum* scratch, Queue& queue) {
-  static_assert(sizeof(typename Reduction::State) == sizeof(PartialSum));
+  static_assert(sizeof(typename Reduction::State) <= sizeof(PartialSum));
   constexpr int kFewestEntriesPerThread = 64;  // Fewer would not pay for the launch that joins the parts.
   const DeviceEntries& matrix = reduction.matrix;
   auto* const partials = reinterpret_cast<typename Reduction::State*>(scratch);

@@ -102,12 +102,14 @@ struct CompensatedSum {
   DENSELP_RULE Real value() const { return sum + error; }
 };
 
-/// A repeatable draw from [0, 1).
-DENSELP_RULE double scatter(std::uint32_t index, std::uint32_t seed) {
+/// Repeatable random bits, and a draw from [0, 1) of the highest of them.
+DENSELP_RULE std::uint64_t scattered_bits(std::uint32_t index, std::uint32_t seed) {
   std::uint64_t bits = ((std::uint64_t{seed} << 32U) + index + 1) * 0x9E3779B97F4A7C15U;
   bits = (bits ^ (bits >> 31U)) * 0xD6E8FEB86659FD93U;
-  bits = (bits ^ (bits >> 29U)) * 0xD6E8FEB86659FD93U;
-  return static_cast<double>(bits >> 40U) * 0x1p-24;
+  return (bits ^ (bits >> 29U)) * 0xD6E8FEB86659FD93U;
+}
+DENSELP_RULE double scatter(std::uint32_t index, std::uint32_t seed) {
+  return static_cast<double>(scattered_bits(index, seed) >> 40U) * 0x1p-24;
 }
 
 DENSELP_RULE constexpr int round_up(int count, int multiple) { return (count + multiple - 1) / multiple * multiple; }

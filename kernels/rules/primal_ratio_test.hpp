@@ -10,7 +10,7 @@ namespace denselp::rules {
 /// How far a variable that changes at `rate` can go.
 template <class Real>
 DENSELP_RULE Real room(Real rate, Real value, Real lower, Real upper) {
-  return where(rate > 0.0, upper - value, value - lower);
+  return where(exceeds(rate, 0.0), upper - value, value - lower);
 }
 
 /// The room that the first pass grants a variable.
@@ -83,7 +83,7 @@ DENSELP_RULE void leave_primal(const TableauView& tableau, int row, double rate)
 
 /// The way that the entering variable moves, 1 or -1.
 DENSELP_RULE double entering_direction(const TableauView& tableau, int column) {
-  return tableau.reduced_cost[column] < 0 ? 1 : -1;
+  return is_negative(tableau.reduced_cost[column]) ? 1 : -1;
 }
 
 /// The second pass, for one member: the largest pivot among the rows that block within the first pass's limit.
@@ -93,7 +93,7 @@ struct LargestBlocking {
   Real row = -1.0;
 
   DENSELP_RULE void offer(Real slack, Real entry_size, Real position, double limit) {
-    const auto better = entry_size > size && slack <= entry_size * (limit * kRatioRounding);
+    const auto better = exceeds(entry_size, size) && is_within(slack, entry_size * (limit * kRatioRounding));
     size = where(better, entry_size, size);
     row = where(better, position, row);
   }
@@ -111,7 +111,7 @@ DENSELP_RULE void finish_primal_ratio_test(const Team& team, const TableauView& 
   const double direction = entering_direction(tableau, q);
   const double own_room = room(direction, columns.value[q], columns.lower[q], columns.upper[q]);
   Choice leaving;
-  if (limit < own_room) {
+  if (exceeds(own_room, limit)) {
     const auto blocking = second_pass();
     leaving = team.best(blocking.size, blocking.row);
     if (state.pricing == Pricing::kBland && leaving.index >= 0) {

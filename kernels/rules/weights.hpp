@@ -12,7 +12,10 @@ namespace denselp::rules {
 /// The estimate's relative error is about sqrt(2 / kSketchSize), a quarter, which is enough for pricing.
 inline constexpr int kSketchSize = 32;
 
-DENSELP_RULE double sketch_sign(int index) { return scatter(index, 0) < 0.5 ? -1.0 : 1.0; }
+/// `entry` times the sign of its index.
+DENSELP_RULE double sketch_sign(int index, double entry = 1) {
+  return from_bits(bits_of(entry) ^ (~scattered_bits(index, 0) & bits_of(-0.0)));
+}
 
 /// A pivot takes factor[k] * f from the sums of vector k, where f is the sketch of the other factor with
 /// `extra` added at `bucket`. The pivot's own vector starts over, from `seed` at `bucket` and zero elsewhere.
@@ -25,7 +28,7 @@ struct SketchUpdate {
 DENSELP_RULE SketchUpdate sketch_update(const Pivot& pivot, Axis priced) {
   const int index = pivot_index(pivot, other(priced));
   const double sign = sketch_sign(index);
-  if (priced == Axis::kColumns) return {index % kSketchSize, sign * pivot.element, -sign};
+  if (priced == Axis::kColumns) return {index % kSketchSize, sketch_sign(index, pivot.element), -sign};
   return {index % kSketchSize, sign, sign};
 }
 
@@ -35,7 +38,7 @@ DENSELP_RULE double sketch_weight(float sum_of_squares) {
 
 /// A rejected candidate has a negative weight. It stays out until the weights are reset, since its pivot is likely to
 /// be as small after the next iteration, and finding that out costs a ratio test.
-DENSELP_RULE double keeping_rejection(double weight, double earlier) { return earlier < 0 ? -weight : weight; }
+DENSELP_RULE double keeping_rejection(double weight, double earlier) { return is_negative(earlier) ? -weight : weight; }
 
 /// Bland's weight is the variable's number. The others start at 1.
 DENSELP_RULE double initial_weight(Pricing pricing, int variable) {
