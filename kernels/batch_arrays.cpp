@@ -3,6 +3,26 @@
 namespace denselp {
 namespace {
 
+/// For a matrix whose columns lie closer together than its rows do. A few columns are read side by side, down a band of
+/// rows that stays in the cache, so that each cache line is read or written whole.
+template <class From, class To>
+void transpose(const From* top, const BatchArray& array, int rows, int columns, To* to) {
+  constexpr int kSideBySide = 8;
+  constexpr int kBand = 256;
+  const std::int64_t down = array.row_stride;
+  const std::int64_t across = array.entry_stride;
+  for (int band = 0; band < rows; band += kBand) {
+    for (int first = 0; first < columns; first += kSideBySide) {
+      const auto copy = [&](auto width) {
+        for (int i = band; i < std::min(band + kBand, rows); ++i) {
+          for (int j = first; j < first + width; ++j) to[std::int64_t{i} * columns + j] = top[i * down + j * across];
+        }
+      };
+      first + kSideBySide <= columns ? copy(std::integral_constant<int, kSideBySide>()) : copy(columns - first);
+    }
+  }
+}
+
 template <class From, class To>
 void pack_entries(const From* top, const BatchArray& array, std::int64_t count, int vectors, int length, To* to) {
   const std::int64_t size = std::int64_t{vectors} * length;
@@ -10,6 +30,11 @@ void pack_entries(const From* top, const BatchArray& array, std::int64_t count, 
   const bool whole = rows_adjacent && (vectors == 1 || array.row_stride == length);
   if (whole && array.problem_stride == size) {
     std::copy_n(top, count * size, to);
+    return;
+  }
+  if (!rows_adjacent && vectors > 1 && std::abs(array.row_stride) < std::abs(array.entry_stride)) {
+    for (std::int64_t problem = 0; problem < count; ++problem)
+      transpose(top + problem * array.problem_stride, array, vectors, length, to + problem * size);
     return;
   }
   const std::int64_t run = whole ? size : length;

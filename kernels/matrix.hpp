@@ -1,9 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "caller_matrix.hpp"
 #include "engine.hpp"
 #include "first_order_engine.hpp"
 #include "rules/log_sizes.hpp"
@@ -42,6 +44,9 @@ class Matrix : public std::enable_shared_from_this<Matrix> {
   virtual bool is_sparse() const = 0;
   /// For the stages that visit single entries: presolve, branch and cut, and exact arithmetic.
   virtual std::shared_ptr<const cpu::Matrix> on_host() const = 0;
+
+  /// The entries, if they lie in host memory in dense storage.
+  virtual std::optional<CallerMatrix> source() const = 0;
 
   /// Both products, with compensated sums.
   virtual MatrixProducts multiply(std::span<const double> x, std::span<const double> y) const = 0;

@@ -7,17 +7,12 @@
 namespace denselp {
 namespace {
 
-Problem problem_of(const ModelView& model, Context& context) { return validated_where_solved(model, context); }
-Problem problem_of(const SparseModelView& sparse, const Context& context) {
-  return {sparse, context.options().threads};
-}
-
-template <class View>
-Result solve_view(const View& view, const Options& options) {
+template <class Validated>
+Result solve_validated(const Options& options, Validated validated) {
   const StageLog log;
   Context context(options);
   validate(options);
-  const Problem problem = problem_of(view, context);
+  const Problem problem = validated(context);
   std::unique_ptr<Session> session;
   Result result = has_integers(problem.model) ? branch_and_cut(problem, context)
                                               : run_pipeline(problem, std::nullopt, context, session);
@@ -27,7 +22,20 @@ Result solve_view(const View& view, const Options& options) {
 
 }  // namespace
 
-Result solve_model(const ModelView& model, const Options& options) { return solve_view(model, options); }
-Result solve_model(const SparseModelView& sparse, const Options& options) { return solve_view(sparse, options); }
+Result solve_model(const ModelView& model, const Options& options) {
+  return solve_validated(options, [&](Context& context) {
+    validate_matrix_size(model);
+    return validated_where_solved(model, CallerMatrix::by_rows(model.matrix.data(), model.rows(), model.columns()),
+                                  context);
+  });
+}
+
+Result solve_model(const ModelView& vectors, const CallerMatrix& entries, const Options& options) {
+  return solve_validated(options, [&](Context& context) { return validated_where_solved(vectors, entries, context); });
+}
+
+Result solve_model(const SparseModelView& sparse, const Options& options) {
+  return solve_validated(options, [&](Context&) { return Problem(sparse, options.threads); });
+}
 
 }  // namespace denselp

@@ -39,8 +39,12 @@ void validate(const Options& options) {
   if (options.threads < 0) throw InputError(fmt::format("threads is {}, but must be 0 (all) or more", options.threads));
 }
 
-void validate(const ModelView& model) {
+void validate_matrix_size(const ModelView& model) {
   require_size(model.matrix, model.row_lower.size() * model.cost.size(), "matrix", model);
+}
+
+void validate(const ModelView& model) {
+  validate_matrix_size(model);
   validate_vectors(model);
 }
 

@@ -15,6 +15,7 @@ void validate(const Options& options);
 void validate(const ModelView& model);
 /// The costs and the bounds alone.
 void validate_vectors(const ModelView& model);
+void validate_matrix_size(const ModelView& model);
 void require_finite(std::span<const double> values, std::string_view name);
 void require_finite_matrix(const ModelView& model);
 void require_bounds(double lower, double upper, std::string_view kind, int index);

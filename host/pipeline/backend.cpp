@@ -7,6 +7,7 @@
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
+#include "presolve/quick_look.hpp"
 
 namespace denselp {
 namespace {
@@ -16,15 +17,6 @@ std::atomic<double> forgone_so_far = 0;
 /// The primal simplex from the slack basis works in the Phase I tableau that the host builds.
 bool builds_on_host(const Options& options) {
   return options.method == Method::kPrimal && (options.start == Start::kAuto || options.start == Start::kSlack);
-}
-
-/// Whether a sample has so few zeros that presolve is unlikely to want the matrix on the host.
-bool looks_dense(std::span<const double> entries) {
-  constexpr int kSamples = 256;
-  int zeros = 0;
-  for (int k = 0; k < kSamples && !entries.empty(); ++k)
-    zeros += entries[static_cast<std::size_t>(rules::scatter(k, 0) * static_cast<double>(entries.size()))] == 0 ? 1 : 0;
-  return zeros < kSamples / 8;
 }
 
 template <class Upload>
@@ -80,25 +72,30 @@ BackendChoice available(Decision<Backend> wanted, const Options& options, int de
   return {{Backend::kCpu, "no GPU is usable"}, found.has_gpu ? found.fault + ", so the CPU was used" : ""};
 }
 
-Problem validated_where_solved(const ModelView& model, Context& context) {
+Problem validated_where_solved(const ModelView& model, const CallerMatrix& entries, Context& context) {
   const Options& options = context.options();
-  const Plan plan =
-      make_plan({model.rows(), model.columns(), std::ssize(model.matrix)}, options, this_machine(options));
-  const bool goes_up = plan.backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options) &&
-                       options.presolve != Presolve::kOn && looks_dense(model.matrix) &&
-                       available_backend(plan, context) == Backend::kCuda;
-  if (goes_up) validate(model);
+  const InStage stage(Stage::kValidation);
+  validate_vectors(model);
+  Summary summary = {model.rows(), model.columns(), std::int64_t{model.rows()} * model.columns()};
+  const auto plan = [&] { return make_plan(summary, options, this_machine(options)); };
+  bool goes_up = plan().backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options);
+  summary.invites_presolve = goes_up && presolve::may_pay(model, entries);
+  goes_up = goes_up && !plan().presolve.choice && available_backend(plan(), context) == Backend::kCuda;
   try {
-    const cpu::DenseMatrix dense = {model.matrix.data(), model.rows(), model.columns()};
-    auto matrix =
-        goes_up ? timed(context, [&] { return cuda::upload_matrix(dense, options.device, options.threads); }) : nullptr;
+    auto matrix = goes_up
+                      ? timed(context, [&] { return cuda::upload_matrix(entries, options.device, options.threads); })
+                      : nullptr;
     if (matrix && matrix->is_finite()) return {model, std::move(matrix)};
   } catch (const OutOfMemory&) {  // NOLINT(bugprone-empty-catch): presolve or sifting may yet make it fit.
   } catch (const ResourceError& error) {
     if (options.backend == Backend::kCuda) throw;
     give_up_gpu(error.what(), context);
   }
-  return {model, options.threads};
+  const auto matrix = cpu::Matrix::of(entries, options.threads);
+  ModelView by_rows = model;
+  by_rows.matrix = {matrix->row(0), static_cast<std::size_t>(matrix->entries())};
+  if (!matrix->is_finite()) require_finite_matrix(by_rows);
+  return {by_rows, matrix};
 }
 
 void on_backend(const Problem& problem, const Plan& plan, Context& context, std::unique_ptr<Session>& session,

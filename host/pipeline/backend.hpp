@@ -20,8 +20,9 @@ struct BackendChoice {
 /// The `wanted` backend, if it works. Throws a ResourceError if the options demand CUDA and it is absent.
 BackendChoice available(Decision<Backend> wanted, const Options& options, int device);
 
-/// Validates a dense model. If a GPU is to solve it, the matrix goes there at once, and the host makes no pass over it.
-Problem validated_where_solved(const ModelView& model, Context& context);
+/// Validates a dense model. If a GPU is to solve it without presolve, its `entries` go there at once, and the host
+/// makes no other pass over them.
+Problem validated_where_solved(const ModelView& model, const CallerMatrix& entries, Context& context);
 
 /// A problem whose matrix is where its plan wants it.
 struct Placed {

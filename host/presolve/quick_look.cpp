@@ -45,27 +45,46 @@ bool shows_parallel_vectors(int count, int length, Entry entry) {
   return std::adjacent_find(ratios.begin(), ratios.end(), parallel) != ratios.end();
 }
 
+/// Whether at least two of a sample of the vectors are mostly zeros, going by a sample of their entries.
+template <class Entry>
+bool shows_sparse_vectors(int count, int length, Entry entry) {
+  constexpr int kVectors = 64;  // They hold six such vectors, on average, if a tenth of all are so.
+  constexpr int kEntries = 24;
+  int sparse = 0;
+  for (int sample = 0; sample < kVectors && sparse < 2; ++sample) {
+    const auto vector = static_cast<int>((sample + rules::scatter(sample, 5)) * count / kVectors);
+    int nonzeros = 0;
+    for (int k = 0; k < kEntries && nonzeros <= kEntries / 4; ++k)
+      nonzeros += entry(vector, static_cast<int>((k + rules::scatter(k, sample)) * length / kEntries)) != 0 ? 1 : 0;
+    sparse += nonzeros <= kEntries / 4 ? 1 : 0;
+  }
+  return sparse >= 2;
+}
+
+constexpr std::int64_t kFewestEntries = 4000;  // A smaller model is solved in about the time of one round.
+
 }  // namespace
 
 bool may_pay(const Problem& problem) {
-  constexpr std::int64_t kFewestEntries = 4000;  // A smaller model is solved in about the time of one round.
   const Matrix& matrix = *problem.matrix;
-  if (matrix.entries() < kFewestEntries) return false;
-  if (matrix.is_sparse() || 4 * matrix.nonzeros() < 3 * matrix.entries()) return true;
+  const bool is_sparse = matrix.is_sparse() || 2 * matrix.nonzeros() < matrix.entries();
+  return matrix.entries() >= kFewestEntries && (is_sparse || may_pay(problem.model, matrix.source()));
+}
 
-  const ModelView& model = problem.model;
+bool may_pay(const ModelView& model, const std::optional<CallerMatrix>& entries) {
+  if (std::int64_t{model.rows()} * model.columns() < kFewestEntries) return false;
   int fixed_columns = 0;
   int free_rows = 0;
   for (int j = 0; j < model.columns(); ++j) fixed_columns += model.column_lower[j] == model.column_upper[j] ? 1 : 0;
   for (int i = 0; i < model.rows(); ++i)
     free_rows += std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]) ? 1 : 0;
   if (fixed_columns > model.columns() / 8 || free_rows > model.rows() / 8) return true;
-  // Presolve would have to fetch a matrix that the caller has on a device.
-  if (matrix.backend() != Backend::kCpu && model.matrix.empty()) return false;
-  const double* const entries = matrix.backend() == Backend::kCpu ? matrix.on_host()->row(0) : model.matrix.data();
-  const auto at = [&](std::int64_t i, int j) { return entries[i * model.columns() + j]; };
-  return shows_parallel_vectors(model.rows(), model.columns(), at) ||
-         shows_parallel_vectors(model.columns(), model.rows(), [&](int j, int i) { return at(i, j); });
+  if (!entries) return false;  // Presolve would have to fetch a matrix that the caller has on a device.
+  const auto shows_structure = [](int count, int length, auto entry) {
+    return shows_sparse_vectors(count, length, entry) || shows_parallel_vectors(count, length, entry);
+  };
+  return shows_structure(model.rows(), model.columns(), [&](int i, int j) { return entries->at(i, j); }) ||
+         shows_structure(model.columns(), model.rows(), [&](int j, int i) { return entries->at(i, j); });
 }
 
 }  // namespace denselp::presolve

@@ -70,6 +70,8 @@ struct CompressedRows {
   int columns;
 };
 
+/// For a dense matrix, A'y is added to `aty` and its rounding errors to `scratch`, so that it can go on from one band
+/// of rows to the next; and Ax is left out if `x` is null.
 struct Products {
   const double* x;
   const double* y;

@@ -4,6 +4,7 @@
 #include <cassert>
 #include <numeric>
 
+#include "cpu/threads.hpp"
 #include "memory.hpp"
 
 namespace denselp::cpu {
@@ -19,6 +20,15 @@ int threads_for(std::int64_t entries, int allowed) {
 }
 
 }  // namespace
+
+void copy_rows(const CallerMatrix& matrix, int begin, int end, double* to, int threads) {
+  const int parts = threads_for(std::int64_t{end - begin} * matrix.columns, threads);
+  auto copy = [&](int part) {
+    const auto edge = [&](int k) { return static_cast<int>(std::int64_t{end - begin} * k / parts); };
+    matrix.copy_rows(begin + edge(part), begin + edge(part + 1), to + std::int64_t{edge(part)} * matrix.columns);
+  };
+  on_threads(parts, copy);
+}
 
 Matrix::Matrix(DenseMatrix dense, int threads, std::shared_ptr<const void> owner, const Kernels& simd)
     : denselp::Matrix(dense.rows, dense.columns),
@@ -87,6 +97,15 @@ std::shared_ptr<const Matrix> Matrix::of(int rows, int columns, SparseMatrix spa
   return std::make_shared<Matrix>(rows, columns, *owner, threads, owner);
 }
 
+std::shared_ptr<const Matrix> Matrix::of(const CallerMatrix& given, int threads) {
+  const double* const entries = given.in_place(0, given.rows());
+  if (entries != nullptr || given.rows() == 0 || given.columns == 0)
+    return std::make_shared<Matrix>(DenseMatrix{entries, given.rows(), given.columns}, threads);
+  Buffer copy = allocate_matrix(given.rows(), given.columns, "matrix");
+  copy_rows(given, 0, given.rows(), copy.as<double>(), threads);
+  return of(given.rows(), given.columns, std::move(copy), threads);
+}
+
 std::shared_ptr<const Matrix> Matrix::grown(const ModelView& model, rules::Axis axis) const {
   const auto larger = std::make_shared<Matrix>(*this);
   larger->dense_ = {model.matrix.data(), model.rows(), model.columns()};
@@ -151,21 +170,53 @@ std::vector<rules::LogSizes> Matrix::log_sizes(rules::Axis axis, std::span<const
   return sizes;
 }
 
-MatrixProducts multiply(DenseMatrix matrix, std::span<const double> x, std::span<const double> y, int threads,
+// A row whose multiplier is zero is read only in the columns whose values are not, if those are few.
+MatrixProducts multiply(const CallerMatrix& matrix, std::span<const double> x, std::span<const double> y, int threads,
                         const Kernels& simd) {
+  constexpr int kBandEntries = 1 << 19;  // A band that has been copied is read from the cache.
+  constexpr int kEntriesPerValue = 16;   // Two cache lines.
+  const int m = matrix.rows();
   const int n = matrix.columns;
-  MatrixProducts result{std::vector<double>(n + matrix.rows), std::vector<double>(n + matrix.rows)};
+  MatrixProducts result{std::vector<double>(n + m), std::vector<double>(n + m)};
   std::vector<double> errors(n);
   double* const sums = result.sums.data();
   double* const terms = result.terms.data();
-  simd.multiply(matrix, {x.data(), y.data(), sums + n, terms + n, sums, terms, errors.data()},
-                threads_for(std::int64_t{matrix.rows} * n, threads));
+  std::vector<int> touched;
+  const bool are_few = (n - std::ranges::count(x, 0)) * kEntriesPerValue < n;
+  for (int j = 0; j < n && are_few; ++j) {
+    if (x[j] != 0) touched.push_back(j);
+  }
+  for (int i = 0; i < m && are_few; ++i) {
+    rules::CompensatedSum<double> activity;
+    for (const int j : touched) activity.add_product(matrix.at(i, j), x[j]);
+    sums[n + i] = activity.value();
+    terms[n + i] = activity.magnitude;
+  }
+  std::vector<double> band;
+  for (int begin = 0, end = 0; begin < m && n > 0; begin = end) {
+    end = begin < matrix.blocks[0].rows ? matrix.blocks[0].rows : m;
+    const double* entries = matrix.in_place(begin, end);
+    if (entries == nullptr) end = std::min(end, begin + std::max(kBandEntries / n, 8));
+    const std::span<const double> own = y.subspan(begin, end - begin);
+    if (are_few && std::ranges::count(own, 0) == end - begin) continue;
+    if (entries == nullptr) {
+      band.resize(own.size() * n);
+      copy_rows(matrix, begin, end, band.data(), threads);
+      entries = band.data();
+    }
+    simd.multiply(
+        {entries, end - begin, n},
+        {are_few ? nullptr : x.data(), own.data(), sums + n + begin, terms + n + begin, sums, terms, errors.data()},
+        threads_for(std::ssize(own) * n, threads));
+  }
+  for (int j = 0; j < n; ++j) sums[j] += errors[j];
   return result;
 }
 
 MatrixProducts Matrix::multiply(std::span<const double> x, std::span<const double> y) const {
   assert(std::ssize(x) == columns() && std::ssize(y) == rows());
-  if (!is_sparse()) return cpu::multiply(dense_, x, y, threads_, *simd_);
+  if (!is_sparse())
+    return cpu::multiply(CallerMatrix::by_rows(dense_.entries, rows(), columns()), x, y, threads_, *simd_);
   const int n = columns();
   MatrixProducts result{std::vector<double>(n + rows()), std::vector<double>(n + rows())};
   std::vector<double> errors(n + rows());

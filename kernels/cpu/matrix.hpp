@@ -6,8 +6,11 @@
 
 namespace denselp::cpu {
 
+/// CallerMatrix::copy_rows(), shared among up to this many threads.
+void copy_rows(const CallerMatrix& matrix, int begin, int end, double* to, int threads);
+
 /// Matrix::multiply, for entries that nothing else has read on the host.
-MatrixProducts multiply(DenseMatrix matrix, std::span<const double> x, std::span<const double> y, int threads,
+MatrixProducts multiply(const CallerMatrix& matrix, std::span<const double> x, std::span<const double> y, int threads,
                         const Kernels& simd = kernels());
 
 /// A matrix in host memory, dense or sparse, left where it is. A dense one that is mostly zeros gets an index of its
@@ -22,6 +25,9 @@ class Matrix final : public denselp::Matrix {
   static std::shared_ptr<const Matrix> of(int rows, int columns, Buffer dense, int threads);
   static std::shared_ptr<const Matrix> of(int rows, int columns, SparseMatrix sparse, int threads);
 
+  /// It reads rows of doubles where they lie, and copies any other layout.
+  static std::shared_ptr<const Matrix> of(const CallerMatrix& given, int threads);
+
   /// For a dense model that has gained a row or a column.
   std::shared_ptr<const Matrix> grown(const ModelView& model, rules::Axis axis) const;
   /// This matrix, or a copy of it, for which row() has the entries.
@@ -32,6 +38,10 @@ class Matrix final : public denselp::Matrix {
   bool is_sparse() const override { return !sparse_.starts.empty(); }
   std::shared_ptr<const Matrix> on_host() const override {
     return std::static_pointer_cast<const Matrix>(shared_from_this());
+  }
+  std::optional<CallerMatrix> source() const override {
+    return dense_.entries != nullptr ? std::optional(CallerMatrix::by_rows(dense_.entries, rows(), columns()))
+                                     : std::nullopt;
   }
   MatrixProducts multiply(std::span<const double> x, std::span<const double> y) const override;
   std::vector<double> estimate(rules::Axis axis, std::span<const double> input) const override;

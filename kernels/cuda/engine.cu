@@ -59,7 +59,10 @@ class CudaEngine final : public Engine {
   void upload_original() {
     timed_transfer([&] {
       own_original_ = DeviceBuffer(body_bytes());
-      upload_in_chunks(own_original_.as<void>(), host_.view().body, body_bytes(), 1);
+      const auto stride = static_cast<int>(std::max<std::int64_t>(host_.layout().stride, 1));
+      upload_in_chunks(
+          own_original_.as<double>(),
+          CallerMatrix::by_rows(host_.view().body, static_cast<int>(host_.layout().entries() / stride), stride), 1);
     });
     original_ = entries_in(own_original_);
     host_.release_body();

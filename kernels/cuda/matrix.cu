@@ -32,8 +32,8 @@ class DeviceMatrix final : public Matrix {
   DeviceMatrix(std::shared_ptr<Workspace> workspace, const DeviceEntries& borrowed)
       : Matrix(borrowed.rows, borrowed.columns), workspace_(std::move(workspace)), entries_(borrowed) {}
 
-  void copy_from(cpu::DenseMatrix dense) {
-    upload_in_chunks(storage_.as<void>(), dense.entries, storage_.bytes(), workspace_->threads);
+  void copy_from(const CallerMatrix& dense) {
+    upload_in_chunks(storage_.as<double>(), dense, workspace_->threads);
     source_ = dense;
   }
 
@@ -42,7 +42,7 @@ class DeviceMatrix final : public Matrix {
     nonzeros_ = host_->nonzeros();
     std::ranges::copy(host_->row_largest(), row_largest_.begin());
     std::ranges::copy(host_->column_largest(), column_largest_.begin());
-    if (!host_->is_sparse()) return copy_from(cpu::DenseMatrix{host_->row(0), rows(), columns()});
+    if (!host_->is_sparse()) return copy_from(CallerMatrix::by_rows(host_->row(0), rows(), columns()));
     const SparseMatrixView& sparse = host_->sparse();
     const DeviceEntries by_majors = entries_.by(sparse.storage == Storage::kByRows ? Axis::kRows : Axis::kColumns);
     DeviceArrays arrays;
@@ -70,9 +70,10 @@ class DeviceMatrix final : public Matrix {
 
   Backend backend() const override { return Backend::kCuda; }
   bool is_sparse() const override { return false; }
+  std::optional<CallerMatrix> source() const override { return source_; }
 
   std::shared_ptr<const cpu::Matrix> on_host() const override {
-    if (!host_ && source_) host_ = std::make_shared<cpu::Matrix>(*source_, workspace_->threads);
+    if (!host_ && source_) host_ = cpu::Matrix::of(*source_, workspace_->threads);
     if (host_) return host_;
     const DeviceScope scope(channel().device());
     Buffer copy = allocate_matrix(rows(), columns(), "matrix");
@@ -164,7 +165,7 @@ class DeviceMatrix final : public Matrix {
   std::shared_ptr<Workspace> workspace_;
   DeviceBuffer storage_;
   DeviceEntries entries_;
-  std::optional<cpu::DenseMatrix> source_;           ///< The caller's entries, if they are dense and in host memory.
+  std::optional<CallerMatrix> source_;               ///< The caller's entries, if they are dense and in host memory.
   mutable std::shared_ptr<const cpu::Matrix> host_;  ///< Once there is one.
 };
 
@@ -178,10 +179,10 @@ std::shared_ptr<const Matrix> upload_matrix(std::shared_ptr<const cpu::Matrix> m
   return copy;
 }
 
-std::shared_ptr<const Matrix> upload_matrix(cpu::DenseMatrix dense, int device, int threads) {
+std::shared_ptr<const Matrix> upload_matrix(const CallerMatrix& dense, int device, int threads) {
   const DeviceScope scope(device);
   const auto copy =
-      std::make_shared<DeviceMatrix>(std::make_shared<Workspace>(device, threads), dense.rows, dense.columns);
+      std::make_shared<DeviceMatrix>(std::make_shared<Workspace>(device, threads), dense.rows(), dense.columns);
   copy->copy_from(dense);
   copy->measure();
   return copy;

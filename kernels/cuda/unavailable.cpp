@@ -23,7 +23,7 @@ std::unique_ptr<Engine> make_engine(Tableau& /*tableau*/, int /*device*/, int /*
   throw ResourceError(kFault);
 }
 
-std::shared_ptr<const Matrix> upload_matrix(cpu::DenseMatrix /*dense*/, int /*device*/, int /*threads*/) {
+std::shared_ptr<const Matrix> upload_matrix(const CallerMatrix& /*dense*/, int /*device*/, int /*threads*/) {
   throw ResourceError(kFault);
 }
 

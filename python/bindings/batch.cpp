@@ -30,13 +30,7 @@ BatchArray describe(const Input& array, std::int64_t count, std::vector<std::int
   // A stacked batch of one takes the same engine as a longer one, and so gets the same rounding.
   const std::int64_t problem_stride = !stacked ? 0 : count == 1 ? 1 : strides[0];
   BatchArray described = {nullptr, problem_stride, strides.back(), name == "matrix" ? strides.end()[-2] : 0};
-  if (array.dtype() == nb::dtype<float>()) {
-    described.singles = static_cast<const float*>(array.data());
-  } else if (array.dtype() == nb::dtype<double>()) {
-    described.data = static_cast<const double*>(array.data());
-  } else {
-    throw InputError("the batch's " + name + " is neither float32 nor float64");
-  }
+  point_at(described, array, "the batch's " + name);
   return described;
 }
 

@@ -26,6 +26,18 @@ inline std::span<const std::uint8_t> entries(const std::optional<Flags>& array) 
   return array ? std::span(array->data(), array->size()) : std::span<const std::uint8_t>();
 }
 
+/// Points `entries` at an array of floats or of doubles.
+template <class Array>
+void point_at(BatchArray& entries, const Array& array, std::string_view name) {
+  if (array.dtype() == nb::dtype<float>()) {
+    entries.singles = static_cast<const float*>(array.data());
+  } else if (array.dtype() == nb::dtype<double>()) {
+    entries.data = static_cast<const double*>(array.data());
+  } else {
+    throw InputError(std::string(name) + " is neither float32 nor float64");
+  }
+}
+
 /// A matrix as Python passes it: an array, or the tuple that is denselp._arrays.Compressed. It keeps its arrays alive.
 class GivenMatrix {
  public:

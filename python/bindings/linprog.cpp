@@ -1,7 +1,7 @@
 // One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
 #include "bindings.hpp"
+#include "dispatch/solve_model.hpp"
 #include "io/text.hpp"
-#include "memory.hpp"
 
 namespace denselp::python {
 namespace {
@@ -9,11 +9,23 @@ namespace {
 /// As in SciPy, 1e20 or more is no bound.
 double upper_bound(double given) { return given > 0 ? io::as_bound(given) : given; }
 
-/// The inequalities, then the equalities. The matrix is copied only if there are both.
+using Dense = nb::ndarray<nb::ro, nb::ndim<2>, nb::device::cpu>;
+
+/// An array of floats or doubles as it lies, or no rows for None.
+CallerMatrix::Block block_of(nb::handle given, std::size_t rows, std::size_t columns) {
+  if (given.is_none() && rows == 0) return {};
+  const auto array = nb::cast<Dense>(given, false);
+  if (array.shape(0) != rows || array.shape(1) != columns) throw InputError("a matrix has the wrong shape");
+  BatchArray entries = {nullptr, 0, array.stride(1), array.stride(0)};
+  point_at(entries, array, "a matrix");
+  return {entries, static_cast<int>(rows)};
+}
+
+/// The vectors of the inequalities, and then those of the equalities.
 class ScipyProblem {
  public:
-  ScipyProblem(std::span<const double> cost, std::span<const double> a_ub, std::span<const double> b_ub,
-               std::span<const double> a_eq, std::span<const double> b_eq, std::span<const double> bounds)
+  ScipyProblem(std::span<const double> cost, std::span<const double> b_ub, std::span<const double> b_eq,
+               std::span<const double> bounds)
       : bounds_(2 * (cost.size() + b_ub.size() + b_eq.size()), -kInfinity) {
     const std::size_t n = cost.size();
     const std::size_t m = b_ub.size() + b_eq.size();
@@ -26,20 +38,13 @@ class ScipyProblem {
     }
     std::copy(b_eq.begin(), b_eq.end(), std::transform(b_ub.begin(), b_ub.end(), all.data() + 2 * n + m, upper_bound));
     std::copy(b_eq.begin(), b_eq.end(), all.data() + 2 * n + b_ub.size());
-    view = {Sense::kMinimize,      0,          a_eq.empty() ? a_ub : a_eq, cost, all.first(n), all.subspan(n, n),
-            all.subspan(2 * n, m), all.last(m)};
-    if (a_ub.empty() || a_eq.empty()) return;
-    require_host_memory(static_cast<double>(a_ub.size_bytes() + a_eq.size_bytes()), "stacking A_ub and A_eq");
-    matrix_.reserve(a_ub.size() + a_eq.size());
-    for (const auto part : {a_ub, a_eq}) matrix_.insert(matrix_.end(), part.begin(), part.end());
-    view.matrix = matrix_;
+    view = {Sense::kMinimize, 0, {}, cost, all.first(n), all.subspan(n, n), all.subspan(2 * n, m), all.last(m)};
   }
 
   ModelView view;
 
  private:
   std::vector<double> bounds_;
-  std::vector<double> matrix_;
 };
 
 /// Five runs by column (x, the lower and upper residuals, the lower and upper marginals), then two by row (the
@@ -63,14 +68,17 @@ std::vector<double> numbers_of(const ModelView& model, const Result& result) {
 }
 
 /// A sparse `a_ub` has the rows of both kinds.
-nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub,
-                  const std::optional<Doubles>& a_eq, const std::optional<Doubles>& b_eq, const Doubles& bounds,
-                  const BatchOptions& given, nb::handle on_step, const std::optional<Flags>& integer, bool single) {
+nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub, nb::handle a_eq,
+                  const std::optional<Doubles>& b_eq, const Doubles& bounds, const BatchOptions& given,
+                  nb::handle on_step, const std::optional<Flags>& integer, bool single) {
   const auto any = [](const std::optional<Doubles>& array) {
     return array ? entries(*array) : std::span<const double>();
   };
-  const GivenMatrix matrix(a_ub);
-  ScipyProblem problem(entries(cost), matrix.dense, any(b_ub), any(a_eq), any(b_eq), entries(bounds));
+  const GivenMatrix matrix(nb::isinstance<nb::tuple>(a_ub) ? a_ub : nb::handle(Py_None));
+  CallerMatrix dense = {{}, static_cast<int>(cost.size())};
+  if (!matrix.sparse)
+    dense.blocks = {block_of(a_ub, any(b_ub).size(), cost.size()), block_of(a_eq, any(b_eq).size(), cost.size())};
+  ScipyProblem problem(entries(cost), any(b_ub), any(b_eq), entries(bounds));
   problem.view.integer = entries(integer);
   if (single) problem.view.precision = Precision::kSingle;
   Options options = given.solve;
@@ -85,7 +93,8 @@ nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doub
   Result result = without_gil(
       [&](auto interrupted) {
         options.interrupted = interrupted;
-        return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options) : solve(problem.view, options);
+        return matrix.sparse ? solve_sparse({problem.view, *matrix.sparse}, options)
+                             : solve_model(problem.view, dense, options);
       },
       raised);
   display_route(options, result.route, result.stages, raised);

@@ -52,14 +52,16 @@ def any_single(*values: Any) -> bool:
     return False
 
 
-def as_batch_floats(value: Any, name: str) -> Any:
-    """The same, but single precision stays as it is, since a batch engine reads that too."""
-    if type(value) is np.ndarray and value.dtype == np.float32 and value.flags.aligned:
+def as_given_floats(value: Any, name: str) -> Any:
+    """The same, but single precision stays as it is, since the engines read that too."""
+    if type(value) is np.ndarray and (value.dtype is _DOUBLE or value.dtype == np.float32) and value.flags.aligned:
         return value
+    if not any_single(value):
+        return as_floats(value, name)
+    if hasattr(value, "__array__") and not np.ma.is_masked(value) and np.asarray(value).dtype == np.float32:
+        return np.require(np.asarray(value), requirements="A")
     array = as_floats(value, name)
-    if any_single(value) and np.array_equal(narrow := array.astype(np.float32), array, equal_nan=True):
-        return narrow
-    return array
+    return narrow if np.array_equal(narrow := array.astype(np.float32), array, equal_nan=True) else array
 
 
 def as_vector(value: Any, name: str) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from . import _core
-from ._arrays import Floats, any_single, as_bounds, as_floats, as_integer_flags, as_vector, value_fault
+from ._arrays import Floats, any_single, as_bounds, as_given_floats, as_integer_flags, as_vector, value_fault
 from ._batch import solve_on_gpu
 from ._batch_arguments import by_name
 from ._options import OUTCOMES, carrying, parse_scipy, pass_on
@@ -25,7 +25,7 @@ def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Any,
         return None, None
     b = as_vector(() if sides is None else sides, "b" + kind)
     sparse = type(matrix) not in _PLAIN and is_sparse_matrix(matrix)
-    a = matrix if sparse else as_floats(() if matrix is None else matrix, "A" + kind)
+    a = matrix if sparse else as_given_floats(() if matrix is None else matrix, "A" + kind)
     if a.shape != (len(b), columns):
         if 0 in a.shape and b.size == 0:
             return None, None
@@ -35,7 +35,7 @@ def _constraints(matrix: Any, sides: Any, kind: str, columns: int) -> tuple[Any,
         )
     if sparse and a.dtype.kind not in "fiub":
         raise TypeError(f"A{kind} must hold real numbers, not {a.dtype.name}")
-    return a if sparse else np.ascontiguousarray(a), b
+    return a, b
 
 
 def _for_engine(a_ub: Any, a_eq: Any) -> tuple[Any, Any]:
@@ -45,7 +45,7 @@ def _for_engine(a_ub: Any, a_eq: Any) -> tuple[Any, Any]:
     blocks = [block for block in (a_ub, a_eq) if block is not None]
     if len(blocks) == 1 or 3 * sum(map(nonzeros, blocks)) < sum(math.prod(block.shape) for block in blocks):
         return stack(blocks, "the matrix"), None
-    return np.ascontiguousarray(as_floats(a_ub, "A_ub")), np.ascontiguousarray(as_floats(a_eq, "A_eq"))
+    return as_given_floats(a_ub, "A_ub"), as_given_floats(a_eq, "A_eq")
 
 
 def _stepper(
@@ -114,8 +114,7 @@ def linprog(
     integer = None if integrality is None else as_integer_flags(integrality, n, "integrality")
     flags = None if integer is None else integer.view(np.uint8)
     first, second = (a_ub, a_eq) if plain else _for_engine(a_ub, a_eq)
-    were_doubles = plain and a_ub is A_ub and ub is b_ub and a_eq is A_eq and eq is b_eq
-    single = any_single(bounds) if were_doubles else any_single(A_ub, b_ub, A_eq, b_eq, bounds)
+    single = any_single(A_ub, b_ub, A_eq, b_eq, bounds)
     try:
         answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags, single)
     except _core.InputError as error:

@@ -9,7 +9,7 @@ import numpy as np
 from array_api_compat import array_namespace, device, is_torch_array
 
 from . import _core
-from ._arrays import as_batch_floats
+from ._arrays import as_given_floats
 
 _CUDA_MEMORY = (2, 13)  # DLPack's codes for device memory and managed memory.
 _DEFAULT_STREAM = 1  # DLPack's code for the stream that the solve runs on.
@@ -31,7 +31,7 @@ class Host:
         return nullcontext()
 
     def floats(self, value: Any, name: str) -> Any:
-        return as_batch_floats(value, name)
+        return as_given_floats(value, name)
 
     def export(self, array: Any) -> Any:
         """What the engine reads."""
@@ -67,7 +67,7 @@ class Gpu(Host):
 
     def floats(self, value: Any, name: str) -> Any:
         if gpu_of(value) is None:
-            value = self.xp.asarray(as_batch_floats(value, name).copy(), device=self._device)
+            value = self.xp.asarray(as_given_floats(value, name).copy(), device=self._device)
         if self.xp.isdtype(value.dtype, "complex floating"):
             raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
         array = value.detach() if hasattr(value, "detach") else value

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_batch_floats
+from ._arrays import as_given_floats
 from ._place import gpu_of
 
 
@@ -66,7 +66,7 @@ class Varying:
 
 
 def _as_array(value: Any, name: str) -> Any:
-    return as_batch_floats(value, name) if gpu_of(value) is None else value
+    return as_given_floats(value, name) if gpu_of(value) is None else value
 
 
 def _checked(given: Mapping[int, ArrayLike] | None, kind: str, count: int, length: int) -> dict[int, Any]:

@@ -46,7 +46,7 @@ TEST_CASE("An upload of several chunks arrives whole", "[gpu][emulator]") {
   Model model(1, 2'200'001);
   std::iota(model.matrix.begin(), model.matrix.end(), 1.0);
   emulator::reset({.checks_races = false});
-  const auto matrix = cuda::upload_matrix({model.matrix.data(), 1, model.columns()}, 0, 2);
+  const auto matrix = cuda::upload_matrix(CallerMatrix::by_rows(model.matrix.data(), 1, model.columns()), 0, 2);
   REQUIRE(std::ranges::equal(matrix->column_largest(), model.matrix));
 }
 

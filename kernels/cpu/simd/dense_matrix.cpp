@@ -66,20 +66,20 @@ void estimate_columns(DenseMatrix matrix, const double* input, double* sums, int
   }
 }
 
-void multiply_columns(DenseMatrix matrix, const Products& products, int begin, int end) {
+/// For rows [first, last) and columns [begin, end).
+void multiply_columns(DenseMatrix matrix, const Products& products, int first, int last, int begin, int end) {
   constexpr int kRowsAtOnce = 4;
   double* const errors = products.scratch;
-  for (int j = begin; j < end; ++j) products.aty[j] = products.aty_terms[j] = errors[j] = 0;
-  for (int i = 0; i < matrix.rows;) {
+  for (int i = first; i < last;) {
     const double* rows[kRowsAtOnce];
     double scales[kRowsAtOnce];
     int count = 0;
-    for (; i < matrix.rows && count < kRowsAtOnce; ++i) {
+    for (; i < last && count < kRowsAtOnce; ++i) {
       rows[count] = matrix.entries + std::int64_t{i} * matrix.columns;
       scales[count] = products.y[i];
       count += products.y[i] != 0 ? 1 : 0;
     }
-    for (int j = begin; j < end; j += kLanes) {
+    for (int j = begin; j < end && count > 0; j += kLanes) {
       const int left = end - j;
       Sum sum{load_up_to(products.aty + j, left), load_up_to(errors + j, left),
               load_up_to(products.aty_terms + j, left)};
@@ -89,7 +89,6 @@ void multiply_columns(DenseMatrix matrix, const Products& products, int begin, i
       store_up_to(sum.magnitude, products.aty_terms + j, left);
     }
   }
-  for (int j = begin; j < end; ++j) products.aty[j] += errors[j];
 }
 
 }  // namespace
@@ -114,13 +113,23 @@ std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_larg
   return VectorTeam::sum(poison) == 0 ? nonzeros : -1;
 }
 
+// Threads share out the rows for Ax and the columns for A'y, so that no sum depends on their number. One thread does
+// both for a few rows at a time, while those are in its cache.
 void multiply(DenseMatrix matrix, const Products& products, int threads) {
+  constexpr int kCachedRows = 8;
+  const auto times_x = [&](int i, int end) {
+    for (; i + 4 <= end && products.x != nullptr; i += 4) multiply_rows<4>(matrix, products, i);
+    for (; i < end && products.x != nullptr; ++i) multiply_rows<1>(matrix, products, i);
+  };
+  for (int i = 0; i < matrix.rows && threads == 1; i += kCachedRows) {
+    const int end = i + kCachedRows < matrix.rows ? i + kCachedRows : matrix.rows;
+    times_x(i, end);
+    multiply_columns(matrix, products, i, end, 0, matrix.columns);
+  }
+  if (threads == 1) return;
   in_parallel(threads, [&](Share share) {
-    const int end = share.end(matrix.rows, 8);
-    int i = share.begin(matrix.rows, 8);
-    for (; i + 4 <= end; i += 4) multiply_rows<4>(matrix, products, i);
-    for (; i < end; ++i) multiply_rows<1>(matrix, products, i);
-    multiply_columns(matrix, products, share.begin(matrix.columns, 8), share.end(matrix.columns, 8));
+    times_x(share.begin(matrix.rows, 8), share.end(matrix.rows, 8));
+    multiply_columns(matrix, products, 0, matrix.rows, share.begin(matrix.columns, 8), share.end(matrix.columns, 8));
   });
 }
 
