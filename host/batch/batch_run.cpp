@@ -97,9 +97,10 @@ void BatchRun::start_again() {
 BatchSummary BatchRun::summarise() {
   rethrow();
   summary.solved_again = solved_again_;
-  if (summary.backend == Backend::kCuda && used_engine_ && solved_again_ > 0)
-    summary.warnings.push_back(fmt::format(
-        "the GPU found no checked answer to {} of the problems, so the CPU solved those", summary.solved_again));
+  if (summary.backend == Backend::kCuda && used_engine_ && solved_again_ > solved_on_gpu_)
+    summary.warnings.push_back(
+        fmt::format("the GPU found no checked answer to {} of the problems, so the CPU solved those",
+                    solved_again_ - solved_on_gpu_));
   if (!used_engine_ && solved_on_gpu_ == 0 && solved_again_ == job.batch.count && solved_again_ > 0)
     summary.backend = Backend::kCpu;
   for (const auto& [warning, count] : warnings_)

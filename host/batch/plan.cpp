@@ -89,6 +89,9 @@ Decision<bool> decide_engine(const BatchTraits& traits, bool on_gpu, bool sifts)
   const std::int64_t most_for_block = sifts ? kLargeEntries : flips_many(traits) ? kLargeEntries / 8 : 0;
   if (on_gpu && !is_sparse(traits.batch) && traits.batch.count >= kFewestMembers && entries <= most_for_block)
     return {true, "one block can sift a member, or flip its bounds"};
+  if (on_gpu && !is_sparse(traits.batch) && entries <= kMiddlingEntries &&
+      entries < traits.batch.count * kEntriesPerMember)
+    return {true, "the members are so many that a block for each beats the whole GPU for one at a time"};
   return {false, "the members are large"};
 }
 

@@ -44,6 +44,10 @@ inline constexpr double kWildViolation = 1e6;
 /// each. [shared_matrix]
 /// It takes eight times as many if they would be sifted, since the tableau then costs several of their solves.
 inline constexpr std::int64_t kFewestMembers = 4;
+/// A GPU's block solves a member of up to about 1000 x 1000 within one launch. A wave of blocks takes about as long as
+/// the whole GPU does for one member in each of this many entries, one after another. [modelled]
+inline constexpr std::int64_t kMiddlingEntries = 1'050'000;
+inline constexpr std::int64_t kEntriesPerMember = 20'000;
 /// Members start from one optimum if their costs are within this share of their length of its costs, which is 30
 /// degrees. [shared_matrix]
 inline constexpr double kNearCosts = 0.5;

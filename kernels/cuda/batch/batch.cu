@@ -122,14 +122,17 @@ std::int64_t solve_batch(const rules::BatchJob& job, std::span<const int> device
   constexpr int kPipelinesPerDevice = 3;  // One is filled, one runs and one is emptied.
   const std::int64_t count = job.batch.count;
   const bool is_automatic = chunk == 0;
+  const LaunchBudget budget(job, devices[0]);
   if (is_automatic) {
     constexpr std::int64_t kMeasured = 1024;
     const PackedBatch measured(job, kMeasured, Form::kAsGiven);
-    chunk = 1 + kChunkBytes * kMeasured / static_cast<std::int64_t>(measured.bytes - measured.shared_bytes);
+    chunk = std::max(budget.filling,
+                     kChunkBytes * kMeasured / static_cast<std::int64_t>(measured.bytes - measured.shared_bytes));
   }
-  chunk = std::min({chunk, count, LaunchBudget(job).problems});
+  chunk = std::min({chunk, count, budget.problems});
   if (is_automatic)
-    chunk = 1 + (count - 1) / (1 + (count - 1) / chunk);  // A short chunk would cost a whole one's copies.
+    // A short chunk would cost a whole one's copies.
+    chunk = std::max(std::min(chunk, budget.filling), 1 + (count - 1) / (1 + (count - 1) / chunk));
 
   std::deque<Pipeline> pipelines;
   std::deque<Pipeline*> running;

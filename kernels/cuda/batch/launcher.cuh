@@ -7,6 +7,7 @@
 
 #include "batch_arrays.hpp"
 #include "cuda/batch/batch_kernel.cuh"
+#include "cuda/staging.cuh"
 #include "rules/batch/single_tableau.hpp"
 #include "rules/batch/small_tableau.hpp"
 
@@ -14,20 +15,27 @@ namespace denselp::cuda {
 
 /// What bounds a launch. A display's watchdog ends a kernel after about two seconds, and limits and Ctrl-C wait for it
 /// too. So a problem gets only so many iterations, and a launch no more problems than could all use them up in time.
+/// But one problem for each multiprocessor takes no longer than one alone, so a launch may always have that many.
 struct LaunchBudget {
-  explicit LaunchBudget(const rules::BatchJob& job) {
-    constexpr double kUpdatesPerLaunch = 4e10;  // Under a second for a card with slow doubles.
+  LaunchBudget(const rules::BatchJob& job, int device) {
+    // Each is under a second for a card with slow doubles.
+    constexpr double kUpdatesPerLaunch = 4e10;
+    constexpr double kUpdatesPerBlock = 2e9;
     constexpr std::int64_t kTimesTypical = 4;
     constexpr int kMostExtra = 1000;  // The primal simplex spends an iteration on each flip and each violated row.
     constexpr double kSiftingRounds = 8;
     const auto [shorter, longer] = std::minmax(job.batch.rows, job.batch.columns);
-    iterations = kTimesTypical * (2 * shorter + 16) + std::min(longer, kMostExtra);
     const double worked = (shorter + 16.0) * ((job.sifts ? kLargestWorkingSet : longer) + 16.0);
     const double priced = job.sifts ? kSiftingRounds * (shorter + 16.0) * longer : 0;
-    problems = 1 + static_cast<std::int64_t>(kUpdatesPerLaunch / (static_cast<double>(iterations) * worked + priced));
+    iterations = std::min<std::int64_t>(kTimesTypical * (2 * shorter + 16) + std::min(longer, kMostExtra),
+                                        std::llround(kUpdatesPerBlock / worked));
+    filling = attribute_of(device, cudaDevAttrMultiProcessorCount);
+    problems = std::max(
+        filling, static_cast<std::int64_t>(kUpdatesPerLaunch / (static_cast<double>(iterations) * worked + priced)));
   }
 
   std::int64_t iterations;
+  std::int64_t filling;  ///< The problems that give every multiprocessor a block.
   std::int64_t problems;
 };
 
@@ -53,7 +61,7 @@ class BatchLauncher {
     const Scratch scratch(*this, memory);
     const bool is_first = !std::exchange(started_, true);
     singles_.tableaux = doubles_.tableaux = scratch.tableaux;
-    job.iteration_limit = std::min(job.iteration_limit, LaunchBudget(job).iterations);
+    job.iteration_limit = std::min(job.iteration_limit, LaunchBudget(job, current_device()).iterations);
     job.varying = {has_varying(job.batch) ? scratch.places : nullptr, scratch.arrays, job.varying.first};
     if (is_first && has_varying(job.batch)) {
       varying_ = VaryingLists(job.batch);
@@ -118,13 +126,22 @@ class BatchLauncher {
     return placement;
   }
 
-  /// Tableaux in device memory are for the blocks that can be resident, and no more.
+  /// Tableaux in device memory are for the blocks that can be resident, and take half of the free memory at most.
   static void limit_blocks(Placement& placement, std::int64_t capacity) {
     placement.most_blocks = std::numeric_limits<int>::max();
     if (placement.in_shared) return;
     const int resident = kBatchBlocksPerProcessor * kBlockSize / placement.threads *
                          attribute_of(current_device(), cudaDevAttrMultiProcessorCount);
     placement.most_blocks = static_cast<int>(std::min<std::int64_t>(resident, capacity));
+    const std::size_t block_bytes = sizeof(double) * placement.size * placement.teams();
+    if (placement.most_blocks * block_bytes <= kMostKeptBytes) return;
+    std::size_t available = 0;
+    std::size_t total = 0;
+    check(cudaMemGetInfo(&available, &total), "measure the device's memory");
+    // An integrated GPU counts the page cache as taken.
+    if (attribute_of(current_device(), cudaDevAttrIntegrated) != 0) available = total / 2;
+    placement.most_blocks =
+        static_cast<int>(std::clamp<std::size_t>(available / 2 / block_bytes, 1, placement.most_blocks));
   }
 
   VaryingLists varying_;

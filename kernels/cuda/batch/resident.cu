@@ -91,7 +91,7 @@ class Resident final : public ResidentBatch {
                      const std::function<bool(std::int64_t)>& done) const override {
     const DeviceScope scope(device_);
     const std::int64_t count = plan.batch.count;
-    const std::int64_t chunk = std::min(count, LaunchBudget(plan).problems);
+    const std::int64_t chunk = std::min(count, LaunchBudget(plan, device_).problems);
     BatchLauncher launcher(plan, chunk);
     const StagingLoan scratch(launcher.scratch_bytes(), 0);
     std::int64_t first = 0;

@@ -419,7 +419,7 @@ TEST_CASE("Tableaux in device memory are no more than the problems, and launches
   BatchResult result(2, 300, 300);
   const bench::FamilyBatch family("gauss", 2, 300, 300);
   REQUIRE(cuda::BatchLauncher(make_batch_job(family.view(), result.output(), {}), 2).doubles().most_blocks == 2);
-  REQUIRE(cuda::LaunchBudget(make_batch_job(family.view(), result.output(), {})).problems < 200);
+  REQUIRE(cuda::LaunchBudget(make_batch_job(family.view(), result.output(), {}), 0).problems < 200);
 }
 
 }  // namespace

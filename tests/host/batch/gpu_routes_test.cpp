@@ -4,6 +4,8 @@
 #include "batch/batch_job.hpp"
 #include "batch_arrays.hpp"
 #include "bench/families.hpp"
+#include "cuda/batch/batch.hpp"
+#include "cuda/batch/launcher.cuh"
 #include "emulator.hpp"
 #include "support/entered.hpp"
 
@@ -117,6 +119,56 @@ TEST_CASE("Large members that share their matrix start warm on the GPU", "[gpu][
   REQUIRE((solved.summary.solved_again == 0 && solved.summary.backend == Backend::kCuda));
   // With every solve's vectors, that is less than a matrix for each member.
   REQUIRE(emulator::counters().bytes_uploaded < (batch.count - 1) * sizeof(double) * batch.rows * batch.columns);
+}
+
+TEST_CASE("A launch has a problem for every multiprocessor, however large they are", "[gpu][emulator]") {
+  emulator::reset({.processors = 132});
+  rules::BatchJob job = {};
+  std::tie(job.batch.rows, job.batch.columns) = GENERATE(std::pair(250, 2000), std::pair(1000, 1000));
+  const cuda::LaunchBudget budget(job, 0);
+  REQUIRE(budget.problems == 132);
+  REQUIRE(budget.iterations >= 1900);
+  emulator::reset();
+}
+
+TEST_CASE("Middling members on a device share one workspace and one launch", "[gpu][long][emulator]") {
+  constexpr int kSide = 320;
+  const auto counters_for = [](int count) {
+    emulator::reset({.processors = 80, .checks_races = false});
+    StackedModels stacked;
+    std::vector<double> wanted;
+    for (int k = 0; k < count; ++k) {
+      Model model = bench::make_problem("game", kSide, kSide, k);
+      std::fill(model.cost.begin() + 2, model.cost.end(), -1);  // A few pivots are all that the emulator can afford.
+      stacked.add(model);
+      wanted.push_back(solve(model, {.backend = Backend::kCpu}).objective);
+    }
+    BatchView batch = stacked.view();
+    const double* const first = batch.matrix.data;
+    const auto entries = cuda::upload({first, first + count * batch.matrix.problem_stride}, 0);
+    for_each_input([&](const char*, int, int,
+                       BatchArray& array) { array.data = static_cast<double*>(entries.get()) + (array.data - first); },
+                   batch);
+    const auto memory = cuda::allocate(std::size_t{17} * count, 0);
+    BatchOutput output;
+    output.objective = static_cast<double*>(memory.get());
+    output.iterations = reinterpret_cast<std::int64_t*>(output.objective + count);
+    output.status = reinterpret_cast<Status*>(output.iterations + count);
+    REQUIRE(solve_batch_on_device(batch, output, nullptr).solved_again == 0);
+    const emulator::Counters counters = emulator::counters();
+    std::vector<double> found(count);
+    cudaMemcpyAsync(found.data(), output.objective, sizeof(double) * count, cudaMemcpyDeviceToHost, nullptr);
+    cudaStreamSynchronize(nullptr);
+    for (int k = 0; k < count; ++k) REQUIRE(near(found[k], wanted[k]));
+    return counters;
+  };
+  const emulator::Counters few = counters_for(8);
+  const emulator::Counters many = counters_for(64);
+  REQUIRE(many.allocations == few.allocations);
+  REQUIRE(many.launches == few.launches);
+  REQUIRE(many.launches <= 8);
+  REQUIRE(many.synchronisations <= 16);
+  emulator::reset();
 }
 
 }  // namespace
