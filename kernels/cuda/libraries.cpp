@@ -19,10 +19,8 @@ void* driver() {
 void* open_cublas() {
   Dl_info own = {};
   dladdr(reinterpret_cast<void*>(&find_cublas), &own);
-  std::vector<std::string> candidates =
-      cublas_candidates(own.dli_fname != nullptr ? own.dli_fname : "", CUBLAS_VER_MAJOR);
-  candidates.push_back(DENSELP_CUDA_LIBRARY_DIR "/" + candidates[0]);
-  for (const std::string& candidate : candidates) {
+  for (const std::string& candidate :
+       cublas_candidates(own.dli_fname != nullptr ? own.dli_fname : "", DENSELP_CUDA_LIBRARY_DIR, CUBLAS_VER_MAJOR)) {
     if (void* const library = dlopen(candidate.c_str(), RTLD_LAZY)) return library;
   }
   return nullptr;

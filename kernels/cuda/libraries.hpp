@@ -28,12 +28,18 @@ struct Cublas {
 /// Null if it is not installed. It is loaded only now, since linking it would add most of a second to every start.
 const Cublas* find_cublas();
 
-/// Where a library of CUDA `major` may be, for code in the file `own_file`: on the loader's path, or in one of pip's
-/// nvidia packages beside ours.
-inline std::vector<std::string> cublas_candidates(const std::filesystem::path& own_file, int major) {
-  const std::string name = "libcublas.so." + std::to_string(major);
+/// Where cuBLAS may be, for code in the file `own_file`: on the loader's path, in one of pip's nvidia packages beside
+/// ours, or in the `toolkit` that built us. Versions 12 and 13 have the same calls, and the build's own is tried first.
+inline std::vector<std::string> cublas_candidates(const std::filesystem::path& own_file,
+                                                  const std::filesystem::path& toolkit, int own_major) {
   const std::filesystem::path packages = own_file.parent_path().parent_path() / "nvidia";
-  return {name, packages / ("cu" + std::to_string(major)) / "lib" / name, packages / "cublas" / "lib" / name};
+  std::vector<std::string> candidates;
+  for (const int major : {own_major, own_major == 12 ? 13 : 12}) {
+    const std::string name = "libcublas.so." + std::to_string(major);
+    candidates.insert(candidates.end(), {name, packages / ("cu" + std::to_string(major)) / "lib" / name,
+                                         packages / "cublas" / "lib" / name, toolkit / name});
+  }
+  return candidates;
 }
 
 }  // namespace denselp::cuda

@@ -41,8 +41,10 @@ def run_engine(
         *(part for name in arrays.keys() - {"c"} for part in parts_of(name, arrays[name]).values())
     )
     outputs = empty_outputs(arrays, count, place, fields)
-    notes, raised = _core.solve_batch(count, rows, columns, inputs, outputs, options, place.gpu)
-    return Run({name: place.adopt(output) for name, output in outputs.items()}, notes, raised)
+    written = {name: place.export(output) for name, output in outputs.items()}
+    gpu = place.gpu if place.solves_there else None
+    notes, raised = _core.solve_batch(count, rows, columns, inputs, written, options, gpu)
+    return Run({name: place.adopt(output) for name, output in outputs.items()}, [*place.notes, *notes], raised)
 
 
 def finish(arrays: Mapping[str, Any], run: Run, place: Host, fields: set[str]) -> OptimizeResult:
@@ -60,7 +62,7 @@ def solve_on_gpu(
     given: Mapping[str, Any], options: _core.Options, integrality: Any
 ) -> tuple[OptimizeResult, list[str]]:
     """One problem, some of whose arrays are on a GPU, and its warnings."""
-    place = place_of(given)
+    place = place_of(given, options)
     fields = chosen_fields(None)
     with place.selected():
         arrays = convert_all(given, place)
@@ -104,7 +106,8 @@ def linprog_batch(
     parsed = parse_scipy(method, options, x0)
     fields = chosen_fields(outputs)
     given = by_name(c, A_ub, b_ub, A_eq, b_eq, bounds)
-    place = place_of({part: array for name, value in given.items() for part, array in parts_of(name, value).items()})
+    parts = {part: array for name, value in given.items() for part, array in parts_of(name, value).items()}
+    place = place_of(parts, parsed)
     with place.selected():
         arrays = convert_all(given, place)
         count = batch_size(arrays)

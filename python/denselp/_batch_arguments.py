@@ -61,7 +61,11 @@ def convert(name: str, value: Any, place: Host) -> Any:
     pairs = place.floats(as_bounds(value) if gpu_of(value) is None else value, name)
     if getattr(value, "dtype", None) == np.float32 and place.gpu is None:
         pairs = pairs.astype(np.float32)
-    pairs = with_infinities(pairs, place.floats(np.array([-1, 1], np.float32), name), place.xp)
+    outward = place.floats(np.array([-1, 1], np.float32), name)
+    if place.gpu is None:
+        pairs = with_infinities(pairs, outward)
+    else:  # NaN is no bound either, as as_bounds() has it on the host.
+        pairs = place.xp.where(pairs * outward < 1e20, pairs, outward * np.inf)
     return pairs[None, ...] if pairs.ndim == 1 else pairs
 
 

@@ -37,6 +37,7 @@ class Options:
     disp: bool
 
 def gpu_count() -> int: ...
+def gpu_fault(device: int, /) -> str: ...
 def linprog(
     c: _Floats,
     a_ub: Any,

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
-from array_api_compat import array_namespace, device, is_torch_array
+from array_api_compat import array_namespace, device, is_jax_array, is_torch_array
 
 from . import _core
 from ._arrays import as_given_floats
@@ -24,7 +24,9 @@ def gpu_of(value: Any) -> int | None:
 
 class Host:
     xp: Any = np
-    gpu: int | None = None
+    gpu: int | None = None  # Where the arrays are.
+    solves_there = False
+    notes: tuple[str, ...] = ()
 
     def selected(self) -> AbstractContextManager[Any]:
         """Makes this the array library's current device."""
@@ -34,11 +36,11 @@ class Host:
         return as_given_floats(value, name)
 
     def export(self, array: Any) -> Any:
-        """What the engine reads."""
+        """The array as the engine reads or writes it."""
         return array
 
     def empty(self, shapes: list[tuple[int, ...]], dtypes: list[str]) -> list[Any]:
-        """What the engine writes."""
+        """The outputs. The engine writes what export() makes of each, and adopt() gives it to the caller."""
         return [np.empty(shape, dtype) for shape, dtype in zip(shapes, dtypes, strict=True)]
 
     def adopt(self, output: Any) -> Any:
@@ -49,6 +51,8 @@ class Host:
 
 
 class Gpu(Host):
+    solves_there = True
+
     def __init__(self, arrays: Mapping[str, Any]) -> None:
         (first, array), *others = arrays.items()
         self.gpu = gpu_of(array)
@@ -58,6 +62,7 @@ class Gpu(Host):
         self.xp = array_namespace(*arrays.values())
         self._device = device(array)
         self._is_torch = is_torch_array(array)
+        self._is_writable = not is_jax_array(array)
 
     def selected(self) -> AbstractContextManager[Any]:
         """PyTorch and CuPy export an array only from their current GPU. JAX has none."""
@@ -79,19 +84,53 @@ class Gpu(Host):
         return array if is_single else widened
 
     def export(self, array: Any) -> Any:
-        return array.__dlpack__(stream=_DEFAULT_STREAM)
+        is_ours = not hasattr(array, "shape")  # From device_arrays().
+        return array if is_ours else array.__dlpack__(stream=_DEFAULT_STREAM)
 
     def empty(self, shapes: list[tuple[int, ...]], dtypes: list[str]) -> list[Any]:
-        return _core.device_arrays(shapes, dtypes, self.gpu or 0)
+        """PyTorch and CuPy keep pools of memory, which spare a call of the driver and the wait that it brings."""
+        if not self._is_writable:
+            return _core.device_arrays(shapes, dtypes, self.gpu or 0)
+        kinds = [getattr(self.xp, dtype) for dtype in dtypes]
+        return [
+            self.xp.empty(shape, dtype=kind, device=self._device) for shape, kind in zip(shapes, kinds, strict=True)
+        ]
 
     def adopt(self, output: Any) -> Any:
-        return self.xp.from_dlpack(output)
+        return output if self._is_writable else self.xp.from_dlpack(output)
 
     def look_up(self, table: tuple[int, ...], indices: Any) -> Any:
         entries = self.xp.asarray(table, dtype=self.xp.int8, device=self._device)
         return self.xp.take(entries, self.xp.astype(indices, self.xp.int64))
 
 
-def place_of(arguments: Mapping[str, Any]) -> Host:
+class ThroughHost(Gpu):
+    """Arrays on a GPU that the CPU solves. The results go back to that GPU."""
+
+    solves_there = False
+
+    def __init__(self, arrays: Mapping[str, Any], cause: str) -> None:
+        super().__init__(arrays)
+        self.notes = (f"the CUDA arrays were copied to the host and solved there, since {cause}",)
+
+    def export(self, array: Any) -> Any:
+        if self._is_torch and not isinstance(array, np.ndarray):
+            array = array.cpu()
+        return np.asarray(array.get() if hasattr(array, "get") else array)
+
+    def empty(self, shapes: list[tuple[int, ...]], dtypes: list[str]) -> list[Any]:
+        return Host().empty(shapes, dtypes)
+
+    def adopt(self, output: Any) -> Any:
+        return self.xp.asarray(output, device=self._device)
+
+
+def place_of(arguments: Mapping[str, Any], options: _core.Options) -> Host:
     on_gpu = {name: value for name, value in arguments.items() if gpu_of(value) is not None}
-    return Gpu(on_gpu) if on_gpu else Host()
+    if not on_gpu:
+        return Host()
+    place = Gpu(on_gpu)
+    if options.backend == "cpu":
+        return ThroughHost(on_gpu, 'the backend is "cpu"')
+    fault = "" if options.backend == "cuda" else _core.gpu_fault(place.gpu or 0)
+    return ThroughHost(on_gpu, fault) if fault else place

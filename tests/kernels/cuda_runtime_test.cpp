@@ -124,10 +124,12 @@ TEST_CASE("A tableau that grows frees nothing that a queued copy reads", "[gpu][
   REQUIRE(near(solver.solve().objective, 0.5 * objective));
 }
 
-TEST_CASE("cuBLAS is looked for in pip's packages") {
-  REQUIRE(cuda::cublas_candidates("site/denselp/_core.so", 12) ==
-          std::vector<std::string>{"libcublas.so.12", "site/nvidia/cu12/lib/libcublas.so.12",
-                                   "site/nvidia/cublas/lib/libcublas.so.12"});
+TEST_CASE("cuBLAS 12 and 13 are looked for, also in pip's packages") {
+  const std::vector<std::string> candidates = cuda::cublas_candidates("site/denselp/_core.so", "toolkit", 13);
+  REQUIRE(candidates.front() == "libcublas.so.13");
+  for (const char* path : {"libcublas.so.12", "site/nvidia/cu13/lib/libcublas.so.13",
+                           "site/nvidia/cublas/lib/libcublas.so.12", "toolkit/libcublas.so.13"})
+    REQUIRE(std::ranges::count(candidates, path) == 1);
 }
 
 TEST_CASE("An added row seldom allocates, and builds no graph", "[gpu][emulator]") {

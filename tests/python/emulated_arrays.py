@@ -3,6 +3,7 @@
 import importlib.util
 import operator
 import sys
+import weakref
 
 import numpy as np
 
@@ -15,6 +16,7 @@ float32, float64, int64, int8 = np.float32, np.float64, np.int64, np.int8
 isdtype = np.isdtype
 
 
+allocated = weakref.WeakValueDictionary()  # By empty(), under their ids.
 current = [0]  # The selected GPUs, the latest last.
 
 
@@ -62,6 +64,12 @@ def asarray(values, dtype=None, device=0):
     (memory,) = _core.device_arrays([host.shape], [host.dtype.name], device)
     emulator.copy(memory, host)
     return Array(memory)
+
+
+def empty(shape, dtype, device):
+    array = Array(*_core.device_arrays([shape], [np.dtype(dtype).name], device))
+    allocated[id(array)] = array
+    return array
 
 
 def _through_host(function):

@@ -95,3 +95,36 @@ def test_single_precision_and_varying_columns_are_read_on_the_device():
         varying = denselp.Varying(xp.asarray(matrix), {2: xp.asarray(columns)})
         found = denselp.linprog_batch(-matrix[0], varying, np.ones(5), **rest)
         np.testing.assert_allclose(found.x.get(), wanted.x, atol=1e-12)
+
+
+@pytest.mark.parametrize("options", [{"backend": "cpu"}, {}])
+def test_cuda_arrays_go_through_the_host_if_they_must(options, monkeypatch):
+    batch = stacked(5)
+    wanted = fields(denselp.linprog_batch(**batch))
+    on_gpu = {name: xp.asarray(array, device=1) for name, array in batch.items()}
+    if not options:
+        monkeypatch.setattr(denselp._core, "gpu_fault", lambda _: "the driver is too old")
+        assert denselp.linprog_batch(**on_gpu, options={"backend": "cuda"}).x.device == 1
+    launches = emulator.launches()
+    with pytest.warns(Warning, match="copied to the host.*since the (backend|driver)"):
+        found = fields(denselp.linprog_batch(**on_gpu, options=options))
+    assert {array.device for array in found.values()} == {1}
+    assert_same({name: array.get() for name, array in found.items()}, wanted)
+    with pytest.warns(Warning, match="copied to the host"):
+        assert denselp.linprog(xp.asarray([-1.0]), bounds=(0, 2), options=options).x.tolist() == [2]
+    assert emulator.launches() == launches
+
+
+@pytest.mark.parametrize("is_jax", [False, True])
+def test_outputs_come_from_the_callers_allocator_unless_its_arrays_are_immutable(is_jax, monkeypatch):
+    monkeypatch.setattr("denselp._place.is_jax_array", lambda _: is_jax)
+    found = denselp.linprog_batch(xp.asarray([[1.0], [-1.0]]), bounds=(1, 2))
+    assert found.point.tolist() == [[1], [2]]
+    assert (id(found.nit) in xp.allocated) != is_jax
+
+
+def test_nan_in_bounds_is_no_bound_on_a_device_too():
+    problem = {"c": [[1.0, -1.0]], "A_ub": [[-1, 0], [0, 1]], "b_ub": [3, 4]}
+    bounds = np.array([[np.nan, 5], [0, np.nan]])
+    assert denselp.linprog_batch(**problem, bounds=bounds).x.tolist() == [[-3, 4]]
+    assert denselp.linprog_batch(**problem, bounds=xp.asarray(bounds)).x.tolist() == [[-3, 4]]
