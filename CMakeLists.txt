@@ -75,7 +75,7 @@ add_subdirectory(host)
 
 if(DENSELP_TESTS)
   enable_testing()
-  if(NOT DENSELP_SANITIZE)
+  if(NOT DENSELP_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
     add_subdirectory(examples)
   endif()
   add_subdirectory(tests)

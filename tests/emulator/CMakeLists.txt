@@ -14,7 +14,7 @@ join_by_folder(kernel_sources)
 join_by_folder(driver_sources)
 set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES LANGUAGE CXX)
 # ThreadSanitizer's instrumentation reports each load and store to accesses.cpp. It cannot be combined with AddressSanitizer's.
-if(DENSELP_SANITIZE) # That build runs no kernel.
+if(DENSELP_SANITIZE OR CMAKE_CROSSCOMPILING) # Those builds run no kernel.
   set_source_files_properties(${kernel_sources} ${driver_sources} PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
 else() # The calls of that instrumentation take most of the time, so more optimisation would gain little.
   set_source_files_properties(${kernel_sources} faulty_kernels.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fsanitize=thread")
