@@ -59,7 +59,7 @@ def assemble(ptx: str, architecture: int) -> dict[str, Kernel]:
     kernels = {}
     for entry in log.split("Compiling entry function '")[1:]:
         name = re.search(r"(\w+)_kernel(<.*?>(?=\(denselp))?", entry)
-        if name is None or "denselp" not in entry.split("'")[0]:
+        if name is None or not re.match(r"(void )?denselp", entry):
             continue
         arguments = (
             (name[2] or "").replace("(denselp::rules::Axis)0", "::Rows").replace("(denselp::rules::Axis)1", "::Columns")

@@ -6,6 +6,15 @@
 
 namespace denselp {
 
+std::optional<CallerMatrix> CallerMatrix::by_columns() const {
+  BatchArray entries = blocks[blocks[0].rows > 0 ? 0 : 1].entries;
+  if (std::min(blocks[0].rows, blocks[1].rows) > 0 || std::min(rows(), columns) < 2 ||
+      std::abs(entries.row_stride) >= std::abs(entries.entry_stride))
+    return std::nullopt;
+  std::swap(entries.row_stride, entries.entry_stride);
+  return CallerMatrix{{Block{entries, columns}, Block{}}, rows()};
+}
+
 const double* CallerMatrix::in_place(int begin, int end) const {
   const bool is_below = begin >= blocks[0].rows && blocks[1].rows > 0;
   const BatchArray& entries = blocks[is_below ? 1 : 0].entries;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "rules/batch/batch_job.hpp"
 
@@ -25,6 +26,8 @@ struct CallerMatrix {
     return i < blocks[0].rows ? rules::entry_of(blocks[0].entries, 0, j, i)
                               : rules::entry_of(blocks[1].entries, 0, j, i - blocks[0].rows);
   }
+  /// Its transpose, if it is one block that lies column after column, and so is quicker to read that way.
+  std::optional<CallerMatrix> by_columns() const;
   /// Rows [begin, end), if they lie one after another in doubles. Otherwise it is null.
   const double* in_place(int begin, int end) const;
   /// Writes them so.

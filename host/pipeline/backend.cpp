@@ -74,13 +74,12 @@ BackendChoice available(Decision<Backend> wanted, const Options& options, int de
 
 Problem validated_where_solved(const ModelView& model, const CallerMatrix& entries, Context& context) {
   const Options& options = context.options();
-  const InStage stage(Stage::kValidation);
   validate_vectors(model);
-  Summary summary = {model.rows(), model.columns(), std::int64_t{model.rows()} * model.columns()};
-  const auto plan = [&] { return make_plan(summary, options, this_machine(options)); };
-  bool goes_up = plan().backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options);
-  summary.invites_presolve = goes_up && presolve::may_pay(model, entries);
-  goes_up = goes_up && !plan().presolve.choice && available_backend(plan(), context) == Backend::kCuda;
+  const Plan plan = make_plan({model.rows(), model.columns(), std::int64_t{model.rows()} * model.columns()}, options,
+                              this_machine(options));
+  const bool goes_up = plan.backend.choice == Backend::kCuda && !has_integers(model) && !builds_on_host(options) &&
+                       !plan.presolve.choice && !presolve::may_pay(model, entries, Backend::kCuda) &&
+                       available_backend(plan, context) == Backend::kCuda;
   try {
     auto matrix = goes_up
                       ? timed(context, [&] { return cuda::upload_matrix(entries, options.device, options.threads); })
@@ -91,6 +90,7 @@ Problem validated_where_solved(const ModelView& model, const CallerMatrix& entri
     if (options.backend == Backend::kCuda) throw;
     give_up_gpu(error.what(), context);
   }
+  const InStage stage(Stage::kValidation);
   const auto matrix = cpu::Matrix::of(entries, options.threads);
   ModelView by_rows = model;
   by_rows.matrix = {matrix->row(0), static_cast<std::size_t>(matrix->entries())};

@@ -68,10 +68,10 @@ constexpr std::int64_t kFewestEntries = 4000;  // A smaller model is solved in a
 bool may_pay(const Problem& problem) {
   const Matrix& matrix = *problem.matrix;
   const bool is_sparse = matrix.is_sparse() || 2 * matrix.nonzeros() < matrix.entries();
-  return matrix.entries() >= kFewestEntries && (is_sparse || may_pay(problem.model, matrix.source()));
+  return matrix.entries() >= kFewestEntries && (is_sparse || may_pay(problem.model, matrix.source(), matrix.backend()));
 }
 
-bool may_pay(const ModelView& model, const std::optional<CallerMatrix>& entries) {
+bool may_pay(const ModelView& model, const std::optional<CallerMatrix>& entries, Backend backend) {
   if (std::int64_t{model.rows()} * model.columns() < kFewestEntries) return false;
   int fixed_columns = 0;
   int free_rows = 0;
@@ -80,8 +80,9 @@ bool may_pay(const ModelView& model, const std::optional<CallerMatrix>& entries)
     free_rows += std::isinf(model.row_lower[i]) && std::isinf(model.row_upper[i]) ? 1 : 0;
   if (fixed_columns > model.columns() / 8 || free_rows > model.rows() / 8) return true;
   if (!entries) return false;  // Presolve would have to fetch a matrix that the caller has on a device.
-  const auto shows_structure = [](int count, int length, auto entry) {
-    return shows_sparse_vectors(count, length, entry) || shows_parallel_vectors(count, length, entry);
+  const auto shows_structure = [&](int count, int length, auto entry) {
+    return shows_sparse_vectors(count, length, entry) ||
+           (backend == Backend::kCpu && shows_parallel_vectors(count, length, entry));
   };
   return shows_structure(model.rows(), model.columns(), [&](int i, int j) { return entries->at(i, j); }) ||
          shows_structure(model.columns(), model.rows(), [&](int j, int i) { return entries->at(i, j); });

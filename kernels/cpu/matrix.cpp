@@ -15,6 +15,11 @@ constexpr std::int64_t kSparseRatio = 12;
 /// A thread pays for itself from this many entries of the matrix.
 constexpr std::int64_t kEntriesPerThread = 100'000;
 
+/// The entries of a band of rows that is copied and then read from the cache, and the rows that it needs for a copy
+/// from columns to read whole cache lines.
+constexpr int kCachedBand = 1 << 15;
+constexpr int kFewestBandRows = 64;
+
 int threads_for(std::int64_t entries, int allowed) {
   return static_cast<int>(std::clamp<std::int64_t>(entries / kEntriesPerThread, 1, usable_threads(allowed)));
 }
@@ -37,6 +42,23 @@ Matrix::Matrix(DenseMatrix dense, int threads, std::shared_ptr<const void> owner
       simd_(&simd),
       threads_(threads_for(entries(), threads)) {
   nonzeros_ = simd.survey(dense_, row_largest_.data(), column_largest_.data());
+  if (is_finite() && nonzeros_ * kSparseRatio < entries()) index_nonzeros();
+}
+
+// Each band is surveyed while it is still in the cache.
+Matrix::Matrix(const CallerMatrix& given, int threads)
+    : denselp::Matrix(given.rows(), given.columns), simd_(&kernels()), threads_(threads_for(entries(), threads)) {
+  const auto copy = std::make_shared<Buffer>(allocate_matrix(rows(), columns(), "matrix"));
+  owner_ = copy;
+  dense_ = {copy->as<double>(), rows(), columns()};
+  const int band = threads_ > 1 ? rows() : std::max(kCachedBand / columns(), kFewestBandRows);
+  for (int begin = 0; begin < rows(); begin += band) {
+    const int count = std::min(band, rows() - begin);
+    copy_rows(given, begin, begin + count, copy->as<double>() + std::int64_t{begin} * columns(), threads_);
+    const std::int64_t found =
+        simd_->survey({row(begin), count, columns()}, &row_largest_[begin], column_largest_.data());
+    nonzeros_ = found < 0 || nonzeros_ < 0 ? -1 : nonzeros_ + found;
+  }
   if (is_finite() && nonzeros_ * kSparseRatio < entries()) index_nonzeros();
 }
 
@@ -101,9 +123,7 @@ std::shared_ptr<const Matrix> Matrix::of(const CallerMatrix& given, int threads)
   const double* const entries = given.in_place(0, given.rows());
   if (entries != nullptr || given.rows() == 0 || given.columns == 0)
     return std::make_shared<Matrix>(DenseMatrix{entries, given.rows(), given.columns}, threads);
-  Buffer copy = allocate_matrix(given.rows(), given.columns, "matrix");
-  copy_rows(given, 0, given.rows(), copy.as<double>(), threads);
-  return of(given.rows(), given.columns, std::move(copy), threads);
+  return std::make_shared<Matrix>(given, threads);
 }
 
 std::shared_ptr<const Matrix> Matrix::grown(const ModelView& model, rules::Axis axis) const {
@@ -173,10 +193,14 @@ std::vector<rules::LogSizes> Matrix::log_sizes(rules::Axis axis, std::span<const
 // A row whose multiplier is zero is read only in the columns whose values are not, if those are few.
 MatrixProducts multiply(const CallerMatrix& matrix, std::span<const double> x, std::span<const double> y, int threads,
                         const Kernels& simd) {
-  constexpr int kBandEntries = 1 << 19;  // A band that has been copied is read from the cache.
-  constexpr int kEntriesPerValue = 16;   // Two cache lines.
+  constexpr int kEntriesPerValue = 16;  // Two cache lines.
   const int m = matrix.rows();
   const int n = matrix.columns;
+  if (const std::optional<CallerMatrix> transpose = matrix.by_columns()) {
+    MatrixProducts turned = multiply(*transpose, y, x, threads, simd);
+    for (std::vector<double>* all : {&turned.sums, &turned.terms}) std::ranges::rotate(*all, all->begin() + m);
+    return turned;
+  }
   MatrixProducts result{std::vector<double>(n + m), std::vector<double>(n + m)};
   std::vector<double> errors(n);
   double* const sums = result.sums.data();
@@ -196,7 +220,7 @@ MatrixProducts multiply(const CallerMatrix& matrix, std::span<const double> x, s
   for (int begin = 0, end = 0; begin < m && n > 0; begin = end) {
     end = begin < matrix.blocks[0].rows ? matrix.blocks[0].rows : m;
     const double* entries = matrix.in_place(begin, end);
-    if (entries == nullptr) end = std::min(end, begin + std::max(kBandEntries / n, 8));
+    if (entries == nullptr) end = std::min(end, begin + std::max(kCachedBand / n, kFewestBandRows));
     const std::span<const double> own = y.subspan(begin, end - begin);
     if (are_few && std::ranges::count(own, 0) == end - begin) continue;
     if (entries == nullptr) {

@@ -21,6 +21,8 @@ class Matrix final : public denselp::Matrix {
   // place of its own.
   Matrix(DenseMatrix dense, int threads, std::shared_ptr<const void> owner = {}, const Kernels& simd = kernels());
   Matrix(int rows, int columns, const SparseMatrixView& sparse, int threads, std::shared_ptr<const void> owner = {});
+  /// A copy, in rows of doubles.
+  Matrix(const CallerMatrix& given, int threads);
   // These take the entries over.
   static std::shared_ptr<const Matrix> of(int rows, int columns, Buffer dense, int threads);
   static std::shared_ptr<const Matrix> of(int rows, int columns, SparseMatrix sparse, int threads);

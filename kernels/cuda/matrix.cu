@@ -33,7 +33,9 @@ class DeviceMatrix final : public Matrix {
       : Matrix(borrowed.rows, borrowed.columns), workspace_(std::move(workspace)), entries_(borrowed) {}
 
   void copy_from(const CallerMatrix& dense) {
-    upload_in_chunks(storage_.as<double>(), dense, workspace_->threads);
+    const std::optional<CallerMatrix> transpose = dense.by_columns();  // Every pass takes either layout.
+    if (transpose) entries_ = {storage_.as<double>(), 1, rows(), rows(), columns()};
+    upload_in_chunks(storage_.as<double>(), transpose.value_or(dense), workspace_->threads);
     source_ = dense;
   }
 

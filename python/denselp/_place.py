@@ -91,10 +91,8 @@ class Gpu(Host):
         """PyTorch and CuPy keep pools of memory, which spare a call of the driver and the wait that it brings."""
         if not self._is_writable:
             return _core.device_arrays(shapes, dtypes, self.gpu or 0)
-        kinds = [getattr(self.xp, dtype) for dtype in dtypes]
-        return [
-            self.xp.empty(shape, dtype=kind, device=self._device) for shape, kind in zip(shapes, kinds, strict=True)
-        ]
+        wanted = zip(shapes, dtypes, strict=True)
+        return [self.xp.empty(shape, dtype=getattr(self.xp, dtype), device=self._device) for shape, dtype in wanted]
 
     def adopt(self, output: Any) -> Any:
         return output if self._is_writable else self.xp.from_dlpack(output)

@@ -105,5 +105,22 @@ TEST_CASE("An entry that the device finds not to be finite is named", "[gpu]") {
   REQUIRE_THROWS_WITH(solve(model, on(Backend::kCuda)), says("matrix[39][32]"));
 }
 
+TEST_CASE("A matrix goes up once, whatever presolve could find in it", "[gpu][emulator]") {
+  Model model = bench::make_problem("game", 40, 200, 1);
+  std::fill(model.cost.begin() + 2, model.cost.end(), -1);
+  const bool has_singletons = GENERATE(false, true);
+  for (int i = 20; i < model.rows(); ++i) std::ranges::copy(ModelView(model).row(i - 20), &model.at(i, 0));
+  for (int j = 150; j < model.columns() && has_singletons; ++j) {
+    for (int i = 0; i < model.rows(); ++i) model.at(i, j) *= i == j % 40 ? 1 : 0;
+  }
+  emulator::reset();
+  const Result found = solve(model, on(Backend::kCuda));
+  REQUIRE(near(found.objective, solve(model).objective));
+  REQUIRE((found.solved.columns < model.columns()) == has_singletons);
+  const emulator::Counters& counters = emulator::counters();  // Only a matrix crosses through pinned memory.
+  REQUIRE(counters.bytes_uploaded - counters.pageable_bytes_uploaded ==
+          sizeof(double) * found.solved.rows * found.solved.columns);
+}
+
 }  // namespace
 }  // namespace denselp::test

@@ -7,7 +7,7 @@ import emulated_arrays as xp
 import numpy as np
 import pytest
 from emulated_arrays import emulator
-from problems import assert_same, fields, member, stacked
+from problems import assert_any_layout_agrees, assert_same, fields, member, stacked
 
 import denselp
 
@@ -128,3 +128,9 @@ def test_nan_in_bounds_is_no_bound_on_a_device_too():
     bounds = np.array([[np.nan, 5], [0, np.nan]])
     assert denselp.linprog_batch(**problem, bounds=bounds).x.tolist() == [[-3, 4]]
     assert denselp.linprog_batch(**problem, bounds=xp.asarray(bounds)).x.tolist() == [[-3, 4]]
+
+
+@pytest.mark.parametrize("shape", [(3, 21), (3, 70)])
+def test_any_layout_reaches_the_device(shape):
+    assert_any_layout_agrees(shape, {"backend": "cuda"})
+    assert emulator.launches() > 0

@@ -93,11 +93,11 @@ void multiply_columns(DenseMatrix matrix, const Products& products, int first, i
 
 }  // namespace
 
+// `column_largest` is only ever raised, so that it can go on from one band of rows to the next.
 std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest) {
   const int n = matrix.columns;
   std::int64_t nonzeros = 0;
   Real poison = 0.0;  // Zero times a NaN or an infinity is NaN.
-  for (int j = 0; j < n; ++j) column_largest[j] = 0;
   for (int i = 0; i < matrix.rows; ++i) {
     const double* const row = matrix.entries + std::int64_t{i} * n;
     Real largest = 0.0;

@@ -8,6 +8,7 @@
 #include "cuda/batch/launcher.cuh"
 #include "emulator.hpp"
 #include "support/entered.hpp"
+#include "support/options.hpp"
 
 namespace denselp::test {
 namespace {
@@ -141,7 +142,7 @@ TEST_CASE("Middling members on a device share one workspace and one launch", "[g
       Model model = bench::make_problem("game", kSide, kSide, k);
       std::fill(model.cost.begin() + 2, model.cost.end(), -1);  // A few pivots are all that the emulator can afford.
       stacked.add(model);
-      wanted.push_back(solve(model, {.backend = Backend::kCpu}).objective);
+      wanted.push_back(solve(model, on(Backend::kCpu)).objective);
     }
     BatchView batch = stacked.view();
     const double* const first = batch.matrix.data;
