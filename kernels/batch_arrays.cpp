@@ -15,6 +15,9 @@ void transpose(const From* top, const BatchArray& array, int rows, int columns, 
     for (int first = 0; first < columns; first += kSideBySide) {
       const auto copy = [&](auto width) {
         for (int i = band; i < std::min(band + kBand, rows); ++i) {
+          // The processor's own prefetching does not follow such short runs, so each row asks for a line of the next.
+          const int ahead = std::min(first + kSideBySide + i % kSideBySide, columns - 1);
+          __builtin_prefetch(top + i * down + ahead * across);
           for (int j = first; j < first + width; ++j) to[std::int64_t{i} * columns + j] = top[i * down + j * across];
         }
       };
