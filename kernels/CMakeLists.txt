@@ -21,6 +21,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     target_compile_options(denselp_simd_avx2 PRIVATE -fno-sanitize-address-use-after-scope ${without_pointer_checks})
     target_compile_options(denselp_simd_avx512 PRIVATE -fno-sanitize-address-use-after-scope ${without_pointer_checks})
   endif()
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # Highway declares its NEON functions with this extension, and they inline only into code that has it too. The kernels
+  # use none of its instructions.
+  add_simd_target(baseline -march=armv8-a+crypto)
 else()
   add_simd_target(baseline)
 endif()
