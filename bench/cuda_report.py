@@ -15,7 +15,7 @@ from kernel_resources import assemble, built_ptx, launch_of
 import denselp
 
 # From the simulation that docs/performance.md describes.
-PIVOT_CYCLES, SLOW_PIVOT_CYCLES = 16_000, 18_500  # At 512 x 512.
+PIVOT_CYCLES, SLOW_PIVOT_CYCLES = 15_700, 18_500  # At 512 x 512.
 SHARE_OF_BANDWIDTH = 0.7
 
 # The FP64 instructions of a pass for each entry, counted in the source.

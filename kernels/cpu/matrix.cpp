@@ -198,7 +198,8 @@ MatrixProducts multiply(const CallerMatrix& matrix, std::span<const double> x, s
   const int n = matrix.columns;
   if (const std::optional<CallerMatrix> transpose = matrix.by_columns()) {
     MatrixProducts turned = multiply(*transpose, y, x, threads, simd);
-    for (std::vector<double>* all : {&turned.sums, &turned.terms}) std::ranges::rotate(*all, all->begin() + m);
+    for (std::vector<double>* all : {&turned.sums, &turned.terms})
+      std::rotate(all->begin(), all->begin() + m, all->end());
     return turned;
   }
   MatrixProducts result{std::vector<double>(n + m), std::vector<double>(n + m)};

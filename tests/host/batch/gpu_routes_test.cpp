@@ -156,7 +156,7 @@ TEST_CASE("Middling members on a device share one workspace and one launch", "[g
     output.iterations = reinterpret_cast<std::int64_t*>(output.objective + count);
     output.status = reinterpret_cast<Status*>(output.iterations + count);
     REQUIRE(solve_batch_on_device(batch, output, nullptr).solved_again == 0);
-    const emulator::Counters counters = emulator::counters();
+    emulator::Counters counters = emulator::counters();
     std::vector<double> found(count);
     cudaMemcpyAsync(found.data(), output.objective, sizeof(double) * count, cudaMemcpyDeviceToHost, nullptr);
     cudaStreamSynchronize(nullptr);
