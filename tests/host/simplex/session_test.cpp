@@ -118,6 +118,7 @@ TEST_CASE("The automatic backend takes a GPU for large models only, and survives
   Options many_cores = options;
   many_cores.threads = 16;
   REQUIRE(solve(large, many_cores).backend == Backend::kCpu);
+  emulator::release_kept();  // The pinned memory of the upload stays for the next one.
   REQUIRE(emulator::counters().live_resources == 0);
   emulator::reset({.devices = 0});
   REQUIRE(solve(large, options).backend == Backend::kCpu);
