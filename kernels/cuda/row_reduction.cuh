@@ -13,9 +13,9 @@
 namespace denselp::cuda {
 
 /// `Width` neighbouring threads own one of the `parts` of a row: a warp where its entries are adjacent, and one thread
-/// otherwise. Either way a warp reads neighbouring entries.
+/// otherwise. Either way a warp reads neighbouring entries. ptxas would spill to fit a fourth block.
 template <class Reduction, int Width>
-__global__ void __launch_bounds__(kBlockSize)
+__global__ void __launch_bounds__(kBlockSize, 3)
     reduce_rows_kernel(const __grid_constant__ Reduction reduction, int parts, typename Reduction::State* partials) {
   struct Term {
     double entry;

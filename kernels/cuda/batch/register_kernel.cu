@@ -10,9 +10,9 @@ namespace {
 template <int Size>
 constexpr int kRegisterBlock = Size > kSmallestBatchBlock ? Size : kSmallestBatchBlock;
 
-/// Left to itself, ptxas spills the two smallest kernels to gain a few warps. This gives them 128 registers.
+/// Left to itself, ptxas spills the three smallest kernels to gain a few warps. This gives them 128 registers.
 template <int Size>
-constexpr int kLeastBlocks = Size <= 2 * kSmallestTeam ? 8 : 0;
+constexpr int kLeastBlocks = Size <= 4 * kSmallestTeam ? 8 : 0;
 
 /// A team owns one problem. A thread owns a column, and the variables of that column and of one row.
 template <int Size>
