@@ -26,7 +26,6 @@ html_show_copyright = html_copy_source = False
 autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # NumPy's types would fill the page.
-autodoc_mock_imports = ["torch", "array_api_compat.torch"]
 breathe_projects = {"denselp": str(DOXYGEN / "xml")}
 breathe_default_project = "denselp"
 breathe_default_members = ("members", "undoc-members")

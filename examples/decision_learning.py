@@ -1,14 +1,15 @@
 """Train a predictor of road costs by the routes that it leads to, with Elmachtoub and Grigas's SPO+ loss, in JAX.
 
-For true costs c with the best route w(c) of cost z(c), a prediction p has the regret c' w(p) - z(c). That has no useful
-gradient, but this convex bound on it has:
+For true costs c with the best route w(c), a prediction p has the regret c'(w(p) - w(c)). That has no useful gradient,
+but this convex bound on it has:
 
-    loss = 2 p' w(c) - z(c) - z(2 p - c).
+    loss = (2 p - c)'(w(c) - w(2 p - c)).
 
 Each step solves a batch of shortest-path problems, which share their matrix. A file name as an argument gets a picture.
 """
 
 import sys
+from typing import Any
 
 import jax
 import numpy as np
@@ -21,33 +22,23 @@ draw = np.random.default_rng(0)
 # Roads lead east and south across a grid. One unit flows from the first corner to the last.
 roads = [(k, k + 1) for k in range(SIDE**2) if (k + 1) % SIDE] + [(k, k + SIDE) for k in range(SIDE**2 - SIDE)]
 nodes = np.eye(SIDE**2)
-balance, supply = np.array([nodes[a] - nodes[b] for a, b in roads]).T, nodes[0] - nodes[-1]
+routes = denselp.jax.Decision(A_eq=np.array([nodes[a] - nodes[b] for a, b in roads]).T, b_eq=nodes[0] - nodes[-1])
 
 features = np.c_[draw.normal(size=(2 * SAMPLES, FEATURES)), np.ones(2 * SAMPLES)]
 signal = features[:, :-1] @ draw.integers(0, 2, (FEATURES, len(roads))) / FEATURES**0.5
 costs = ((1 + signal / 3) ** 4 + 0.1) * draw.uniform(0.8, 1.2, signal.shape)
 train, test = slice(SAMPLES), slice(SAMPLES, None)
+best = routes.solve(costs)
 
 
-def route(prices: jax.typing.ArrayLike) -> denselp.jax.Solution:
-    return denselp.jax.linprog(prices, A_eq=balance[1:], b_eq=supply[1:])
-
-
-best = route(costs)
-
-
-def loss(weights: jax.Array) -> jax.Array:
-    predicted = features[train] @ weights
-    bound: jax.Array = (
-        2 * (predicted * best.x[train]).sum(1) - best.fun[train] - route(2 * predicted - costs[train]).fun
-    )
-    return bound.mean()
+def loss(weights: jax.Array) -> Any:
+    return routes.spo_plus(features[train] @ weights, costs[train], best[train]).mean()
 
 
 @jax.jit
 def step(weights: jax.Array) -> tuple[jax.Array, jax.Array]:
     """The next weights, and these weights' regret on the test set, as a share of its best cost."""
-    regret = (costs[test] * route(features[test] @ weights).x).sum() / best.fun[test].sum() - 1
+    regret = (costs[test] * routes.solve(features[test] @ weights)).sum() / (costs * best)[test].sum() - 1
     return weights - 0.3 * jax.grad(loss)(weights), regret
 
 

@@ -190,4 +190,8 @@ void PackedBatch::share_inputs_of(const PackedBatch& other) {
       batch, other.batch);
 }
 
+Sample::Sample(const rules::BatchJob& job, std::vector<std::int64_t> drawn)
+    : problems(std::move(drawn)),
+      vectors(PackedBatch::on_host({job.batch, {}, 0, {}, 0}, std::ssize(problems), PackedBatch::Form::kVectors)) {}
+
 }  // namespace denselp

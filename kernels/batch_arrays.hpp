@@ -122,4 +122,13 @@ class PackedBatch {
   Buffer memory_;
 };
 
+/// Some problems of a batch, with a copy of their vectors in host memory.
+struct Sample {
+  /// It has room for the vectors, which the caller is to fill.
+  Sample(const rules::BatchJob& job, std::vector<std::int64_t> drawn);
+
+  std::vector<std::int64_t> problems;
+  PackedBatch vectors;
+};
+
 }  // namespace denselp

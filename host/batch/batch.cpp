@@ -18,14 +18,14 @@ namespace {
 class HostBatch {
  public:
   HostBatch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options)
-      : run_(batch, output, options), batch_(run_.job.batch), sampler_(sampler_on_host(batch_)) {
+      : run_(batch, output, options), batch_(run_.job.batch) {
     if (is_sparse(batch_)) take_sparse_matrix();
   }
 
   BatchSummary solve() {
     const Options& options = run_.options.solve;
-    const BatchPlan plan =
-        make_plan(traits_of(run_.job, options, sampler_, false), run_.job, options, this_machine(options));
+    const BatchPlan plan = make_plan(traits_of(run_.job, options, sampler_on_host(run_.job), false), run_.job, options,
+                                     this_machine(options));
     count_job(plan.backend);
     if (plan.backend.choice == Backend::kCuda) keep_usable_devices(plan.on_gpu);
     const BackendChoice found = available(plan.backend, options, run_.first_device());
@@ -155,7 +155,6 @@ class HostBatch {
 
   BatchRun run_;
   BatchView& batch_;
-  Sampler sampler_;
   std::vector<double> dense_;
   std::shared_ptr<const Matrix> matrix_;
 };

@@ -32,14 +32,6 @@ bool has_near_costs(const BatchView& sample) {
   return near > 0 && 2 * near >= sample.count - 1;
 }
 
-PackedBatch fetch_vectors(const rules::BatchJob& job, const Sampler& sampler, std::span<const std::int64_t> problems) {
-  rules::BatchJob inputs = job;
-  inputs.output = {};
-  PackedBatch fetched = PackedBatch::on_host(inputs, std::ssize(problems), PackedBatch::Form::kVectors);
-  sampler.fetch(problems, fetched);
-  return fetched;
-}
-
 /// The rows that the slack basis violates.
 int violated_at_rest(const ModelView& model) {
   const std::vector<double> point = at_slack_basis(model).values;
@@ -65,11 +57,21 @@ bool is_siftable(const BatchTraits& traits, int shortest, int most_required) {
          (shape.wide ? traits.batch.varying_rows : traits.batch.varying_columns).empty();
 }
 
+/// Whether the members are one network, under costs that are too far apart to share an optimum. A column of its tableau
+/// is a cycle, so the CPU's batch engine updates only a few rows for each pivot.
+bool reprices_network(const BatchTraits& traits) {
+  const BatchView& batch = traits.batch;
+  return shares_matrix(batch) && shares_bounds(batch) && traits.reference < 0 && !flips_many(traits) &&
+         traits.nonzeros <= 2 * std::int64_t{batch.columns} &&
+         std::int64_t{batch.rows} * batch.columns <= kCachedEntries;
+}
+
 /// The batch engine's dual simplex takes several passes for each row, and its Phase I one for each violated row. On a
 /// very tall member each of its pivots is a pass that sifting would save, and on a sparse one it skips no zeros.
 bool is_quicker_alone(const BatchTraits& traits) {
   const BatchView& batch = traits.batch;
   const Summary member = {batch.rows, batch.columns, traits.nonzeros};
+  if (reprices_network(traits)) return false;
   if (member.entries() >= std::max(kSharedTableauEntries, kEntriesPerNonzero * member.nonzeros)) return true;
   if (starts_warm(batch) && (batch.cost.problem_stride == 0 || !flips_many(traits))) return false;
   if (traits.boxed > kFixedPasses) return 8 * batch.rows > kFixedPasses;
@@ -112,7 +114,8 @@ BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob 
   }
 
   const Decision<bool> engine = decide_engine(traits, on_gpu, job.sifts);
-  const bool is_sizeable = traits.is_linear && (on_gpu ? !engine.choice : entries >= kSharedTableauEntries);
+  const bool is_sizeable =
+      traits.is_linear && (on_gpu ? !engine.choice : entries >= kSharedTableauEntries && !reprices_network(traits));
   const bool shares_long_side = batch.matrix.problem_stride == 0 &&
                                 (batch.rows > batch.columns ||
                                  (batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0));
@@ -127,11 +130,13 @@ BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob 
 
 }  // namespace
 
-Sampler sampler_on_host(const BatchView& batch) {
-  return {[&batch](int buckets) { return cpu::draw_sample(batch, buckets); },
-          [&batch](std::span<const std::int64_t> problems, const PackedBatch& to) {
-            for (std::int64_t k = 0; k < std::ssize(problems); ++k) to.take(batch, problems[k], 1, k, k == 0);
-          }};
+Sampler sampler_on_host(const rules::BatchJob& job) {
+  return [&job](int buckets) {
+    Sample sample(job, buckets > 0 ? cpu::draw_sample(job.batch, buckets) : std::vector<std::int64_t>{0});
+    for (std::int64_t k = 0; k < std::ssize(sample.problems); ++k)
+      sample.vectors.take(job.batch, sample.problems[k], 1, k, k == 0);
+    return sample;
+  };
 }
 
 BatchTraits traits_of(const rules::BatchJob& job, const Options& options, const Sampler& sampler, bool is_on_device) {
@@ -142,28 +147,28 @@ BatchTraits traits_of(const rules::BatchJob& job, const Options& options, const 
   if (!traits.is_linear || is_sparse(batch) || batch.count == 0) return traits;
   const rules::LongShape shape(batch);
   traits.required = static_cast<int>((shape.wide ? batch.varying_columns : batch.varying_rows).size());
-  if (batch.columns >= kFewestBoxed) {
-    const bool all_alike = batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
-    const std::int64_t problem = all_alike ? 0 : sampler.draw(1).front();
-    const PackedBatch typical = fetch_vectors(job, sampler, {&problem, 1});
-    const rules::BatchJob of_typical = {typical.batch, {}, 0, {}, 0};
-    for (int j = 0; j < batch.columns; ++j) {
-      const double range = entry_of(typical.batch.column_upper, 0, j) - entry_of(typical.batch.column_lower, 0, j);
-      traits.boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
-      traits.required += shape.wide && rules::LongVectors(of_typical, 0).is_required(j) ? 1 : 0;
-    }
-  }
   const bool is_tall = batch.rows > std::max(batch.columns, kFixedPasses);
-  if (!is_on_device && traits.nonzeros <= kCachedEntries && (is_tall || traits.nonzeros >= kSharedTableauEntries)) {
-    const Model typical = member_of(batch, sampler.draw(1).front());
+  const bool reads_bounds = batch.columns >= kFewestBoxed;
+  const bool reads_matrix =
+      !is_on_device && traits.nonzeros <= kCachedEntries && (is_tall || traits.nonzeros >= kSharedTableauEntries);
+  const bool seeks_reference = shares_matrix(batch) && (!shares_bounds(batch) || reads_matrix);
+  if (!reads_bounds && !reads_matrix && !seeks_reference) return traits;
+  const bool all_alike = batch.column_lower.problem_stride == 0 && batch.column_upper.problem_stride == 0;
+  const Sample sample = sampler(seeks_reference ? rules::kSampleBuckets : reads_matrix || !all_alike ? 1 : 0);
+  const BatchView& vectors = sample.vectors.batch;
+  const rules::BatchJob of_sample = {vectors, {}, 0, {}, 0};
+  for (int j = 0; j < batch.columns && reads_bounds; ++j) {
+    const double range = entry_of(vectors.column_upper, 0, j) - entry_of(vectors.column_lower, 0, j);
+    traits.boxed += range > 0 && range <= rules::kDistantBound ? 1 : 0;
+    traits.required += shape.wide && rules::LongVectors(of_sample, 0).is_required(j) ? 1 : 0;
+  }
+  if (reads_matrix) {
+    const Model typical = member_of(batch, sample.problems.front());
     traits.violated = violated_at_rest(typical);
     traits.nonzeros -= std::ranges::count(typical.matrix, 0);
   }
-  if (shares_matrix(batch) && !shares_bounds(batch)) {
-    const std::vector<std::int64_t> sample = sampler.draw(rules::kSampleBuckets);
-    if (batch.cost.problem_stride == 0 || has_near_costs(fetch_vectors(job, sampler, sample).batch))
-      traits.reference = sample.front();
-  }
+  if (seeks_reference && (batch.cost.problem_stride == 0 || has_near_costs(vectors)))
+    traits.reference = sample.problems.front();
   return traits;
 }
 

@@ -6,13 +6,10 @@
 
 namespace denselp {
 
-/// Where the plan gets its sample from.
-struct Sampler {
-  std::function<std::vector<std::int64_t>(int buckets)> draw;  ///< At least that many, if the batch has them.
-  /// Copies these problems into a batch in host memory.
-  std::function<void(std::span<const std::int64_t>, const PackedBatch&)> fetch;
-};
-Sampler sampler_on_host(const BatchView& batch);
+/// Where the plan gets its sample from: at least one problem for each of these buckets that is not empty, lowest first.
+/// With no buckets it is the first problem.
+using Sampler = std::function<Sample(int buckets)>;
+Sampler sampler_on_host(const rules::BatchJob& job);
 
 /// What the plan knows of a batch. The counts are those of a typical member.
 struct BatchTraits {

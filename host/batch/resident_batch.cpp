@@ -55,9 +55,7 @@ BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& ou
   run.devices = {resident->device()};
   require_gpu(resident->device());
   run.summary.backend = Backend::kCuda;
-  const Sampler sampler = {
-      [&](int /*buckets*/) { return resident->draw_sample(); },
-      [&](std::span<const std::int64_t> problems, const PackedBatch& to) { resident->fetch(problems, to); }};
+  const Sampler sampler = [&](int buckets) { return resident->draw_sample(buckets); };
   const BatchTraits traits = traits_of(run.job, options.solve, sampler, true);
   const BatchPlan plan = make_plan(traits, run.job, options.solve, this_machine(options.solve));
   run.summary.route.push_back({"backend", to_string(Backend::kCuda), plan.backend.reason});

@@ -55,7 +55,7 @@ struct GatherEntry {
     const auto vector = static_cast<int>(at / length % vectors);
     const std::int64_t place = at / length / vectors;
     const_cast<double*>(rules::row_of(to, place, vector))[k * to.entry_stride] =
-        rules::entry_of(from, problems[place], k, vector);
+        rules::entry_of(from, problems != nullptr ? problems[place] : place, k, vector);
   }
 };
 

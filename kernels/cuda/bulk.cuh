@@ -27,7 +27,7 @@ void spread_out(const std::int64_t* starts, const int* indices, const double* va
                 CopyTarget to, cudaStream_t stream);
 
 /// Copies one array of `count` problems, whose numbers are listed in device memory, into the first places of an array
-/// of doubles.
+/// of doubles. Without a list they are the first `count`.
 void gather_problems(const BatchArray& from, const std::int64_t* problems, std::int64_t count, int vectors, int length,
                      const BatchArray& to, cudaStream_t stream);
 

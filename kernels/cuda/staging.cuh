@@ -35,17 +35,21 @@ class StagingLoan {
   StagingLoan(const StagingLoan&) = delete;
   StagingLoan& operator=(const StagingLoan&) = delete;
 
-  /// After a failure a copy may still be running, and the stream may be of no further use.
+  /// After a failure a copy may still be running, and the stream may be of no further use. A borrower that has used
+  /// only the memory waits for its own stream.
   ~StagingLoan() {
     const DeviceScope scope(staging_.device, std::nothrow);
-    const cudaError_t error = cudaStreamSynchronize(stream());
+    const cudaError_t error = has_lent_stream_ ? cudaStreamSynchronize(stream()) : cudaSuccess;
     released(error);
     const std::size_t size = std::max(staging_.memory.bytes(), staging_.pinned_bytes);
     if (error == cudaSuccess && std::uncaught_exceptions() == 0)
       Pool<Staging>::shared().give(std::move(staging_), size, kMostKeptBytes);
   }
 
-  cudaStream_t stream() const { return staging_.stream.get(); }
+  cudaStream_t stream() const {
+    has_lent_stream_ = true;
+    return staging_.stream.get();
+  }
   char* memory() const { return staging_.memory.as<char>(); }
   char* pinned() const { return static_cast<char*>(staging_.pinned.get()); }
 
@@ -56,6 +60,7 @@ class StagingLoan {
   }
 
   Staging staging_;
+  mutable bool has_lent_stream_ = false;
 };
 
 }  // namespace denselp::cuda

@@ -3,6 +3,7 @@
 #include "cuda/engine.hpp"
 #include "cuda/matrix.hpp"
 #include "denselp/error.hpp"
+#include "layer.hpp"
 
 namespace denselp::cuda {
 
@@ -46,3 +47,7 @@ std::shared_ptr<void> allocate(std::size_t, int /*device*/) { throw ResourceErro
 std::shared_ptr<void> upload(std::span<const double>, int device) { return allocate(0, device); }
 
 }  // namespace denselp::cuda
+
+std::unique_ptr<denselp::layer::Steps> denselp::layer::steps_on_gpu(int /*device*/, void* /*stream*/) {
+  throw ResourceError(cuda::kFault);
+}

@@ -34,9 +34,8 @@ BatchArray describe(const Input& array, std::int64_t count, std::vector<std::int
   return described;
 }
 
-/// Returns the warnings, and what a signal handler raised or None. Either way the outputs are written.
 nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict& inputs, const nb::dict& outputs,
-                       BatchOptions options, std::optional<int> device) {
+                       const BatchOptions& options, std::optional<int> device) {
   BatchView batch;
   batch.count = count;
   batch.rows = rows;
@@ -82,18 +81,7 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
     array = static_cast<T*>(given.data());
   };
   for_each_possible_output(attach, rows, columns, output);
-  if (device) options.devices = {*device};
-  const Options given = options.solve;
-  if (options.solve.on_progress) display_progress(options, count);
-  std::optional<nb::python_error> raised;
-  const BatchSummary summary = without_gil(
-      [&](auto interrupted) {
-        options.solve.interrupted = interrupted;
-        return device ? solve_batch_on_device(batch, output, nullptr, options) : solve_batch(batch, output, options);
-      },
-      raised);
-  display_route(given, summary.route, {}, raised);
-  return nb::make_tuple(summary.warnings, exception_or_none(raised));
+  return run_batch(batch, output, options, device, nullptr);
 }
 
 /// Arrays of these shapes and types, from one allocation.
@@ -105,6 +93,7 @@ nb::list device_arrays(const std::vector<std::vector<std::size_t>>& shapes, cons
   for (const std::string& type : types) {
     kinds.push_back(type == "int8"      ? nb::dtype<std::int8_t>()
                     : type == "int64"   ? nb::dtype<std::int64_t>()
+                    : type == "uint32"  ? nb::dtype<std::uint32_t>()
                     : type == "float32" ? nb::dtype<float>()
                                         : nb::dtype<double>());
     std::size_t bytes = kinds.back().bits / 8;
@@ -123,6 +112,22 @@ nb::list device_arrays(const std::vector<std::vector<std::size_t>>& shapes, cons
 }
 
 }  // namespace
+
+nb::tuple run_batch(const BatchView& batch, const BatchOutput& output, BatchOptions options, std::optional<int> device,
+                    void* stream) {
+  if (device) options.devices = {*device};
+  const Options given = options.solve;
+  if (options.solve.on_progress) display_progress(options, batch.count);
+  std::optional<nb::python_error> raised;
+  const BatchSummary summary = without_gil(
+      [&](auto interrupted) {
+        options.solve.interrupted = interrupted;
+        return device ? solve_batch_on_device(batch, output, stream, options) : solve_batch(batch, output, options);
+      },
+      raised);
+  display_route(given, summary.route, {}, raised);
+  return nb::make_tuple(summary.warnings, exception_or_none(raised));
+}
 
 void bind_batch(nb::module_& module) {
   module.def("solve_batch", solve_arrays, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),

@@ -133,8 +133,14 @@ inline nb::object exact_of(const Result& result, const Options& options) {
   return nb::make_tuple(result.exact.objective, result.exact.values, result.exact.duals, result.exact.ray);
 }
 
+/// Solves a batch on the host, or on `device` and its `stream`. Returns the warnings, and what a signal handler raised
+/// or None. Either way the outputs are written.
+nb::tuple run_batch(const BatchView& batch, const BatchOutput& output, BatchOptions options, std::optional<int> device,
+                    void* stream);
+
 void bind_linprog(nb::module_& module);
 void bind_batch(nb::module_& module);
+void bind_layer(nb::module_& module);
 void bind_model(nb::module_& module);
 void bind_solver(nb::module_& module);
 

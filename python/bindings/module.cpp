@@ -70,6 +70,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
 
   bind_linprog(module);
   bind_batch(module);
+  bind_layer(module);
   bind_model(module);
   bind_solver(module);
 }

@@ -20,25 +20,42 @@ def by_name(*arguments: Any) -> dict[str, Any]:
     return {name: value for name, value in named if value is not None or name in ("c", "bounds")}
 
 
+def with_scalar_sides_spread(xp: Any, arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """A side that is one number holds for every row of its matrix."""
+    spread = dict(arrays)
+    for a, b in (("A_ub", "b_ub"), ("A_eq", "b_eq")):
+        if a in arrays and b in arrays and arrays[b].ndim == 0 and arrays[a].ndim >= 2:
+            spread[b] = (np if type(arrays[b]) is np.ndarray else xp).broadcast_to(arrays[b], (arrays[a].shape[-2],))
+    return spread
+
+
+def check_shapes(shapes: Mapping[str, tuple[int, ...]], n: int) -> None:
+    """That the last axes of the arguments are those of one problem with n columns."""
+    for name, shape in shapes.items():
+        if len(shape) < AXES[name]:
+            raise ValueError(f"{name} has shape {shape}, but needs at least {AXES[name]} axes")
+    if n == 0:
+        raise ValueError("c is empty")
+    for a, b in (("A_ub", "b_ub"), ("A_eq", "b_eq")):
+        if (a in shapes) != (b in shapes):
+            raise ValueError(f"{a} and {b} must be given together")
+        if a in shapes and shapes[a][-2:] != (shapes[b][-1], n):
+            raise ValueError(
+                f"{a} has shape {shapes[a]}, but needs a row for each of the {shapes[b][-1]} entries of {b} and a"
+                f" column for each of the {n} entries of c"
+            )
+    if shapes["bounds"][-2:] != (1, 2) and shapes["bounds"][-2:] != (n, 2):
+        raise ValueError(
+            f"bounds has shape {shapes['bounds']}, but needs one pair, or one for each of the {n} entries of c"
+        )
+
+
 def batch_size(arrays: Mapping[str, Any]) -> int:
     """Check the shapes, and return the number of problems."""
     for name, array in arrays.items():
         if array.ndim - AXES[name] not in (0, 1):
             raise ValueError(f"{name} has shape {tuple(array.shape)}, but needs {AXES[name]} or {AXES[name] + 1} axes")
-    n = arrays["c"].shape[-1]
-    if n == 0:
-        raise ValueError("c is empty")
-    if tuple(arrays["bounds"].shape[-2:]) not in ((1, 2), (n, 2)):
-        shape = tuple(arrays["bounds"].shape)
-        raise ValueError(f"bounds has shape {shape}, but needs one pair, or one for each of the {n} entries of c")
-    for a, b in (("A_ub", "b_ub"), ("A_eq", "b_eq")):
-        if (a in arrays) != (b in arrays):
-            raise ValueError(f"{a} and {b} must be given together")
-        if a in arrays and tuple(arrays[a].shape[-2:]) != (arrays[b].shape[-1], n):
-            raise ValueError(
-                f"{a} has shape {tuple(arrays[a].shape)}, but needs a row for each of the {arrays[b].shape[-1]} entries"
-                f" of {b} and a column for each of the {n} entries of c"
-            )
+    check_shapes({name: tuple(array.shape) for name, array in arrays.items()}, arrays["c"].shape[-1])
     counts = {name: array.shape[0] for name, array in arrays.items() if array.ndim > AXES[name] and array.shape[0] != 1}
     first = next(iter(counts), "")
     for name, count in counts.items():

@@ -11,6 +11,7 @@ _Statuses = tuple[NDArray[np.int8], NDArray[np.int8]]
 _Raised = BaseException | None
 
 __version__: str
+LARGEST_BASIS: int
 
 class InputError(ValueError): ...
 class ResourceError(RuntimeError): ...
@@ -54,6 +55,17 @@ def linprog(
 def solve_batch(
     count: int, rows: int, columns: int, inputs: _Fields, outputs: _Fields, options: Options, device: int | None, /
 ) -> tuple[list[str], _Raised]: ...
+def layer_workspace(count: int, rows: int, columns: int, matrices: int, /) -> int: ...
+def solve_layer(
+    arguments: Sequence[Any],
+    sparse: Any,
+    integer: NDArray[np.uint8] | None,
+    results: Sequence[Any],
+    options: Options,
+    stream: int,
+    /,
+) -> tuple[list[str], _Raised]: ...
+def solve_basis_systems(arguments: Sequence[Any], results: Sequence[Any], options: Options, stream: int, /) -> None: ...
 def device_arrays(shapes: Sequence[Sequence[int]], dtypes: Sequence[str], device: int, /) -> list[Any]: ...
 def read_model(
     path: bytes, relax: bool, max_bytes: int | None, max_line_bytes: int | None, /

@@ -1,21 +1,29 @@
-"""What denselp.jax and denselp.torch share: a batch with any leading axes, and its derivatives.
+"""The two operations that denselp.jax and denselp.torch cannot trace: the solve, and the systems with its basis.
 
-`xp` is the array library. The arguments are always the six arrays of linprog, in its order, and all have the same
-number of leading axes. An axis of length 1 is shared.
+Each takes arrays with any leading axes. The library flattens those, allocates the results, and hands over DLPack
+capsules and its stream. So the same calls serve the host and a GPU, and nothing is copied between the two.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from array_api_compat import device
+from scipy.sparse.linalg import splu
 
-from ._arrays import as_bounds
-from ._batch import InvalidBatchError, linprog_batch
-from ._batch_arguments import AXES, batch_size, by_name
+from . import _core
+from ._arrays import as_integer_flags
+from ._batch_arguments import AXES
+from ._layer_arguments import broadcast, parse_settings
+from ._options import carrying, pass_on
 
-_BASIC, _AT_LOWER, _AT_UPPER = 0, 1, 2
+BASIC, AT_LOWER, AT_UPPER = 0, 1, 2
+
+# The axes that each argument has for one problem. Those of the systems are A_ub, A_eq, the basis, u and v.
+SOLVE_AXES = tuple(AXES.values())
+SYSTEMS_AXES = (2, 2, 1, 1, 1, 1)
 
 
 class Sensitivity(NamedTuple):
@@ -38,130 +46,128 @@ class Solution(NamedTuple):
 
 
 class Vertex(NamedTuple):
-    """The first four have derivatives."""
+    """What the solve returns. If only the decisions are wanted, it returns the first two fields."""
 
-    fun: Any
     x: Any
-    duals: Any
-    reduced_costs: Any
     status: Any
+    fun: Any
+    duals: Any
+    lower: Any  # The reduced costs of the columns that are on this bound, and zero for the others.
+    upper: Any
     column_basis: Any
     row_basis: Any
 
 
-def normalise(arguments: Sequence[Any], as_array: Callable[[Any], Any], is_array: Callable[[Any], bool]) -> list[Any]:
-    """Checks the shapes, gives missing constraints no rows, and pads the leading axes."""
-    given = by_name(*arguments)
-    if not is_array(given["bounds"]):
-        given["bounds"] = as_bounds(given["bounds"])
-    arrays = {name: as_array(value) for name, value in given.items()}
-    if arrays["bounds"].ndim == 1:
-        arrays["bounds"] = arrays["bounds"][None]
-    batch_size({name: np.broadcast_to(0.0, tuple(array.shape[-AXES[name] :])) for name, array in arrays.items()})
-    for name in AXES.keys() - arrays.keys():
-        arrays[name] = as_array(np.empty((0, arrays["c"].shape[-1])[: AXES[name]]))
-    leading = {name: tuple(array.shape[: -AXES[name]]) for name, array in arrays.items()}
-    try:
-        depth = len(np.broadcast_shapes(*leading.values()))
-    except ValueError:
-        raise ValueError(f"the leading axes do not broadcast: { ({name: leading[name] for name in given}) }") from None
-    return [arrays[name][(None,) * (depth - len(leading[name]))] for name in AXES]
+def present(vertex: Vertex, b_ub: Any) -> Solution:
+    split = 0 if b_ub is None else b_ub.shape[-1]
+    marginals = vertex.duals[..., :split], vertex.duals[..., split:], vertex.lower, vertex.upper
+    return Solution(vertex.x, vertex.fun, vertex.status, vertex.status == 0, *[Sensitivity(m) for m in marginals])
 
 
-def shapes_of(arrays: Sequence[Any]) -> Vertex:
-    leading = np.broadcast_shapes(*(tuple(a.shape[:-axes]) for a, axes in zip(arrays, AXES.values(), strict=True)))
-    columns, rows = (*leading, arrays[0].shape[-1]), (*leading, arrays[2].shape[-1] + arrays[4].shape[-1])
-    return Vertex(leading, columns, rows, columns, leading, columns, rows)
+def leading_axes(arrays: Sequence[Any], axes: Sequence[int]) -> Any:
+    return broadcast([tuple(a.shape[: a.ndim - own]) for a, own in zip(arrays, axes, strict=True) if a is not None])
 
 
-def solve(xp: Any, arrays: Sequence[Any], method: str, options: Mapping[str, Any] | None) -> Vertex:
-    shapes = shapes_of(arrays)
-    flat = {}
-    for (name, axes), array in zip(AXES.items(), arrays, strict=True):
-        own = tuple(array.shape[-axes:])
-        if math.prod(array.shape[:-axes]) == 1:
-            flat[name] = xp.reshape(array, own)
-        elif own[0] > 0:
-            flat[name] = xp.reshape(xp.broadcast_to(array, shapes.fun + own), (math.prod(shapes.fun), *own))
-    flat = {name: array for name, array in flat.items() if array.shape[-AXES[name]] > 0}
-    if all(array.ndim == AXES[name] for name, array in flat.items()):
-        flat["c"] = xp.broadcast_to(flat["c"], (math.prod(shapes.fun), *flat["c"].shape))
-    fields = ("fun", "x", "ineqlin", "eqlin", "lower", "upper", "basis")
-    try:
-        found = linprog_batch(**flat, method=method, options=options, outputs=fields)
-    except InvalidBatchError as error:  # A NaN in one problem is a status, like any other failure.
-        found = error.result
-    duals = xp.concat([found.ineqlin.marginals, found.eqlin.marginals], axis=-1)
-    vertex = found.fun, found.x, duals, found.lower.marginals + found.upper.marginals, found.status, *found.basis
-    return Vertex(*(xp.reshape(array, shape) for array, shape in zip(vertex, shapes, strict=True)))
+def flattened(xp: Any, arrays: Sequence[Any], axes: Sequence[int]) -> list[Any]:
+    """The arrays with one leading axis, whose length is 1 if all the problems share the array."""
+    leading = leading_axes(arrays, axes)
+
+    def flat(array: Any, own: int) -> Any:
+        if array is None or (array.ndim == own + 1 and len(leading) == 1):
+            return array
+        shape = tuple(array.shape[-own:])
+        if math.prod(array.shape[:-own]) == 1:
+            return xp.reshape(array, (1, *shape))
+        return xp.reshape(xp.broadcast_to(array, leading + shape), (math.prod(leading), *shape))
+
+    return [flat(array, own) for array, own in zip(arrays, axes, strict=True)]
 
 
-def _one_above_the_other(xp: Any, upper: Any, lower: Any, axes: int) -> Any:
-    if 0 in (upper.shape[-axes], lower.shape[-axes]):
-        return upper if upper.shape[-axes] > 0 else lower
-    leading = np.broadcast_shapes(tuple(upper.shape[:-axes]), tuple(lower.shape[:-axes]))
-    return xp.concat([xp.broadcast_to(a, leading + tuple(a.shape[-axes:])) for a in (upper, lower)], axis=-axes)
+def with_mapped_axis_first(arrays: Sequence[Any], axes: Sequence[int], mapped: Sequence[bool]) -> list[Any]:
+    """For vmap: the first axis of each mapped array becomes a leading axis of the batch, before all the others."""
+    depths = [
+        0 if a is None else a.ndim - own - is_mapped for a, own, is_mapped in zip(arrays, axes, mapped, strict=True)
+    ]
+    return [
+        array[(slice(None), *[None] * (max(depths) - depth))] if is_mapped else array
+        for array, depth, is_mapped in zip(arrays, depths, mapped, strict=True)
+    ]
 
 
-def _selector(xp: Any, chosen: Any, positions: Any, dtype: Any) -> Any:
-    """Row s of this matrix picks the s-th chosen entry of a vector, and is zero if there are not so many."""
-    rank = xp.cumsum(xp.astype(chosen, xp.int32), -1) - 1
-    return xp.astype(chosen[..., None, :] & (rank[..., None, :] == positions[:, None]), dtype)
+def vertex_layout(arrays: Sequence[Any], whole: bool) -> list[tuple[tuple[int, ...], bool]]:
+    """For each field of the vertex, its shape and whether it holds real numbers or statuses."""
+    leading = leading_axes(arrays, SOLVE_AXES)
+    columns, rows = (*leading, arrays[0].shape[-1]), (*leading, _rows_of(arrays))
+    shapes = Vertex(columns, leading, leading, rows, columns, columns, columns, rows)
+    are_real = Vertex(True, False, True, True, True, True, False, False)
+    return list(zip(shapes, are_real, strict=True))[: None if whole else 2]
 
 
-def tangents(
-    xp: Any, arrays: Sequence[Any], vertex: Vertex, changes: Sequence[Any], *, of_optimum_alone: bool = False
-) -> tuple[Any, ...]:
-    """The changes of the vertex's first four fields, which are linear in the `changes` of the arguments.
-
-    The basis stays. Its columns S and its tight rows R meet in a square matrix K, and a nonbasic column moves with its
-    bound, by dx_N. With the duals y and the reduced costs d:
-
-        d fun = x'dc + y'(db - dA x) + d'dx_N
-        K dx_S = (db - dA x - A dx_N)_R,    K'dy_R = (dc - dA'y)_S,    dd = dc - dA'y - A'dy
-
-    A problem without an optimum takes no part, so that its NaN reaches no argument that others share.
-    """
-    solved = (vertex.status == 0)[..., None]
-    x, y, d = (xp.where(solved, field, 0) for field in (vertex.x, vertex.duals, vertex.reduced_costs))
-    dc, dbounds = changes[0], changes[5]
-    da, db = _one_above_the_other(xp, changes[1], changes[3], 2), _one_above_the_other(xp, changes[2], changes[4], 1)
-
-    def times(matrix: Any, vector: Any) -> Any:
-        return xp.einsum("...ij,...j->...i", matrix, vector)
-
-    def transposed_times(matrix: Any, vector: Any) -> Any:
-        return xp.einsum("...ij,...i->...j", matrix, vector)
-
-    at_lower, at_upper = (solved & (vertex.column_basis == side) for side in (_AT_LOWER, _AT_UPPER))
-    dx = xp.where(at_lower, dbounds[..., 0], 0) + xp.where(at_upper, dbounds[..., 1], 0)
-    side_change = db - times(da, x)
-    dfun = xp.where(solved[..., 0], xp.sum(x * dc + d * dx, axis=-1) + xp.sum(y * side_change, axis=-1), 0)
-    if of_optimum_alone:
-        return (dfun,)
-
-    a = _one_above_the_other(xp, arrays[1], arrays[3], 2)
-    a = xp.where(xp.isfinite(a), a, 0)
-    dd, dy = dc - transposed_times(da, y), xp.zeros_like(y)
-    if size := min(a.shape[-2:]):
-        positions = xp.arange(size, device=device(x))
-        columns = _selector(xp, solved & (vertex.column_basis == _BASIC), positions, x.dtype)
-        rows = _selector(xp, solved & (vertex.row_basis != _BASIC), positions, x.dtype)
-        # K is padded with the identity, so that every problem's has one size.
-        padding = xp.astype(positions[:, None] == positions, x.dtype) * (1 - xp.sum(rows, axis=-1))[..., None]
-        k = xp.einsum("...sj,...tj->...st", xp.einsum("...si,...ij->...sj", rows, a), columns) + padding
-        primal = xp.linalg.solve(k, times(rows, side_change - times(a, dx))[..., None])[..., 0]
-        dual = xp.linalg.solve(k.mT, times(columns, dd)[..., None])[..., 0]
-        dx, dy = dx + transposed_times(columns, primal), transposed_times(rows, dual)
-    dd = xp.where(at_lower | at_upper, dd - transposed_times(a, dy), 0)
-    return dfun, *(xp.where(solved, change, 0) for change in (dx, dy, dd))
+def _rows_of(arrays: Sequence[Any]) -> int:
+    return sum(side.shape[-1] for side in (arrays[2], arrays[4]) if side is not None)
 
 
-def present(xp: Any, vertex: Vertex, inequalities: int) -> Solution:
-    success = vertex.status == 0
+def workspace_bytes(flat: Sequence[Any]) -> int:
+    (count,), a_ub, a_eq = leading_axes(flat, SOLVE_AXES), flat[1], flat[3]
+    joined = 0 if a_ub is None or a_eq is None else max(a_ub.shape[0], a_eq.shape[0])
+    return _core.layer_workspace(count, _rows_of(flat), flat[0].shape[-1], joined)
 
-    def at(side: int) -> Sensitivity:
-        return Sensitivity(xp.where((vertex.column_basis == side) | ~success[..., None], vertex.reduced_costs, 0))
 
-    rows = Sensitivity(vertex.duals[..., :inequalities]), Sensitivity(vertex.duals[..., inequalities:])
-    return Solution(vertex.x, vertex.fun, vertex.status, success, *rows, at(_AT_LOWER), at(_AT_UPPER))
+def solve(
+    arguments: Sequence[Any],
+    results: Sequence[Any],
+    columns: int,
+    sparse: Any,
+    integrality: Any,
+    settings: str,
+    stream: int,
+) -> None:
+    """Writes the `results`, which are the workspace and then the fields of the vertex."""
+    integer = as_integer_flags(integrality, columns, "integrality")
+    flags = None if integer is None else integer.view(np.uint8)
+    notes, raised = _core.solve_layer(arguments, sparse, flags, results, parse_settings(settings), stream)
+    pass_on(notes)
+    carrying(raised, None)
+
+
+def solve_sparse_systems(sparse: Any, arguments: Sequence[Any], results: Sequence[Any]) -> None:
+    """What _core.solve_basis_systems does for a dense matrix. The arguments are the basis, u and v, in NumPy."""
+    matrix, (p, q) = sparse.to_scipy(), results
+    p[...], q[...] = 0, 0
+    for k in range(len(p)):
+        column_basis, row_basis, u, v = (array[min(k, len(array) - 1)] for array in arguments)
+        basic, tight = np.flatnonzero(column_basis == BASIC), np.flatnonzero(row_basis != BASIC)
+        if len(basic) == 0:
+            continue
+        try:
+            factors = splu(matrix[tight][:, basic].tocsc())
+        except RuntimeError:  # The basis is singular.
+            continue
+        p[k, basic], q[k, tight] = factors.solve(v[tight].astype(float)), factors.solve(u[basic].astype(float), "T")
+
+
+def host_cause(settings: str, gpu: int) -> str:
+    """Why arrays on this GPU must be solved on the host, if they must."""
+    backend = parse_settings(settings).backend
+    return 'the backend is "cpu"' if backend == "cpu" else "" if backend == "cuda" else _core.gpu_fault(gpu)
+
+
+@cache
+def warn_of_zero_gradient(package: str) -> None:
+    """Once in a process, since a training loop would meet it at every step."""
+    warnings.warn(
+        "the gradient of x in the costs is zero, since x stays at its vertex until it jumps. To learn costs, use"
+        f" perturbed, blackbox, spo_plus or fenchel_young of {package}.Decision",
+        stacklevel=2,
+    )
+
+
+def refuse_fixed_derivative() -> None:
+    raise NotImplementedError(
+        "a Decision's region is fixed, and blackbox has no second derivative. For derivatives in the constraints or the"
+        " bounds, use linprog"
+    )
+
+
+def refuse_integer_derivative() -> None:
+    raise NotImplementedError("with integer variables, only derivatives in the costs c are supported")

@@ -21,7 +21,7 @@ def test_an_include_goes_downward_only(tmp_path, includer, included, complaint):
         (tmp_path / "host" / folder).mkdir(parents=True)
         (tmp_path / "host" / folder / "own.hpp").write_text(text)
     run = subprocess.run(
-        [sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True, check=False
+        [sys.executable, ROOT / ".ci" / "folder_order.py", tmp_path], capture_output=True, text=True, check=False
     )
     assert complaint in run.stderr
     assert (run.returncode == 0) == (complaint == "")
@@ -37,6 +37,6 @@ def test_a_call_through_a_public_header_goes_downward_only(tmp_path):
         command = ["c++", "-c", "-x", "c++", "-", "-o", objects / f"host_{folder}.cpp.o"]
         subprocess.run(command, input=text, text=True, check=True)
     run = subprocess.run(
-        [sys.executable, ROOT / ".ci" / "layers.py", tmp_path], capture_output=True, text=True, check=False
+        [sys.executable, ROOT / ".ci" / "folder_order.py", tmp_path], capture_output=True, text=True, check=False
     )
     assert run.stderr == "host/batch calls solve(), but host/api is not below it\n"

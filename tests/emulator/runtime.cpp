@@ -163,7 +163,8 @@ cudaError_t add_node(Launch kernel, cudaGraph_t graph) {
 
 std::shared_ptr<void> open_for_thrust(cudaStream_t stream) {
   std::unique_lock lock(turn);
-  denselp::cuda::check(cudaStreamSynchronize(stream), "run Thrust");
+  // It runs at once, after the stream's earlier work. That is no wait of the host, since on a GPU it is only enqueued.
+  denselp::cuda::check(call([&] { drain(stream); }), "run Thrust");
   ++tally.launches;
   (stream != nullptr ? stream : &default_stream)->unawaited = true;
   set_device_access(true);

@@ -4,6 +4,8 @@ import signal
 
 import numpy as np
 import pytest
+import scipy.optimize
+from libraries import grid_paths
 from problems import assert_same, fields, member, stacked
 
 import denselp
@@ -121,3 +123,19 @@ def test_members_with_many_boxed_columns_flip_them_in_bulk():
         alone = denselp.linprog(costs[k], A_eq=matrices[k], b_eq=0.3 * matrices[k].sum(1), bounds=(0, 1))
         assert result.fun[k] == pytest.approx(alone.fun)
     assert result.nit.max() < 50
+
+
+@pytest.mark.parametrize(
+    ("spread", "route"), [(1.0, "engine              batch"), (0.05, "shared start        tableau")]
+)
+@pytest.mark.parametrize("gains", [False, True])
+def test_a_network_under_many_costs(spread, route, gains, capsys):
+    """With gains, the tableau's entries are not whole, so the weights that the sparse pivots update are rounded."""
+    draw, network = np.random.default_rng(0), grid_paths(12)
+    matrix = network["A_eq"][:-1]
+    matrix = np.where(matrix < 0, matrix * draw.uniform(1, 1 + gains, matrix.shape), matrix)
+    costs = 1 + spread * draw.normal(size=(12, matrix.shape[1]))
+    found = denselp.linprog_batch(costs, A_eq=matrix, b_eq=network["b_eq"][:-1], options={"disp": True})
+    assert route in capsys.readouterr().out
+    wanted = [scipy.optimize.linprog(c, A_eq=matrix, b_eq=network["b_eq"][:-1]).fun for c in costs]
+    np.testing.assert_allclose(found.fun, wanted, rtol=1e-7)

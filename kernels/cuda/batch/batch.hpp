@@ -26,8 +26,8 @@ class ResidentBatch {
   virtual ~ResidentBatch() = default;
 
   virtual int device() const = 0;
-  /// The sample of rules/batch/sample.hpp, lowest first.
-  virtual std::vector<std::int64_t> draw_sample() const = 0;
+  /// The sample of rules/batch/sample.hpp, lowest first, or with no `buckets` the first problem. It takes one wait.
+  virtual Sample draw_sample(int buckets) const = 0;
   /// Copies these problems into the first places of `host`, whose form is not kAsGiven.
   virtual void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const = 0;
   /// One problem's matrix. If it is of doubles and nothing varies, it is read where it lies.

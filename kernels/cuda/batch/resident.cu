@@ -25,17 +25,25 @@ class Resident final : public ResidentBatch {
 
   int device() const override { return device_; }
 
-  std::vector<std::int64_t> draw_sample() const override {
+  Sample draw_sample(int buckets) const override {
     const DeviceScope scope(device_);
-    std::vector<rules::Rank> shares(std::size_t{kSampleShares} * rules::kSampleBuckets);
-    const StagingLoan scratch(shares.size() * sizeof(rules::Rank), 0);
-    enqueue_sampling(job_.batch, reinterpret_cast<rules::Rank*>(scratch.memory()), stream_);
-    copy_and_wait(shares.data(), scratch.memory(), shares.size() * sizeof(rules::Rank), cudaMemcpyDeviceToHost,
+    const int count = buckets > 0 ? rules::kSampleBuckets : 1;
+    // The vectors, and after them the problems' numbers, come back in one copy. The ranks stay on the device.
+    const std::size_t numbers_at = PackedBatch(job_, count, PackedBatch::Form::kVectors).input_bytes;
+    const std::size_t bytes = numbers_at + count * sizeof(std::int64_t);
+    const StagingLoan scratch(bytes + sizeof(rules::Rank) * kSampleShares * rules::kSampleBuckets, bytes);
+    auto* const listed = reinterpret_cast<std::int64_t*>(scratch.memory() + numbers_at);
+    if (buckets > 0) enqueue_sampling(job_.batch, reinterpret_cast<rules::Rank*>(listed + count), listed, stream_);
+    gather_into(PackedBatch(job_, count, PackedBatch::Form::kVectors, scratch.memory()), buckets > 0 ? listed : nullptr,
+                count);
+    copy_and_wait(scratch.pinned(), scratch.memory(), buckets > 0 ? bytes : numbers_at, cudaMemcpyDeviceToHost,
                   stream_);
-    std::vector<rules::Rank> drawn(rules::kSampleBuckets);
-    for (std::size_t k = 0; k < shares.size(); ++k)
-      drawn[k % drawn.size()] = std::min(drawn[k % drawn.size()], shares[k]);
-    return rules::problems_of(std::move(drawn));
+    const auto* const drawn = reinterpret_cast<const std::int64_t*>(scratch.pinned() + numbers_at);
+    Sample sample(job_, buckets > 0 ? std::vector(drawn, std::find(drawn + 1, drawn + count, drawn[0]))
+                                    : std::vector<std::int64_t>{0});
+    sample.vectors.take(PackedBatch(job_, count, PackedBatch::Form::kVectors, scratch.pinned()).batch, 0,
+                        std::ssize(sample.problems), 0, true);
+    return sample;
   }
 
   void fetch(std::span<const std::int64_t> problems, const PackedBatch& host) const override {
@@ -129,9 +137,13 @@ class Resident final : public ResidentBatch {
   /// Enqueues a copy of these problems, in doubles, into `to`. `listed` is device memory for their numbers.
   void expand(std::span<const std::int64_t> problems, const PackedBatch& to, std::int64_t* listed) const {
     copy(listed, problems.data(), problems.size_bytes(), cudaMemcpyHostToDevice, stream_);
+    gather_into(to, listed, std::ssize(problems));
+  }
+
+  /// The same for `count` problems that are `listed` in device memory already, or else are the first.
+  void gather_into(const PackedBatch& to, const std::int64_t* listed, std::int64_t count) const {
     const auto gather = [&](const BatchArray& from, int vectors, int length, BatchArray target) {
-      gather_problems(from, listed, target.problem_stride == 0 ? 1 : std::ssize(problems), vectors, length, target,
-                      stream_);
+      gather_problems(from, listed, target.problem_stride == 0 ? 1 : count, vectors, length, target, stream_);
     };
     const bool has_matrix = to.form == PackedBatch::Form::kExpanded;
     const BatchArray& matrix = to.batch.matrix;

@@ -25,11 +25,33 @@ __global__ void __launch_bounds__(kBlockSize, 1)
   if (threadIdx.x == 0) drawn[blockIdx.x] = all[0];
 }
 
+/// A thread of the one block owns a bucket, and finds its place among the others.
+__global__ void order_sample_kernel(const rules::Rank* drawn, std::int64_t* problems) {
+  const auto bucket = static_cast<int>(threadIdx.x);
+  rules::Rank own;
+  for (int share = 0; share < kSampleShares; ++share) {
+    if (drawn[share * rules::kSampleBuckets + bucket] < own) own = drawn[share * rules::kSampleBuckets + bucket];
+  }
+  auto* const all = shared_memory<rules::Rank>();
+  all[bucket] = own;
+  __syncthreads();
+  rules::Rank lowest = own;
+  int place = 0;
+  for (int other = 0; other < rules::kSampleBuckets; ++other) {
+    if (all[other] < lowest) lowest = all[other];
+    place += all[other] < own || (other < bucket && !(own < all[other])) ? 1 : 0;
+  }
+  problems[place] = own.problem >= 0 ? own.problem : lowest.problem;
+}
+
 }  // namespace
 
-void enqueue_sampling(const BatchView& batch, rules::Rank* drawn, cudaStream_t stream) {
+void enqueue_sampling(const BatchView& batch, rules::Rank* drawn, std::int64_t* problems, cudaStream_t stream) {
   const LaunchShape shape = {kSampleShares * rules::kSampleBuckets, kBlockSize, kBlockSize * sizeof(rules::Rank)};
   check(launch(sample_kernel, shape, stream, batch, drawn), "draw a sample of the batch");
+  check(launch(order_sample_kernel, {1, rules::kSampleBuckets, rules::kSampleBuckets * sizeof(rules::Rank)}, stream,
+               drawn, problems),
+        "order the sample");
 }
 
 }  // namespace denselp::cuda

@@ -44,8 +44,12 @@ DENSELP_RULE void apply_small_move(const Team& team, const TableauView& tableau)
   if (pivot.move != Move::kPivot) return;
   double* const pivot_row = tableau.body + pivot.row * rows.stride;
   for (int j = team.first(); j < tableau.columns.count; j += team.step()) {
-    const Real v = factor_entry(Axis::kColumns, pivot, team.load(pivot_row + j), team.index(j), drop);
+    const Real entry = team.load(pivot_row + j);
+    const Real v = factor_entry(Axis::kColumns, pivot, entry, team.index(j), drop);
     const Real unit = where(team.index(j) == static_cast<double>(pivot.column), Real(1.0), Real(0.0));
+    // A team that skips the zeros of u changes the weights row by row, so they must follow this change too.
+    if constexpr (requires { Team::kSkipsZeroRows; })
+      team.store(team.load(tableau.columns.weight + j) - entry * entry + unit, tableau.columns.weight + j);
     team.store(multiply_add(Real(-pivot.reduced_cost), v, team.load(tableau.reduced_cost + j)),
                tableau.reduced_cost + j);
     team.store(v + unit, tableau.columns.pivot_vector + j);

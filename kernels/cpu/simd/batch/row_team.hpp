@@ -82,6 +82,7 @@ struct RowTeam : VectorTeam {
 
   static constexpr int kWidth = kLanes;
   static constexpr int kSingleWidth = kSingleLanes;
+  static constexpr bool kSkipsZeroRows = true;
 
   static DENSELP_RULE double sum(Real value) { return sum_lanes(value); }
   static DENSELP_RULE double max(double value) { return value; }
@@ -117,6 +118,7 @@ struct RowTeam : VectorTeam {
     ahead.fetch(1 + n / 16);
     if constexpr (std::is_same_v<Number, double>) {
       if (update.weight == nullptr) return eliminate_nonzero_rows(update);
+      if (eliminates_sparsely(update)) return;
     }
     const int panels = (n + kEach - 1) / kPanel;
     for (int k = 0; k < panels; ++k) eliminate_panel<kWidest>(update, (update.odd ? panels - 1 - k : k) * kPanel);
@@ -179,6 +181,40 @@ struct RowTeam : VectorTeam {
   static DENSELP_RULE hn::Vec<Keys> indices(int first) {
     static constexpr std::int32_t kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     return hn::Add(hn::LoadU(Keys(), kNumbers), hn::Set(Keys(), first));
+  }
+
+  /// Updates only the rows where u is nonzero and the vectors where v is, if those rows are few. Each weight gains
+  /// their new squares and loses the old ones. Rounding could take it below 1, which is the least that it can be.
+  static DENSELP_RULE bool eliminates_sparsely(const rules::RankOneUpdate<double>& update) {
+    constexpr int kMostRows = 128;
+    constexpr int kFewestRows = 24;  // Of a tableau on which looking for zeros pays.
+    if (update.rows < kFewestRows || !any(load(update.u) == 0.0)) return false;
+    const int most = update.rows / 2 < kMostRows ? update.rows / 2 : kMostRows;
+    double* rows[kMostRows + 1];
+    double scales[kMostRows + 1];
+    int count = 0;
+    for (int i = 0; i < update.rows; ++i) {
+      rows[count] = update.body + std::int64_t{i} * update.stride;
+      scales[count] = update.u[i];
+      count += update.u[i] != 0 ? 1 : 0;
+      if (count > most) return false;
+    }
+    if (count == 0) return false;  // A column of zeros asks for all the weights afresh.
+    for (int j = 0; j < update.columns; j += kLanes) {
+      const Real v = load(update.v + j);
+      if (!any(absolute(v) > 0.0)) continue;
+      Real gained = load(update.weight + j);
+      Real lost = 0.0;
+      for (int k = 0; k < count; ++k) {
+        const Real old = load(rows[k] + j);
+        const Real entry = multiply_subtract(Real(scales[k]), v, old);
+        store(entry, rows[k] + j);
+        gained = multiply_add(entry, entry, gained);
+        lost = multiply_add(old, old, lost);
+      }
+      store(larger(gained - lost, Real(1.0)), update.weight + j);
+    }
+    return true;
   }
 
   static DENSELP_RULE void eliminate_nonzero_rows(const rules::RankOneUpdate<double>& update) {

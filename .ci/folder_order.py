@@ -42,7 +42,7 @@ def find_faults(root: Path) -> list[str]:
             continue
         own = folder_of(source, root)
         if own not in HEIGHTS:
-            faults.append(f"{source.relative_to(root)}: {own} is in no layer; add it to .ci/layers.py")
+            faults.append(f"{source.relative_to(root)}: {own} is in no layer; add it to .ci/folder_order.py")
             continue
         for name in re.findall(r'^#include "(.+)"', source.read_text(), re.MULTILINE):
             places = (base / name for base in (source.parent, root / "host", root / "kernels"))

@@ -1,0 +1,1 @@
+from libraries import in_singles, library  # noqa: F401
