@@ -83,7 +83,7 @@ def benchmark_cases() -> Iterator[Case]:
 
 def batch_cases() -> Iterator[Case]:
     from batch_shapes import SHAPES, members
-    from workloads import WORKLOADS, small_transport
+    from workload_models import WORKLOADS, small_transport
 
     batches = {make.__name__: make for make in WORKLOADS} | {"transport 64": partial(small_transport, 64, 8)}
     for shape in [*SHAPES, (30, 900)]:

@@ -101,6 +101,8 @@ rules::BatchJob slice(rules::BatchJob job, std::int64_t first, std::int64_t coun
       job.batch);
   for_each_wanted_output([&](const char*, std::int64_t entries, auto*& array) { array += first * entries; },
                          job.batch.rows, job.batch.columns, job.output, job.output);
+  if (BatchBasis& basis = job.batch.basis; rules::has_basis(job.batch) && !basis.shared)
+    basis = {basis.columns + first * job.batch.columns, basis.rows + first * job.batch.rows};
   job.varying.first += first;
   job.batch.count = count;
   job.reference -= first;
@@ -142,6 +144,10 @@ PackedBatch::PackedBatch(const rules::BatchJob& job, std::int64_t capacity, Form
           form == Form::kAsGiven&& given.singles != nullptr ? take(array.singles, entries) : take(array.data, entries);
         },
         batch, job.batch);
+    if (rules::has_basis(job.batch) && batch.basis.shared == shared) {
+      take(batch.basis.columns, (shared ? 1 : capacity) * batch.columns);
+      take(batch.basis.rows, (shared ? 1 : capacity) * batch.rows);
+    }
     (shared ? shared_bytes : input_bytes) = take.bytes();
   }
   for_each_wanted_output(
@@ -162,6 +168,14 @@ PackedBatch PackedBatch::on_host(const rules::BatchJob& job, std::int64_t capaci
 
 void PackedBatch::take(const BatchView& source, std::int64_t first, std::int64_t count, std::int64_t place,
                        bool all) const {
+  if (rules::has_basis(batch) && (all || !batch.basis.shared)) {
+    const std::int64_t each = batch.basis.shared ? 0 : 1;
+    for (const auto& [array, length] :
+         {std::pair(&BatchBasis::columns, batch.columns), {&BatchBasis::rows, batch.rows}}) {
+      std::copy_n(source.basis.*array + each * first * length, (each > 0 ? count : 1) * length,
+                  const_cast<BasisStatus*>(batch.basis.*array) + each * place * length);
+    }
+  }
   for_each_array(
       [&](int vectors, int length, const BatchArray& to, const BatchArray& from) {
         const std::int64_t problems = to.problem_stride != 0 ? count : all ? 1 : 0;
@@ -183,6 +197,7 @@ void PackedBatch::take(const BatchView& source, std::int64_t first, std::int64_t
 }
 
 void PackedBatch::share_inputs_of(const PackedBatch& other) {
+  if (batch.basis.shared) batch.basis = other.batch.basis;
   for_each_array(
       [](int, int, const BatchArray& own, const BatchArray& shared) {
         if (own.problem_stride == 0) const_cast<BatchArray&>(own) = shared;
@@ -190,8 +205,14 @@ void PackedBatch::share_inputs_of(const PackedBatch& other) {
       batch, other.batch);
 }
 
+rules::BatchJob Sample::of_vectors(rules::BatchJob job) {
+  job.output = {};
+  job.batch.basis = {};
+  return job;
+}
+
 Sample::Sample(const rules::BatchJob& job, std::vector<std::int64_t> drawn)
     : problems(std::move(drawn)),
-      vectors(PackedBatch::on_host({job.batch, {}, 0, {}, 0}, std::ssize(problems), PackedBatch::Form::kVectors)) {}
+      vectors(PackedBatch::on_host(of_vectors(job), std::ssize(problems), PackedBatch::Form::kVectors)) {}
 
 }  // namespace denselp

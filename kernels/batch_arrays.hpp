@@ -124,6 +124,8 @@ class PackedBatch {
 
 /// Some problems of a batch, with a copy of their vectors in host memory.
 struct Sample {
+  /// The job without its bases and its outputs, which a sample has no use for.
+  static rules::BatchJob of_vectors(rules::BatchJob job);
   /// It has room for the vectors, which the caller is to fill.
   Sample(const rules::BatchJob& job, std::vector<std::int64_t> drawn);
 

@@ -38,8 +38,14 @@ class Engine {
 
   /// A row or a column of the tableau.
   virtual std::vector<double> read_vector(rules::Axis axis, int index) = 0;
-  /// Grows the tableau by `vector`. The scaled matrix has just gained `original`. Follow it with push().
-  virtual void append(rules::Axis axis, std::span<const double> vector, std::span<const double> original) = 0;
+  // These three are for a stored tableau, and each is to be followed by push().
+  /// Tableau::grow(), with a vector that write_vector() is to fill.
+  virtual void grow(rules::Axis axis) = 0;
+  /// Tableau::shrink(). The scaled matrix loses the same rows and columns of the model.
+  virtual void shrink(std::span<const int> numbers) = 0;
+  /// Overwrites a row or a column of the tableau. Row or column `index` of the scaled matrix has become `original`.
+  virtual void write_vector(rules::Axis axis, int position, std::span<const double> vector, int index,
+                            std::span<const double> original) = 0;
 
   /// Remembers the body as it is, so that many solves can start from it; and goes back to it, once the host's tableau
   /// has gone back too.

@@ -70,7 +70,6 @@ class Matrix : public std::enable_shared_from_this<Matrix> {
 
  protected:
   Matrix(int rows, int columns) : row_largest_(rows), column_largest_(columns) {}
-  Matrix(const Matrix&) = default;
 
   std::int64_t nonzeros_ = 0;  ///< -1 if an entry is not finite.
   std::vector<double> row_largest_;

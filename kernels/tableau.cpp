@@ -96,6 +96,49 @@ void Tableau::grow(Axis axis) {
   view_ = view;
 }
 
+std::vector<int> Tableau::kept_positions(Axis axis, std::span<const int> numbers) const {
+  const rules::VariableSet& set = rules::variables_of(view_, axis);
+  std::vector<int> positions;
+  for (int k = 0; k < set.count; ++k) {
+    if (numbers[set.variable[k]] >= 0) positions.push_back(k);
+  }
+  return positions;
+}
+
+void Tableau::shrink(std::span<const int> numbers) {
+  const std::vector<int> majors = kept_positions(layout_.major(), numbers);
+  const std::vector<int> minors = kept_positions(other(layout_.major()), numbers);
+  BodyLayout layout = layout_;
+  layout.vectors = static_cast<int>(majors.size());
+  layout.length = static_cast<int>(minors.size());
+  rules::TableauView view = view_;
+  layout.describe(view);
+  Buffer arrays = carve([&](Carver& carver) { allocate_arrays(view, carver); });
+  for (const Axis axis : {Axis::kRows, Axis::kColumns}) {
+    const rules::VariableSet& from = rules::variables_of(view_, axis);
+    const rules::VariableSet& to = rules::variables_of(view, axis);
+    for (int k = 0; k < to.count; ++k) {
+      const int position = (axis == layout.major() ? majors : minors)[k];
+      to.variable[k] = numbers[from.variable[position]];
+      to.value[k] = from.value[position];
+      for (const auto array : {&rules::TableauView::model_lower, &rules::TableauView::model_upper})
+        (view.*array)[to.variable[k]] = (view_.*array)[from.variable[position]];
+    }
+  }
+  // The padding, and the vectors beyond the last, must be zeros.
+  for (int vector = 0; vector < layout_.vectors && view.body != nullptr; ++vector) {
+    double* const to = view.body + vector * layout.stride;
+    const int length = vector < layout.vectors ? layout.length : 0;
+    const double* const from = length > 0 ? view.body + majors[vector] * layout.stride : to;
+    if (length == layout_.length && from != to) std::copy_n(from, length, to);
+    for (int k = 0; k < length && length < layout_.length; ++k) to[k] = from[minors[k]];
+    std::fill(to + length, to + layout_.length, 0.0);
+  }
+  arrays_ = std::move(arrays);
+  layout_ = layout;
+  view_ = view;
+}
+
 void Tableau::mark() {
   marked_state_ = state_;
   marked_ = view_;

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <vector>
 
 #include "buffer.hpp"
 #include "rules/tableau_view.hpp"
@@ -81,6 +83,12 @@ class Tableau {
 
   /// Adds a zero row with a basic logical variable, or a zero column with a nonbasic one of the model.
   void grow(rules::Axis axis);
+  /// Gives each variable its new number, and deletes the row or the column of each whose number is -1. Those must be
+  /// basic logical variables and nonbasic ones of the model. The rest keep their order, their values and
+  /// the model's bounds, and the body keeps its capacity. The caller is to load their costs and bounds again.
+  void shrink(std::span<const int> numbers);
+  /// The positions of the rows, or of the columns, that shrink() would keep.
+  std::vector<int> kept_positions(rules::Axis axis, std::span<const int> numbers) const;
   /// Gives it a body of zeros. Throws an OutOfMemory, with the sizes, if that cannot fit.
   void allocate_body();
   /// Frees the body, once a device holds it.

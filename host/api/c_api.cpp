@@ -92,6 +92,17 @@ int denselp_solve_batch(int64_t count, const denselp_problem* problems, uint32_t
   });
 }
 
+int denselp_solve_batch_from(int64_t count, const denselp_problem* problems, uint32_t shared,
+                             const int8_t* column_basis, const int8_t* row_basis, const denselp_options* options,
+                             const denselp_solution* solutions) {
+  return guarded([&] {
+    BatchView batch = batch_from(count, required(problems, "problems"), shared);
+    batch.basis = {reinterpret_cast<const BasisStatus*>(&required(column_basis, "column_basis")),
+                   reinterpret_cast<const BasisStatus*>(row_basis), (shared & DENSELP_SHARE_BASIS) != 0};
+    solve_batch(batch, output_from(required(solutions, "solutions")), {options_from(options), {}, 0, {}});
+  });
+}
+
 const char* denselp_last_error() { return last_error.c_str(); }
 
 const char* denselp_version() { return DENSELP_VERSION; }

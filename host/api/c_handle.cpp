@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <map>
+#include <numeric>
 
 #include "api/c_calls.hpp"
 #include "api/file_solver.hpp"
@@ -78,6 +79,15 @@ Model vectors_of(const denselp_problem& problem, double offset) {
   return model;
 }
 
+SparseMatrix sparse_of(Storage storage, std::int64_t majors, const int64_t* starts, const int32_t* indices,
+                       const double* values) {
+  if (majors < 0) throw InputError(fmt::format("a matrix cannot have {} rows or columns", majors));
+  SparseMatrix matrix = {storage, copy_of(starts, majors + 1, "starts"), {}, {}};
+  matrix.indices = copy_of(indices, matrix.starts.back(), "indices");
+  matrix.values = copy_of(values, matrix.starts.back(), "values");
+  return matrix;
+}
+
 template <class Value>
 const Value& look_up(const std::map<std::string_view, Value>& table, const char* name) {
   const auto found = table.find(&required(name, "name"));
@@ -134,12 +144,9 @@ int denselp_load_sparse(denselp_handle* handle, const denselp_problem* problem, 
                         const int64_t* starts, const int32_t* indices, const double* values) {
   return on(handle, [&](denselp_handle& own) {
     Model model = vectors_of(required(problem, "problem"), offset);
-    SparseMatrix matrix;
-    matrix.storage = by_columns != 0 ? Storage::kByColumns : Storage::kByRows;
-    matrix.starts = copy_of(starts, std::int64_t{1} + (by_columns != 0 ? problem->columns : problem->rows), "starts");
-    matrix.indices = copy_of(indices, matrix.starts.back(), "indices");
-    matrix.values = copy_of(values, matrix.starts.back(), "values");
-    own.replace({std::move(model), std::move(matrix)});
+    own.replace({std::move(model), by_columns != 0
+                                       ? sparse_of(Storage::kByColumns, problem->columns, starts, indices, values)
+                                       : sparse_of(Storage::kByRows, problem->rows, starts, indices, values)});
   });
 }
 
@@ -213,6 +220,70 @@ int denselp_add_row(denselp_handle* handle, const double* coefficients, double l
 int denselp_add_column(denselp_handle* handle, const double* coefficients, double cost, double lower, double upper) {
   return changing(handle, [&](denselp_handle& own) {
     own.solver.add_column(copy_of(coefficients, own.model().rows(), "coefficients"), cost, lower, upper);
+  });
+}
+
+int denselp_add_rows(denselp_handle* handle, int32_t count, const double* matrix, const double* lower,
+                     const double* upper) {
+  return changing(handle, [&](denselp_handle& own) {
+    own.solver.add_rows(copy_of(matrix, std::int64_t{count} * own.model().columns(), "matrix"),
+                        copy_of(lower, count, "lower"), copy_of(upper, count, "upper"));
+  });
+}
+
+int denselp_add_columns(denselp_handle* handle, int32_t count, const double* matrix, const double* cost,
+                        const double* lower, const double* upper) {
+  return changing(handle, [&](denselp_handle& own) {
+    own.solver.add_columns(copy_of(matrix, std::int64_t{count} * own.model().rows(), "matrix"),
+                           copy_of(cost, count, "cost"), copy_of(lower, count, "lower"),
+                           copy_of(upper, count, "upper"));
+  });
+}
+
+int denselp_add_sparse_rows(denselp_handle* handle, int32_t count, const int64_t* starts, const int32_t* indices,
+                            const double* values, const double* lower, const double* upper) {
+  return changing(handle, [&](denselp_handle& own) {
+    own.solver.add_rows(sparse_of(Storage::kByRows, count, starts, indices, values), copy_of(lower, count, "lower"),
+                        copy_of(upper, count, "upper"));
+  });
+}
+
+int denselp_add_sparse_columns(denselp_handle* handle, int32_t count, const int64_t* starts, const int32_t* indices,
+                               const double* values, const double* cost, const double* lower, const double* upper) {
+  return changing(handle, [&](denselp_handle& own) {
+    own.solver.add_columns(sparse_of(Storage::kByColumns, count, starts, indices, values), copy_of(cost, count, "cost"),
+                           copy_of(lower, count, "lower"), copy_of(upper, count, "upper"));
+  });
+}
+
+int denselp_delete_rows(denselp_handle* handle, int32_t count, const int32_t* rows) {
+  return changing(handle, [&](denselp_handle& own) { own.solver.delete_rows(copy_of(rows, count, "rows")); });
+}
+
+int denselp_delete_columns(denselp_handle* handle, int32_t count, const int32_t* columns) {
+  return changing(handle, [&](denselp_handle& own) { own.solver.delete_columns(copy_of(columns, count, "columns")); });
+}
+
+int denselp_set_coefficient(denselp_handle* handle, int32_t row, int32_t column, double value) {
+  return changing(handle, [&](denselp_handle& own) { own.solver.set_coefficient(row, column, value); });
+}
+
+int denselp_get_extents(denselp_handle* handle, int32_t count, const int32_t* columns, double* least, double* greatest,
+                        int8_t* status) {
+  return on(handle, [&](denselp_handle& own) {
+    int8_t& outcome = required(status, "status");
+    if (count < 0 || (columns == nullptr && count > own.model().columns()))
+      throw InputError(fmt::format("count is {}, but the model has {} columns", count, own.model().columns()));
+    if (count > 0) required(least, "least"), required(greatest, "greatest");
+    std::vector<int> chosen(count);
+    std::iota(chosen.begin(), chosen.end(), 0);
+    if (columns != nullptr) std::copy_n(columns, count, chosen.begin());
+    own.solver.options() = own.options;
+    const Extents found = own.solver.extents(chosen);
+    std::ranges::copy(found.least, least);
+    std::ranges::copy(found.greatest, greatest);
+    outcome = static_cast<int8_t>(found.status);
+    own.keep_warnings(found.warnings);
   });
 }
 

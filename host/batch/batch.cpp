@@ -20,6 +20,13 @@ class HostBatch {
   HostBatch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options)
       : run_(batch, output, options), batch_(run_.job.batch) {
     if (is_sparse(batch_)) take_sparse_matrix();
+    const std::int64_t bases = !rules::has_basis(batch) ? 0 : batch.basis.shared ? 1 : batch.count;
+    for (const auto statuses :
+         {std::span(batch.basis.columns, bases * batch.columns), std::span(batch.basis.rows, bases * batch.rows)}) {
+      if (!statuses.empty())
+        basis_status_of(static_cast<int>(
+            std::ranges::max(statuses, {}, [](BasisStatus status) { return static_cast<std::uint8_t>(status); })));
+    }
   }
 
   BatchSummary solve() {
@@ -107,6 +114,7 @@ class HostBatch {
   }
 
   void follow(const BatchRoute& route, Backend backend) {
+    run_.take_start(route);
     BatchRun::Members members = {.count = batch_.count,
                                  .backend = backend == Backend::kCpu ? backend : run_.options.solve.backend};
     if (route.bet.choice == SharedStart::kTableau) members.matrix = shared_matrix();

@@ -29,6 +29,7 @@ void validate(const BatchView& batch, const BatchOutput& output) {
         if (&array != &batch.matrix || !is_sparse(batch)) require(name, vectors * length, entries_of(array));
       },
       batch);
+  if (rules::has_basis(batch)) require("basis.rows", batch.rows, batch.basis.rows);
   require("status", 1, output.status);
   require("objective", 1, output.objective);
   require("iterations", 1, output.iterations);
@@ -141,6 +142,14 @@ Model member_of(const BatchView& batch, std::int64_t problem) {
   load_vectors(batch, problem, model);
   pack_matrices(batch, problem, 1, model.matrix.data());
   return model;
+}
+
+std::optional<Basis> basis_of(const BatchView& batch, std::int64_t problem) {
+  if (!rules::has_basis(batch)) return std::nullopt;
+  Basis basis;
+  for (int k = 0; k < batch.columns + batch.rows; ++k)
+    (k < batch.columns ? basis.columns : basis.rows).push_back(rules::given_status(batch, problem, k));
+  return basis;
 }
 
 Problem problem_on(const ModelView& vectors, std::shared_ptr<const Matrix> matrix) {

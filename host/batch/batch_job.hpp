@@ -25,6 +25,9 @@ Model member_of(const BatchView& batch, std::int64_t problem);
 /// Overwrites all but the matrix of `model` with that problem's.
 void load_vectors(const BatchView& batch, std::int64_t problem, Model& model);
 
+/// The basis that it is to start from, if the batch has any.
+std::optional<Basis> basis_of(const BatchView& batch, std::int64_t problem);
+
 /// A linear program whose matrix is placed already. Throws an InputError if it is not valid.
 Problem problem_on(const ModelView& vectors, std::shared_ptr<const Matrix> matrix);
 

@@ -23,6 +23,8 @@ class BatchRun : public Executor {
     std::shared_ptr<const Matrix> matrix = {};
     ShortcutMaker make_shortcut = {};
   };
+  /// Keeps the given bases or forgets them, as the route says, and puts that in the summary.
+  void take_start(const BatchRoute& route);
   /// Tries the route's shared start on a sample of `part`. It gives `members` that shortcut, unless it is dropped.
   void place_bet(const BatchRoute& route, const rules::BatchJob& part, Members& members);
   /// Solves those members of `part`, by the shortcut or else alone. Any that a limit leaves are marked so.
@@ -41,6 +43,7 @@ class BatchRun : public Executor {
  private:
   int workers_for(const Members& members) const;
 
+  const BatchView& given_;
   VaryingLists varying_;
   bool used_engine_ = false;
   std::atomic<std::int64_t> solved_again_{0};

@@ -97,7 +97,8 @@ Decision<bool> decide_engine(const BatchTraits& traits, bool on_gpu, bool sifts)
   return {false, "the members are large"};
 }
 
-BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob job) {
+BatchRoute cold_route_on(Backend backend, const BatchTraits& traits, rules::BatchJob job) {
+  job.batch.basis = {};
   const BatchView& batch = traits.batch;
   const bool on_gpu = backend == Backend::kCuda;
   const std::int64_t entries = std::int64_t{batch.rows} * batch.columns;
@@ -126,6 +127,35 @@ BatchRoute route_on(Backend backend, const BatchTraits& traits, rules::BatchJob 
   if (is_sizeable && shares_matrix(batch) && batch.count >= kFewestMembers * (would_sift ? 8 : 1))
     return {{SharedStart::kTableau, "the members share a sizeable matrix"}, engine, job};
   return {{SharedStart::kNone, {}}, engine, job};
+}
+
+/// Installing a basis takes a pivot for each basic column, on the whole tableau. That is wasted where a cold start
+/// makes many members pivot at once, or never builds the whole tableau.
+BatchRoute route_on(Backend backend, const BatchTraits& traits, const rules::BatchJob& job) {
+  const BatchView& batch = traits.batch;
+  BatchRoute route = cold_route_on(backend, traits, job);
+  if (!rules::has_basis(batch)) return route;
+  const bool on_gpu = backend == Backend::kCuda;
+  const bool shares_tableau = batch.basis.shared && traits.is_linear && shares_matrix(batch) &&
+                              (route.bet.choice == SharedStart::kTableau || !route.engine.choice);
+  const bool in_engine = route.engine.choice && !shares_tableau;
+  const std::string_view cause =
+      !traits.is_linear ? "branch and cut and exact proofs find their own bases"
+      : route.job.sifts || route.bet.choice == SharedStart::kWorkingSet
+          ? "a working set costs less than installing a basis in the whole tableau"
+      : in_engine && !on_gpu && cpu::suits_lanes(batch.rows, batch.columns)
+          ? "the members are so small that solving several at once costs less than installing their bases"
+      : in_engine && on_gpu && !rules::fits_single(batch.rows, batch.columns)
+          ? "the members are too long for the kernel that installs a basis"
+          : "";
+  route.is_warm = {cause.empty(), cause.empty() ? "they were given" : cause};
+  if (!cause.empty()) return route;
+  route.job = job;
+  route.job.tries_single = true;
+  if (in_engine && !rules::fits_single(batch.rows, batch.columns)) route.engine = {false, "the members are long"};
+  route.bet = {shares_tableau ? SharedStart::kTableau : SharedStart::kNone,
+               "the members share their matrix and their basis"};
+  return route;
 }
 
 }  // namespace

@@ -32,6 +32,7 @@ struct BatchRoute {
   Decision<SharedStart> bet;  ///< It is tried on a sample, and dropped if that does not gain by it.
   Decision<bool> engine;      ///< Otherwise: whether a batch engine takes the members, or the single-problem engine.
   rules::BatchJob job;        ///< With the batch engine's method, precision and start.
+  Decision<bool> is_warm = {false, {}};  ///< Whether the members start from their given bases. If not, `job` has none.
 };
 
 struct BatchPlan {

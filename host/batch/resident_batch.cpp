@@ -59,6 +59,7 @@ BatchSummary solve_batch_on_device(const BatchView& batch, const BatchOutput& ou
   const BatchTraits traits = traits_of(run.job, options.solve, sampler, true);
   const BatchPlan plan = make_plan(traits, run.job, options.solve, this_machine(options.solve));
   run.summary.route.push_back({"backend", to_string(Backend::kCuda), plan.backend.reason});
+  run.take_start(plan.on_gpu);
   run.note_engine(plan.on_gpu);
   std::vector<std::int64_t> left(plan.on_gpu.engine.choice ? 0 : batch.count);
   std::iota(left.begin(), left.end(), 0);

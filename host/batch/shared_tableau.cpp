@@ -97,21 +97,24 @@ ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const 
   if (!typical) return {};
   Options unlimited = options;
   unlimited.iteration_limit = Options{}.iteration_limit;
+  const Problem problem = problem_on(*typical, matrix);
+  const std::optional<Basis> given = basis_of(batch, 0);
   Context context(unlimited);
   std::unique_ptr<Session> session;
-  const Result cold = run_pipeline(problem_on(*typical, matrix), std::nullopt, context, session);
+  const Result cold = given ? Result() : run_pipeline(problem, std::nullopt, context, session);
   session.reset();
-  if (!is_answer(cold.status)) return {};
+  if (!given && !is_answer(cold.status)) return {};
   // A cold solve also passes over the matrix, to presolve, scale and check it, and a warm one has that behind it.
   const double cold_work =
-      context.work() +
+      (given ? make_plan(summary_of(*matrix), options, this_machine(options)).plain_work : context.work()) +
       thresholds::kFixedPasses * static_cast<double>(matrix->is_sparse() ? matrix->nonzeros() : matrix->entries());
   const auto reference =
-      std::make_shared<const Reference>(Reference{std::move(*typical), matrix, cold.basis, cold_work});
+      std::make_shared<const Reference>(Reference{std::move(*typical), matrix, given.value_or(cold.basis), cold_work});
   Options trial = unlimited;
   trial.threads = threads_each;
   auto first = std::make_shared<WarmSolver>(*reference, trial);
-  if (!first->solve(batch, sample.front(), trial, 1) && !first->solve(batch, sample.back(), trial, 1)) return {};
+  if (!given && !first->solve(batch, sample.front(), trial, 1) && !first->solve(batch, sample.back(), trial, 1))
+    return {};
 
   const auto spare = std::make_shared<std::atomic<std::shared_ptr<WarmSolver>>>(std::move(first));
   return [reference, trial, spare]() -> Shortcut {

@@ -14,8 +14,8 @@ using Shortcut = std::function<bool(const rules::BatchJob& job, std::int64_t pro
 /// Makes that part, on the thread that will use it. It is empty if the shortcut does not suit the batch.
 using ShortcutMaker = std::function<Shortcut()>;
 
-/// Each problem starts from the optimal tableau of a typical one of `batch`, on the backend that holds their `matrix`.
-/// `options` are for solving that one.
+/// Each problem starts from the optimal tableau of a typical one of `batch`, or from that of the basis which they
+/// share, on the backend that holds their `matrix`. `options` are for solving that one.
 ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const Matrix>& matrix, const Options& options,
                             int threads_each);
 

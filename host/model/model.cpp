@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "denselp/error.hpp"
-#include "model/growth.hpp"
+#include "model/edits.hpp"
 
 namespace denselp {
 namespace {
@@ -29,6 +29,18 @@ void require_length(std::span<const double> coefficients, const Model& model, St
   if (std::ssize(coefficients) == length) return;
   throw InputError(fmt::format("the new {} has {} coefficients, but the model has {} {}", is_row ? "row" : "column",
                                coefficients.size(), length, is_row ? "columns" : "rows"));
+}
+
+// The rows move apart in place, from the last one down.
+void append_dense_columns(Model& model, std::span<const double> entries, int count) {
+  const std::int64_t n = model.columns();
+  const std::int64_t wider = n + count;
+  model.matrix.resize(model.rows() * wider);
+  double* const top = model.matrix.data();
+  for (std::int64_t i = model.rows() - 1; i >= 0 && count > 0; --i) {
+    if (i > 0) std::copy_backward(top + i * n, top + (i + 1) * n, top + i * wider + n);
+    std::copy_n(entries.data() + i * count, count, top + i * wider + n);
+  }
 }
 
 void append_row_vectors(Model& model, double lower, double upper, const std::string& name) {
@@ -81,13 +93,7 @@ int Model::add_row(std::span<const double> coefficients, double lower, double up
 int Model::add_column(std::span<const double> coefficients, double column_cost, double lower, double upper,
                       const std::string& label) {
   require_length(coefficients, *this, Storage::kByColumns);
-  const std::vector<double> column(coefficients.begin(), coefficients.end());
-  const std::size_t n = cost.size();
-  matrix.resize(column.size() * (n + 1));
-  for (std::size_t i = column.size(); i-- > 0;) {
-    if (i > 0) std::copy_backward(matrix.data() + i * n, matrix.data() + (i + 1) * n, matrix.data() + i * (n + 1) + n);
-    matrix[i * (n + 1) + n] = column[i];
-  }
+  append_dense_columns(*this, std::vector(coefficients.begin(), coefficients.end()), 1);
   append_column_vectors(*this, column_cost, lower, upper, label);
   return columns() - 1;
 }

@@ -104,27 +104,6 @@ SparseMatrix summed_without_zeros(const SparseModelView& sparse) {
   return summed;
 }
 
-void append_vector(SparseMatrix& matrix, Storage kind, int index, std::span<const double> entries) {
-  SparseMatrix grown;
-  grown.storage = matrix.storage;
-  const auto add = [&](int minor, double value) {
-    if (value == 0) return;
-    grown.indices.push_back(minor);
-    grown.values.push_back(value);
-  };
-  for (int major = 0; major + 1 < std::ssize(matrix.starts); ++major) {
-    for (std::int64_t k = matrix.starts[major]; k < matrix.starts[major + 1]; ++k)
-      add(matrix.indices[k], matrix.values[k]);
-    if (kind != matrix.storage) add(index, entries[major]);
-    grown.starts.push_back(std::ssize(grown.values));
-  }
-  if (kind == matrix.storage) {
-    for (int minor = 0; minor < std::ssize(entries); ++minor) add(minor, entries[minor]);
-    grown.starts.push_back(std::ssize(grown.values));
-  }
-  matrix = std::move(grown);
-}
-
 void make_dense(Model& model, const SparseMatrixView& matrix) {
   validate(SparseModelView{model, matrix});
   const std::size_t entries = model.row_lower.size() * model.cost.size();

@@ -11,9 +11,6 @@ bool validate(const SparseModelView& sparse);
 /// The canonical form of a valid matrix.
 SparseMatrix summed_without_zeros(const SparseModelView& sparse);
 
-/// Appends a row, or a column, that has one of `entries` for each of the other kind.
-void append_vector(SparseMatrix& matrix, Storage kind, int index, std::span<const double> entries);
-
 /// Gives a model without a matrix this one. Throws an OutOfMemory if that cannot fit.
 void make_dense(Model& model, const SparseMatrixView& matrix);
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "memory.hpp"
-#include "model/growth.hpp"
+#include "model/edits.hpp"
 #include "model/validate.hpp"
 
 namespace denselp {

@@ -115,10 +115,10 @@ bool confirm_in(Session* session, const Problem& problem, Context& context, Resu
   return live == session && held == result.basis;
 }
 
-Result solve_linear(const Problem& problem, const Options& options) {
+Result solve_linear(const Problem& problem, const Options& options, const std::optional<Basis>& start) {
   Context context(options);
   std::unique_ptr<Session> session;
-  return run_pipeline(problem, std::nullopt, context, session);
+  return run_pipeline(problem, start, context, session);
 }
 
 Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, Context& context,

@@ -12,7 +12,7 @@ Result run_pipeline(const Problem& problem, const std::optional<Basis>& given, C
                     std::unique_ptr<Session>& session);
 
 /// The same, for a solve that stands by itself.
-Result solve_linear(const Problem& problem, const Options& options);
+Result solve_linear(const Problem& problem, const Options& options, const std::optional<Basis>& start = {});
 
 /// The pipeline's last stage. Its solves go on in `session`, which may be null, while that has the basis that they
 /// start from. Returns whether it has the result's basis afterwards.

@@ -13,9 +13,37 @@ bool reload_variable(ScaledProblem& problem, int variable);
 /// The same for every variable.
 void reload_variables(ScaledProblem& problem);
 
-/// Brings in the row or column that the problem has gained in `grown`, whose coefficients are `entries`.
-void append_to_tableau(ScaledProblem& problem, Engine& engine, const Problem& grown, rules::Axis axis,
-                       std::vector<double> entries, bool scale_it);
+/// What has happened to a model's matrix since its tableau was last up to date.
+class MatrixEdits {
+ public:
+  /// None yet, to a matrix of this shape.
+  MatrixEdits(int rows, int columns);
+
+  void append(rules::Axis axis, int count);
+  void remove(rules::Axis axis, const std::vector<bool>& gone);
+  /// An entry of this row, or of this column, has changed.
+  void change(rules::Axis axis, int index);
+
+  /// Whether a stored tableau is brought up to date sooner than a new one is built. The edits must have left the basis
+  /// matrix alone, which holds the basic columns in the tight rows.
+  bool suit(const rules::TableauView& view) const;
+  /// Makes them in the tableau, whose problem becomes `edited`. The values and the reduced costs are left out of date.
+  void apply(ScaledProblem& problem, Engine& engine, const Problem& edited, bool scales_them) const;
+
+ private:
+  /// A row or a column of the edited model.
+  struct Vector {
+    int origin = -1;  ///< Its index in the tableau's model, or -1 if it is new.
+    bool is_changed = true;
+  };
+
+  /// For each variable of the tableau, its number once the deleted ones are gone, or -1 if it is one of them.
+  std::vector<int> renumbering(const rules::TableauView& view) const;
+  std::vector<int> changed(rules::Axis axis) const;
+  const std::vector<Vector>& of(rules::Axis axis) const { return vectors_[static_cast<int>(axis)]; }
+
+  std::vector<Vector> vectors_[2];
+};
 
 /// A row or a column of the tableau, in the model's units.
 std::vector<double> read_unscaled(const ScaledProblem& problem, Engine& engine, rules::Axis axis, int position);

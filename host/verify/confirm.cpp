@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "model/growth.hpp"
+#include "model/edits.hpp"
 #include "verify/check.hpp"
 #include "verify/exact/exact_simplex.hpp"
 #include "verify/ray_check.hpp"

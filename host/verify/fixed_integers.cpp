@@ -1,6 +1,6 @@
 #include "verify/fixed_integers.hpp"
 
-#include "model/growth.hpp"
+#include "model/edits.hpp"
 #include "rules/check.hpp"
 #include "rules/rounding.hpp"
 

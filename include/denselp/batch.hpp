@@ -25,6 +25,14 @@ struct Varying {
   BatchArray entries;
 };
 
+/// The bases that the problems of a batch start from, problem after problem as BatchOutput has them, and in the same
+/// kind of memory as its arrays. One that is singular, or has too many or too few basic variables, is repaired.
+struct BatchBasis {
+  const BasisStatus* columns = nullptr;  ///< If it is null, the batch starts cold.
+  const BasisStatus* rows = nullptr;     ///< It may be null only if there are no rows.
+  bool shared = false;                   ///< Whether there is one basis for all the problems.
+};
+
 /// Problems of one shape, with the fields of ModelView.
 struct BatchView {
   std::int64_t count = 0;
@@ -45,6 +53,7 @@ struct BatchView {
   SparseMatrixView sparse_matrix = {};
   /// It counts as kSingle whenever the matrix or a bound is given in `singles`.
   Precision precision = Precision::kDouble;
+  BatchBasis basis = {};  ///< The plan ignores it where a cold start is quicker, and says so in the route.
 };
 
 /// Where the results go, problem after problem. The fields are those of Result. A problem without a point of its

@@ -75,13 +75,20 @@ enum {
   DENSELP_SHARE_COLUMN_LOWER = 4,
   DENSELP_SHARE_COLUMN_UPPER = 8,
   DENSELP_SHARE_ROW_LOWER = 16,
-  DENSELP_SHARE_ROW_UPPER = 32
+  DENSELP_SHARE_ROW_UPPER = 32,
+  DENSELP_SHARE_BASIS = 64
 };
 
 /* Each array of `problems` that is not in `shared`, and each of `solutions`, holds `count` problems' entries in turn.
  */
 DENSELP_API int denselp_solve_batch(int64_t count, const denselp_problem* problems, uint32_t shared,
                                     const denselp_options* options, const denselp_solution* solutions);
+
+/* The same, with each problem starting from a basis. The two arrays are laid out as those of `solutions`, and may be
+ * those. A basis that is singular or does not fit is repaired. */
+DENSELP_API int denselp_solve_batch_from(int64_t count, const denselp_problem* problems, uint32_t shared,
+                                         const int8_t* column_basis, const int8_t* row_basis,
+                                         const denselp_options* options, const denselp_solution* solutions);
 
 /* A handle keeps a model, its options and its last result. After a change, denselp_run() goes on from the last basis.
  * A call that fails has changed nothing. denselp_create() returns null if there is no memory. */
@@ -115,6 +122,26 @@ DENSELP_API int denselp_set_integer(denselp_handle* handle, const uint8_t* integ
 DENSELP_API int denselp_add_row(denselp_handle* handle, const double* coefficients, double lower, double upper);
 DENSELP_API int denselp_add_column(denselp_handle* handle, const double* coefficients, double cost, double lower,
                                    double upper);
+/* `matrix` holds `count` rows, or all the rows of `count` columns, row after row. */
+DENSELP_API int denselp_add_rows(denselp_handle* handle, int32_t count, const double* matrix, const double* lower,
+                                 const double* upper);
+DENSELP_API int denselp_add_columns(denselp_handle* handle, int32_t count, const double* matrix, const double* cost,
+                                    const double* lower, const double* upper);
+/* New row k, or new column k, has the entries starts[k] to starts[k + 1] - 1 of `indices` and `values`. */
+DENSELP_API int denselp_add_sparse_rows(denselp_handle* handle, int32_t count, const int64_t* starts,
+                                        const int32_t* indices, const double* values, const double* lower,
+                                        const double* upper);
+DENSELP_API int denselp_add_sparse_columns(denselp_handle* handle, int32_t count, const int64_t* starts,
+                                           const int32_t* indices, const double* values, const double* cost,
+                                           const double* lower, const double* upper);
+/* What is left keeps its order. */
+DENSELP_API int denselp_delete_rows(denselp_handle* handle, int32_t count, const int32_t* rows);
+DENSELP_API int denselp_delete_columns(denselp_handle* handle, int32_t count, const int32_t* columns);
+DENSELP_API int denselp_set_coefficient(denselp_handle* handle, int32_t row, int32_t column, double value);
+/* The least and the greatest value of `count` columns over the feasible region. If `columns` is null, they are the
+ * first `count`. `status` is DENSELP_OPTIMAL if all were found, and any that is missing is NaN. */
+DENSELP_API int denselp_get_extents(denselp_handle* handle, int32_t count, const int32_t* columns, double* least,
+                                    double* greatest, int8_t* status);
 DENSELP_API int denselp_set_basis(denselp_handle* handle, const int8_t* column_basis, const int8_t* row_basis);
 
 DENSELP_API int denselp_run(denselp_handle* handle);

@@ -122,16 +122,22 @@ class CpuEngine final : public Engine {
     return vector;
   }
 
-  void append(Axis axis, std::span<const double> vector, std::span<const double> /*original*/) override {
-    if (!factored_) simd_.apply_pending(view_, work_);
+  void grow(Axis axis) override {
+    simd_.apply_pending(view_, work_);
     tableau_.grow(axis);
-    if (factored_) {
-      factored_ = std::make_unique<FactoredTableau>(view_, work_, original_, should_stop);
-      return allocate();
-    }
-    const int index = rules::variables_of(view_, axis).count - 1;
-    for (std::size_t k = 0; k < vector.size(); ++k) entry(axis, index, static_cast<int>(k)) = vector[k];
-    if (index % 8 == 0) allocate();  // Until then the padding has room.
+    if (rules::variables_of(view_, axis).count % 8 == 1) allocate();  // Until then the padding has room.
+  }
+
+  void shrink(std::span<const int> numbers) override {
+    simd_.apply_pending(view_, work_);
+    tableau_.shrink(numbers);
+    allocate();
+  }
+
+  void write_vector(Axis axis, int position, std::span<const double> vector, int /*index*/,
+                    std::span<const double> /*original*/) override {
+    simd_.apply_pending(view_, work_);
+    for (std::size_t k = 0; k < vector.size(); ++k) entry(axis, position, static_cast<int>(k)) = vector[k];
   }
 
   TableauForm form() const override { return factored_ ? TableauForm::kFactored : TableauForm::kStored; }

@@ -126,23 +126,6 @@ std::shared_ptr<const Matrix> Matrix::of(const CallerMatrix& given, int threads)
   return std::make_shared<Matrix>(given, threads);
 }
 
-std::shared_ptr<const Matrix> Matrix::grown(const ModelView& model, rules::Axis axis) const {
-  const auto larger = std::make_shared<Matrix>(*this);
-  larger->dense_ = {model.matrix.data(), model.rows(), model.columns()};
-  larger->sparse_ = {};
-  larger->index_.reset();
-  const bool is_row = axis == rules::Axis::kRows;
-  double& own_largest = (is_row ? larger->row_largest_ : larger->column_largest_).emplace_back();
-  std::vector<double>& crossing_largest = is_row ? larger->column_largest_ : larger->row_largest_;
-  for (int k = 0; k < std::ssize(crossing_largest); ++k) {
-    const double size = std::abs(is_row ? larger->row(rows())[k] : larger->row(k)[columns()]);
-    larger->nonzeros_ += size > 0 ? 1 : 0;
-    own_largest = std::max(own_largest, size);
-    crossing_largest[k] = std::max(crossing_largest[k], size);
-  }
-  return larger;
-}
-
 std::shared_ptr<const Matrix> Matrix::dense() const {
   if (dense_.entries != nullptr) return on_host();
   Buffer copy = allocate_matrix(rows(), columns(), "matrix");

@@ -30,8 +30,6 @@ class Matrix final : public denselp::Matrix {
   /// It reads rows of doubles where they lie, and copies any other layout.
   static std::shared_ptr<const Matrix> of(const CallerMatrix& given, int threads);
 
-  /// For a dense model that has gained a row or a column.
-  std::shared_ptr<const Matrix> grown(const ModelView& model, rules::Axis axis) const;
   /// This matrix, or a copy of it, for which row() has the entries.
   std::shared_ptr<const Matrix> dense() const;
 

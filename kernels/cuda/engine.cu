@@ -153,33 +153,59 @@ class CudaEngine final : public Engine {
     return vector;
   }
 
-  void append(Axis axis, std::span<const double> vector, std::span<const double> original) override {
+  void grow(Axis axis) override {
     const DeviceScope scope(channel_.device());
-    channel_.wait();
     const BodyLayout old = host_.layout();
     const DeviceEntries old_body = entries_in(body_);
     host_.grow(axis);
     host_.layout().describe(tableau_.view);
-    const auto move_to = [&](DeviceBuffer& buffer, const DeviceEntries& entries) {
-      require_device_memory(static_cast<double>(body_bytes()), "the tableau");
-      DeviceBuffer larger(body_bytes());
-      copy_entries(entries, target_in(larger), channel_.stream());
-      channel_.wait();  // The copy reads the buffer that is about to be freed.
-      buffer = std::move(larger);
-    };
     const bool outgrown = !host_.layout().same_storage(old);
     if (outgrown || shared_original_) move_to(own_original_, original_);
-    shared_original_.reset();
     if (outgrown) move_to(body_, old_body);
-    original_ = entries_in(own_original_);
-    for (Graph& replay : replays_) replay.reset();
-    allocate();
-    const VariableSet grown = tableau_.variables_of(axis);
+    take_new_shape();
+    // A product reads the new vector before it is written, and zero times what was there could be a NaN.
+    const std::vector<double> zeros(tableau_.variables_of(other(axis)).count);
+    const int last = tableau_.variables_of(axis).count - 1;
+    write_vector(axis, last, zeros, last, zeros);
+  }
+
+  void shrink(std::span<const int> numbers) override {
+    const DeviceScope scope(channel_.device());
+    const int columns = host_.view().columns.count;
+    std::vector<int> kept[2];  // The columns of the model, and its rows.
+    for (int k = 0; k < std::ssize(numbers); ++k) {
+      if (numbers[k] >= 0) kept[k < columns ? 0 : 1].push_back(k < columns ? k : k - columns);
+    }
+    const std::vector<int> positions[2] = {host_.kept_positions(Axis::kColumns, numbers),
+                                           host_.kept_positions(Axis::kRows, numbers)};
+    const DeviceEntries old_body = entries_in(body_);
+    host_.shrink(numbers);
+    DeviceArrays lists;
+    const auto picked = [&](const std::vector<int>& list) {
+      return Picked{lists.copy_of(std::span(list), channel_), static_cast<int>(list.size())};
+    };
+    if (!kept[0].empty() && !kept[1].empty()) {
+      move_to(own_original_, original_, picked(kept[1]), picked(kept[0]));
+      move_to(body_, old_body, picked(positions[1]), picked(positions[0]));
+    } else if (shared_original_) {
+      own_original_ = DeviceBuffer(body_bytes());
+    }
+    take_new_shape();
+  }
+
+  void write_vector(Axis axis, int position, std::span<const double> vector, int index,
+                    std::span<const double> original) override {
+    const DeviceScope scope(channel_.device());
+    if (shared_original_) {
+      move_to(own_original_, original_);
+      take_new_shape();
+    }
+    const std::int64_t stride = tableau_.variables_of(axis).stride;
     const VariableSet along = tableau_.variables_of(other(axis));
-    for (const auto& [entries, buffer] : {std::pair(vector, &body_), std::pair(original, &own_original_)}) {
+    for (const auto& [entries, start] : {std::pair(vector, body_.as<double>() + position * stride),
+                                         std::pair(original, own_original_.as<double>() + index * stride)}) {
       channel_.upload(along.pivot_vector, entries.data(), entries.size());
-      copy_entries({along.pivot_vector, 0, 1, 1, along.count},
-                   {buffer->as<double>() + (grown.count - 1) * grown.stride, 0, along.stride}, channel_.stream());
+      copy_entries({along.pivot_vector, 0, 1, 1, along.count}, {start, 0, along.stride}, channel_.stream());
     }
     channel_.wait();  // The caller goes on to free the two vectors.
   }
@@ -226,6 +252,24 @@ class CudaEngine final : public Engine {
     const BodyLayout& layout = host_.layout();
     cublas_->subtract_product(layout.length, layout.vectors, pairs, tableau_.factor(other(layout.major()), 0),
                               tableau_.factor(layout.major(), 0), tableau_.view.body, static_cast<int>(layout.stride));
+  }
+
+  /// Puts these entries, or some of them, in a new buffer with the body's layout, which then replaces `buffer`.
+  void move_to(DeviceBuffer& buffer, const DeviceEntries& entries, Picked rows = {}, Picked columns = {}) {
+    require_device_memory(static_cast<double>(body_bytes()), "the tableau");
+    DeviceBuffer moved(body_bytes());
+    copy_entries(entries, target_in(moved), channel_.stream(), rows, columns);
+    channel_.wait();  // The copy reads the buffer that is about to be freed.
+    buffer = std::move(moved);
+  }
+
+  /// After the host's tableau has grown or shrunk, and the engine has its own copy of the original matrix.
+  void take_new_shape() {
+    channel_.wait();
+    shared_original_.reset();
+    for (Graph& replay : replays_) replay.reset();
+    allocate();
+    original_ = entries_in(own_original_);
   }
 
   void allocate() {

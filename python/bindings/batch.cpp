@@ -70,6 +70,19 @@ nb::tuple solve_arrays(std::int64_t count, int rows, int columns, const nb::dict
   batch.varying_rows = varying_rows;
   batch.integer = entries(integer);
   if (nb::cast<bool>(inputs["single"])) batch.precision = Precision::kSingle;
+  if (!inputs["basis"].is_none()) {
+    using Statuses = nb::ndarray<const std::int8_t, nb::c_contig>;
+    const auto statuses = [&](int side, int length) {
+      const Input& given = kept_inputs.emplace_back(nb::cast<Statuses>(inputs["basis"][side], false));
+      require_place(given, device, "basis");
+      if (side == 0) batch.basis.shared = given.ndim() == 1;
+      if (static_cast<std::int64_t>(given.size()) != (batch.basis.shared ? 1 : count) * length)
+        throw InputError("the batch's basis has the wrong shape");
+      return static_cast<const BasisStatus*>(given.data());
+    };
+    batch.basis.columns = statuses(0, columns);
+    batch.basis.rows = statuses(1, rows);
+  }
   BatchOutput output;
   std::vector<Output> kept_outputs;
   const auto attach = [&]<class T>(const char* name, std::int64_t entries, T*& array) {

@@ -65,10 +65,16 @@ class GivenMatrix {
   Doubles values_;
 };
 
-/// A NumPy array that takes over the vector. An enumeration comes out as its numbers.
+/// A NumPy array with a copy of these doubles, or of these bytes.
+nb::object small_array(const void* entries, std::size_t count, bool are_doubles);
+
+/// A NumPy array that takes over the vector, unless a copy is quicker. An enumeration comes out as its numbers.
 template <class T>
 nb::object to_array(std::vector<T> values) {
+  constexpr std::size_t kMostCopied = 1000;
   using Number = std::conditional_t<std::is_enum_v<T>, std::int8_t, T>;
+  if ((std::is_enum_v<T> || std::is_same_v<T, double>)&&values.size() <= kMostCopied)
+    return small_array(values.data(), values.size(), std::is_same_v<T, double>);
   auto* const kept = new std::vector<T>(std::move(values));
   const nb::capsule owner(kept, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
   return nb::cast(nb::ndarray<nb::numpy, Number>(kept->data(), {kept->size()}, owner));

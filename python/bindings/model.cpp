@@ -90,8 +90,12 @@ nb::tuple solve_models(const std::vector<nb::dict>& all, BatchOptions options) {
       },
       raised);
   nb::list records;
-  for (const Result& result : results) records.append(from_result(result, options.solve));
-  return nb::make_tuple(records, exception_or_none(raised));
+  nb::list warnings;
+  for (const Result& result : results) {
+    records.append(from_result(result, options.solve));
+    warnings.append(result.warnings);
+  }
+  return nb::make_tuple(records, warnings, exception_or_none(raised));
 }
 
 nb::tuple check_answer(const nb::dict& fields, const nb::dict& answer, double tolerance) {
@@ -179,41 +183,6 @@ nb::dict from_model(io::FileModel file) {
   return fields;
 }
 
-nb::dict from_result(const Result& result, const Options& options) {
-  nb::dict fields;
-  fields["status"] = to_string(result.status);
-  fields["objective"] = result.objective;
-  fields["values"] = to_array(result.values);
-  fields["reduced_costs"] = to_array(result.reduced_costs);
-  fields["activities"] = to_array(result.activities);
-  fields["duals"] = to_array(result.duals);
-  fields["ray"] = array_or_none(result.ray);
-  fields["basis"] = from_basis(result.basis);
-  fields["backend"] = to_string(result.backend);
-  fields["iterations"] = result.iterations;
-  fields["seconds"] = result.seconds;
-  fields["confirmation"] = to_string(result.confirmation);
-  fields["exact"] = exact_of(result, options);
-  fields["solved"] = nb::make_tuple(result.solved.rows, result.solved.columns, result.solved.dualised,
-                                    to_string(result.solved.tableau));
-  fields["first_order_steps"] = result.first_order_steps;
-  fields["residuals"] = from_residuals(result.residuals);
-  fields["search"] = search_of(result);
-  fields["warnings"] = result.warnings;
-  fields["stages"] = stages_of(result);
-  return fields;
-}
-
-nb::list stages_of(const Result& result) {
-  // They are made as tuple.__new__ would make them, since a tiny solve cannot afford a call of Python for each.
-  static const nb::handle stage_type = nb::object(nb::module_::import_("denselp.results").attr("Stage")).release();
-  static const nb::handle make =
-      nb::object(nb::handle(reinterpret_cast<PyObject*>(&PyTuple_Type)).attr("__new__")).release();
-  nb::list stages;
-  for (const auto& [name, seconds] : result.stages) stages.append(make(stage_type, nb::make_tuple(name, seconds)));
-  return stages;
-}
-
 Basis to_basis(const std::vector<int>& columns, const std::vector<int>& rows) {
   Basis basis;
   for (const int code : columns) basis.columns.push_back(basis_status_of(code));
@@ -234,7 +203,7 @@ void bind_model(nb::module_& module) {
         },
         raised);
     display_route(options.solve, result.route, result.stages, raised);
-    return nb::make_tuple(from_result(result, options.solve), exception_or_none(raised));
+    return nb::make_tuple(from_result(result, options.solve), result.warnings, exception_or_none(raised));
   });
   module.def("solve_models", solve_models);
   module.def("check", check_answer);

@@ -1,4 +1,4 @@
-// Models and results cross as dictionaries with the fields of python/denselp/model.py.
+// Models cross as dictionaries with the fields of python/denselp/model.py.
 #pragma once
 
 #include "bindings.hpp"
@@ -19,7 +19,8 @@ struct Borrowed {
 /// A copy with its names.
 io::FileModel to_model(const nb::dict& fields);
 nb::dict from_model(io::FileModel file);
-nb::dict from_result(const Result& result, const Options& options);
+/// A Result of python/denselp/results.py. The warnings go beside it.
+nb::object from_result(const Result& result, const Options& options);
 Basis to_basis(const std::vector<int>& columns, const std::vector<int>& rows);
 
 inline nb::tuple from_basis(const Basis& basis) {

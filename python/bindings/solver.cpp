@@ -26,13 +26,13 @@ nb::dict from_ranging(const Ranging& ranging) {
   return fields;
 }
 
-/// The work for without_gil() of a member of the solver that may take long.
+/// The work for without_gil() of a call on the solver that may take long.
 template <class Member>
 auto interruptibly(Solver& solver, const BatchOptions& options, Member member) {
   return [&solver, &options, member](auto interrupted) {
     solver.options() = options.solve;
     solver.options().interrupted = interrupted;  // Every call that polls it sets it afresh.
-    return (solver.*member)();
+    return std::invoke(member, solver);
   };
 }
 
@@ -67,6 +67,30 @@ void set_bounds(Solver& solver, bool rows, const Indices& indices, const Doubles
   }
 }
 
+std::vector<int> checked_indices(const Indices& indices, int count, std::string_view kind) {
+  for (std::size_t k = 0; k < indices.size(); ++k) require_index(indices.data()[k], count, kind);
+  return {indices.data(), indices.data() + indices.size()};
+}
+
+/// Rows, or columns if they have a `cost`. Returns the index of the first.
+int add_vectors(Solver& solver, nb::handle matrix, const std::optional<Doubles>& cost, const Doubles& lower,
+                const Doubles& upper, const std::vector<std::string>& names) {
+  const GivenMatrix given(matrix);
+  const auto add = [&](const auto& block) {
+    return cost ? solver.add_columns(block, entries(*cost), entries(lower), entries(upper), names)
+                : solver.add_rows(block, entries(lower), entries(upper), names);
+  };
+  return given.sparse ? add(*given.sparse) : add(given.dense);
+}
+
+nb::tuple extents(Solver& solver, const Indices& columns, const BatchOptions& options) {
+  const std::vector<int> chosen = checked_indices(columns, solver.model().columns(), "column");
+  std::optional<nb::python_error> raised;
+  Extents found = without_gil(interruptibly(solver, options, [&](Solver& own) { return own.extents(chosen); }), raised);
+  return nb::make_tuple(to_array(std::move(found.least)), to_array(std::move(found.greatest)), to_string(found.status),
+                        found.warnings, exception_or_none(raised));
+}
+
 }  // namespace
 
 void bind_solver(nb::module_& module) {
@@ -81,7 +105,7 @@ void bind_solver(nb::module_& module) {
              std::optional<nb::python_error> raised;
              const Result result = without_gil(interruptibly(self, options, &Solver::solve), raised);
              display_route(options.solve, result.route, result.stages, raised);
-             return nb::make_tuple(from_result(result, options.solve), exception_or_none(raised));
+             return nb::make_tuple(from_result(result, options.solve), result.warnings, exception_or_none(raised));
            })
       .def("ranging",
            [](Solver& self, const BatchOptions& options) {
@@ -104,6 +128,17 @@ void bind_solver(nb::module_& module) {
            [](Solver& self, const Doubles& column, double cost, double lower, double upper, const std::string& name) {
              return self.add_column(entries(column), cost, lower, upper, name);
            })
+      .def("add_vectors", add_vectors, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+      .def("delete_rows",
+           [](Solver& self, const Indices& rows) {
+             self.delete_rows(checked_indices(rows, self.model().rows(), "row"));
+           })
+      .def("delete_columns",
+           [](Solver& self, const Indices& columns) {
+             self.delete_columns(checked_indices(columns, self.model().columns(), "column"));
+           })
+      .def("set_coefficient", &Solver::set_coefficient)
+      .def("extents", extents)
       .def("basic_variables", &Solver::basic_variables)
       .def("nonbasic_variables", &Solver::nonbasic_variables)
       .def("tableau_row", [](const Solver& self, int k) { return to_array(self.tableau_row(k)); })

@@ -1,6 +1,7 @@
 """Turn what users pass into arrays of doubles, with errors that name the argument."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.sparse import issparse
 
 Floats = NDArray[np.float64]
 
-_DOUBLE = np.dtype(np.float64)
+DOUBLE = np.dtype(np.float64)
 _PYTHON_NUMBERS = {type(None), int, float}
 _NON_NEGATIVE = np.array([0, np.inf])
 _UNBOUNDED = np.array([-np.inf, np.inf])
@@ -17,7 +18,7 @@ _UNBOUNDED = np.array([-np.inf, np.inf])
 
 def as_floats(value: Any, name: str) -> Floats:
     """An aligned array in any layout. It is the caller's own where that will do."""
-    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.flags.aligned:
+    if type(value) is np.ndarray and value.dtype is DOUBLE and value.flags.aligned:
         return value
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries")
@@ -40,7 +41,7 @@ def any_single(*values: Any) -> bool:
             continue
         kind = type(value)
         if kind is np.ndarray:
-            if value.dtype is not _DOUBLE and value.dtype.char == "f":
+            if value.dtype is not DOUBLE and value.dtype.char == "f":
                 return True
         elif kind is tuple or kind is list:  # Its ends stand for all of it.
             if value and not {type(value[0]), type(value[-1])} <= _PYTHON_NUMBERS and any_single(value[0], value[-1]):
@@ -54,7 +55,7 @@ def any_single(*values: Any) -> bool:
 
 def as_given_floats(value: Any, name: str) -> Any:
     """The same, but single precision stays as it is, since the engines read that too."""
-    if type(value) is np.ndarray and (value.dtype is _DOUBLE or value.dtype == np.float32) and value.flags.aligned:
+    if type(value) is np.ndarray and (value.dtype is DOUBLE or value.dtype == np.float32) and value.flags.aligned:
         return value
     if not any_single(value):
         return as_floats(value, name)
@@ -66,7 +67,7 @@ def as_given_floats(value: Any, name: str) -> Any:
 
 def as_vector(value: Any, name: str) -> Floats:
     """One axis. Others of length 1 are dropped, as SciPy drops them."""
-    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim == 1 and value.flags.carray:
+    if type(value) is np.ndarray and value.dtype is DOUBLE and value.ndim == 1 and value.flags.carray:
         return value
     array = as_floats(value, name)
     if array.ndim != 1:
@@ -95,8 +96,10 @@ def as_integer_flags(value: Any, columns: int, name: str) -> NDArray[np.bool_] |
 
 def as_bounds(bounds: Any) -> Floats:
     """Pairs along the last axis, with infinity for None, and for NaN, which is what a table makes of None."""
-    if bounds is None or (type(bounds) is tuple and len(bounds) == 2 and bounds[1] is None and _is_zero(bounds[0])):
+    if bounds is None:
         return _NON_NEGATIVE
+    if type(bounds) is tuple and len(bounds) == 2 and {type(bounds[0]), type(bounds[1])} <= _PYTHON_NUMBERS:
+        return _one_pair(*bounds)
     try:
         array = np.asarray(bounds)
     except ValueError as error:
@@ -112,6 +115,12 @@ def as_bounds(bounds: Any) -> Floats:
     return np.where(missing, _UNBOUNDED, pairs) if missing.any() else pairs
 
 
+@lru_cache(maxsize=16)
+def _one_pair(lower: float | None, upper: float | None) -> Floats:
+    """A loop over tiny problems passes the same pair again and again."""
+    return as_bounds([lower, upper])
+
+
 def with_infinities(bounds: Any, outward: Any, xp: Any = np) -> Any:
     """As in SciPy, a bound of 1e20 or more is no bound. `outward` is 1 for an upper bound and -1 for a lower one."""
     reach = bounds if type(outward) is int and outward == 1 else bounds * outward
@@ -119,10 +128,6 @@ def with_infinities(bounds: Any, outward: Any, xp: Any = np) -> Any:
     if xp is np and not (huge.any() and (huge & (reach < np.inf)).any()):  # On a GPU, looking would mean waiting.
         return bounds
     return xp.where(huge, outward * np.inf, bounds)
-
-
-def _is_zero(value: Any) -> bool:
-    return type(value) is int and value == 0
 
 
 def value_fault(arrays: Mapping[str, Any]) -> str | None:

@@ -8,7 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from . import _core
 from ._arrays import any_single, as_integer_flags
-from ._batch_arguments import AXES, batch_size, by_name, convert_all, engine_inputs, fault_in, shape_of
+from ._batch_arguments import AXES, batch_size, by_name, convert_all, engine_inputs, fault_in, fitted_basis, shape_of
 from ._batch_result import chosen_fields, empty_outputs, only_member, to_result
 from ._options import carrying, parse_scipy, pass_on
 from ._place import Host, place_of
@@ -32,11 +32,18 @@ class Run(NamedTuple):
 
 
 def run_engine(
-    arrays: Mapping[str, Any], count: int, options: _core.Options, place: Host, fields: set[str], integrality: Any
+    arrays: Mapping[str, Any],
+    count: int,
+    options: _core.Options,
+    place: Host,
+    fields: set[str],
+    integrality: Any,
+    basis: Any = None,
 ) -> Run:
     rows, columns = shape_of(arrays)
     integer = as_integer_flags(integrality, columns, "integrality")
     inputs = engine_inputs(arrays, count, place) | {"integer": None if integer is None else integer.view(np.uint8)}
+    inputs["basis"] = basis and [place.export(statuses) for statuses in basis]
     inputs["single"] = any_single(
         *(part for name in arrays.keys() - {"c"} for part in parts_of(name, arrays[name]).values())
     )
@@ -90,6 +97,7 @@ def linprog_batch(
     integrality: Any = None,
     *,
     outputs: Iterable[str] | None = None,
+    basis: Any = None,
 ) -> OptimizeResult:
     """linprog for a batch: any argument may have a leading axis of problems, and one without is shared.
 
@@ -111,8 +119,9 @@ def linprog_batch(
     with place.selected():
         arrays = convert_all(given, place)
         count = batch_size(arrays)
-        run = run_engine(arrays, count, parsed, place, fields, integrality)
-        pass_on(run.notes)
+        start, notes = (None, []) if basis is None else fitted_basis(basis, count, shape_of(arrays), place)
+        run = run_engine(arrays, count, parsed, place, fields, integrality, start)
+        pass_on(notes + run.notes)
         result = finish(arrays, run, place, fields)
     if parsed.disp:
         print(f"{result.message} Problems: {count}.")

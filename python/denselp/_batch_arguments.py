@@ -97,7 +97,35 @@ def convert_all(given: Mapping[str, Any], place: Host) -> dict[str, Any]:
         arrays[name].ndim == 2 and np.isfinite(arrays[name]).all() for name in blocks if sparse and name not in sparse
     ):
         arrays |= {name: convert(name, block, place) for name, block in sparse.items()}
-    return arrays
+    return with_scalar_sides_spread(place.xp, arrays)
+
+
+def fitted_basis(basis: Any, count: int, shape: tuple[int, int], place: Host) -> tuple[list[Any], list[str]]:
+    """The statuses of the columns and of the rows as the engine reads them, and a warning if they had to be fitted."""
+    if not hasattr(basis, "__len__") or len(basis) != 2:
+        raise TypeError("basis must be a pair of arrays of statuses, for the columns and for the rows")
+    parts, notes = (
+        [part if place.gpu is not None and gpu_of(part) is not None else np.asarray(part) for part in basis],
+        [],
+    )
+    leading = {tuple(part.shape[:-1]) for part in parts}
+    if any(part.ndim == 0 for part in parts) or leading not in ({()}, {(1,)}, {(count,)}):
+        shapes = " and ".join(str(tuple(part.shape)) for part in parts)
+        raise ValueError(f"basis has the shapes {shapes}, but needs one basis, or one for each of the {count} problems")
+    # As for a Solver, a column that it lacks is nonbasic, and a row that it lacks is basic.
+    for k, (length, missing) in enumerate(((shape[1], 3), (shape[0], 0))):
+        part = parts[k][0, ...] if leading == {(1,)} else parts[k]
+        if not isinstance(part, np.ndarray) and part.shape[-1] == length and part.dtype == place.xp.int8:
+            parts[k] = part
+            continue
+        codes = part if isinstance(part, np.ndarray) else np.array(part.tolist())
+        if codes.dtype != np.int8 and not np.isin(codes, range(4)).all():
+            raise ValueError("basis holds a number that is not 0 (basic), 1 (lower), 2 (upper) or 3 (free)")
+        if codes.shape[-1] != length:
+            notes = ["the starting basis does not match the problems, and was repaired"]
+            codes = np.concatenate([codes, np.full((*codes.shape[:-1], length), missing)], -1)[..., :length]
+        parts[k] = place.placed(np.ascontiguousarray(codes, np.int8))
+    return parts, notes
 
 
 def _join(xp: Any, parts: list[Any], axes: int, count: int) -> Any:

@@ -12,7 +12,6 @@ from . import _core
 from ._arrays import any_single, as_floats, as_integer_flags, with_infinities
 from ._options import OUTCOMES, carrying, parse_scipy, pass_on
 from .model import Model, to_fields
-from .results import to_result
 
 _OUTCOME_OF = {name: (status, message) for name, status, message in OUTCOMES}
 
@@ -76,9 +75,8 @@ def milp(
     that result in its `result`.
     """
     parsed = parse_scipy("highs", options, None)
-    fields, raised = _core.solve(to_fields(_model(c, integrality, bounds, constraints)), parsed)
-    pass_on(fields.pop("warnings"))
-    result = to_result(fields)
+    result, notes, raised = _core.solve(to_fields(_model(c, integrality, bounds, constraints)), parsed)
+    pass_on(notes)
     status, message = _OUTCOME_OF[result.status]
     search = result.search
     solved = status == 0 or (status != 3 and search is not None and search.has_solution)

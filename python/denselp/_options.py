@@ -95,10 +95,10 @@ def parse_scipy(method: str, options: Mapping[str, Any] | None, x0: Any) -> _cor
     return parsed
 
 
-def pass_on(messages: Iterable[str]) -> None:
-    """Raise the engine's warnings at the user's call."""
+def pass_on(messages: Iterable[str], depth: int = 0) -> None:
+    """Raise the engine's warnings at the user's call, which is `depth` calls above that of the caller."""
     for message in messages:
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warnings.warn(message, RuntimeWarning, stacklevel=3 + depth)
 
 
 def carrying(raised: BaseException | None, result: _Result) -> _Result:

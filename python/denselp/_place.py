@@ -35,6 +35,10 @@ class Host:
     def floats(self, value: Any, name: str) -> Any:
         return as_given_floats(value, name)
 
+    def placed(self, array: Any) -> Any:
+        """A NumPy array, where the others are."""
+        return array
+
     def export(self, array: Any) -> Any:
         """The array as the engine reads or writes it."""
         return array
@@ -72,7 +76,7 @@ class Gpu(Host):
 
     def floats(self, value: Any, name: str) -> Any:
         if gpu_of(value) is None:
-            value = self.xp.asarray(as_given_floats(value, name).copy(), device=self._device)
+            value = self.placed(as_given_floats(value, name).copy())
         if self.xp.isdtype(value.dtype, "complex floating"):
             raise TypeError(f"{name} must hold real numbers, not {value.dtype}")
         array = value.detach() if hasattr(value, "detach") else value
@@ -82,6 +86,9 @@ class Gpu(Host):
         if widened.dtype != self.xp.float64:
             raise TypeError(f"{name} cannot be made float64; in JAX, set jax_enable_x64")
         return array if is_single else widened
+
+    def placed(self, array: Any) -> Any:
+        return self.xp.asarray(array, device=self._device)
 
     def export(self, array: Any) -> Any:
         is_ours = not hasattr(array, "shape")  # From device_arrays().
@@ -120,7 +127,7 @@ class ThroughHost(Gpu):
         return Host().empty(shapes, dtypes)
 
     def adopt(self, output: Any) -> Any:
-        return self.xp.asarray(output, device=self._device)
+        return self.placed(output)
 
 
 def place_of(arguments: Mapping[str, Any], options: _core.Options) -> Host:

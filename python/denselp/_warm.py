@@ -26,7 +26,7 @@ class WarmStarts:
         self._solver: Solver | None = None
 
     def solve(self, model: Model, warm: bool, options: dict[str, Any]) -> Result:
-        fields, before = to_fields(model), self._fields
+        fields, before = dict(to_fields(model)), self._fields
         last, solver = self._last, self._solver
         self._last = self._solver = None
         shape = len(model.row_lower), len(model.cost)

@@ -17,7 +17,7 @@ from scipy.optimize import OptimizeResult
 
 from . import _core
 from ._batch import Run, finish, run_engine
-from ._batch_arguments import AXES, batch_size, by_name, convert
+from ._batch_arguments import AXES, batch_size, by_name, convert, with_scalar_sides_spread
 from ._batch_result import chosen_fields, empty_outputs
 from ._options import parse_scipy, pass_on
 from ._place import Host
@@ -125,6 +125,7 @@ def linprog_batch(
     for name, array in arrays.items():
         if np.isnan(array.shape).any():
             raise ValueError(f"{name} has an unknown shape; call its compute_chunk_sizes()")
+    arrays = with_scalar_sides_spread(np, arrays)
     count = batch_size(arrays)
     stacked = [name for name, array in arrays.items() if array.ndim > AXES[name] and len(array) == count]
     shared = {name: a[0] if a.ndim > AXES[name] else a for name, a in arrays.items() if name not in stacked}

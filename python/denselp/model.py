@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Floats, any_single, as_floats, as_integer_flags, as_vector
+from ._arrays import DOUBLE, Floats, any_single, as_floats, as_integer_flags, as_vector
 from ._options import pass_on
 from ._sparse import Compressed, compress, is_sparse_matrix
 from .results import Basis as Basis
 from .results import Ranging as Ranging
 from .results import Result as Result
+
+_PRECISIONS = "double", "single", "decimal"
 
 
 class Model:
@@ -50,7 +52,7 @@ class Model:
         integer: ArrayLike | None = None,
         precision: str = "double",
     ) -> None:
-        if precision not in ("double", "single", "decimal"):
+        if precision not in _PRECISIONS:
             raise ValueError(f'precision is {precision!r}, but must be "double", "single" or "decimal"')
         self.precision = "single" if any_single(matrix, column_lower, column_upper, row_lower, row_upper) else precision
         self.cost = as_vector(cost, "cost")
@@ -87,6 +89,9 @@ class Model:
 
 
 _FIELDS = tuple(inspect.signature(Model).parameters)
+_VECTORS = ("cost", False), ("column_lower", False), ("column_upper", False), ("row_lower", True), ("row_upper", True)
+_OTHER_FIELDS = "maximize", "offset", "name", "column_names", "row_names", "integer", "precision"
+_OTHER_TYPES = [bool, float, str, list, list, type(None), str]
 
 
 def _names(labels: Iterable[Any] | None) -> list[str]:
@@ -94,14 +99,39 @@ def _names(labels: Iterable[Any] | None) -> list[str]:
 
 
 def _bound(value: ArrayLike, count: int, name: str) -> Floats:
+    bound = np.empty(count)
+    if type(value) is float or (type(value) is int and value == 0):
+        bound.fill(value)
+        return bound
     vector = as_vector(value, name)
     if len(vector) not in (1, count):
         raise ValueError(f"{name} has {len(vector)} entries, but the matrix needs {count}")
-    return np.broadcast_to(vector, count).copy()
+    bound[:] = vector
+    return bound
+
+
+def _is_as_made(fields: dict[str, Any]) -> bool:
+    """Whether these are the attributes of a dense linear model without names, in the form that Model() gives them."""
+    matrix = fields.get("matrix")
+    if type(matrix) is not np.ndarray or matrix.dtype is not DOUBLE or matrix.ndim != 2 or not matrix.flags.carray:
+        return False
+    rows, columns = matrix.shape[:1], matrix.shape[1:]
+    for name, is_by_row in _VECTORS:
+        vector = fields.get(name)
+        if type(vector) is not np.ndarray or vector.dtype is not DOUBLE or not vector.flags.carray:
+            return False
+        if vector.shape != (rows if is_by_row else columns):
+            return False
+    return [type(fields.get(name)) for name in _OTHER_FIELDS] == _OTHER_TYPES and (
+        fields["precision"] in _PRECISIONS and not fields["column_names"] and not fields["row_names"]
+    )
 
 
 def to_fields(model: Model) -> dict[str, Any]:
-    """Checked afresh, since its attributes may have been replaced. Any that the user added are left out."""
+    """Checked afresh, since its attributes may have been replaced. The caller must not change what this returns."""
+    fields = vars(model)
+    if _is_as_made(fields):  # A tiny solve cannot afford to make the model again.
+        return fields
     fields = vars(Model(_stored_matrix(model), **{name: getattr(model, name) for name in _FIELDS[1:]}))
     fields["integer"] = None if fields["integer"] is None else fields["integer"].view(np.uint8)
     return fields if "matrix" in fields else fields | {"matrix": fields["_sparse"]}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,19 +117,6 @@ class Result:
     residuals: Residuals | None = None
     search: Search | None = None
     stages: Sequence[Stage] = ()
-
-
-def to_result(fields: dict[str, Any]) -> Result:
-    solved = SolvedSize(*fields["solved"][:3])
-    solved.tableau = fields["solved"][3]
-    converted: dict[str, Any] = {
-        "basis": Basis(*fields["basis"]),
-        "exact": to_exact(fields["exact"]),
-        "solved": solved,
-        "residuals": Residuals(*fields["residuals"]),
-        "search": fields["search"] and Search(*fields["search"]),
-    }
-    return Result(**fields | converted)
 
 
 @dataclass

@@ -1,28 +1,33 @@
 """Solve a Model once, solve many, or keep a tableau and solve it again after changes."""
 
 import math
+import operator
 import threading
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Floats, any_single, as_vector
+from ._arrays import Floats, any_single, as_floats, as_vector
 from ._options import carrying, parse, pass_on
-from ._sparse import Compressed
+from ._sparse import Compressed, compress, is_sparse_matrix
 from .model import Model, from_fields, to_fields
-from .results import Basis, Ranging, Result, to_result
+from .results import Basis, Ranging, Result
 
 Indices = int | slice | ArrayLike
 
 _LARGEST_MADE_DENSE = 1_000_000  # Entries. A larger sparse model of a batch is solved apart, as it is.
 
 
-def _shown(result: Result, options: _core.Options) -> Result:
+def _finished(answer: tuple[Result, list[str], BaseException | None], options: _core.Options) -> Result:
+    """The result of one solve, after its warnings, and unless a signal handler has raised something meanwhile."""
+    result, notes, raised = answer
+    if notes or raised:
+        pass_on(notes, depth=1)
+        carrying(raised, result)
     if options.disp:
         objective = f", objective {result.objective:.12g}" if result.status == "optimal" else ""
         print(f"denselp: {result.status} after {result.iterations} iterations{objective}")
@@ -37,9 +42,7 @@ def solve(model: Model, **options: Any) -> Result:
     Ctrl-C, the KeyboardInterrupt has what was found so far in its `result`.
     """
     parsed = parse(options)
-    fields, raised = _core.solve(to_fields(model), parsed)
-    pass_on(fields.pop("warnings"))
-    return _shown(carrying(raised, to_result(fields)), parsed)
+    return _finished(_core.solve(to_fields(model), parsed), parsed)
 
 
 def solve_batch(models: Iterable[Model], **options: Any) -> list[Result]:
@@ -56,19 +59,19 @@ def solve_batch(models: Iterable[Model], **options: Any) -> list[Result]:
             if math.prod(matrix.shape) > _LARGEST_MADE_DENSE:
                 apart[k] = matrix
             # Without its matrix a model is invalid, and that result stands if it proves to be so with it.
-            fields["matrix"] = np.empty((0, 0)) if k in apart else matrix.to_scipy().toarray(order="C")
-    records, raised = _core.solve_models(given, parsed)
+            given[k] = fields | {"matrix": np.empty((0, 0)) if k in apart else matrix.to_scipy().toarray(order="C")}
+    results, notes, raised = _core.solve_models(given, parsed)
     for k, matrix in apart.items():
         parsed.time_limit = 0 if raised else max(0, deadline - time.monotonic())
         try:
-            records[k], own = _core.solve(given[k] | {"matrix": matrix}, parsed)
+            results[k], notes[k], own = _core.solve(given[k] | {"matrix": matrix}, parsed)
         except _core.InputError as error:
-            records[k]["warnings"] = [str(error)]
+            notes[k] = [str(error)]
         else:
-            records[k]["status"] = "interrupted" if raised else records[k]["status"]
+            results[k].status = "interrupted" if raised else results[k].status
             raised = raised or own
-    pass_on(f"model {k}: {note}" for k, fields in enumerate(records) for note in fields.pop("warnings"))
-    results = carrying(raised, [to_result(fields) for fields in records])
+    pass_on(f"model {k}: {note}" for k, own_notes in enumerate(notes) for note in own_notes)
+    carrying(raised, results)
     if parsed.disp:
         print(f"denselp: {sum(result.status == 'optimal' for result in results)} of {len(results)} models are optimal")
     return results
@@ -81,138 +84,338 @@ def _selection(indices: Indices, count: int, kind: str, **values: ArrayLike) -> 
         chosen = np.flatnonzero(chosen)
     if chosen.ndim > 1 or (chosen.size > 0 and chosen.dtype.kind not in "iu"):
         raise TypeError(f"{kind} must be an index, a slice, a vector of indices or a mask of {count} entries")
+    return np.ascontiguousarray(chosen, np.int64), _one_for_each(chosen.size, kind, **values)
+
+
+def _one_for_each(count: int, kind: str, **values: ArrayLike) -> list[Floats]:
     vectors = []
     for name, value in values.items():
         vector = as_vector(value, name)
-        if len(vector) not in (1, chosen.size):
-            raise ValueError(f"{name} has {len(vector)} entries, but {chosen.size} {kind}s are chosen")
-        vectors.append(vector if len(vector) == chosen.size else np.full(chosen.size, vector[0]))
-    return np.ascontiguousarray(chosen, np.int64), vectors
+        if len(vector) not in (1, count):
+            raise ValueError(f"{name} has {len(vector)} entries, but {count} {kind}s are chosen")
+        vectors.append(vector if len(vector) == count else np.full(count, vector[0]))
+    return vectors
+
+
+class _Turn:
+    """Gives one thread at a time the engine's solver. Another that comes meanwhile gets an error."""
+
+    def __init__(self, solver: _core.Solver) -> None:
+        self._solver, self._lock = solver, threading.Lock()
+
+    def __enter__(self) -> _core.Solver:
+        if not self._lock.acquire(False):
+            raise RuntimeError("this Solver is busy; give each thread its own")
+        return self._solver
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self._lock.release()
 
 
 class Solver:
-    """A copy of a model that keeps its tableau. After a change, solve() goes on from the last basis.
+    """A copy of a model that keeps its tableau, so that after a change :meth:`solve` goes on from the last basis.
 
-    `options` are those of denselp.solve. The backend, device, threads and tableau are settled by the first solve.
-    Variable j is column j, and variable columns + i is the activity of row i. A copy or a pickle has the model, the
-    options and the basis, and builds a tableau of its own.
+    Changes are gathered until the next solve, and one that raises has changed nothing. In the methods for the tableau,
+    variable ``j`` is column ``j``, and variable ``n + i`` is the activity of row ``i``. A copy or a pickle has the
+    model, the options and the basis, and builds a tableau of its own. One thread at a time may use a solver.
+
+    Parameters
+    ----------
+    model : Model
+        The model, which is copied. A sparse one stays sparse.
+    **options
+        Those of :doc:`/docs/options`. The first solve settles `backend`, `device`, `threads` and `tableau`.
+
+    Attributes
+    ----------
+    options : dict
+        The options, which may be changed between solves.
+
+    Examples
+    --------
+    >>> solver = denselp.Solver(denselp.Model([[1, 1]], [1, 2], row_upper=4, maximize=True))
+    >>> solver.solve().objective
+    8.0
+    >>> solver.add_rows([[0, 1], [1, 0]], upper=[3, 9])
+    range(1, 3)
+    >>> solver.solve().objective
+    7.0
+    >>> solver.delete_rows([1])
+    >>> solver.solve().objective
+    8.0
     """
 
     def __init__(self, model: Model, **options: Any) -> None:
         parse(options)
         self.options = options
-        self._solver = _core.Solver(to_fields(model))
-        self._lock = threading.Lock()
+        self._turn = _Turn(_core.Solver(to_fields(model)))
         self._optimal = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        with self._alone() as solver:
+        with self._turn as solver:
             return _rebuild, (type(self), from_fields(solver.model()), self.options, solver.basis(), self._optimal)
 
-    @contextmanager
-    def _alone(self, changes: bool = False, numbers: tuple[Any, ...] = ()) -> Iterator[_core.Solver]:
-        """`numbers` are the coefficients and bounds that a change brings in."""
-        if not self._lock.acquire(blocking=False):
-            raise RuntimeError("this Solver is busy; give each thread its own")
-        try:
-            yield self._solver
-            self._optimal = self._optimal and not changes
-            if numbers and any_single(*numbers):
-                self._solver.take_as_single()
-        finally:
-            self._lock.release()
+    def _changed(self, solver: _core.Solver, *numbers: Any) -> None:
+        """`numbers` are the coefficients and bounds that a change has brought in."""
+        self._optimal = False
+        if any_single(*numbers):
+            solver.take_as_single()
 
     def model(self) -> Model:
-        """A copy of the model as it is now."""
-        with self._alone() as solver:
+        """Return a copy of the model as it is now."""
+        with self._turn as solver:
             return from_fields(solver.model())
 
     def solve(self) -> Result:
-        """Solve the model as it is now. After Ctrl-C or a limit, another call goes on from where this one stopped."""
+        """Solve the model as it is now. After Ctrl-C or a limit, another call goes on from where this one stopped.
+
+        Returns
+        -------
+        Result
+            As :func:`solve` gives it.
+        """
         parsed = parse(self.options)
-        with self._alone() as solver:
-            fields, raised = solver.solve(parsed)
-            self._optimal = fields["status"] == "optimal" and fields["search"] is None
-        pass_on(fields.pop("warnings"))
-        return _shown(carrying(raised, to_result(fields)), parsed)
+        with self._turn as solver:
+            answer = solver.solve(parsed)
+            self._optimal = answer[0].status == "optimal" and answer[0].search is None
+        return _finished(answer, parsed)
 
     def ranging(self) -> Ranging:
-        """The sensitivity of the last solve, which must have been optimal, with no change since."""
-        with self._alone() as solver:
+        """Return the sensitivity of the last solve.
+
+        Raises
+        ------
+        InputError
+            Unless that solve was optimal, and nothing has changed since.
+        """
+        with self._turn as solver:
             return Ranging(**solver.ranging(parse(self.options)))
 
+    def extents(self, columns: Indices | None = None) -> tuple[Floats, Floats]:
+        """Find the least and the greatest value of columns over the feasible region, as in flux variability analysis.
+
+        The costs play no part, and the solver stays as it is. The programs go in batches, on all cores or a GPU.
+
+        Parameters
+        ----------
+        columns : int, slice, array of indices or mask, optional
+            The default is all of them.
+
+        Returns
+        -------
+        least, greatest : ndarray, shape (k,)
+            They are infinite where a column is unbounded. An entry that a limit has left is NaN, with a warning.
+
+        Raises
+        ------
+        InputError
+            If the model is infeasible.
+        KeyboardInterrupt
+            After Ctrl-C. Its `result` has the two arrays.
+
+        Examples
+        --------
+        >>> denselp.Solver(denselp.Model([[1, -1]], [0, 0], row_lower=1)).extents()
+        (array([1., 0.]), array([inf, inf]))
+        """
+        with self._turn as solver:
+            chosen, _ = _selection(slice(None) if columns is None else columns, solver.shape()[1], "column")
+            least, greatest, status, notes, raised = solver.extents(chosen, parse(self.options))
+        if status == "infeasible":
+            raise _core.InputError("the model is infeasible, so its columns have no extents")
+        if status not in ("optimal", "interrupted"):
+            notes.append(f"some extents are NaN, since their solves ended with the status {status}")
+        pass_on(notes)
+        return carrying(raised, (least, greatest))
+
     def set_basis(self, basis: Basis) -> None:
-        """The next solve starts here. A singular or mismatched basis is repaired, with a warning."""
+        """Make the next solve start from `basis`. One that is singular or does not fit is repaired, with a warning."""
         columns, rows = (np.asarray(statuses).tolist() for statuses in basis)
-        with self._alone(changes=True) as solver:
+        with self._turn as solver:
             solver.set_basis(columns, rows)
+            self._optimal = False
 
     def set_cost(self, column: Indices, cost: ArrayLike) -> None:
-        """Change the cost of one column, or of those in a slice, a vector of indices or a mask."""
-        with self._alone(changes=True) as solver:
+        """Change costs.
+
+        Parameters
+        ----------
+        column : int, slice, array of indices or mask
+            The columns.
+        cost : float or array_like
+            One for each column, or one for all.
+        """
+        with self._turn as solver:
             if type(column) is int and isinstance(cost, float):
-                return solver.set_cost(column, cost)
-            chosen, (costs,) = _selection(column, solver.shape()[1], "column", cost=cost)
-            return solver.set_costs(chosen, costs)
+                solver.set_cost(column, cost)
+            else:
+                chosen, (costs,) = _selection(column, solver.shape()[1], "column", cost=cost)
+                solver.set_costs(chosen, costs)
+            self._optimal = False
 
     def set_column_bounds(self, column: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Change the bounds of one column or of several, chosen as for set_cost. One number stands for all."""
+        """Change the bounds of columns. The arguments are as for :meth:`set_cost`, and a bound may be infinite."""
         self._set_bounds(False, column, lower, upper)
 
     def set_row_bounds(self, row: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Change the bounds of one row or of several, chosen as for set_cost. One number stands for all."""
+        """Change the bounds of rows. The arguments are as for :meth:`set_cost`, and a bound may be infinite."""
         self._set_bounds(True, row, lower, upper)
 
     def _set_bounds(self, rows: bool, indices: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        with self._alone(True, (lower, upper)) as solver:
+        with self._turn as solver:
             if type(indices) is int and isinstance(lower, float | int) and isinstance(upper, float | int):
-                return (solver.set_row_bounds if rows else solver.set_column_bounds)(indices, lower, upper)
-            count = solver.shape()[0 if rows else 1]
-            chosen, (lowers, uppers) = _selection(indices, count, "row" if rows else "column", lower=lower, upper=upper)
-            return solver.set_bounds(rows, chosen, lowers, uppers)
+                (solver.set_row_bounds if rows else solver.set_column_bounds)(indices, lower, upper)
+            else:
+                count, kind = (solver.shape()[0], "row") if rows else (solver.shape()[1], "column")
+                chosen, (lowers, uppers) = _selection(indices, count, kind, lower=lower, upper=upper)
+                solver.set_bounds(rows, chosen, lowers, uppers)
+            self._changed(solver, lower, upper)
+
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        """Change one entry of the matrix.
+
+        If the column is basic and the row is tight, the next solve builds the tableau again from the same basis.
+        """
+        with self._turn as solver:
+            solver.set_coefficient(operator.index(row), operator.index(column), float(value))
+            self._changed(solver, value)
 
     def add_row(
         self, coefficients: ArrayLike, lower: float = -math.inf, upper: float = math.inf, name: str = ""
     ) -> int:
-        """Append a row with one coefficient for each column, and return its index."""
-        with self._alone(True, (coefficients, lower, upper)) as solver:
-            return solver.add_row(as_vector(coefficients, "coefficients"), lower, upper, name)
+        """Append a row that has one of `coefficients` for each column, and return its index."""
+        with self._turn as solver:
+            row = solver.add_row(as_vector(coefficients, "coefficients"), lower, upper, name)
+            self._changed(solver, coefficients, lower, upper)
+            return row
 
     def add_column(
         self, coefficients: ArrayLike, cost: float, lower: float = 0, upper: float = math.inf, name: str = ""
     ) -> int:
-        """Append a continuous column with one coefficient for each row, and return its index."""
-        with self._alone(True, (coefficients, lower, upper)) as solver:
-            return solver.add_column(as_vector(coefficients, "coefficients"), cost, lower, upper, name)
+        """Append a continuous column that has one of `coefficients` for each row, and return its index."""
+        with self._turn as solver:
+            column = solver.add_column(as_vector(coefficients, "coefficients"), cost, lower, upper, name)
+            self._changed(solver, coefficients, lower, upper)
+            return column
+
+    def add_rows(
+        self, matrix: Any, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf, names: Iterable[Any] = ()
+    ) -> range:
+        """Append k rows.
+
+        Parameters
+        ----------
+        matrix : array_like or sparse matrix, shape (k, n)
+            Their coefficients.
+        lower, upper : float or array_like of shape (k,), default -inf and inf
+            Their bounds.
+        names : iterable of str, optional
+            One for each row.
+
+        Returns
+        -------
+        range
+            The indices of the new rows.
+
+        Raises
+        ------
+        ValueError
+            If a shape does not fit, a coefficient is not finite or a bound is NaN.
+        """
+        return self._add(matrix, None, lower, upper, names)
+
+    def add_columns(
+        self, matrix: Any, cost: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = math.inf, names: Iterable[Any] = ()
+    ) -> range:
+        """Append k continuous columns.
+
+        Parameters
+        ----------
+        matrix : array_like or sparse matrix, shape (m, k)
+            Their coefficients.
+        cost : float or array_like of shape (k,)
+            Their costs.
+        lower, upper : float or array_like of shape (k,), default 0 and inf
+            Their bounds.
+        names : iterable of str, optional
+            One for each column.
+
+        Returns
+        -------
+        range
+            The indices of the new columns.
+
+        Raises
+        ------
+        ValueError
+            If a shape does not fit, a coefficient or a cost is not finite or a bound is NaN.
+        """
+        return self._add(matrix, as_vector(cost, "cost"), lower, upper, names)
+
+    def _add(self, matrix: Any, cost: Any, lower: Any, upper: Any, names: Iterable[Any]) -> range:
+        """Rows, or columns if they have a `cost`."""
+        block = compress(matrix, "matrix") if is_sparse_matrix(matrix) else as_floats(matrix, "matrix")
+        own, kind, crossing = (0, "row", "column") if cost is None else (1, "column", "row")
+        with self._turn as solver:
+            length = solver.shape()[1 - own]
+            if len(block.shape) != 2 or block.shape[1 - own] != length:
+                raise ValueError(
+                    f"matrix has shape {block.shape}, but needs two axes and the model's {length} {crossing}s"
+                )
+            count, labels = block.shape[own], [str(name) for name in names]
+            lowers, uppers = _one_for_each(count, kind, lower=lower, upper=upper)
+            costs = None if cost is None else _one_for_each(count, kind, cost=cost)[0]
+            first = solver.add_vectors(block, costs, lowers, uppers, labels)
+            self._changed(solver, matrix, lower, upper)
+        return range(first, first + count)
+
+    def delete_rows(self, indices: Indices) -> None:
+        """Delete rows, chosen as for :meth:`set_cost`. The rest keep their order and their names.
+
+        A slack row just leaves the tableau. After a tight one, the next solve repairs the basis and builds it again.
+        """
+        with self._turn as solver:
+            solver.delete_rows(_selection(indices, solver.shape()[0], "row")[0])
+            self._optimal = False
+
+    def delete_columns(self, indices: Indices) -> None:
+        """Delete columns, chosen as for :meth:`set_cost`. The rest keep their order and their names.
+
+        A nonbasic column just leaves the tableau. After a basic one, the next solve repairs the basis and builds it
+        again.
+        """
+        with self._turn as solver:
+            solver.delete_columns(_selection(indices, solver.shape()[1], "column")[0])
+            self._optimal = False
 
     def basic_variables(self) -> list[int]:
-        """The variable of each row of the tableau."""
-        with self._alone() as solver:
+        """Return the variable of each row of the tableau."""
+        with self._turn as solver:
             return solver.basic_variables()
 
     def nonbasic_variables(self) -> list[int]:
-        """The variable of each column of the tableau."""
-        with self._alone() as solver:
+        """Return the variable of each column of the tableau."""
+        with self._turn as solver:
             return solver.nonbasic_variables()
 
     def tableau_row(self, position: int) -> Floats:
-        """A row of T, where the basic variables equal T times the nonbasic ones."""
-        with self._alone() as solver:
+        """Return a row of the tableau T, where the basic variables equal T times the nonbasic ones."""
+        with self._turn as solver:
             return solver.tableau_row(position)
 
     def tableau_column(self, position: int) -> Floats:
-        """A column of T."""
-        with self._alone() as solver:
+        """Return a column of the tableau."""
+        with self._turn as solver:
             return solver.tableau_column(position)
 
     def basis_inverse_row(self, position: int) -> Floats:
-        """A row of the inverse of B, which holds the basic variables' columns of [A, -I]."""
-        with self._alone() as solver:
+        """Return a row of the inverse of B, which holds the basic variables' columns of ``[A, -I]``."""
+        with self._turn as solver:
             return solver.basis_inverse_row(position)
 
     def basis_inverse_column(self, row: int) -> Floats:
-        """The column of that inverse for one row of the model."""
-        with self._alone() as solver:
+        """Return the column of that inverse for one row of the model."""
+        with self._turn as solver:
             return solver.basis_inverse_column(row)
 
 
@@ -222,6 +425,7 @@ def _rebuild(kind: type[Solver], model: Model, options: dict[str, Any], basis: A
     if basis is not None:
         solver.set_basis(Basis(*basis))
     if optimal:  # This takes no pivot, and lets the copy give ranges and tableau rows at once.
-        solver._solver.solve(parse(options | {"disp": False, "exact": False}))
+        with solver._turn as own:
+            own.solve(parse(options | {"disp": False, "exact": False}))
         solver._optimal = True
     return solver

@@ -134,3 +134,13 @@ def test_nan_in_bounds_is_no_bound_on_a_device_too():
 def test_any_layout_reaches_the_device(shape):
     assert_any_layout_agrees(shape, {"backend": "cuda"})
     assert emulator.launches() > 0
+
+
+@pytest.mark.parametrize(("m", "n"), [(5, 7), (40, 33), (6, 140)])
+def test_bases_on_the_device_start_a_batch(m, n):
+    draw = np.random.default_rng(0)
+    batch = [xp.asarray(array) for array in (-draw.random((4, n)), draw.random((4, m, n)), 1 + draw.random((4, m)))]
+    cold = denselp.linprog_batch(*batch)
+    warm = denselp.linprog_batch(*batch, basis=cold.basis)
+    np.testing.assert_allclose(warm.fun.get(), cold.fun.get())
+    assert warm.nit.get().sum() == 0 < cold.nit.get().sum()

@@ -11,7 +11,7 @@ from programs import ROOT, solve
 import denselp
 
 FAMILIES = run_path(ROOT / "bench" / "regret_models.py")["FAMILIES"]
-WORKLOADS = run_path(ROOT / "bench" / "workloads.py")
+WORKLOADS = run_path(ROOT / "bench" / "workload_models.py")
 SLICE = [
     *("staircase", "wide_staircase", "boxed_staircase", "band", "unstable_control", "block_angular", "degenerate"),
     *("set_covering", "correlated_equilibrium", "minimax_spline", "discounted_markov", "random_equalities"),

@@ -101,6 +101,9 @@ struct RegisterSimplex {
   }
 
  private:
+  /// Of a column's weight, for the square of its pivot.
+  static constexpr auto kLeastShare = static_cast<float>(rules::kSinglePivotShare * rules::kSinglePivotShare);
+
   /// Scales the rows and then the columns by their largest entries. Returns whether every factor is moderate, and every
   /// entry finite.
   __device__ bool load_matrix() {
@@ -147,13 +150,59 @@ struct RegisterSimplex {
     variable.upper = static_cast<float>(memory.arrays().model_upper[variable.number]);
   }
 
+  __device__ BasisStatus status_of(int variable) const { return rules::given_status(job.batch, problem, variable); }
+
+  /// The installation of SingleSimplex::start_from_basis().
+  __device__ void install_basis() {
+    const int t = team.rank();
+    bool is_tight = has_row() && status_of(row.number) != BasisStatus::kBasic;
+    memory.basis[t] = has_column() ? status_of(t) : BasisStatus::kFree;
+    team.sync();
+    DENSELP_SPARE_REGISTERS
+    for (int q = 0; q < job.batch.columns; ++q) {
+      if (memory.basis[q] != BasisStatus::kBasic) continue;
+      team.sync();
+      if (t == q) {
+        tableau.write_column(memory.by_row);
+        memory.entering.size = column.size;
+      }
+      team.sync();
+      const float entry = rules::without_noise<Single>(memory.of_row(t), rules::kSingleDrop).raw;
+      const int r = team.best_key(team.key(is_tight ? ::fabsf(entry) : 0.0F, t, Size - 1), Size - 1);
+      if (t == r) memory.leaving.size = entry;
+      memory.of_row(t) = t == r ? entry + 1 : entry;
+      team.sync();
+      if (r < 0 || !(memory.leaving.size * memory.leaving.size >= kLeastShare * memory.entering.size)) continue;
+      eliminate(factor_for(q, r, 1 / memory.leaving.size));
+      if (t == q) column.number = job.batch.columns + r;
+      if (t == r) row.number = q;
+      is_tight = is_tight && t != r;
+    }
+    team.sync();
+  }
+
+  /// T -= (u + e[r]) (v - e[q] / pivot)', which leaves the pivot's own row and column as the exchange needs them. This
+  /// is the thread's entry of the second factor, and the first is in `memory.by_row`.
+  __device__ float factor_for(int q, int r, float inverse) const {
+    return team.rank() == q ? 1 - inverse
+                            : rules::without_noise<Single>(tableau.in_row(r), rules::kSingleDrop).raw * inverse;
+  }
+  __device__ void eliminate(float v) {
+    column.size =
+        tableau.update(memory.by_row, [minus_v = -v](float entry, float u) { return ::fmaf(u, minus_v, entry); });
+  }
+
   /// Sets the bounds and the starting point. Returns the number of artificial variables.
   __device__ int start() {
     column.number = team.rank();
     row.number = job.batch.columns + team.rank();
+    const bool is_warm = rules::has_basis(job.batch);
+    if (is_warm) install_basis();
     if (has_column()) take_model_bounds(column);
     if (has_row()) take_model_bounds(row);
     column.value = rules::resting_value<Single>(0.0F, column.lower, column.upper).raw;
+    if (is_warm && has_column())
+      column.value = static_cast<float>(rules::given_value(status_of(column.number), column.lower, column.upper));
     const bool at_origin = !team.any(column.value != 0);
     if (!at_origin) row.value = times(column.value);
     Single lower = row.lower;
@@ -186,7 +235,6 @@ struct RegisterSimplex {
   /// Returns whether the phase has reached its optimum.
   __device__ bool iterate(bool phase_one, int& artificials) {
     constexpr auto kTolerance = static_cast<float>(rules::kSingleTolerance);
-    constexpr auto kLeastShare = static_cast<float>(rules::kSinglePivotShare * rules::kSinglePivotShare);
     const int t = team.rank();
     const auto limit = static_cast<int>(rules::small_iteration_limit(job));
     for (int degenerate = 0; !phase_one || artificials > 0; ++iterations) {
@@ -230,17 +278,14 @@ struct RegisterSimplex {
         continue;
       }
 
-      // T -= (u + e[r]) (v - e[q] / pivot)', which leaves the pivot's own row and column as the exchange needs them
-      const float v =
-          t == q ? 1 - inverse : rules::without_noise<Single>(tableau.in_row(r), rules::kSingleDrop).raw * inverse;
+      const float v = factor_for(q, r, inverse);
       column.price = ::fmaf(-entering.price, v, column.price);
       if (t == r) row = {entering.value + step, entering.lower, entering.upper, 0, 0, entering.number};
       if (t == q) {
         column = {target, leaving.lower, leaving.upper, entering.price * inverse - leaving.price, 0, leaving.number};
         if (leaving.price != 0) take_model_bounds(column);  // An artificial variable has reached zero.
       }
-      column.size =
-          tableau.update(memory.by_row, [minus_v = -v](float entry, float u) { return ::fmaf(u, minus_v, entry); });
+      eliminate(v);
       artificials -= leaving.price != 0 ? 1 : 0;
       degenerate =
           leaving.price != 0 || leaving.lower == leaving.upper || ::fabsf(distance) > kTolerance ? 0 : degenerate + 1;

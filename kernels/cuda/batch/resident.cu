@@ -29,20 +29,22 @@ class Resident final : public ResidentBatch {
     const DeviceScope scope(device_);
     const int count = buckets > 0 ? rules::kSampleBuckets : 1;
     // The vectors, and after them the problems' numbers, come back in one copy. The ranks stay on the device.
-    const std::size_t numbers_at = PackedBatch(job_, count, PackedBatch::Form::kVectors).input_bytes;
+    const std::size_t numbers_at =
+        PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors).input_bytes;
     const std::size_t bytes = numbers_at + count * sizeof(std::int64_t);
     const StagingLoan scratch(bytes + sizeof(rules::Rank) * kSampleShares * rules::kSampleBuckets, bytes);
     auto* const listed = reinterpret_cast<std::int64_t*>(scratch.memory() + numbers_at);
     if (buckets > 0) enqueue_sampling(job_.batch, reinterpret_cast<rules::Rank*>(listed + count), listed, stream_);
-    gather_into(PackedBatch(job_, count, PackedBatch::Form::kVectors, scratch.memory()), buckets > 0 ? listed : nullptr,
-                count);
+    gather_into(PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, scratch.memory()),
+                buckets > 0 ? listed : nullptr, count);
     copy_and_wait(scratch.pinned(), scratch.memory(), buckets > 0 ? bytes : numbers_at, cudaMemcpyDeviceToHost,
                   stream_);
     const auto* const drawn = reinterpret_cast<const std::int64_t*>(scratch.pinned() + numbers_at);
     Sample sample(job_, buckets > 0 ? std::vector(drawn, std::find(drawn + 1, drawn + count, drawn[0]))
                                     : std::vector<std::int64_t>{0});
-    sample.vectors.take(PackedBatch(job_, count, PackedBatch::Form::kVectors, scratch.pinned()).batch, 0,
-                        std::ssize(sample.problems), 0, true);
+    sample.vectors.take(
+        PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, scratch.pinned()).batch, 0,
+        std::ssize(sample.problems), 0, true);
     return sample;
   }
 
@@ -58,6 +60,15 @@ class Resident final : public ResidentBatch {
           copy(const_cast<double*>(to.data), from.data, entries * sizeof(double), cudaMemcpyDeviceToHost, stream_);
         },
         gathered.batch, host.batch);
+    const BatchView& batch = job_.batch;
+    const std::size_t bases = !rules::has_basis(batch) ? 0 : batch.basis.shared ? 1 : problems.size();
+    for (std::size_t k = 0; k < bases; ++k) {
+      const BatchBasis own = slice(job_, problems[k], 1).batch.basis;
+      for (const auto& [array, length] :
+           {std::pair(&BatchBasis::columns, batch.columns), {&BatchBasis::rows, batch.rows}})
+        copy(const_cast<BasisStatus*>(host.batch.basis.*array) + k * length, own.*array, length, cudaMemcpyDeviceToHost,
+             stream_);
+    }
     wait_for(stream_);
   }
 

@@ -3,6 +3,7 @@
 
 #include "denselp/batch.hpp"
 #include "rules/lanes.hpp"
+#include "rules/tableau_view.hpp"
 #include "rules/tolerances.hpp"
 
 namespace denselp::rules {
@@ -72,6 +73,22 @@ DENSELP_RULE BatchArray advanced(BatchArray array, std::int64_t entries) {
 DENSELP_RULE double entry_of(const BatchArray& array, std::int64_t problem, int k, int row = 0) {
   const std::int64_t offset = problem * array.problem_stride + row * array.row_stride + k * array.entry_stride;
   return array.singles != nullptr ? array.singles[offset] : array.data[offset];
+}
+
+DENSELP_RULE bool has_basis(const BatchView& batch) { return batch.basis.columns != nullptr; }
+
+/// A variable's status in the basis that a problem starts from.
+DENSELP_RULE BasisStatus given_status(const BatchView& batch, std::int64_t problem, int variable) {
+  const std::int64_t k = batch.basis.shared ? 0 : problem;
+  return variable < batch.columns ? batch.basis.columns[k * batch.columns + variable]
+                                  : batch.basis.rows[k * batch.rows + variable - batch.columns];
+}
+
+/// Where a nonbasic variable with this status starts: on the bound that it names, unless that is distant.
+DENSELP_RULE double given_value(BasisStatus status, double lower, double upper) {
+  const double bound = status == BasisStatus::kAtUpper ? upper : lower;
+  const bool names_bound = status == BasisStatus::kAtUpper || status == BasisStatus::kAtLower;
+  return names_bound && is_within(absolute(bound), kDistantBound) ? bound : resting_value(0.0, lower, upper);
 }
 
 DENSELP_RULE double matrix_entry(const BatchJob& job, std::int64_t problem, int i, int j) {

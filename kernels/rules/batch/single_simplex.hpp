@@ -36,10 +36,12 @@ class SingleSimplex {
   DENSELP_RULE float* body_row(int i) const { return tableau_.body + i * tableau_.stride; }
 
   DENSELP_RULE void run_phases(std::int64_t problem, SingleOutcome& outcome) const {
-    int artificials = start();
+    const bool is_warm = has_basis(job_.batch);
+    int artificials = is_warm ? start_from_basis(problem) : start();
     for (bool phase_one = artificials > 0;; phase_one = false) {
-      if (!phase_one) outcome.cost_scale = load_costs(problem, outcome.iterations > 0);
-      if (phase_one || outcome.iterations > 0) price_out(phase_one ? tableau_.row_cost : tableau_.rows.pivot_vector);
+      const bool pivoted = is_warm || outcome.iterations > 0;
+      if (!phase_one) outcome.cost_scale = load_costs(problem, pivoted);
+      if (phase_one || pivoted) price_out(phase_one ? tableau_.row_cost : tableau_.rows.pivot_vector);
       const Event event = run_phase(phase_one, artificials, outcome);
       if (!phase_one && event != Event::kStalled && is_usable_cost_scale(outcome.cost_scale))
         outcome.status = event == Event::kFinished ? Status::kOptimal : Status::kUnbounded;
@@ -140,11 +142,79 @@ class SingleSimplex {
     }
     for (int j = team_.rank(); j < n; j += team_.size()) columns.variable[j] = j;
     for (int i = team_.rank(); i < m; i += team_.size()) rows.variable[i] = n + i;
-    const bool at_origin = team_.max(sizes) == 0;
+    return mark_artificials(team_.max(sizes) == 0, tableau_.model_lower + n, tableau_.model_upper + n);
+  }
+
+  /// The same from the problem's given basis. Each of its basic columns takes the tight row in which its entry is the
+  /// largest. One that has no such entry stays nonbasic, and a row that is left over stays basic, which is the repair.
+  DENSELP_STEP int start_from_basis(std::int64_t problem) const {
+    const SingleTableau::Set rows = tableau_.rows;
+    const SingleTableau::Set columns = tableau_.columns;
+    float* const is_tight = tableau_.row_cost;
+    const int m = m_;
+    const int n = n_;
+    const auto status_of = [&](int variable) { return given_status(job_.batch, problem, variable); };
+    for (int j = team_.rank(); j < n; j += team_.size()) columns.variable[j] = j;
+    for (int i = team_.rank(); i < m; i += team_.size()) {
+      rows.variable[i] = n + i;
+      is_tight[i] = status_of(n + i) != BasisStatus::kBasic ? 1 : 0;
+    }
+    const int row_mask = key_mask(m);
+    bool odd = false;
+    for (int q = 0; q < n; ++q) {
+      if (status_of(q) != BasisStatus::kBasic) continue;
+      team_.sync();
+      Single keys = 0.0;
+      for (int i = team_.first(); i < m; i += team_.single_step()) {
+        const Single entry = without_noise(team_.gather(body_row(i) + q, tableau_.stride), kSingleDrop);
+        keys = larger(keys, team_.key(absolute(entry) * team_.load(is_tight + i), i, row_mask));
+        team_.store(entry, rows.pivot_vector + i);
+      }
+      const int r = team_.best_key(keys, row_mask);
+      const float element = r < 0 ? 0 : body_row(r)[q];
+      if (!is_sound(element, tableau_.weight[q])) continue;
+      team_.sync();
+      for (int j = team_.first(); j < n; j += team_.single_step())
+        split_pivot_row(body_row(r), j, q, 1 / element, columns.pivot_vector);
+      if (team_.owns(r)) {
+        rows.pivot_vector[r] = 1;
+        rows.variable[r] = q;
+        is_tight[r] = 0;
+      }
+      if (team_.owns(q)) columns.variable[q] = n + r;
+      team_.sync();
+      odd = !odd;
+      team_.eliminate(RankOneUpdate<float>{tableau_.body, tableau_.stride, m, n, rows.pivot_vector,
+                                           columns.pivot_vector, tableau_.weight, odd});
+    }
+    team_.sync();
+    for (int j = team_.rank(); j < n; j += team_.size()) {
+      const double lower = tableau_.model_lower[columns.variable[j]];
+      const double upper = tableau_.model_upper[columns.variable[j]];
+      columns.lower[j] = static_cast<float>(lower);
+      columns.upper[j] = static_cast<float>(upper);
+      columns.value[j] = static_cast<float>(given_value(status_of(columns.variable[j]), lower, upper));
+      tableau_.reduced_cost[j] = 0;
+    }
+    // The answer's arrays are not in use yet.
+    for (int i = team_.rank(); i < round_up(m, Team::kWidth); i += team_.size()) {
+      tableau_.ax[i] = i < m ? tableau_.model_lower[rows.variable[i]] : 0;
+      tableau_.ax_terms[i] = i < m ? tableau_.model_upper[rows.variable[i]] : 0;
+    }
+    team_.sync();
+    return mark_artificials(false, tableau_.ax, tableau_.ax_terms);
+  }
+
+  /// Computes the basic values, which have these bounds. Returns how many are out of them, and so artificial.
+  DENSELP_RULE int mark_artificials(bool at_origin, const double* lowers, const double* uppers) const {
+    const SingleTableau::Set rows = tableau_.rows;
+    const SingleTableau::Set columns = tableau_.columns;
+    const int m = m_;
+    const int n = n_;
     Real count = 0.0;
     for (int i = team_.first(); i < m; i += team_.step()) {
-      Real lower = team_.load(tableau_.model_lower + n + i);
-      Real upper = team_.load(tableau_.model_upper + n + i);
+      Real lower = team_.load(lowers + i);
+      Real upper = team_.load(uppers + i);
       const Real value = at_origin ? Real(0.0)
                                    : times_rows(
                                          team_, i, m, [&](int row) { return body_row(row); }, columns.value, n);
@@ -164,8 +234,8 @@ class SingleSimplex {
     double violation = 0;
     for (int i = team_.rank(); i < m_; i += team_.size()) {
       if (tableau_.row_cost[i] == 0) continue;
-      const double lower = tableau_.model_lower[n_ + i];
-      const double upper = tableau_.model_upper[n_ + i];
+      const double lower = tableau_.model_lower[rows.variable[i]];
+      const double upper = tableau_.model_upper[rows.variable[i]];
       const double value = rows.value[i];
       violation = larger(violation, bound_violation(value, lower, upper, kSingleTolerance * (1 + absolute(value))));
       rows.lower[i] = static_cast<float>(lower);
@@ -201,6 +271,21 @@ class SingleSimplex {
       for (int i = 0; i < m_; ++i) sums = multiply_add(Single(basic_costs[i]), team_.load(body_row(i) + j), sums);
       team_.store(sums, tableau_.reduced_cost + j);
     }
+  }
+
+  /// Whether a pivot is large enough beside the length of its column, whose square is the `weight`.
+  static DENSELP_RULE bool is_sound(float element, float weight) {
+    return element * element >= static_cast<float>(kSinglePivotShare * kSinglePivotShare) * weight;
+  }
+
+  /// Prepares the pivot row's entries from j on for T -= u v', as small_pivot.hpp does, and returns those of v.
+  DENSELP_RULE Single split_pivot_row(float* pivot_row, int j, int q, float inverse, float* factor) const {
+    const auto own = team_.single_index(j) == Single(static_cast<float>(q));
+    const Single v = where(own, Single(-1.0), without_noise(team_.load(pivot_row + j), kSingleDrop)) * inverse;
+    const Single unit = where(own, Single(1.0), Single(0.0));
+    team_.store(v + unit, factor + j);
+    team_.store(unit, pivot_row + j);
+    return v;
   }
 
   static DENSELP_RULE int key_mask(int count) {
@@ -279,8 +364,7 @@ class SingleSimplex {
         outcome.entering = q;
         return Event::kUnblocked;
       }
-      if (!flips && !(element * element >= static_cast<float>(kSinglePivotShare * kSinglePivotShare) * weight[q]))
-        return Event::kStalled;
+      if (!flips && !is_sound(element, weight[q])) return Event::kStalled;
       const float leaving_cost = phase_one ? tableau_.row_cost[r] : 0;
       const int entering = columns.variable[q];
       const int leaving = rows.variable[r];
@@ -294,16 +378,13 @@ class SingleSimplex {
         degenerate = 0;
         continue;
       }
-      // T -= u v', as in small_pivot.hpp
+      // T -= u v'
       float* const pivot_row = body + r * stride;
       for (int j = team_.first(); j < n; j += team_.single_step()) {
         const auto own = team_.single_index(j) == Single(static_cast<float>(q));
-        const Single v = where(own, Single(-1.0), without_noise(team_.load(pivot_row + j), kSingleDrop)) * inverse;
-        const Single unit = where(own, Single(1.0), Single(0.0));
+        const Single v = split_pivot_row(pivot_row, j, q, inverse, columns.pivot_vector);
         const Single rest = where(own, Single(-leaving_cost), team_.load(reduced_cost + j));
         team_.store(multiply_add(Single(-price), v, rest), reduced_cost + j);
-        team_.store(v + unit, columns.pivot_vector + j);
-        team_.store(unit, pivot_row + j);
       }
       const bool artificial = leaving_cost != 0;  // It has reached zero, and the row's own variable takes its place.
       if (team_.owns(r)) {

@@ -109,11 +109,9 @@ class SmallSimplex {
     const bool moderate = load_matrix(problem);
     const bool sound = load_bounds(problem);
     const bool priced = !for_dual || is_usable_cost_scale(load_costs(problem));
-    const int artificials = for_dual ? 0 : mark_artificials();
     if (team_.rank() == 0) {
       SolveState fresh;
       fresh.event = moderate && sound && priced ? Event::kFinished : Event::kPaused;
-      fresh.artificials = artificials;
       fresh.pause_at = small_iteration_limit(job_);
       fresh.stall_length = small_stall_length(job_);
       fresh.tolerances = job_.tolerances;
@@ -125,8 +123,51 @@ class SmallSimplex {
       for (int j = team_.rank(); j < n_; j += team_.size()) view().reduced_cost[j] = view().cost[j];
     }
     if (!moderate || !sound || for_dual) return;
+    if (has_basis(job_.batch) && noise > 0) install_basis(problem);
+    const int artificials = mark_artificials();
+    if (team_.rank() == 0) state().artificials = artificials;
     weigh_columns();
     if (artificials > 0) run_phase(Mode::kPhaseOne);
+  }
+
+  /// Pivots from the slack basis to the problem's given basis, and repairs it as SingleSimplex does.
+  DENSELP_STEP void install_basis(std::int64_t problem) const {
+    const VariableSet& rows = view().rows;
+    const VariableSet& columns = view().columns;
+    const auto status_of = [&](int variable) { return given_status(job_.batch, problem, variable); };
+    const auto size_of_pivot = [&](int i) {
+      return status_of(rows.variable[i]) == BasisStatus::kBasic ? 0 : absolute(rows.pivot_vector[i]);
+    };
+    for (int q = 0; q < n_; ++q) {
+      if (status_of(q) != BasisStatus::kBasic) continue;
+      team_.sync();
+      read_small_column(team_, view(), q);
+      double largest = 0;
+      for (int i = team_.rank(); i < m_; i += team_.size()) largest = larger(largest, size_of_pivot(i));
+      largest = team_.max(largest);
+      if (!(largest > state().tolerances.pivot)) continue;
+      double row = 0;
+      for (int i = team_.rank(); i < m_; i += team_.size()) row = size_of_pivot(i) == largest ? i : row;
+      const int r = static_cast<int>(team_.max(row));
+      if (team_.rank() == 0) {
+        state().mode = Mode::kDual;  // The elimination then leaves the weights alone.
+        state().pivot = {Move::kPivot, r, q, 0, body_row(r)[q]};
+        columns.variable[q] = rows.variable[r];
+        rows.variable[r] = q;
+      }
+      team_.sync();
+      apply_small_move(team_, view());
+    }
+    team_.sync();
+    for (int j = team_.rank(); j < n_; j += team_.size()) {
+      const Slot slot(view(), columns, false, j);
+      slot.take_model_bounds();
+      slot.value = given_value(status_of(slot.variable), slot.lower, slot.upper);
+      slot.cost() = 0;
+    }
+    for (int i = team_.rank(); i < m_; i += team_.size()) Slot(view(), rows, true, i).take_model_bounds();
+    team_.sync();
+    SmallDual<Team>(team_, view()).compute_values();
   }
 
   /// Runs Phase II, if Phase I found a point. `anyway` lets the violated bounds give way: the basis that this ends in
@@ -222,9 +263,10 @@ class SmallSimplex {
       const Real cost = make_artificial(team_.load(rows.value + i), lower, upper, job_.tolerances.primal);
       team_.store(lower, rows.lower + i);
       team_.store(upper, rows.upper + i);
-      team_.store(cost, view().cost + n_ + i);
+      team_.store(cost, rows.pivot_vector + i);
       count = count + absolute(cost);
     }
+    for (int i = team_.rank(); i < m_; i += team_.size()) view().cost[rows.variable[i]] = rows.pivot_vector[i];
     return static_cast<int>(team_.sum(count));
   }
 

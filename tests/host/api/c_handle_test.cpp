@@ -96,6 +96,63 @@ TEST_CASE("A C handle takes named options, integers and files") {
   REQUIRE(denselp_version() == std::string(DENSELP_VERSION));
 }
 
+TEST_CASE("A C handle adds and deletes rows and columns, and finds extents") {
+  const Loaded model(GENERATE(false, true));
+  REQUIRE(near(model.solved(), 37));
+  const std::array rows = {0.0, 1.0, 1.0, 1.0};
+  const std::array below = {-HUGE_VAL, -HUGE_VAL};
+  const std::array sides = {5.0, 7.0};
+  REQUIRE(denselp_add_rows(model.handle, 2, rows.data(), below.data(), sides.data()) == DENSELP_OK);
+  REQUIRE(near(model.solved(), 32));
+  const int last = 4;
+  REQUIRE(denselp_delete_rows(model.handle, 1, &last) == DENSELP_OK);
+  REQUIRE(denselp_set_coefficient(model.handle, 2, 0, 4) == DENSELP_OK);
+  REQUIRE(near(model.solved(), 32));
+  std::array<double, 2> least = {};
+  std::array<double, 2> greatest = {};
+  std::int8_t status = -1;
+  REQUIRE(denselp_get_extents(model.handle, 2, nullptr, least.data(), greatest.data(), &status) == DENSELP_OK);
+  REQUIRE((status == DENSELP_OPTIMAL && least == std::array{0.0, 0.0} && greatest == std::array{4.0, 5.0}));
+
+  const std::array<std::int64_t, 2> starts = {0, 1};
+  const std::array numbers = {1.0, 0.0, 9.0};
+  const double* const one = numbers.data();
+  const int first = 0;
+  const int third = 2;
+  REQUIRE(denselp_add_sparse_columns(model.handle, 1, starts.data(), &first, one, one, one + 1, one + 2) == DENSELP_OK);
+  REQUIRE(near(model.solved(), 34));
+  REQUIRE(denselp_add_sparse_rows(model.handle, 1, starts.data(), &third, one, one + 1, one) == DENSELP_OK);
+  REQUIRE(near(model.solved(), 33));
+  REQUIRE(denselp_delete_columns(model.handle, 1, &third) == DENSELP_OK);
+  REQUIRE(denselp_add_columns(model.handle, 1, std::array<double, 5>{}.data(), one, one + 1, one + 2) == DENSELP_OK);
+  REQUIRE(near(model.solved(), 41));
+  REQUIRE_THAT(error_of(denselp_delete_columns(model.handle, 1, &last)), says("no column 4"));
+  REQUIRE_THAT(error_of(denselp_delete_rows(model.handle, -1, &last)), says("-1 entries"));
+  REQUIRE_THAT(error_of(denselp_add_rows(model.handle, 1, nullptr, one, one)), says("matrix is null"));
+}
+
+TEST_CASE("A C batch starts from the bases that it overwrites") {
+  constexpr int kSide = 20;
+  std::vector<double> matrix(std::size_t{kSide} * kSide, 0.01);
+  for (int k = 0; k < kSide; ++k) matrix[k * kSide + k] = 1;
+  const std::vector ones(kSide, 1.0);
+  const std::vector zeros(kSide, 0.0);
+  const std::vector none(kSide, HUGE_VAL);
+  const denselp_problem problem = {kSide,       kSide,        1,          matrix.data(), ones.data(), zeros.data(),
+                                   none.data(), zeros.data(), ones.data()};
+  std::int8_t status = -1;
+  double objective = 0;
+  std::int64_t iterations = 0;
+  std::array<std::array<double, kSide>, 2> numbers = {};
+  std::array<std::array<std::int8_t, kSide>, 2> basis = {};
+  const denselp_solution out = {&status,           &objective,      &iterations,    numbers[0].data(),
+                                numbers[1].data(), basis[0].data(), basis[1].data()};
+  REQUIRE(denselp_solve_batch(1, &problem, 0, nullptr, &out) == DENSELP_OK);
+  REQUIRE(iterations >= kSide);
+  REQUIRE(denselp_solve_batch_from(1, &problem, 0, out.column_basis, out.row_basis, nullptr, &out) == DENSELP_OK);
+  REQUIRE((status == DENSELP_OPTIMAL && iterations == 0 && near(objective, kSide / 1.19)));
+}
+
 TEST_CASE("A C call that fails says why, and changes nothing") {
   const Loaded model(GENERATE(false, true));
   double number = 0;

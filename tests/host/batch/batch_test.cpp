@@ -102,6 +102,54 @@ struct Problems {
   }
 };
 
+/// Starts a batch from its own optimal bases, from those of other problems, from nonsense, and from one for all.
+void test_given_bases(Backend backend, int count, int rows, int columns) {
+  CAPTURE(rows, columns);
+  Problems problems(count, rows, columns);
+  const BatchOptions options = options_on(backend);
+  const BatchResult cold = problems.solved(options);
+  const auto from = [&](const BatchResult& start, bool shared) {
+    problems.view.basis = {start.column_basis.data(), start.row_basis.data(), shared};
+    BatchSummary summary;
+    BatchResult warm = problems.solved(options, &summary);
+    problems.require_right(warm);
+    REQUIRE(std::ranges::count(summary.route, "they were given", &RouteStep::reason) == 1);
+    return warm;
+  };
+  const BatchResult again = from(cold, false);
+  // In single precision a degenerate vertex can look a little infeasible, so a few members still pivot.
+  std::int64_t cold_pivots = 0;
+  std::int64_t warm_pivots = 0;
+  for (int k = 0; k < count; ++k) {
+    if (cold.status[k] != Status::kOptimal) continue;
+    cold_pivots += cold.iterations[k];
+    warm_pivots += again.iterations[k];
+  }
+  REQUIRE(10 * warm_pivots < cold_pivots);
+  BatchResult other = cold;
+  std::rotate(other.column_basis.begin(), other.column_basis.begin() + columns, other.column_basis.end());
+  std::rotate(other.row_basis.begin(), other.row_basis.begin() + rows, other.row_basis.end());
+  from(other, false);
+  std::mt19937 random(rows);
+  for (auto* statuses : {&other.column_basis, &other.row_basis}) {
+    for (BasisStatus& status : *statuses) status = static_cast<BasisStatus>(random() % 4);
+  }
+  from(other, false);
+  problems.share_constraints(0);
+  from(cold, true);
+}
+
+TEST_CASE("A batch starts from given bases, and repairs them") {
+  for (const auto& [count, rows, columns] : {std::tuple(400, 20, 24), {100, 64, 64}, {60, 40, 150}, {12, 330, 320}})
+    test_given_bases(Backend::kCpu, count, rows, columns);
+}
+
+TEST_CASE("A batch on the emulated GPU starts from given bases", "[gpu][long]") {
+  emulator::reset();
+  for (const auto& [count, rows, columns] : {std::tuple(40, 6, 7), {16, 20, 24}, {8, 40, 33}, {8, 10, 150}})
+    test_given_bases(Backend::kCuda, count, rows, columns);
+}
+
 TEST_CASE("A batch of 100,000 mixed problems agrees with solve") {
   for (const auto& [count, rows, columns] : {std::tuple(50000, 4, 5),
                                              {30000, 8, 8},
