@@ -21,7 +21,7 @@ struct WholeBlock {
 };
 
 /// A block owns one problem, whose basis matrix is in its shared memory, and a thread owns columns of that.
-__global__ void __launch_bounds__(layer::kLargestBasis)
+__global__ void __launch_bounds__(layer::kLargestBasis, 1)
     basis_systems_kernel(const __grid_constant__ layer::BasisSystems systems, std::int64_t first) {
   auto* const lists = shared_memory<layer::BasisSystems::Lists>();
   systems.solve(WholeBlock(), first + blockIdx.x, *lists, reinterpret_cast<double*>(lists + 1));
