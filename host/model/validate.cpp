@@ -87,11 +87,12 @@ BasisStatus basis_status_of(int code) {
 }
 
 bool has_empty_range(const ModelView& model) {
-  const Variables variables{model};
-  for (int k = 0; k < variables.count(); ++k) {
-    if (is_empty_range(variables.lower(k), variables.upper(k))) return true;
-  }
-  return false;
+  const auto has_one = [](std::span<const double> lower, std::span<const double> upper) {
+    double found = 0;  // Without an early exit the loop is vectorised, and every solve runs it several times.
+    for (std::size_t k = 0; k < lower.size(); ++k) found = is_empty_range(lower[k], upper[k]) ? 1 : found;
+    return found > 0;
+  };
+  return has_one(model.column_lower, model.column_upper) || has_one(model.row_lower, model.row_upper);
 }
 
 }  // namespace denselp

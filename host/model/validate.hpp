@@ -24,7 +24,7 @@ BasisStatus basis_status_of(int code);
 
 /// Bounds that no value satisfies: crossed, or both infinite on the same side.
 inline bool is_empty_range(double lower, double upper) {
-  return lower > upper || lower == kInfinity || upper == -kInfinity;
+  return std::max(lower, std::numeric_limits<double>::lowest()) > std::min(upper, std::numeric_limits<double>::max());
 }
 bool has_empty_range(const ModelView& model);
 

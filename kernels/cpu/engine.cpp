@@ -1,6 +1,7 @@
 #include "cpu/engine.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
 #include "cpu/factored/factored_tableau.hpp"
@@ -19,6 +20,15 @@ int choose_delay(std::int64_t rows, std::int64_t columns) {
   if (reach < 48) return 8;
   if (reach < 256) return 16;
   return reach < 900 ? 32 : 48;
+}
+
+/// rules::apply, compiled once for each kind of update, so that no variable pays for choosing among them.
+template <std::size_t... Kinds>
+rules::Tally apply_one_of(rules::VariableUpdate update, const rules::TableauView& tableau,
+                          std::index_sequence<Kinds...>) {
+  constexpr std::array kLoops = {
+      +[](rules::TableauView view) { return rules::apply(static_cast<rules::VariableUpdate>(Kinds), view); }...};
+  return kLoops[static_cast<std::size_t>(update)](tableau);
 }
 
 class CpuEngine final : public Engine {
@@ -44,6 +54,7 @@ class CpuEngine final : public Engine {
   void iterate() override {
     // Some milliseconds, after which the limits are polled.
     constexpr std::int64_t kEntriesPerBurst = 200'000'000;
+    if (view_.state->mode == rules::Mode::kRebuild || view_.state->pricing != Pricing::kSteepestEdge) sketched_.reset();
     if (factored_ && view_.state->mode == rules::Mode::kRebuild) return factored_->install();
     if (factored_ && !factored_->make_room()) return;
     const std::int64_t entries =
@@ -56,11 +67,21 @@ class CpuEngine final : public Engine {
     if (stores_next_) view_.state->event = rules::Event::kNeedsRebuild;
   }
 
-  void update_variables(rules::VariableUpdate update) override { view_.state->tally = rules::apply(update, view_); }
+  void update_variables(rules::VariableUpdate update) override {
+    constexpr std::size_t kUpdates = static_cast<std::size_t>(rules::VariableUpdate::kSettle) + 1;
+    view_.state->tally = apply_one_of(update, view_, std::make_index_sequence<kUpdates>());
+  }
 
   void reset_weights() override {
     const rules::SolveState& state = *view_.state;
     if (state.pricing == Pricing::kSteepestEdge) {
+      // Computing the sketch takes a pass over the tableau, or 32 solves with the factors, which is most of a short
+      // re-solve. The pivots keep it up to date, so it is reused until their rounding errors may have built up.
+      constexpr std::int64_t kLongestSketchLife = 100;
+      const Axis axis = rules::priced_axis(state.mode);
+      if (sketched_ && sketched_->axis == axis && state.iterations - sketched_->at < kLongestSketchLife)
+        return simd_.weigh_by_sketch(view_, work_);
+      sketched_ = {axis, state.iterations};
       if (!factored_) simd_.apply_pending(view_, work_);
       return marked_ && !work_.rewritten && work_.pending == 0 ? recall_sketch() : simd_.reset_sketch(view_, work_);
     }
@@ -90,6 +111,7 @@ class CpuEngine final : public Engine {
   }
 
   void rewind() override {
+    sketched_.reset();
     if (factored_) {
       work_.rewritten ? factored_->reset() : factored_->forget_pivots();
     } else if (work_.rewritten) {
@@ -102,6 +124,7 @@ class CpuEngine final : public Engine {
   }
 
   void reset_body() override {
+    sketched_.reset();
     work_.pending = 0;
     work_.rewritten = true;
     if (std::exchange(stores_next_, false)) {
@@ -124,6 +147,7 @@ class CpuEngine final : public Engine {
 
   void grow(Axis axis) override {
     simd_.apply_pending(view_, work_);
+    sketched_.reset();
     tableau_.grow(axis);
     if (rules::variables_of(view_, axis).count % 8 == 1) allocate();  // Until then the padding has room.
   }
@@ -137,12 +161,18 @@ class CpuEngine final : public Engine {
   void write_vector(Axis axis, int position, std::span<const double> vector, int /*index*/,
                     std::span<const double> /*original*/) override {
     simd_.apply_pending(view_, work_);
+    sketched_.reset();
     for (std::size_t k = 0; k < vector.size(); ++k) entry(axis, position, static_cast<int>(k)) = vector[k];
   }
 
   TableauForm form() const override { return factored_ ? TableauForm::kFactored : TableauForm::kStored; }
 
  private:
+  /// The axis whose vectors the workspace's sketch describes, and the iteration at which it was computed.
+  struct Sketched {
+    Axis axis;
+    std::int64_t at;
+  };
   struct Mark {
     std::vector<double> body;
     // By Axis, once a solve has needed them.
@@ -187,6 +217,7 @@ class CpuEngine final : public Engine {
   void allocate() {
     // A thread's share of a pivot must outlast the microsecond that it takes to hand over.
     constexpr int kPivotEntriesPerThread = 2500;
+    sketched_.reset();
     const BodyLayout& layout = tableau_.layout();
     const int longest = std::max(layout.vectors, layout.length);
     work_.row_major = layout.row_major;
@@ -229,6 +260,7 @@ class CpuEngine final : public Engine {
   std::unique_ptr<FactoredTableau> factored_;  ///< In place of the body.
   Buffer memory_;
   std::optional<Mark> marked_;
+  std::optional<Sketched> sketched_;  ///< Empty if the sketch is out of date.
 };
 
 }  // namespace

@@ -125,6 +125,7 @@ struct Kernels {
   void (*add_product)(const rules::TableauView&, const Workspace&, rules::Axis axis, const double* input);
   /// Needs nothing pending.
   void (*reset_sketch)(const rules::TableauView&, const Workspace&);
+  void (*weigh_by_sketch)(const rules::TableauView&, const Workspace&);
   /// Finds the largest size in each row and column. Returns the count of nonzeros, or -1 if an entry is not finite.
   std::int64_t (*survey)(DenseMatrix, double* row_largest, double* column_largest);
   /// Ax and A'y with compensated sums, and the magnitudes of their terms.

@@ -24,7 +24,7 @@ enum class VariableUpdate : int {
   kLoadResiduals,  ///< Prepare both products to correct the values and the reduced costs, and tally the drift.
   kSave,
   kLoadSlackBasis,  ///< Put the saved variables where they began, marking those that must enter or leave the basis.
-  kSettle,          ///< Put a variable that a rebuild left nonbasic on a bound.
+  kSettle,          ///< Put a variable that a rebuild left nonbasic on a bound. It must stay the last of these.
 };
 
 /// A row or a column of the tableau, with its variable.

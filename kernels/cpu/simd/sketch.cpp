@@ -41,6 +41,15 @@ DENSELP_RULE void update_weights(const Workspace& work, const VariableSet& price
     weight[k] = rules::keeping_rejection(rules::sketch_weight(squares[k]), weight[k]);
 }
 
+/// Sets the weights of vectors [begin, end) from their sums, which also lets rejected candidates back in.
+void weigh(const Workspace& work, const VariableSet& priced, int begin, int end) {
+  const float zeros[kSketchSize] = {};
+  for (int first = begin; first < end; first += kSketchBlock) {
+    memset(priced.weight + first, 0, kSketchBlock * sizeof(double));
+    update_weights(work, priced, first, zeros, zeros);
+  }
+}
+
 /// Adds the crossing vectors that fall into one bucket, with their signs, to entries [begin, end) of `sums`. A factored
 /// tableau has one thread, and does it in one solve.
 void add_bucket(const TableauView& tableau, const Workspace& work, Axis priced, int bucket, double* sums, int begin,
@@ -113,12 +122,13 @@ void reset_sketch(const TableauView& tableau, const Workspace& work) {
         for (int k = begin; k < end; ++k) sketch_entry(work, k, bucket) = static_cast<float>(sums[k]);
       }
     }
-    const float zeros[kSketchSize] = {};
-    for (int first = begin; first < end; first += kSketchBlock) {
-      memset(priced.weight + first, 0, kSketchBlock * sizeof(double));
-      update_weights(work, priced, first, zeros, zeros);
-    }
+    weigh(work, priced, begin, end);
   });
+}
+
+void weigh_by_sketch(const TableauView& tableau, const Workspace& work) {
+  const VariableSet& priced = rules::variables_of(tableau, rules::priced_axis(tableau.state->mode));
+  weigh(work, priced, 0, priced.count);
 }
 
 }  // namespace denselp::cpu::DENSELP_TARGET

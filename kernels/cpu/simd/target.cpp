@@ -17,6 +17,7 @@ extern const Kernels kKernels = {
     apply_pending,
     add_product,
     reset_sketch,
+    weigh_by_sketch,
     survey,
     multiply,
     multiply_sparse,

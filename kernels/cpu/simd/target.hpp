@@ -16,6 +16,7 @@ void iterate(const TableauView& tableau, Workspace& work, int count);
 void apply_pending(const TableauView& tableau, Workspace& work);
 void add_product(const TableauView& tableau, const Workspace& work, Axis axis, const double* input);
 void reset_sketch(const TableauView& tableau, const Workspace& work);
+void weigh_by_sketch(const TableauView& tableau, const Workspace& work);
 std::int64_t survey(DenseMatrix matrix, double* row_largest, double* column_largest);
 void multiply(DenseMatrix matrix, const Products& products, int threads);
 void multiply_sparse(CompressedRows matrix, const Products& products);
