@@ -51,8 +51,9 @@ void BodyLayout::describe(rules::TableauView& view) const {
 void require_room_for_tableau(int rows, int columns, int copies) {
   constexpr double kBytesPerVariable = 800;  // Mostly the pending factors and the sketch.
   const auto entries = static_cast<double>(BodyLayout::for_shape(rows, columns).entries());
-  require_host_memory(copies * entries * sizeof(double) + kBytesPerVariable * (rows + columns),
-                      fmt::format("the {} x {} tableau", rows, columns));
+  const double bytes = copies * entries * sizeof(double) + kBytesPerVariable * (rows + columns);
+  // Asking first spares a tiny solve the formatting of the message.
+  if (!fits_in_host_memory(bytes)) require_host_memory(bytes, fmt::format("the {} x {} tableau", rows, columns));
 }
 
 Tableau::Tableau(int rows, int columns) : layout_(BodyLayout::for_shape(rows, columns)) {

@@ -124,21 +124,6 @@ void display_progress(BatchOptions& options, std::int64_t count);
 void display_route(const Options& options, std::span<const RouteStep> route, std::span<const StageTime> stages,
                    std::optional<nb::python_error>& raised);
 
-/// A list of python/denselp/results.py's Stage.
-nb::list stages_of(const Result& result);
-
-/// The fields of python/denselp/model.py's Search, or None.
-inline nb::object search_of(const Result& result) {
-  if (!result.search) return nb::none();
-  return nb::make_tuple(result.search->has_solution, result.search->bound, result.search->gap, result.search->nodes);
-}
-
-/// The fractions of a proved answer as (objective, values, duals, ray), or None.
-inline nb::object exact_of(const Result& result, const Options& options) {
-  if (!options.exact || result.confirmation != Confirmation::kExact || !is_answer(result.status)) return nb::none();
-  return nb::make_tuple(result.exact.objective, result.exact.values, result.exact.duals, result.exact.ray);
-}
-
 /// Solves a batch on the host, or on `device` and its `stream`. Returns the warnings, and what a signal handler raised
 /// or None. Either way the outputs are written.
 nb::tuple run_batch(const BatchView& batch, const BatchOutput& output, BatchOptions options, std::optional<int> device,

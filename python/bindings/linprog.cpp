@@ -1,7 +1,7 @@
-// One problem in SciPy's form. A small one takes microseconds, so its whole answer goes back in two arrays.
-#include "bindings.hpp"
+// One problem in SciPy's form.
 #include "dispatch/solve_model.hpp"
 #include "io/text.hpp"
+#include "records.hpp"
 
 namespace denselp::python {
 namespace {
@@ -47,26 +47,6 @@ class ScipyProblem {
   std::vector<double> bounds_;
 };
 
-/// Five runs by column (x, the lower and upper residuals, the lower and upper marginals), then two by row (the
-/// residuals and the marginals).
-std::vector<double> numbers_of(const ModelView& model, const Result& result) {
-  const std::size_t n = model.columns();
-  const std::size_t m = model.rows();
-  std::vector<double> numbers(5 * n + 2 * m);
-  for (std::size_t j = 0; j < n; ++j) {
-    numbers[j] = result.values[j];
-    numbers[n + j] = result.values[j] - model.column_lower[j];
-    numbers[2 * n + j] = model.column_upper[j] - result.values[j];
-    if (result.basis.columns[j] == BasisStatus::kAtLower) numbers[3 * n + j] = result.reduced_costs[j];
-    if (result.basis.columns[j] == BasisStatus::kAtUpper) numbers[4 * n + j] = result.reduced_costs[j];
-  }
-  for (std::size_t i = 0; i < m; ++i) {
-    numbers[5 * n + i] = model.row_upper[i] - result.activities[i];
-    numbers[5 * n + m + i] = result.duals[i];
-  }
-  return numbers;
-}
-
 /// A sparse `a_ub` has the rows of both kinds.
 nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doubles>& b_ub, nb::handle a_eq,
                   const std::optional<Doubles>& b_eq, const Doubles& bounds, const BatchOptions& given,
@@ -98,12 +78,7 @@ nb::tuple linprog(const Doubles& cost, nb::handle a_ub, const std::optional<Doub
       },
       raised);
   display_route(options, result.route, result.stages, raised);
-  nb::object numbers = to_array(numbers_of(problem.view, result));
-  result.basis.columns.insert(result.basis.columns.end(), result.basis.rows.begin(), result.basis.rows.end());
-  return nb::make_tuple(static_cast<int>(result.status), result.objective, result.iterations, numbers,
-                        to_array(std::move(result.basis.columns)),
-                        result.ray.empty() ? nb::none() : to_array(std::move(result.ray)), result.warnings,
-                        to_string(result.confirmation), exact_of(result, options), search_of(result), stages_of(result),
+  return nb::make_tuple(scipy_result(problem.view, any(b_ub).size(), result, options), result.warnings,
                         exception_or_none(raised));
 }
 

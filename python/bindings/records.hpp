@@ -21,6 +21,8 @@ io::FileModel to_model(const nb::dict& fields);
 nb::dict from_model(io::FileModel file);
 /// A Result of python/denselp/results.py. The warnings go beside it.
 nb::object from_result(const Result& result, const Options& options);
+/// The OptimizeResult of linprog, for a model whose first rows are the `inequalities`.
+nb::object scipy_result(const ModelView& model, std::size_t inequalities, const Result& result, const Options& options);
 Basis to_basis(const std::vector<int>& columns, const std::vector<int>& rows);
 
 inline nb::tuple from_basis(const Basis& basis) {

@@ -12,10 +12,9 @@ from . import _core
 from ._arrays import Floats, any_single, as_bounds, as_given_floats, as_integer_flags, as_vector, value_fault
 from ._batch import solve_on_gpu
 from ._batch_arguments import by_name
-from ._options import OUTCOMES, carrying, parse_scipy, pass_on
+from ._options import carrying, parse_scipy, pass_on
 from ._place import gpu_of
 from ._sparse import is_sparse_matrix, nonzeros, stack
-from .results import Basis, to_exact
 
 _PLAIN = {type(None), np.ndarray, list, tuple}  # Dense and on the host. A tiny problem must not pay for more tests.
 
@@ -107,61 +106,25 @@ def linprog(
     if pairs.size != 2 and pairs.shape != (n, 2):
         raise ValueError(f"bounds has shape {pairs.shape}, but needs one pair, or one for each of the {n} entries of c")
 
-    def fault() -> str | None:
-        return value_fault({"c": cost, "A_ub": a_ub, "b_ub": ub, "A_eq": a_eq, "b_eq": eq, "bounds": pairs})
-
     on_step = None if callback is None else _stepper(callback, cost, ub, eq)
     integer = None if integrality is None else as_integer_flags(integrality, n, "integrality")
     flags = None if integer is None else integer.view(np.uint8)
     first, second = (a_ub, a_eq) if plain else _for_engine(a_ub, a_eq)
     single = any_single(A_ub, b_ub, A_eq, b_eq, bounds)
     try:
-        answer = _core.linprog(cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags, single)
+        result, notes, raised = _core.linprog(
+            cost, first, ub, second, eq, np.ascontiguousarray(pairs), parsed, on_step, flags, single
+        )
     except _core.InputError as error:
-        raise ValueError(fault() or error) from None
-    code, fun, iterations, numbers, basis, ray, notes, confirmation, exact, search, stages, raised = answer
+        arrays = {"c": cost, "A_ub": a_ub, "b_ub": ub, "A_eq": a_eq, "b_eq": eq, "bounds": pairs}
+        raise ValueError(value_fault(arrays) or error) from None
     if notes:
         pass_on(notes)
-    _, status, message = OUTCOMES[code]
-    if status == 2 and (cause := value_fault({"b_eq": eq})):
+    if eq is not None and result["status"] == 2 and (cause := value_fault({"b_eq": eq})):
         raise ValueError(cause)
     if options and options.get("disp"):
-        print(f"{message} Iterations: {iterations}." + (f" Objective: {fun:.12g}." if status == 0 else ""))
-
-    point = numbers[:n]
-    parts: tuple[Any, ...] = (None,) * 10
-    if status == 0 or (status != 3 and search and search[0]):
-        rows = 5 * n
-        duals = rows + len(basis) - n
-        split = 0 if ub is None else len(ub)
-        parts = (
-            *(point, fun, numbers[n : 2 * n], numbers[2 * n : 3 * n], numbers[3 * n : 4 * n], numbers[4 * n : rows]),
-            *(numbers[rows : rows + split], numbers[rows + split : duals]),
-            *(numbers[duals : duals + split], numbers[duals + split :]),
-        )
-    x, objective, above_lower, below_upper, lower_prices, upper_prices, slack, con, slack_prices, con_prices = parts
-    result = OptimizeResult(
-        message=message,
-        success=status == 0,
-        status=status,
-        fun=objective,
-        x=x,
-        nit=iterations,
-        slack=slack,
-        con=con,
-        lower=OptimizeResult(residual=above_lower, marginals=lower_prices),
-        upper=OptimizeResult(residual=below_upper, marginals=upper_prices),
-        ineqlin=OptimizeResult(residual=slack, marginals=slack_prices),
-        eqlin=OptimizeResult(residual=con, marginals=con_prices),
-        crossover_nit=0,
-        basis=Basis(basis[:n], basis[n:]),
-        ray=ray,
-    )
-    # CPython takes a slow path for a call with more than 15 keywords.
-    result["point"], result["confirmation"], result["exact"] = point, confirmation, exact and to_exact(exact)
-    result["stages"] = stages
-    if search:
-        result.update(mip_dual_bound=search[1], mip_gap=search[2], mip_node_count=search[3])
-    elif integrality is not None:
-        result.update(mip_dual_bound=objective, mip_gap=0.0, mip_node_count=0)
+        objective = f" Objective: {result.fun:.12g}." if result.success else ""
+        print(f"{result.message} Iterations: {result.nit}.{objective}")
+    if integrality is not None and "mip_gap" not in result:
+        result.update(mip_dual_bound=result.fun, mip_gap=0.0, mip_node_count=0)
     return result if raised is None else carrying(raised, result)

@@ -34,10 +34,7 @@ def _fraction(text: str) -> Fraction:
     return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
 
 
-def to_exact(texts: tuple[str, list[str], list[str], list[str]] | None) -> ExactAnswer | None:
-    if texts is None:
-        return None
-    objective, *vectors = texts
+def to_exact(objective: str, *vectors: list[str]) -> ExactAnswer:
     return ExactAnswer(_fraction(objective) if objective else None, *([_fraction(t) for t in v] for v in vectors))
 
 
