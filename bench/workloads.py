@@ -206,7 +206,7 @@ def cutting_planes(make: Callable[..., Any], rounds: int, n: int = 60, cuts: int
     )
     sides, optima = np.array([float(n)]), [solver.optimum()]
     for k in range(rounds):
-        if k % 2 == 0 and len(slack := np.flatnonzero(solver.vector("activities") < sides - 0.05)):
+        if k % 2 == 0 and len(slack := np.flatnonzero(solver.vector("activities") < sides - 1e-6)):
             x = solver.vector("values")
             solver.delete_rows(slack)
             sides = np.delete(sides, slack)

@@ -19,6 +19,7 @@ OUTPUTS = {
     "logical_conditions": "one-of-3 values",
     "frank_wolfe": "dual bound",
     "cvar_frontier": "on a factored tableau",
+    "flux_variability": "may run at",
     "gpu_recovery": "spikes recovered",
     "successive_lps": "Newton steps",
     "single_artificial": "feasible after",
