@@ -5,8 +5,10 @@
 #include "denselp/version.h"
 
 namespace denselp {
+/// @addtogroup errors
+/// @{
 
-/// A call that failed. An infeasible or unbounded model is an answer, and never an error.
+/// The base of denselp's exceptions. An infeasible or unbounded model is an answer, and never an error.
 class DENSELP_API Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -31,4 +33,5 @@ class DENSELP_API OutOfMemory : public ResourceError {
   using ResourceError::ResourceError;
 };
 
+/// @}
 }  // namespace denselp

@@ -10,11 +10,15 @@
 #include "denselp/sparse.hpp"
 
 namespace denselp {
+/// @addtogroup files
+/// @{
 
+/// How a model file is read.
 struct ReadOptions {
-  bool relax = false;                                  ///< Read integer columns as continuous.
-  std::uint64_t max_bytes = std::uint64_t{64} << 30U;  ///< Of a file, after decompression.
-  std::uint64_t max_line_bytes = std::uint64_t{256} << 20U;
+  bool relax = false;  ///< Whether integer columns are read as continuous.
+  /// The longest file that is accepted, after decompression.
+  std::uint64_t max_bytes = std::uint64_t{64} << 30U;
+  std::uint64_t max_line_bytes = std::uint64_t{256} << 20U;  ///< The longest line that is accepted.
 };
 
 /// Reads an MPS or CPLEX LP file, plain or compressed; the content decides which. The path "-" is standard input.
@@ -22,23 +26,28 @@ struct ReadOptions {
 DENSELP_API Model read_model(const std::string& path, const ReadOptions& options = {},
                              std::vector<std::string>* warnings = nullptr);
 
-/// The same, without making the matrix dense.
+/// Reads a file as read_model() does, without making the matrix dense.
 DENSELP_API SparseModel read_sparse_model(const std::string& path, const ReadOptions& options = {},
                                           std::vector<std::string>* warnings = nullptr);
 
-enum class FileFormat { kMps, kLp };
+/// The format in which a model is written.
+enum class FileFormat {
+  kMps,  ///< Free-form MPS.
+  kLp,   ///< CPLEX's LP format, as far as GLPK reads it.
+};
 
 /// Writes a model, whole or not at all. A name that the format cannot hold is changed, with a warning.
 DENSELP_API void write_model(const std::string& path, const Model& model, FileFormat format,
                              std::vector<std::string>* warnings = nullptr);
 
-/// The same for a sparse model.
+/// Writes a sparse model, as write_model() does a dense one.
 DENSELP_API void write_sparse_model(const std::string& path, const SparseModel& sparse, FileFormat format,
                                     std::vector<std::string>* warnings = nullptr);
 
 /// Reads a basis in the MPS basis format. A line with a name that the model lacks is ignored, with a warning.
 DENSELP_API Basis read_basis(const std::string& path, const Model& model, std::vector<std::string>* warnings = nullptr);
-/// Writes one, whole or not at all.
+/// Writes a basis in the MPS basis format, whole or not at all.
 DENSELP_API void write_basis(const std::string& path, const Model& model, const Basis& basis);
 
+/// @}
 }  // namespace denselp

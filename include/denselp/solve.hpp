@@ -6,21 +6,18 @@
 #include "denselp/result.hpp"
 
 namespace denselp {
+/// @addtogroup solving
+/// @{
 
 /// Solves a model without copying it. Calls from several threads at once are safe.
-///
-///     Model model(0, 2);
-///     model.cost = {-1, -2};
-///     model.add_row(std::array{1.0, 1.0}, -kInfinity, 4);
-///     const Result result = solve(model);  // result.values is {0, 4}
-///
 /// Throws InputError for a malformed model, and ResourceError when the device or memory is lacking.
 DENSELP_API Result solve(const ModelView& model, const Options& options = {});
 
+/// What check() found.
 struct Verdict {
-  bool passed = false;
-  Residuals residuals;
-  std::string reason;  ///< Why it failed.
+  bool passed = false;  ///< Whether the answer holds within the tolerance.
+  Residuals residuals;  ///< The errors of its point.
+  std::string reason;   ///< Why it failed, if it did.
 };
 
 /// Verifies an answer or a certificate. It reads `status`, `objective`, `values`, `duals` and `ray`. It solves nothing,
@@ -30,12 +27,12 @@ DENSELP_API Verdict check(const ModelView& model, const Result& result, double t
 
 /// A bound that a Farkas ray uses: the lower one if the multiplier is positive, the upper one otherwise.
 struct ConflictMember {
-  int variable;  ///< Column j is variable j, and row i is variable columns() + i.
-  double bound;
-  double multiplier;
+  int variable;       ///< Column j is variable j, and row i is variable columns() + i.
+  double bound;       ///< The value of the bound.
+  double multiplier;  ///< Its weight in the proof.
 };
 
-/// The rows, and then the column bounds, that cannot all hold according to the `ray` of an infeasible result.
+/// Returns the rows, and then the column bounds, that cannot all hold according to the `ray` of an infeasible result.
 /// Crossed bounds come as a pair.
 DENSELP_API std::vector<ConflictMember> find_conflict(const ModelView& model, std::span<const double> ray);
 
@@ -45,4 +42,5 @@ DENSELP_API std::vector<ConflictMember> find_irreducible_conflict(const ModelVie
                                                                   const Options& options = {},
                                                                   bool* irreducible = nullptr);
 
+/// @}
 }  // namespace denselp

@@ -35,7 +35,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   input_error.attr("__doc__") = "A malformed file, model or option, or a file that cannot be read or written.";
   resource_error.attr("__doc__") = "The GPU or the memory that the call needs is lacking, or the GPU failed.";
   out_of_memory.attr("__doc__") = "The model is too large. Where that can be foreseen, no memory has been taken.";
-  module.def("gpu_count", cuda::device_count, "The number of NVIDIA GPUs that denselp can see.");
+  module.def("gpu_count", cuda::device_count, "Return the number of NVIDIA GPUs that denselp can see.");
   module.def("gpu_fault", [](int device) { return cuda::availability(device).fault; });
 
   nb::class_<BatchOptions> options(module, "Options");

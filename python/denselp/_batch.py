@@ -18,7 +18,13 @@ _INVALID = 7
 
 
 class InvalidBatchError(ValueError):
-    """Some problem holds a NaN or an infinite coefficient. `result` has the answers of all the others."""
+    """Some problem of a batch holds a NaN or an infinite coefficient.
+
+    Attributes
+    ----------
+    result : scipy.optimize.OptimizeResult
+        The result of the whole batch, in which the invalid problems have the status 4.
+    """
 
     result: OptimizeResult
 
@@ -99,15 +105,54 @@ def linprog_batch(
     outputs: Iterable[str] | None = None,
     basis: Any = None,
 ) -> OptimizeResult:
-    """linprog for a batch: any argument may have a leading axis of problems, and one without is shared.
+    """Solve k linear programs of one shape at once, on all cores or on GPUs.
 
-    Each field of the result has that axis, with NaN for a problem that has no optimum. If any argument is a CUDA array
-    (CuPy, PyTorch, JAX), the batch is solved on its GPU, and the fields are arrays of the same library there.
+    Each array may have a leading axis of k problems, and one without it is shared by all of them. If any is a CUDA
+    array of CuPy, PyTorch or JAX, that GPU solves the batch, and the result's arrays are there too.
 
-    Arrays of float32 are read as they are, and the results are float64. A_ub and A_eq may be a Varying, or a shared
-    sparse matrix. `integrality` is the same for every problem. `outputs` names the fields to keep, beside the status.
-    `ray` has max(rows, columns) entries for each problem, with NaN where there is none. After Ctrl-C, the
-    KeyboardInterrupt has the finished problems in its `result`.
+    Parameters
+    ----------
+    c : array_like, shape (n,) or (k, n)
+        The costs.
+    A_ub, A_eq : array_like of shape (m, n) or (k, m, n), sparse matrix or Varying, optional
+        The coefficients of the inequalities, and of the equalities.
+    b_ub, b_eq : float or array_like of shape (m,) or (k, m), optional
+        Their right-hand sides.
+    bounds : pair or array_like of shape (n, 2) or (k, n, 2), default (0, None)
+        The bounds of the variables.
+    method, options, x0, integrality
+        As for :func:`linprog`. They are the same for every problem.
+    callback : None
+        It is there for the order of SciPy's arguments, and must be None.
+    outputs : iterable of str, optional
+        The fields to compute, beside the status. Fewer take less time and memory. The default is all of them.
+    basis : Basis, optional
+        The bases to start from, such as those of an earlier result: one for each problem, or one for all. A basis that
+        is singular or does not fit is repaired.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        It has the fields of :func:`linprog` from ``status`` to ``point``, but for ``stages``, with a leading axis of
+        problems. The numbers are float64, and NaN for a problem without an optimum. ``ray`` has ``max(m, n)`` entries
+        for each problem, padded with NaN. ``confirmation`` is 0 (checked), 1 (exact), 2 (extended) or 3 (suspect).
+
+    Raises
+    ------
+    InvalidBatchError
+        If some problem holds a NaN or an infinite coefficient. Its ``result`` has the answers of the others.
+    ValueError
+        If the shapes do not fit, or an option is out of range.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` has the problems that were finished.
+
+    Examples
+    --------
+    >>> result = denselp.linprog_batch([-1, -2], A_ub=[[1, 1]], b_ub=[[4], [5], [-1]])
+    >>> result.status.tolist()
+    [0, 0, 2]
+    >>> result.fun
+    array([ -8., -10.,  nan])
     """
     if callback is not None:
         raise ValueError("callback is for single problems")

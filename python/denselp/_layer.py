@@ -27,13 +27,35 @@ SYSTEMS_AXES = (2, 2, 1, 1, 1, 1)
 
 
 class Sensitivity(NamedTuple):
-    """The derivatives of the optimum by one kind of side or bound."""
+    """The derivatives of the optimum by one kind of side or bound.
+
+    Attributes
+    ----------
+    marginals : array, shape (..., m) or (..., n)
+        One for each row of that kind, or for each column.
+    """
 
     marginals: Any
 
 
 class Solution(NamedTuple):
-    """The fields of linprog_batch's result, with the arguments' leading axes. They are NaN without an optimum."""
+    """What a layer's ``linprog`` returns, with the arguments' leading axes. The numbers are NaN without an optimum.
+
+    Attributes
+    ----------
+    x : array, shape (..., n)
+        The optimal vertex.
+    fun : array, shape (...)
+        Its objective.
+    status : array of int, shape (...)
+        It is 0 for an optimum, and otherwise as for :func:`denselp.linprog`.
+    success : array of bool, shape (...)
+        Whether the status is 0.
+    ineqlin, eqlin : Sensitivity
+        Each has ``marginals``, the derivatives of `fun` by ``b_ub`` or by ``b_eq``.
+    lower, upper : Sensitivity
+        The same for the variables' bounds.
+    """
 
     x: Any
     fun: Any

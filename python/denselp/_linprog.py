@@ -75,17 +75,81 @@ def linprog(
     x0: ArrayLike | None = None,
     integrality: ArrayLike | None = None,
 ) -> OptimizeResult:
-    """Minimise c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds.
+    """Minimise ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and the bounds.
 
-    The arguments and the result are those of scipy.optimize.linprog. The result also has `basis`, `ray` and `point`,
-    whose rows are the inequalities and then the equalities:
+    It takes the place of :func:`scipy.optimize.linprog`, with the same arguments, result and signs. If any argument is
+    a CUDA array of CuPy, PyTorch or JAX, that GPU solves the problem, and the result's arrays are there too.
 
-    - infeasible: `ray` holds a Farkas multiplier for each row.
-    - unbounded: `point` is feasible, and `ray` improves it without end.
-    - at a limit: `point` is where the solve stood. `x` is only ever a checked optimum, or a checked integer solution.
+    Parameters
+    ----------
+    c : array_like, shape (n,)
+        The costs.
+    A_ub : array_like or sparse matrix, shape (m_ub, n), optional
+        The coefficients of the inequalities.
+    b_ub : array_like, shape (m_ub,), optional
+        Their right-hand sides, which may be infinite.
+    A_eq : array_like or sparse matrix, shape (m_eq, n), optional
+        The coefficients of the equalities.
+    b_eq : array_like, shape (m_eq,), optional
+        Their right-hand sides.
+    bounds : pair or array_like of shape (n, 2), default (0, None)
+        The lower and the upper bound of all the variables, or of each. None, NaN and 1e20 or more mean no bound.
+    method : str, default "highs"
+        ``"primal"`` or ``"dual"`` chooses the simplex method. Any of SciPy's names leaves the choice to denselp.
+    callback : callable, optional
+        It is called at every iteration with an ``OptimizeResult``. That turns presolve and scaling off.
+    options : dict, optional
+        Any of the :doc:`options </docs/options>`, under denselp's names or SciPy's.
+    x0 : array_like, optional
+        It is ignored, with a warning. Use a :class:`Solver` for a warm start.
+    integrality : array_like of shape (n,) or int, optional
+        1 for a variable that must be a whole number, and 0 for a continuous one.
 
-    With `integrality`, the marginals are those of the linear program in which the integers are fixed. If any argument
-    is a CUDA array, the problem is solved on its GPU, and the result's arrays are there too.
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        In the fields that have an entry for each row, the inequalities come before the equalities.
+
+        ``status``, ``success``, ``message``
+            The status is 0 (optimal), 1 (a limit), 2 (infeasible), 3 (unbounded) or 4 (numerical trouble).
+        ``x``, ``fun``
+            A checked optimum, or the best checked integer solution, and its objective. Otherwise they are None.
+        ``slack``, ``con``
+            ``b_ub - A_ub @ x`` and ``b_eq - A_eq @ x``.
+        ``ineqlin``, ``eqlin``, ``lower``, ``upper``
+            Each has the ``residual`` of those constraints, and the ``marginals``, which are the derivatives of
+            ``fun`` by their sides. With integers, they are those of the program in which the integers are fixed.
+        ``nit``, ``stages``
+            The number of simplex iterations, and a list of :class:`Stage`.
+        ``basis``
+            The last :class:`Basis`.
+        ``ray``
+            A Farkas multiplier for each row of an infeasible problem, or an improving direction of an unbounded one.
+        ``point``
+            Where the solve ended, whatever the status. It is feasible if the problem is unbounded.
+        ``confirmation``, ``exact``
+            As in :class:`Result`.
+        ``mip_dual_bound``, ``mip_gap``, ``mip_node_count``
+            With `integrality`, the bound on the optimum, its relative distance from ``fun``, and the nodes solved.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit, a number is NaN or infinite where it may not be, or an option is out of range.
+    TypeError
+        If an array does not hold real numbers.
+    ResourceError
+        If the memory is lacking, or ``backend="cuda"`` finds no usable GPU.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` has what was found so far.
+
+    Examples
+    --------
+    >>> result = denselp.linprog([-1, -2], A_ub=[[1, 1]], b_ub=[4], bounds=[(0, None), (0, 3)])
+    >>> result.x, result.fun
+    (array([1., 3.]), -7.0)
+    >>> result.ineqlin.marginals
+    array([-1.])
     """
     parsed = parse_scipy(method, options, x0)
     arguments = c, A_ub, b_ub, A_eq, b_eq, bounds

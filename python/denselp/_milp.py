@@ -68,11 +68,40 @@ def milp(
     constraints: Any = None,
     options: Mapping[str, Any] | None = None,
 ) -> OptimizeResult:
-    """Minimise c @ x subject to the constraints and the bounds, with whole numbers where `integrality` is 1.
+    """Minimise ``c @ x`` subject to linear constraints and bounds, with some variables restricted to whole numbers.
 
-    The arguments and the result are those of scipy.optimize.milp. `options` may also hold those of denselp.solve.
-    After a limit, `x` is the best checked solution so far, or None. After Ctrl-C, the KeyboardInterrupt has
-    that result in its `result`.
+    It takes the place of :func:`scipy.optimize.milp`, for :doc:`small integer programs </docs/integer-programs>`.
+
+    Parameters
+    ----------
+    c : array_like, shape (n,)
+        The costs.
+    integrality : array_like of shape (n,) or int, optional
+        1 for a variable that must be a whole number, and 0 for a continuous one, which is the default.
+    bounds : scipy.optimize.Bounds or pair, optional
+        The lower and the upper bounds. By default the variables are non-negative.
+    constraints : scipy.optimize.LinearConstraint, tuple or sequence of them, optional
+        A tuple ``(A, lb, ub)`` stands for ``lb <= A @ x <= ub``.
+    options : dict, optional
+        Any of the :doc:`options </docs/options>`, under denselp's names or SciPy's.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        It has ``status``, ``success``, ``message``, ``x``, ``fun``, ``stages``, ``mip_dual_bound``, ``mip_gap`` and
+        ``mip_node_count``, as for :func:`linprog`. After a limit, ``x`` is the best checked solution so far, or None.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit, a coefficient is not finite, or a variable is semi-continuous.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` has what was found so far.
+
+    Examples
+    --------
+    >>> denselp.milp([-1, -2], integrality=1, constraints=([[2, 3]], 0, 8)).x
+    array([1., 2.])
     """
     parsed = parse_scipy("highs", options, None)
     result, notes, raised = _core.solve(to_fields(_model(c, integrality, bounds, constraints)), parsed)

@@ -12,12 +12,38 @@ from ._place import gpu_of
 
 
 class Varying:
-    """A matrix for linprog_batch, in which each problem has its own values in a few columns or rows.
+    """A matrix for :func:`linprog_batch` that the problems share, except for a few columns or rows.
 
-    `columns` and `rows` map an index to values with a leading axis of problems. Where the two cross, the row's value
-    counts. Nothing is copied for each problem. The arrays may be on a GPU.
+    Nothing is copied for each problem, and the arrays may be on a GPU. Indexing gives one problem's whole matrix.
 
-        linprog_batch(c, A_ub=Varying(A, columns={0: first_columns}), b_ub=b)
+    Parameters
+    ----------
+    matrix : array_like, shape (m, n)
+        The entries that are shared.
+    columns : dict of int to array_like of shape (k, m), optional
+        For each column that varies, its entries in each of the k problems.
+    rows : dict of int to array_like of shape (k, n), optional
+        The same for rows. Where a varying row and a varying column cross, the row's entry counts.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        It is (k, m, n), as for the array that this stands for.
+    ndim : int
+        It is always 3.
+
+    Raises
+    ------
+    ValueError
+        If an index is out of range, or the shapes do not fit.
+
+    Examples
+    --------
+    >>> matrix = denselp.Varying([[0, 1]], columns={0: [[1], [2]]})
+    >>> matrix[1]
+    array([[2., 1.]])
+    >>> denselp.linprog_batch([-3, -1], A_ub=matrix, b_ub=4).fun
+    array([-12.,  -6.])
     """
 
     ndim = 3
@@ -41,6 +67,7 @@ class Varying:
 
     @property
     def nbytes(self) -> int:
+        """The bytes that the varying columns and rows take."""
         return sum(values.nbytes for values in (*self.columns.values(), *self.rows.values()))
 
     def __len__(self) -> int:

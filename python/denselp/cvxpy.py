@@ -27,9 +27,21 @@ _FEASIBLE = parse({}).tolerance
 
 
 class DenseLP(ConicSolver):  # type: ignore[misc]
-    """`options` are those of denselp.solve, for every solve with this object.
+    """denselp as a solver of CVXPY. Importing this module also registers it under the name ``"DENSELP"``.
 
-    CVXPY keeps the keyword `method` of problem.solve for itself. Give it here, or there as `simplex_method`.
+    Parameters
+    ----------
+    **options
+        Any of the :doc:`options </docs/options>`, for every solve with this object. CVXPY keeps the keyword ``method``
+        of ``problem.solve`` for itself, so give it here, or there as ``simplex_method``.
+
+    Examples
+    --------
+    >>> import cvxpy as cp, denselp.cvxpy
+    >>> x = cp.Variable(2, nonneg=True)
+    >>> problem = cp.Problem(cp.Maximize(x[0] + 2 * x[1]), [cp.sum(x) <= 4])
+    >>> float(problem.solve(solver=denselp.cvxpy.DenseLP(method="dual")))
+    8.0
     """
 
     MIP_CAPABLE = True

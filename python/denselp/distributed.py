@@ -108,10 +108,34 @@ def linprog_batch(
     chunk_size: int | None = None,
     outputs: Iterable[str] | None = None,
 ) -> OptimizeResult:
-    """denselp.linprog_batch over the workers of `client`, or of a local cluster that lasts for this call.
+    """Solve a batch on the workers of a Dask cluster. A lost task is run again, so a worker may die.
 
-    Any argument may be a Dask array, which only the workers compute. The result is in this process's memory.
-    A lost chunk is run again, so a worker may die.
+    Parameters
+    ----------
+    c, A_ub, b_ub, A_eq, b_eq, bounds : array_like or dask.array.Array
+        As for :func:`denselp.linprog_batch`. A Dask array is computed only on the workers.
+    method, options, integrality, outputs
+        As for :func:`denselp.linprog_batch`.
+    client : distributed.Client, optional
+        The cluster. By default a local one is started for this call.
+    chunk_size : int, optional
+        The problems in each task. By default it follows from their size and from the chunks of any Dask array.
+
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        The result of :func:`denselp.linprog_batch`, in this process's memory.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit or are unknown. A NaN raises :class:`denselp.InvalidBatchError`.
+
+    Examples
+    --------
+    >>> import denselp.distributed
+    >>> denselp.distributed.linprog_batch([-1, -2], A_ub=[[1, 1]], b_ub=[[4], [5]]).fun
+    array([ -8., -10.])
     """
     started = time.monotonic()
     parsed = parse_scipy(method, options, None)

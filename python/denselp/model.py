@@ -20,15 +20,45 @@ _PRECISIONS = "double", "single", "decimal"
 
 
 class Model:
-    """Optimise cost @ x + offset, with row_lower <= matrix @ x <= row_upper and column_lower <= x <= column_upper.
+    """A linear or integer program with ranged rows.
 
-    A bound may be infinite, and one number stands for all. The matrix may be one of SciPy's sparse ones. It then stays
-    sparse in every solve, Solver and file, and is made dense only if the attribute `matrix` is read. `integer` is true
-    for each column that must be a whole number; the attribute is None if no column must.
+    It is to minimise or maximise ``cost @ x + offset``, subject to ``row_lower <= matrix @ x <= row_upper`` and
+    ``column_lower <= x <= column_upper``. Each argument becomes an attribute of the same name, which may be changed.
 
-    `precision` says how the numbers were stored before they became doubles. It is "single" if the matrix or a bound is
-    given in float32, and such data is meant only to that precision. It is "decimal" for a model from a file, whose
-    exact answer takes 0.1 for 1/10. Otherwise it is "double".
+    Parameters
+    ----------
+    matrix : array_like or sparse matrix, shape (m, n)
+        The coefficients. A sparse matrix stays sparse in every solve and file, until the attribute is read.
+    cost : array_like, shape (n,)
+        The objective's coefficients.
+    column_lower, column_upper : float or array_like of shape (n,), default 0 and inf
+        The bounds of the variables.
+    row_lower, row_upper : float or array_like of shape (m,), default -inf and inf
+        The bounds of the rows. They are equal for an equality.
+    maximize : bool, default False
+        Whether the objective is maximised.
+    offset : float, default 0
+        A constant that is added to the objective.
+    name : str, default ""
+        The model's name in a file.
+    column_names, row_names : iterable of str, optional
+        A name for each column, and for each row.
+    integer : array_like of shape (n,) or bool, optional
+        It is true for each variable that must be a whole number. The attribute is None if none must.
+    precision : {"double", "single", "decimal"}, default "double"
+        How the numbers were stored before they became doubles. It becomes "single" if the matrix or a bound is given in
+        float32, and such data is meant only to that precision. It is "decimal" for a model from a file, whose exact
+        answer takes 0.1 for 1/10.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit.
+
+    Examples
+    --------
+    >>> denselp.Model([[1, 1]], [1, 2], row_upper=4, maximize=True, name="small")
+    <denselp.Model 'small': 1 rows, 2 columns>
     """
 
     matrix: Floats
@@ -162,14 +192,60 @@ def read_model(
     max_bytes: int | None = None,
     max_line_bytes: int | None = None,
 ) -> Model:
-    """Read an MPS or LP file, plain or compressed. `relax` reads integer columns as continuous."""
+    """Read an MPS or LP file, plain or compressed. Its content decides the :doc:`format </docs/file-formats>`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file.
+    relax : bool, default False
+        Whether integer columns are read as continuous.
+    max_bytes : int, default 64 GiB
+        The longest file that is accepted, after decompression.
+    max_line_bytes : int, default 256 MiB
+        The longest line that is accepted.
+
+    Returns
+    -------
+    Model
+        The model, with its names.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is malformed. The message names the line and the cause.
+
+    Examples
+    --------
+    >>> denselp.read_model("examples/garden.lp").column_names
+    ['beans', 'squash']
+    """
     fields, notes = _core.read_model(encoded_path(path), relax, max_bytes, max_line_bytes)
     pass_on(notes)
     return from_fields(fields)
 
 
 def write_model(path: str | os.PathLike[str], model: Model) -> None:
-    """Write a .mps or a .lp file, whole or not at all."""
+    """Write a model to a file, whole or not at all. A name that the format cannot hold is changed, with a warning.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. Its ending, ``.mps`` or ``.lp``, chooses the format.
+    model : Model
+        The model.
+
+    Raises
+    ------
+    ValueError
+        If the path has another ending, or the file cannot be written.
+
+    Examples
+    --------
+    >>> denselp.write_model("garden.mps", denselp.read_model("examples/garden.lp"))
+    >>> denselp.solve(denselp.read_model("garden.mps")).objective
+    37.0
+    """
     ending = os.path.splitext(path)[1].lower()
     if ending not in (".mps", ".lp"):
         raise ValueError(f"path must end in .mps or .lp, but is {path}")

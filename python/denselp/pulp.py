@@ -53,10 +53,29 @@ def _model(lp: pulp.LpProblem, variables: list[Any], constraints: list[Any], mip
 
 
 class DenseLP(pulp.LpSolver):  # type: ignore[misc]
-    """With mip=False, integer variables are relaxed.
+    """denselp as a solver of PuLP. An integer program gets no duals or reduced costs.
 
-    It takes PuLP's usual options, and those of denselp.solve. With warmStart, a linear program starts from the basis of
-    this solver's last one. An integer program gets no duals or reduced costs.
+    Parameters
+    ----------
+    mip : bool, default True
+        If it is false, integer variables are relaxed.
+    msg : bool, default False
+        Whether the progress is printed.
+    timeLimit : float, optional
+        The seconds after which the solve stops.
+    **options
+        PuLP's ``threads``, ``gapRel``, ``maxNodes``, ``logPath`` and ``warmStart``, or any of denselp's
+        :doc:`options </docs/options>`. With ``warmStart``, a linear program starts from this solver's last basis.
+
+    Examples
+    --------
+    >>> import pulp, denselp.pulp
+    >>> problem = pulp.LpProblem("small", pulp.LpMaximize)
+    >>> x = problem.add_variable("x", 0, 3)
+    >>> problem += 2 * x
+    >>> _ = problem.solve(denselp.pulp.DenseLP())
+    >>> x.varValue
+    3.0
     """
 
     name = "DenseLP"

@@ -108,7 +108,26 @@ class _Translation:
 
 @SolverFactory.register("denselp", doc="A dense-tableau simplex solver for linear and small integer programs")
 class DenseLP:
-    """`options` are those of denselp.solve. A model's suffixes `dual` and `rc` get the duals and the reduced costs."""
+    """denselp as a solver of Pyomo, which ``SolverFactory("denselp")`` makes once this module is imported.
+
+    Its ``solve(model)`` takes ``tee``, ``load_solutions``, ``timelimit``, ``warmstart`` and ``options``. A model's
+    suffixes ``dual`` and ``rc`` get the duals and the reduced costs.
+
+    Parameters
+    ----------
+    options : dict, optional
+        Any of the :doc:`options </docs/options>`, for every solve with this object.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo, denselp.pyomo
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(bounds=(0, 3))
+    >>> model.gain = pyo.Objective(expr=2 * model.x, sense=pyo.maximize)
+    >>> _ = pyo.SolverFactory("denselp").solve(model)
+    >>> model.x.value
+    3.0
+    """
 
     name = "denselp"
 

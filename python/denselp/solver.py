@@ -35,21 +35,66 @@ def _finished(answer: tuple[Result, list[str], BaseException | None], options: _
 
 
 def solve(model: Model, **options: Any) -> Result:
-    """Solve a model once.
+    """Solve a model once, without copying its matrix.
 
-    The options are backend, method, pricing, presolve, start, tableau, exact, threads, device, smallest_gpu_job,
-    tolerance, time_limit, iteration_limit and disp, and for integer programs gap, node_limit and node_memory. After
-    Ctrl-C, the KeyboardInterrupt has what was found so far in its `result`.
+    Parameters
+    ----------
+    model : Model
+        The model.
+    **options
+        Any of the :doc:`options </docs/options>`.
+
+    Returns
+    -------
+    Result
+        An infeasible or unbounded model is a result too, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If the model holds a NaN or an infinite coefficient, or an option is out of range.
+    TypeError
+        If there is no option of some name.
+    ResourceError
+        If the memory is lacking, or ``backend="cuda"`` finds no usable GPU.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` has what was found so far.
+
+    Examples
+    --------
+    >>> result = denselp.solve(denselp.Model([[1, 1]], [1, 2], row_upper=4, maximize=True), time_limit=10)
+    >>> result.status, result.values, result.duals
+    ('optimal', array([0., 4.]), array([2.]))
     """
     parsed = parse(options)
     return _finished(_core.solve(to_fields(model), parsed), parsed)
 
 
 def solve_batch(models: Iterable[Model], **options: Any) -> list[Result]:
-    """Solve models of any shapes, as one batch for each shape. The options are those of denselp.solve, and devices.
+    """Solve models of any shapes, as one batch for each shape.
 
-    A model that holds a NaN gets the status "invalid_input" and a warning. After Ctrl-C, the KeyboardInterrupt has the
-    list in its `result`, with the status "interrupted" for the models that were left.
+    Parameters
+    ----------
+    models : iterable of Model
+        The models. One that holds a NaN gets the status "invalid_input" and a warning.
+    **options
+        Any of the :doc:`options </docs/options>`. The time limit is for all the models together.
+
+    Returns
+    -------
+    list of Result
+        One for each model, in their order.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` is the list, with the status "interrupted" for the models that were left.
+
+    Examples
+    --------
+    >>> models = [denselp.Model([[1] * n], range(n), row_upper=1, maximize=True) for n in (2, 3)]
+    >>> [result.objective for result in denselp.solve_batch(models)]
+    [1.0, 2.0]
     """
     parsed = parse(options)
     given = [to_fields(model) for model in models]
@@ -124,12 +169,19 @@ class Solver:
     model : Model
         The model, which is copied. A sparse one stays sparse.
     **options
-        Those of :doc:`/docs/options`. The first solve settles `backend`, `device`, `threads` and `tableau`.
+        Any of the :doc:`options </docs/options>`. The first solve settles `backend`, `device`, `threads` and `tableau`.
 
     Attributes
     ----------
     options : dict
         The options, which may be changed between solves.
+
+    Raises
+    ------
+    ValueError
+        From any method, if an index is out of range, a shape does not fit, or a number is NaN.
+    RuntimeError
+        From any method, if another thread is using the solver.
 
     Examples
     --------
@@ -162,7 +214,7 @@ class Solver:
             solver.take_as_single()
 
     def model(self) -> Model:
-        """Return a copy of the model as it is now."""
+        """Return a copy of the :class:`Model` as it is now."""
         with self._turn as solver:
             return from_fields(solver.model())
 
@@ -183,10 +235,23 @@ class Solver:
     def ranging(self) -> Ranging:
         """Return the sensitivity of the last solve.
 
+        Returns
+        -------
+        Ranging
+            The ranges of the costs and of the rows' bounds, and any other optimum.
+
         Raises
         ------
         InputError
             Unless that solve was optimal, and nothing has changed since.
+
+        Examples
+        --------
+        >>> solver = denselp.Solver(denselp.read_model("examples/garden.lp"))
+        >>> solver.solve().status
+        'optimal'
+        >>> solver.ranging().cost[0]
+        array([3., 9.])
         """
         with self._turn as solver:
             return Ranging(**solver.ranging(parse(self.options)))
@@ -229,7 +294,13 @@ class Solver:
         return carrying(raised, (least, greatest))
 
     def set_basis(self, basis: Basis) -> None:
-        """Make the next solve start from `basis`. One that is singular or does not fit is repaired, with a warning."""
+        """Make the next solve start from a basis.
+
+        Parameters
+        ----------
+        basis : Basis
+            One that is singular or does not fit is repaired, with a warning.
+        """
         columns, rows = (np.asarray(statuses).tolist() for statuses in basis)
         with self._turn as solver:
             solver.set_basis(columns, rows)
@@ -254,11 +325,27 @@ class Solver:
             self._optimal = False
 
     def set_column_bounds(self, column: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Change the bounds of columns. The arguments are as for :meth:`set_cost`, and a bound may be infinite."""
+        """Change the bounds of columns.
+
+        Parameters
+        ----------
+        column : int, slice, array of indices or mask
+            The columns.
+        lower, upper : float or array_like
+            One for each column, or one for all. A bound may be infinite.
+        """
         self._set_bounds(False, column, lower, upper)
 
     def set_row_bounds(self, row: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Change the bounds of rows. The arguments are as for :meth:`set_cost`, and a bound may be infinite."""
+        """Change the bounds of rows.
+
+        Parameters
+        ----------
+        row : int, slice, array of indices or mask
+            The rows.
+        lower, upper : float or array_like
+            One for each row, or one for all. A bound may be infinite.
+        """
         self._set_bounds(True, row, lower, upper)
 
     def _set_bounds(self, rows: bool, indices: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
@@ -274,7 +361,14 @@ class Solver:
     def set_coefficient(self, row: int, column: int, value: float) -> None:
         """Change one entry of the matrix.
 
-        If the column is basic and the row is tight, the next solve builds the tableau again from the same basis.
+        If the column is basic and the row is not, the next solve builds the tableau again from the same basis.
+
+        Parameters
+        ----------
+        row, column : int
+            The entry's position.
+        value : float
+            Its new value.
         """
         with self._turn as solver:
             solver.set_coefficient(operator.index(row), operator.index(column), float(value))
@@ -283,7 +377,22 @@ class Solver:
     def add_row(
         self, coefficients: ArrayLike, lower: float = -math.inf, upper: float = math.inf, name: str = ""
     ) -> int:
-        """Append a row that has one of `coefficients` for each column, and return its index."""
+        """Append one row.
+
+        Parameters
+        ----------
+        coefficients : array_like, shape (n,)
+            One for each column.
+        lower, upper : float, default -inf and inf
+            Its bounds.
+        name : str, optional
+            Its name.
+
+        Returns
+        -------
+        int
+            Its index.
+        """
         with self._turn as solver:
             row = solver.add_row(as_vector(coefficients, "coefficients"), lower, upper, name)
             self._changed(solver, coefficients, lower, upper)
@@ -292,7 +401,24 @@ class Solver:
     def add_column(
         self, coefficients: ArrayLike, cost: float, lower: float = 0, upper: float = math.inf, name: str = ""
     ) -> int:
-        """Append a continuous column that has one of `coefficients` for each row, and return its index."""
+        """Append one continuous column.
+
+        Parameters
+        ----------
+        coefficients : array_like, shape (m,)
+            One for each row.
+        cost : float
+            Its cost.
+        lower, upper : float, default 0 and inf
+            Its bounds.
+        name : str, optional
+            Its name.
+
+        Returns
+        -------
+        int
+            Its index.
+        """
         with self._turn as solver:
             column = solver.add_column(as_vector(coefficients, "coefficients"), cost, lower, upper, name)
             self._changed(solver, coefficients, lower, upper)
@@ -370,51 +496,106 @@ class Solver:
         return range(first, first + count)
 
     def delete_rows(self, indices: Indices) -> None:
-        """Delete rows, chosen as for :meth:`set_cost`. The rest keep their order and their names.
+        """Delete rows. The rest keep their order and their names.
 
-        A slack row just leaves the tableau. After a tight one, the next solve repairs the basis and builds it again.
+        A basic row just leaves the tableau. After a nonbasic one, the next solve repairs the basis and builds the
+        tableau again.
+
+        Parameters
+        ----------
+        indices : int, slice, array of indices or mask
+            The rows.
         """
         with self._turn as solver:
             solver.delete_rows(_selection(indices, solver.shape()[0], "row")[0])
             self._optimal = False
 
     def delete_columns(self, indices: Indices) -> None:
-        """Delete columns, chosen as for :meth:`set_cost`. The rest keep their order and their names.
+        """Delete columns. The rest keep their order and their names.
 
-        A nonbasic column just leaves the tableau. After a basic one, the next solve repairs the basis and builds it
-        again.
+        A nonbasic column just leaves the tableau. After a basic one, the next solve repairs the basis and builds the
+        tableau again.
+
+        Parameters
+        ----------
+        indices : int, slice, array of indices or mask
+            The columns.
         """
         with self._turn as solver:
             solver.delete_columns(_selection(indices, solver.shape()[1], "column")[0])
             self._optimal = False
 
     def basic_variables(self) -> list[int]:
-        """Return the variable of each row of the tableau."""
+        """Return a list with the variable of each row of the tableau."""
         with self._turn as solver:
             return solver.basic_variables()
 
     def nonbasic_variables(self) -> list[int]:
-        """Return the variable of each column of the tableau."""
+        """Return a list with the variable of each column of the tableau."""
         with self._turn as solver:
             return solver.nonbasic_variables()
 
     def tableau_row(self, position: int) -> Floats:
-        """Return a row of the tableau T, where the basic variables equal T times the nonbasic ones."""
+        """Return a row of the tableau T, where the basic variables equal T times the nonbasic ones.
+
+        Parameters
+        ----------
+        position : int
+            An index into :meth:`basic_variables`.
+
+        Returns
+        -------
+        ndarray, shape (n,)
+            Its entries, unscaled.
+        """
         with self._turn as solver:
             return solver.tableau_row(position)
 
     def tableau_column(self, position: int) -> Floats:
-        """Return a column of the tableau."""
+        """Return a column of the tableau.
+
+        Parameters
+        ----------
+        position : int
+            An index into :meth:`nonbasic_variables`.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            Its entries, unscaled.
+        """
         with self._turn as solver:
             return solver.tableau_column(position)
 
     def basis_inverse_row(self, position: int) -> Floats:
-        """Return a row of the inverse of B, which holds the basic variables' columns of ``[A, -I]``."""
+        """Return a row of the inverse of B, which holds the basic variables' columns of ``[A, -I]``.
+
+        Parameters
+        ----------
+        position : int
+            An index into :meth:`basic_variables`.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            Its entries, unscaled.
+        """
         with self._turn as solver:
             return solver.basis_inverse_row(position)
 
     def basis_inverse_column(self, row: int) -> Floats:
-        """Return the column of that inverse for one row of the model."""
+        """Return a column of the inverse of B.
+
+        Parameters
+        ----------
+        row : int
+            The row of the model to which it belongs.
+
+        Returns
+        -------
+        ndarray, shape (m,)
+            Its entries, unscaled.
+        """
         with self._turn as solver:
             return solver.basis_inverse_column(row)
 

@@ -15,6 +15,35 @@ def check(model: Model, result: Result, tolerance: float = 1e-7) -> Verdict:
     """Verify an optimum or a ray on the model's own data, whoever found it.
 
     Of an integer solution it verifies that it is feasible with its integers rounded, and has that objective.
+
+    Parameters
+    ----------
+    model : Model
+        The model.
+    result : Result
+        The answer. Its status, objective, values, duals, ray and basis are read.
+    tolerance : float, default 1e-7
+        The largest relative error that is accepted.
+
+    Returns
+    -------
+    Verdict
+        It is true if the answer holds.
+
+    Raises
+    ------
+    InputError
+        If the result's vectors do not fit the model.
+
+    Examples
+    --------
+    >>> model = denselp.Model([[1, 1]], [1, 2], row_upper=4, maximize=True)
+    >>> result = denselp.solve(model)
+    >>> denselp.check(model, result).passed
+    True
+    >>> result.values[0] = 1
+    >>> denselp.check(model, result).passed
+    False
     """
     columns, rows = (np.asarray(statuses).tolist() for statuses in result.basis)
     vectors = {"values": result.values, "duals": result.duals, "ray": () if result.ray is None else result.ray}
@@ -30,9 +59,35 @@ def check(model: Model, result: Result, tolerance: float = 1e-7) -> Verdict:
 
 
 def find_conflict(model: Model, result: Result, *, irreducible: bool = False, **options: Any) -> Conflict:
-    """The rows and bounds that an infeasible result shows cannot all hold.
+    """Name the rows and the bounds of an infeasible model that cannot all hold.
 
-    `irreducible` shrinks them until each is needed, which takes a solve for each. `options` limit those solves.
+    Parameters
+    ----------
+    model : Model
+        The model.
+    result : Result
+        Its result, whose Farkas ray gives the conflict.
+    irreducible : bool, default False
+        Whether to shrink the conflict until each member is needed, which takes a solve for each.
+    **options
+        The :doc:`options </docs/options>` for those solves.
+
+    Returns
+    -------
+    Conflict
+        The bounds, with their multipliers.
+
+    Raises
+    ------
+    ValueError
+        If the result is not infeasible, or only its integers make it so.
+
+    Examples
+    --------
+    >>> model = denselp.Model([[1, 1], [1, -1]], [0, 0], row_lower=[5, -9], column_upper=2)
+    >>> conflict = denselp.find_conflict(model, denselp.solve(model), irreducible=True)
+    >>> [(member.kind, member.position, member.side) for member in conflict.members]
+    [('row', 0, 'lower'), ('column', 0, 'upper'), ('column', 1, 'upper')]
     """
     if result.status != "infeasible" or (result.ray is None and result.search is not None):
         raise ValueError("a conflict needs an infeasible result, whose relaxation is infeasible too")
