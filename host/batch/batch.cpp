@@ -126,7 +126,7 @@ class HostBatch {
     backend == Backend::kCuda ? in_gpu_batch_engine(route.job) : in_cpu_batch_engine(route.job);
   }
 
-  /// The members that it leaves wait until the GPUs are done, and then have all the cores.
+  /// The members that a GPU cannot finish wait until the GPUs are done, and then have all the cores.
   void in_gpu_batch_engine(const rules::BatchJob& plan) {
     std::vector<std::int64_t> left;
     const auto done = [&](std::int64_t begin, std::int64_t end) {
@@ -156,7 +156,7 @@ class HostBatch {
     mark_from(cpu::solve_batch(plan, run_.options.solve.threads, run_.options.chunk, done));
   }
 
-  /// A limit has left these members.
+  /// Marks the members that were not solved because a limit was reached.
   void mark_from(std::int64_t first) {
     for (; first < batch_.count; ++first) store_blank(run_.stop(), batch_, run_.job.output, first);
   }

@@ -1,4 +1,4 @@
-// The executor for members of one shape, wherever their arrays are.
+// Runs a batch of problems of one shape, whether their arrays are on the host or on a GPU.
 #pragma once
 
 #include "batch/batch_job.hpp"
@@ -27,7 +27,7 @@ class BatchRun : public Executor {
   void take_start(const BatchRoute& route);
   /// Tries the route's shared start on a sample of `part`. It gives `members` that shortcut, unless it is dropped.
   void place_bet(const BatchRoute& route, const rules::BatchJob& part, Members& members);
-  /// Solves those members of `part`, by the shortcut or else alone. Any that a limit leaves are marked so.
+  /// Solves those members of `part`, by the shortcut or else alone. Those that a limit leaves unsolved get its status.
   void one_by_one(const rules::BatchJob& part, const Members& members);
   /// Puts the route's choice of engine in the summary, with a warning for each option that a batch engine does not
   /// have.
@@ -48,7 +48,7 @@ class BatchRun : public Executor {
   bool used_engine_ = false;
   std::atomic<std::int64_t> solved_again_{0};
   std::atomic<std::int64_t> solved_on_gpu_{0};
-  std::map<std::string, std::int64_t> warnings_;  ///< Those of single solves, each with how many members had it.
+  std::map<std::string, std::int64_t> warnings_;  ///< Each warning of a single solve, and how many members had it.
 };
 
 }  // namespace denselp

@@ -25,9 +25,9 @@ class Executor {
 
   /// How many threads take members at once. A GPU, or a member of very many entries, takes one at a time.
   int workers_for(std::int64_t count, Backend backend, std::int64_t entries) const;
-  /// Solves the member at a place. Each thread makes one of its own, from the options for its members.
+  /// Solves the member with a given index. Each thread makes one of its own, from the options for its members.
   using Worker = std::function<void(std::int64_t place)>;
-  /// Returns how many of the `count` places were taken before a limit was reached.
+  /// Returns how many of the `count` members were taken before a limit was reached.
   std::int64_t run(std::int64_t count, int workers, Backend backend, const std::function<Worker(const Options&)>& make);
 
   /// An exception stops the batch, and rethrow() throws it again on the calling thread.

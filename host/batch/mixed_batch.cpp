@@ -125,7 +125,7 @@ std::vector<Result> solve_batch(std::span<const ModelView> models, const BatchOp
       const BatchSummary summary = solve_batch(stacked.view(), output, part_options);
       for (std::int64_t k = 0; k < std::ssize(members); ++k)
         results[members[k]] = expand(models[members[k]], output, k, summary, part_options.solve);
-      // What is said of some of the problems is in their own results by now.
+      // A warning about particular problems is in their own results by now, so it is not repeated.
       std::copy_if(summary.warnings.begin(), summary.warnings.end(), std::back_inserter(results[members[0]].warnings),
                    [](const std::string& warning) {
                      return warning.starts_with("the GPU") || warning.starts_with("the batch engine");

@@ -13,13 +13,13 @@ Sampler sampler_on_host(const rules::BatchJob& job);
 
 /// What the plan knows of a batch. The counts are those of a typical member.
 struct BatchTraits {
-  const BatchView& batch;  ///< For its shape, and for which arrays the members share.
+  const BatchView& batch;  ///< It gives the shape, and says which arrays the members share.
   bool is_linear = true;   ///< Whether the members are linear programs that need no proof.
   bool is_on_device = false;
-  std::int64_t nonzeros = 0;  ///< Where they would change nothing, all the entries are taken for nonzeros.
-  int boxed = 0;              ///< Columns.
-  int required = 0;           ///< Vectors of the long side that no working set can leave out.
-  int violated = 0;           ///< Rows, at the slack basis of a tall member.
+  std::int64_t nonzeros = 0;  ///< They are counted only if the plan depends on it, and are otherwise all the entries.
+  int boxed = 0;              ///< The columns with two finite bounds.
+  int required = 0;           ///< The vectors of the long side that no working set can leave out.
+  int violated = 0;           ///< The rows that the slack basis of a tall member violates.
   /// A member whose optimum is a better start for most of the others than the slack basis, or -1.
   std::int64_t reference = -1;
 };
@@ -29,15 +29,15 @@ enum class SharedStart { kNone, kWorkingSet, kTableau };
 
 /// What one backend does with a batch.
 struct BatchRoute {
-  Decision<SharedStart> bet;  ///< It is tried on a sample, and dropped if that does not gain by it.
-  Decision<bool> engine;      ///< Otherwise: whether a batch engine takes the members, or the single-problem engine.
-  rules::BatchJob job;        ///< With the batch engine's method, precision and start.
+  Decision<SharedStart> bet;  ///< A shared start, which is tried on a sample and dropped if it saves no work there.
+  Decision<bool> engine;      ///< Without that start, whether a batch engine takes the members.
+  rules::BatchJob job;        ///< The batch, with the method, precision and start that a batch engine is to use.
   Decision<bool> is_warm = {false, {}};  ///< Whether the members start from their given bases. If not, `job` has none.
 };
 
 struct BatchPlan {
   BackendDecision backend;
-  BatchRoute on_cpu;  ///< Also for when the GPU fails.
+  BatchRoute on_cpu;  ///< The CPU's route, which is also taken if the GPU fails.
   BatchRoute on_gpu;
 };
 

@@ -16,7 +16,7 @@ struct Reference {
   Model vectors;
   std::shared_ptr<const Matrix> matrix;
   Basis basis;
-  double cold_work;  ///< What the pipeline took for it, which is the plain route's estimate for each member.
+  double cold_work;  ///< The work of a cold solve of it, which is taken for that of each member too.
 };
 
 /// The mean of the sample, which is nearer to most problems than any of them is. It has no matrix.
@@ -55,7 +55,8 @@ class WarmSolver {
     session_->mark();
   }
 
-  /// Nothing if it takes more than `times_cold` times the work of a cold solve.
+  /// Solves one problem from the marked tableau. Returns nothing if that takes more than `times_cold` times the work of
+  /// a cold solve.
   std::optional<Result> solve(const BatchView& batch, std::int64_t problem, const Options& options, double times_cold) {
     load_vectors(batch, problem, vectors_);
     try {
@@ -82,7 +83,7 @@ class WarmSolver {
   }
 
  private:
-  Model vectors_;  ///< Each problem overwrites them in place.
+  Model vectors_;  ///< The costs and the bounds, which each problem overwrites with its own.
   Problem problem_;
   double cold_work_;
   std::unique_ptr<Session> session_;

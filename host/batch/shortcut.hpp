@@ -15,7 +15,7 @@ using Shortcut = std::function<bool(const rules::BatchJob& job, std::int64_t pro
 using ShortcutMaker = std::function<Shortcut()>;
 
 /// Each problem starts from the optimal tableau of a typical one of `batch`, or from that of the basis which they
-/// share, on the backend that holds their `matrix`. `options` are for solving that one.
+/// share, on the backend that holds their `matrix`. `options` are for solving the typical one.
 ShortcutMaker share_tableau(const BatchView& batch, const std::shared_ptr<const Matrix>& matrix, const Options& options,
                             int threads_each);
 

@@ -7,7 +7,8 @@
 
 namespace denselp::cpu {
 
-/// Which way the vectors lie. kAcrossProblems needs no side over kLargestAcrossProblems, and none empty.
+/// Whether a SIMD vector holds part of one problem's row, or one entry of several problems. kAcrossProblems needs no
+/// side over kLargestAcrossProblems, and none empty.
 enum class BatchLayout { kAuto, kAlongRows, kAcrossProblems };
 
 /// Whether problems of this shape are quickest with one in each lane, unless they share a start.

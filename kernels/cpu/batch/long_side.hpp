@@ -12,7 +12,7 @@ class LongSide {
   explicit LongSide(const rules::BatchJob& job);
 
   bool is_finite() const { return finite_; }
-  /// Those that no problem can leave out, in order.
+  /// The vectors that no problem can leave out, in order.
   const std::vector<int>& required() const { return required_; }
 
   /// One thread's pricing.
@@ -27,7 +27,7 @@ class LongSide {
    private:
     const rules::BatchJob& job_;
     const LongSide& side_;
-    std::int64_t loaded_ = -1;  ///< Twice the problem whose ranges these are, plus 1 for a ray's.
+    std::int64_t loaded_ = -1;  ///< Whose ranges are loaded: twice the problem's number, plus 1 for a ray.
     std::vector<float> lower_;
     std::vector<float> upper_;
     std::vector<Doubtful> found_;
@@ -38,8 +38,8 @@ class LongSide {
   bool finite_ = true;
   std::vector<int> required_;
   std::vector<float> rounded_;   ///< Scaled so that no entry is above 1.
-  std::vector<double> largest_;  ///< For each place in a vector.
-  std::vector<double> scale_;    ///< For each vector.
+  std::vector<double> largest_;  ///< The largest entry at each position of the vectors.
+  std::vector<double> scale_;    ///< The scale factor of each vector.
 };
 
 }  // namespace denselp::cpu

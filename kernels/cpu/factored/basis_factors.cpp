@@ -43,7 +43,8 @@ BasisFactors::BasisFactors(const OrderedMatrix& matrix, const BlockKernels& simd
     blocks_.append(matrix.vectors, matrix.vectors.starts[place], matrix.vectors.starts[place + 1]);
 }
 
-/// Takes each singleton, and the one member that it meets, out of `members`.
+/// Finds the triangular parts. A row or a column with one entry among `members` is pivoted on that entry, and both the
+/// row and the column of the pivot are taken out of `members`, which may make further singletons.
 void BasisFactors::peel(std::vector<char>& members) {
   const int* const starts = matrix_.vectors.starts.data();
   const int* const places = matrix_.vectors.places.data();
@@ -126,8 +127,8 @@ const std::vector<LuEntry>& BasisFactors::find_pivots(std::vector<char> members,
 }
 
 /// Pivot s has four vectors in `factors_`, from 4 s on: the parts of its column above and below the diagonal, and the
-/// parts of its row to the left and to the right. All are negated. A solve works in the scratch behind the places, and
-/// each division by a pivot writes to the second half of that.
+/// parts of its row to the left and to the right. All are negated. A solve with the nucleus works in the scratch at the
+/// end of `point`, and writes the result of each division by a pivot to the second half of that scratch.
 void BasisFactors::store_nucleus(int size) {
   std::vector<int> step_of_row(nucleus_rows_.size(), -1);
   std::vector<int> step_of_column(nucleus_columns_.size(), -1);
@@ -198,8 +199,8 @@ void BasisFactors::adopt() {
   store_nucleus(size);
 }
 
-/// A term is either one of the solve's own kind of unknowns, such as a column's value, and so adds its vector to the
-/// sums; or it is what one of those sums must come to.
+/// In FTRAN, a term is either a nonbasic column's value, whose column is added to the rows' sums, or a nonbasic row's
+/// activity, which is what that row's sum must come to. In BTRAN, rows and columns change roles.
 void BasisFactors::solve(Axis axis, std::span<const Term> terms, double tiny, double* point) {
   const Substitution& substitution = substitutions_[static_cast<int>(axis)];
   const bool forward = axis == Axis::kRows;

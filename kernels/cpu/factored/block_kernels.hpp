@@ -1,4 +1,4 @@
-// What the factored tableau and its first-order start ask of the code in simd/factored/.
+// The SIMD kernels that the factored tableau and its first-order start use. They are defined in simd/factored/.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +16,7 @@ struct VectorStart {
   int single;
 };
 
+/// The arrays of a BlockedVectors. A block's place is that of its first entry.
 struct BlockView {
   const VectorStart* starts;
   const int* block_places;
@@ -38,10 +39,10 @@ struct Step {
   double factor;
 };
 
-/// Which variable, by its place, each slot of one axis of the tableau holds.
+/// Which variable each row of the tableau holds, or each column. Variables are named by their places.
 struct Placing {
-  const int* slot_at;   ///< By place; -1 for one of the other axis.
-  const int* place_in;  ///< By slot.
+  const int* slot_at;   ///< For each place, its slot, or -1 if that is on the other axis.
+  const int* place_in;  ///< For each slot, the place of its variable.
   int slots;
 };
 
@@ -52,7 +53,7 @@ inline constexpr int kPanelWidth = 8;
 struct SparseProduct {
   struct Blocked {
     int input;
-    int end;  ///< Of its blocks.
+    int end;  ///< The index after its last block.
   };
   struct Single {
     int input;
@@ -66,7 +67,7 @@ struct SparseProduct {
   int blocked_count;
   const int* block_places;
   const float* block_values;
-  const int* output_at;  ///< By place, for the first `places`, which are all that a block covers.
+  const int* output_at;  ///< The output of each of the first `places` places. No block lies beyond those.
   int places;
   float* block_sums;
   const Single* singles;
@@ -89,7 +90,7 @@ struct BlockKernels {
   void (*subtract_panel)(const double* const* panel, const double* multiples, int length, double* target);
 
   void (*multiply)(const SparseProduct&, const float* input, float* output);
-  /// FirstOrderEngine::advance. The products are by Axis, and `scratch` is as long as the longer side.
+  /// FirstOrderEngine::advance. There is one of `products` for each Axis, and `scratch` is as long as the longer side.
   void (*advance)(const rules::FirstOrderView&, const SparseProduct* products, float* scratch);
 };
 

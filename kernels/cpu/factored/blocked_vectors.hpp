@@ -15,7 +15,7 @@ struct SparseVectors {
   int count() const { return static_cast<int>(starts.size()) - 1; }
 };
 
-/// The same, with each run of kBlock places that is full enough kept whole, so that it is read with SIMD.
+/// Sparse vectors in which each run of kBlock entries with enough nonzeros is stored densely, and so is read with SIMD.
 class BlockedVectors {
  public:
   void clear();
@@ -29,7 +29,7 @@ class BlockedVectors {
   }
 
  private:
-  /// On a cache line of its own.
+  /// Each block has a cache line of its own.
   struct alignas(kBlock * sizeof(double)) Block {
     double values[kBlock];
   };

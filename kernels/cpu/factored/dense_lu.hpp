@@ -10,9 +10,9 @@ namespace denselp::cpu {
 /// The part of a sparse LU that has filled in, which is finished with partial pivoting.
 class DenseLu {
  public:
-  /// All zeros, in these rows and columns of the whole matrix.
+  /// Makes this a matrix of zeros that stands for these rows and columns of the whole one.
   void reset(std::vector<int> rows, std::vector<int> columns);
-  /// By position in those lists.
+  /// Returns a column. It and its entries are numbered by their positions in those two lists.
   double* column(int position) { return entries_.data() + position * stride_; }
   /// Appends its factors to `lu`. If it is stopped, the columns that are left get no pivot.
   void factor(const BlockKernels& simd, StopPoll& poll, LuEntries& lu);

@@ -29,7 +29,8 @@ FactoredTableau::FactoredTableau(const rules::TableauView& tableau, Workspace& w
   reset();
 }
 
-/// The share of the pending pairs in the product of the tableau with `input`, which is given by the slots of `axis`.
+/// Applies the product-form update to `input`, whose terms are slots of `axis`: combination = -sum of (v[t]' input)
+/// z[t]. The product of T with `input` is then that of T0 with `input` plus this combination.
 void FactoredTableau::combine_pending(Axis axis, std::span<const Term> input, std::vector<double>& combination) {
   const Slots& own = slots(axis);
   const Factors& pairs = work_.factors[static_cast<int>(axis)];
@@ -53,6 +54,7 @@ void FactoredTableau::combine_pending(Axis axis, std::span<const Term> input, st
   }
 }
 
+/// output += T0 (input + combination), by an FTRAN if `axis` is the rows, and by a BTRAN with T0' if it is the columns.
 void FactoredTableau::solve(Axis axis, std::span<const Term> input, const std::vector<double>& combination, double tiny,
                             double* output) {
   const Slots& inputs = slots(other(axis));
@@ -119,7 +121,7 @@ bool FactoredTableau::make_room() {
   return false;
 }
 
-/// By place: the basic columns and the nonbasic rows.
+/// Marks the places of the basic columns and of the nonbasic rows, which meet in the matrix that is factored.
 std::vector<char> FactoredTableau::members() const {
   std::vector<char> marked(matrix_.places());
   for (const rules::VariableSet* set : {&tableau_.rows, &tableau_.columns}) {
@@ -131,7 +133,7 @@ std::vector<char> FactoredTableau::members() const {
   return marked;
 }
 
-/// If the new factors fail, or are stopped, the old ones and their pairs stay.
+/// If the new basis is singular, or a limit stops its factorization, the old factors and their pairs stay in use.
 void FactoredTableau::refactor() {
   std::vector<char> marked = members();
   const auto wanted = std::ranges::count(marked, 1) / 2;

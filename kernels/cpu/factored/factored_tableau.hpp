@@ -4,7 +4,9 @@
 
 namespace denselp::cpu {
 
-/// The tableau T = T0 - U V' with T0 factored, where reading a vector of T is one solve.
+/// The revised simplex method's tableau, T = T0 - U V'. T0 is kept as the LU factors of a basis, and the pivots since
+/// that basis are the pending pairs (u, v), which are its product-form update. A column of T takes one FTRAN, and a row
+/// takes one BTRAN. A slot is a row or a column of T, and a place is a variable's index in the OrderedMatrix.
 ///
 /// Each pending u is a column of the tableau as it was then, and so a combination of the columns of T0 in which the
 /// pivots lie: u[t] = T0 z[t], where z[t] has no more entries than there have been pivots. So
@@ -16,7 +18,7 @@ class FactoredTableau final : public FactoredBody {
  public:
   static constexpr int kMostPending = 128;
 
-  /// For the basis that `tableau` has. It works on the pending pairs of `work`.
+  /// Factors the basis that `tableau` has. The pending pairs are kept in `work`.
   FactoredTableau(const rules::TableauView& tableau, Workspace& work, const ScaledMatrix& scaled,
                   const std::function<bool()>& should_stop);
   FactoredTableau(const FactoredTableau&) = delete;
@@ -27,29 +29,32 @@ class FactoredTableau final : public FactoredBody {
   void add_product(rules::Axis axis, const double* input, double* output) override;
   void exchange() override;
 
-  /// A whole rebuild from the slack basis, in one factorization. The state's event is kFinished unless it was stopped.
+  /// Goes from the slack basis to the marked one in one factorization. The state's event is then kFinished, unless a
+  /// limit has stopped it.
   void install();
-  /// Factors the basis that the tableau has now, however it came by it.
+  /// Factors the basis that the tableau has now, and discards the pending pairs.
   void reset();
   /// Goes back to the basis that was last factored.
   void forget_pivots();
   /// Returns whether another pivot can be taken. If not, the state's event says why.
   bool make_room();
 
-  /// An upper estimate, in updates of one entry of a stored tableau.
+  /// An upper estimate of a pivot's work. The unit is the update of one entry of a stored tableau.
   std::int64_t pivot_cost() const;
-  /// Whether the factors have by now cost more, beyond what a stored tableau would have, than it takes to build one.
+  /// Whether the work that a stored tableau would have saved by now exceeds the work of building one.
   bool has_filled_in() const;
 
  private:
-  /// The tableau's rows, or its columns.
+  /// Which variables the tableau's rows hold, or its columns, and how the pending pivots have changed them.
   struct Slots {
-    std::vector<int> place_in;  ///< By slot.
-    std::vector<int> slot_at;   ///< By place; -1 for one of the other axis.
-    std::vector<int> rank;      ///< By slot: its index among those that have had a pivot, or -1.
-    std::vector<Term> pivoted;  ///< For each of those, the place that it had in T0. Each solve writes its own values.
+    std::vector<int> place_in;  ///< For each slot, the place of its variable.
+    std::vector<int> slot_at;   ///< For each place, its slot, or -1 if that is on the other axis.
+    std::vector<int> rank;      ///< For each slot, its index in `pivoted`, or -1 if it has had no pivot.
+    /// For each slot that has had a pivot, the place that it held in T0. The values are not used here.
+    std::vector<Term> pivoted;
     std::vector<double> combinations;  ///< For each pair, its z: an entry for each slot that had had a pivot by then.
-    std::vector<double> last_read;     ///< The same for the last vector, but for its own slot if that has had none.
+    /// The z of the vector that was read last. It lacks the entry of that vector's own slot, if that has had no pivot.
+    std::vector<double> last_read;
   };
 
   Slots& slots(rules::Axis axis) { return slots_[static_cast<int>(axis)]; }
@@ -66,16 +71,16 @@ class FactoredTableau final : public FactoredBody {
   const BlockKernels& simd_;
   OrderedMatrix matrix_;
   BasisFactors factors_;
-  Slots slots_[2];  ///< By Axis.
+  Slots slots_[2];  ///< One for each Axis.
   Buffer point_;
   std::vector<Term> input_;
   std::vector<Term> terms_;
   std::vector<double> combination_;
   int basic_columns_ = 0;
-  bool singular_ = false;     ///< Whether the factors lack some of the basis.
-  int limit_ = kMostPending;  ///< The pending pairs at which the basis is factored again.
-  double accounted_work_ = 0;
-  double loss_ = 0;  ///< To a stored tableau, lately.
+  bool singular_ = false;      ///< Whether the basis proved singular, so that it must be rebuilt.
+  int limit_ = kMostPending;   ///< The number of pending pairs at which the basis is factored again.
+  double accounted_work_ = 0;  ///< The part of the factors' total work that `loss_` has taken in.
+  double loss_ = 0;            ///< The work that a stored tableau would have saved over the recent pivots.
 };
 
 }  // namespace denselp::cpu

@@ -14,7 +14,7 @@
 namespace denselp::cpu {
 namespace {
 
-/// That of a row or a column which is too short to fill a block. These come last, in their given order.
+/// The label of a row or a column which is too short to fill a block. These come last, in their given order.
 constexpr int kNoLabel = std::numeric_limits<int>::max();
 
 std::int64_t length_of(const SparseMatrix& matrix, int vector) {

@@ -13,9 +13,9 @@ namespace denselp::cpu {
 ///     [ 0  -A' ]
 ///     [ A   0  ],
 ///
-/// on which a solve for a row of the tableau is the same code as one for a column.
+/// on which BTRAN is the same code as FTRAN.
 struct OrderedMatrix {
-  /// The scales are by row and by column. Without any, the entries stay as they are.
+  /// Each entry is multiplied by the scales of its row and its column, if those are given.
   explicit OrderedMatrix(const Matrix& matrix, std::span<const double> row_scale = {},
                          std::span<const double> column_scale = {});
 
@@ -23,7 +23,7 @@ struct OrderedMatrix {
   bool is_row(int place) const { return place >= first_row; }
 
   int first_row;              ///< A multiple of kBlock, as the number of places is. The places between are empty.
-  std::vector<int> place_of;  ///< By variable.
+  std::vector<int> place_of;  ///< The place of each variable: the columns, and then the rows.
   SparseVectors vectors;
 };
 

@@ -51,18 +51,18 @@ class SparseLu {
 
   std::vector<std::vector<Term>> columns_;  ///< The active matrix, with each entry's row as its `vector`.
   std::vector<std::vector<int>> rows_;      ///< Its pattern, which may still name columns that have left.
-  std::vector<double> largest_;             ///< By column; negative if it is out of date.
+  std::vector<double> largest_;  ///< Each column's largest entry, or a negative number if that is out of date.
   std::vector<int> row_counts_;
   CountLists column_lists_;
   CountLists row_lists_;
   int active_rows_ = 0;
   int active_columns_ = 0;
   std::vector<int> postponed_;
-  std::vector<double> multipliers_;  ///< By row: the pivot column's, and otherwise zeros.
-  std::vector<int> met_in_;          ///< By row: the last update that found an entry there.
+  std::vector<double> multipliers_;  ///< The pivot column of L, scattered by row. Between pivots it is all zeros.
+  std::vector<int> met_in_;          ///< For each row, the last column update that found an entry in it.
   int updates_ = 0;
-  std::vector<std::pair<std::size_t, std::size_t>>
-      lower_of_;  ///< By pivot: its part of the factors' entries that is L's.
+  /// For each pivot, the range of `lu_.entries` that holds its column of L.
+  std::vector<std::pair<std::size_t, std::size_t>> lower_of_;
   DenseLu dense_;
   LuEntries lu_;
 };

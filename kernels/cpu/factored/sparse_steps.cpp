@@ -12,8 +12,8 @@ namespace {
 struct DeflatedSide {
   int count;
   int first_place;
-  const int* index_at;       ///< By place, from the first.
-  const double* scale;       ///< One for each, and then one for each direction.
+  const int* index_at;       ///< The model's row or column at each place, from `first_place` on.
+  const double* scale;       ///< A factor for each row or column, and then one for each direction.
   const double* directions;  ///< One after another.
 
   double direction(int k, int index) const { return directions[std::int64_t{k} * count + index]; }
@@ -116,7 +116,8 @@ class SparseSteps final : public FirstOrderEngine {
     }
   };
 
-  /// Those of one side of the scaled matrix [A - P Q', P; Q', -I], without forming it. For a row a, with d = Q p,
+  /// The squared lengths of the rows, or the columns, of the scaled matrix [A - P Q', P; Q', -I], without forming it.
+  /// For a row a, with d = Q p,
   ///
   ///     |a - d|^2 = p' (Q'Q) p + the sum of a[j] (a[j] - 2 d[j]) over its nonzeros.
   std::vector<double> squared_lengths(const DeflatedSide& own, const DeflatedSide& crossing, int rank) const {

@@ -21,7 +21,7 @@ enum class Sharing {
 
 /// The varying columns and rows of a batch, for code that reads single entries.
 struct VaryingTable {
-  const int* places = nullptr;  ///< By variable: its index in `arrays`, or -1. Null if nothing varies.
+  const int* places = nullptr;  ///< Each variable's index in `arrays`, or -1. It is null if nothing varies.
   const BatchArray* arrays = nullptr;
   std::int64_t first = 0;  ///< The problem in `arrays` that is the job's first.
 };
@@ -29,7 +29,7 @@ struct VaryingTable {
 struct BatchJob {
   BatchView batch;
   BatchOutput output;
-  double tolerance;  ///< Of the check, with its margin taken off.
+  double tolerance;  ///< The check's tolerance, less the solver's safety margin.
   Tolerances tolerances;
   std::int64_t iteration_limit;
   bool tries_single = false;  ///< Whether each problem is first pivoted in single precision.
@@ -55,7 +55,7 @@ DENSELP_RULE int small_stall_length(const BatchJob& job) { return kStallLength +
 /// that is missed by more needs its allowance (small_rounding.hpp).
 DENSELP_RULE double unexcused_limit(const BatchJob& job) { return smaller_size(kRefinedDrift, job.tolerances.primal); }
 
-/// For an array of doubles.
+/// The first entry of one row of one problem, in an array of doubles.
 DENSELP_RULE const double* row_of(const BatchArray& array, std::int64_t problem, int row = 0) {
   return array.data + problem * array.problem_stride + row * array.row_stride;
 }

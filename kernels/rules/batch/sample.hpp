@@ -35,7 +35,8 @@ DENSELP_RULE std::uint64_t hash_of(const BatchView& batch, std::int64_t problem,
   return mixed(hash, batch.row_upper, problem, 1, batch.rows, most);
 }
 
-/// A problem's place in the draw. Most problems lose by their first entries, and the rest of them is never read.
+/// A problem's hash, of which the lowest in each bucket is drawn. Most problems lose by their first entries, and the
+/// rest of them is never read.
 struct Rank {
   static constexpr int kFirstEntries = 1;
   static constexpr int kAllEntries = 1 << 30;

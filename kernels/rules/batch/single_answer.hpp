@@ -94,7 +94,7 @@ class SingleAnswer {
   }
 
  private:
-  /// The largest of each kind, scaled.
+  /// The largest scaled sizes that refinement measures its corrections against.
   struct Sizes {
     double values;
     double prices;
@@ -146,7 +146,7 @@ class SingleAnswer {
       priced[0] = count;
     }
     exchanged_ = static_cast<int>(team_.max(tight == basic ? basic + 1.0 : 0.0)) - 1;
-    return exchanged_ >= 0;  // Only a NaN can make the two differ.
+    return exchanged_ >= 0;  // R and C differ in size only after a NaN.
   }
 
   /// Sets `value`, `price` and the basis from the tableau. Each nonbasic variable is exactly on its bound.
@@ -175,14 +175,15 @@ class SingleAnswer {
       const int k = columns.variable[j];
       const auto status = basis[k] = static_cast<BasisStatus>(static_cast<int>(codes[j]));
       const double bound =
-          lower[k + (status == BasisStatus::kAtUpper) * (upper - lower)];  // A branch here is a coin toss.
+          lower[k + (status == BasisStatus::kAtUpper) * (upper - lower)];  // A branch here would be mispredicted.
       value[k] = status == BasisStatus::kFree ? 0 : bound;
       price[k] = without_prices ? 0 : reduced_cost[j];
     }
     team_.sync();
   }
 
-  /// A ray is a solution in which all is zero but the entering variable, or but the artificial variables' costs.
+  /// Starts the refinement of a ray. An improving ray is the solution in which every nonbasic value is zero except the
+  /// entering variable's. A Farkas ray is the duals when every cost is zero except the artificial variables'.
   DENSELP_RULE void seed_ray(bool farkas, int entering) const {
     const int moving = farkas ? -1 : tableau_.columns.variable[entering];
     for (int k = team_.rank(); k < n_ + m_; k += team_.size()) {
@@ -255,7 +256,7 @@ class SingleAnswer {
     return false;
   }
 
-  /// The same for y. A `cost_scale` of 0 leaves the costs out.
+  /// Refines y in the same way. A `cost_scale` of 0 leaves the costs out.
   DENSELP_STEP bool refine_multipliers(double size, double noise, double cost_scale) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;

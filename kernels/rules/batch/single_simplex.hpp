@@ -145,8 +145,9 @@ class SingleSimplex {
     return mark_artificials(team_.max(sizes) == 0, tableau_.model_lower + n, tableau_.model_upper + n);
   }
 
-  /// The same from the problem's given basis. Each of its basic columns takes the tight row in which its entry is the
-  /// largest. One that has no such entry stays nonbasic, and a row that is left over stays basic, which is the repair.
+  /// Starts from the problem's given basis instead, and also returns that number. Each of its basic columns takes the
+  /// tight row in which its entry is the largest. One that has no such entry stays nonbasic, and a row that is left
+  /// over stays basic, which is the repair.
   DENSELP_STEP int start_from_basis(std::int64_t problem) const {
     const SingleTableau::Set rows = tableau_.rows;
     const SingleTableau::Set columns = tableau_.columns;
@@ -264,7 +265,7 @@ class SingleSimplex {
     return scale;
   }
 
-  /// reduced costs += basic costs * T.
+  /// Prices out the basic costs: reduced costs += basic costs * T.
   DENSELP_RULE void price_out(const float* basic_costs) const {
     for (int j = team_.first(); j < n_; j += team_.single_step()) {
       Single sums = team_.load(tableau_.reduced_cost + j);
@@ -306,8 +307,8 @@ class SingleSimplex {
     return iterate<0>(phase_one, artificials, outcome);
   }
 
-  /// Each member takes the same decisions from the same numbers, and writes only the entries that it owns. A `Stride`
-  /// of 0 stands for any.
+  /// Each member of the team takes the same decisions from the same numbers, and writes only the entries that it owns.
+  /// A `Stride` of 0 stands for any.
   template <int Stride>
   DENSELP_STEP Event iterate(bool phase_one, int& artificials, SingleOutcome& outcome) const {
     const SingleTableau::Set rows = tableau_.rows;

@@ -5,8 +5,8 @@
 
 namespace denselp::rules {
 
-/// A key gives up a bit of its score for each bit of its index. With more rows than this, the ratio test would be too
-/// coarse; pricing can do with less.
+/// An argmax packs a candidate's index into the low bits of its score, which loses a bit of the score for each. With
+/// more rows than this, the ratio test would be too coarse; pricing can do with less.
 inline constexpr int kMostSingleRows = 1024;
 inline constexpr int kMostSingleColumns = 8192;
 
@@ -32,11 +32,11 @@ struct SingleTableau : SmallArrays {
   Set columns;
   float* reduced_cost;
   float* weight;
-  float* row_cost;  ///< Phase I's: 1 or -1 for an artificial variable.
-  // By variable, scaled: where refinement starts.
+  float* row_cost;  ///< Each row's cost in Phase I, which is 1 or -1 for an artificial variable.
+  // The scaled value and price of each variable, from which refinement starts.
   double* value;
   double* price;
-  std::int64_t size;  ///< In doubles.
+  std::int64_t size;  ///< The size of the whole block, in doubles.
 
   /// `lanes` and `single_lanes` are the team's widths. The rest is as for SmallTableau.
   DENSELP_RULE SingleTableau(double* block, int row_count, int column_count, int lanes, int single_lanes)

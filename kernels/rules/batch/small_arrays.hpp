@@ -31,7 +31,7 @@ struct Cutter {
 struct SmallArrays {
   double* row_scale;
   double* column_scale;
-  // Scaled, by variable: the columns, and then the rows without a gap.
+  // The scaled bounds of each variable: the columns, and then the rows without a gap.
   double* model_lower;
   double* model_upper;
   // The unscaled answer, and its products with the matrix.
@@ -41,8 +41,8 @@ struct SmallArrays {
   double* ax_terms;
   double* aty;
   double* aty_terms;
-  BasisStatus* basis;  ///< By variable.
-  int* priced_rows;    ///< How many rows may have a multiplier, and then which.
+  BasisStatus* basis;  ///< The status of each variable.
+  int* priced_rows;    ///< The number of rows that may have a multiplier, followed by their indices.
 
  protected:
   /// `m` and `n` are padded to whole vectors.

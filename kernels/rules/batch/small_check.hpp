@@ -21,7 +21,7 @@ class SmallCheck {
     return products_pass(status, primal_limit);
   }
 
-  /// The same, once the arrays have the products of that point with the caller's matrix, and their terms.
+  /// Does the same, once the arrays have the products of that point with the caller's matrix, and their terms.
   DENSELP_STEP bool products_pass(Status status, double primal_limit) const {
     const BatchOutput& output = job_.output;
     const double tolerance = job_.tolerance;

@@ -39,8 +39,9 @@ class SmallRounding {
   /// Returns whether x has moved. `basic` and `nonbasic` are the variables of T's rows and columns.
   template <class Number>
   DENSELP_RARE_STEP bool spread(const Number* body, std::int64_t stride, const int* basic, const int* nonbasic) const {
-    constexpr int kSweeps = 4;     // Dependencies that share rows disturb each other, by less in each sweep.
-    constexpr double kKept = 0.9;  // The share of its allowance that a row goes on using, which leaves room for that.
+    constexpr int kSweeps = 4;  // Dependencies that share rows disturb each other, by less in each sweep.
+    constexpr double kKept =
+        0.9;  // The share of its allowance that a row goes on using, which leaves room for those disturbances.
     double* const room = small_.aty;
     double* const shift = small_.aty_terms;
     const double size = point_size();

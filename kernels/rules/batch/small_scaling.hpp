@@ -45,8 +45,8 @@ DENSELP_RULE auto is_usable_cost_scale(Real scale) {
   return lies_between(scale, kSmallestUnit, 1 / kSmallestUnit);
 }
 
-/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns their largest telling size, or
-/// infinity if some pair admits no value.
+/// Scales one problem's bounds into `model_lower` and `model_upper`. Returns the largest size that says something of
+/// the values, or infinity if some pair admits no value.
 template <BatchSimplexTeam Team>
 DENSELP_STEP double load_model_bounds(const Team& team, const BatchView& batch, const SmallArrays& arrays,
                                       std::int64_t problem) {

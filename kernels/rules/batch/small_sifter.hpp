@@ -34,7 +34,7 @@ struct LongShape {
 struct WorkingArrays {
   int capacity;
   int* members;
-  bool* taken;  ///< By vector.
+  bool* taken;  ///< For each vector, whether it is in the working set.
   double* matrix;
   double* cost;
   double* column_lower;
@@ -87,13 +87,13 @@ class LongVectors {
     return job_.varying.places == nullptr ? -1 : job_.varying.places[shape_.wide ? index : job_.batch.columns + index];
   }
 
-  /// Whether no working set can do without it.
+  /// Whether the vector must be in every working set.
   DENSELP_RULE bool is_required(int index) const {
     return varying_place(index) >= 0 || (shape_.wide && !(entry_of(job_.batch.column_lower, problem_, index) == 0 &&
                                                           entry_of(job_.batch.column_upper, problem_, index) > 0));
   }
 
-  /// As the only vector of an array's problem 0.
+  /// The vector's entries, as an array in which they are problem 0.
   DENSELP_RULE BatchArray vector(int index) const {
     if (const int place = varying_place(index); place >= 0) {
       const BatchArray own = job_.varying.arrays[place];
@@ -116,7 +116,7 @@ class LongVectors {
     return sum;
   }
 
-  /// For a `ray`, each finite end is 0.
+  /// The range in which the vector's product must lie. For a `ray`, each finite end of it is 0.
   DENSELP_RULE Range range(int index, bool ray) const {
     const BatchView& batch = job_.batch;
     if (shape_.wide) {
@@ -153,7 +153,7 @@ class SmallSifter {
   DENSELP_RULE SmallSifter(const Team& team, const BatchJob& job, const WorkingArrays& arrays, std::int64_t problem)
       : team_(team), job_(job), set_(arrays), shape_(job.batch), vectors_(job, problem), problem_(problem) {}
 
-  /// Copies the entries of the members in places [begin, end).
+  /// Copies the entries of the members at positions [begin, end).
   DENSELP_RULE void gather_entries(int begin, int end) const {
     for (int place = begin + team_.rank(); place < end; place += team_.size()) {
       const BatchArray entries = vectors_.vector(set_.members[place]);
@@ -272,7 +272,8 @@ class SmallSifter {
     team_.sync();
   }
 
-  /// More columns cannot spoil an improving ray, nor more rows a Farkas ray. Zeros then find only what is not finite.
+  /// More columns cannot spoil an improving ray, nor more rows a Farkas ray. For those the input is all zeros, which
+  /// finds only the vectors that are not finite.
   DENSELP_RULE void load_input(Status status, bool ray) const {
     const BatchOutput& from = set_.output;
     const double sign = job_.batch.sense == Sense::kMaximize ? -1 : 1;

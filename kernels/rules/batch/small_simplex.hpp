@@ -40,7 +40,8 @@ class SmallSimplex {
   }
 
  private:
-  /// One try, whose answer is still to be checked. Only one that ignores some `noise` takes the batch's shared start.
+  /// Makes one try, whose answer is still to be checked. Only the first try, which ignores some `noise`, takes the
+  /// batch's shared start or a given basis.
   DENSELP_RULE Status pivot(std::int64_t problem, bool prepares, double noise) const {
     bool started = job_.start != nullptr && !prepares && noise > 0;
     team_.sync();
@@ -48,7 +49,7 @@ class SmallSimplex {
     team_.sync();
     Status status = kUnanswered;
     const bool resumes = job_.sharing == Sharing::kOptimum;
-    // The dual simplex has the first try, if it has any. If it fails, the primal starts afresh.
+    // Where the dual simplex has a start, it goes first. If it fails, the primal simplex starts afresh.
     for (bool dual = started ? resumes : job_.starts_dual;; dual = started = false) {
       if (!started) start(problem, dual, noise);
       if (!dual) break;
@@ -270,7 +271,7 @@ class SmallSimplex {
     return static_cast<int>(team_.sum(count));
   }
 
-  /// Ends Phase I.
+  /// Ends Phase I. Returns whether the artificial variables that are still basic are at zero.
   DENSELP_RULE bool is_feasible(double noise) const {
     if (state().artificials == 0) return true;
     double violation = 0;
@@ -283,7 +284,7 @@ class SmallSimplex {
     return team_.max(violation) <= leeway(noise);
   }
 
-  /// Returns the costs' scale factor.
+  /// Loads the scaled costs of Phase II, and returns their scale factor.
   DENSELP_STEP double load_costs(std::int64_t problem) const {
     const double scale = scale_costs(team_, job_.batch, small_, problem,
                                      [&](Real costs, int j) { team_.store(costs, view().cost + j); });
