@@ -251,7 +251,9 @@ void Solver::set_cost(int column, double cost) {
   require_index(column, model().columns(), "column");
   require_finite({&cost, 1}, "the new cost");
   state_->model.cost[column] = cost;
-  state_->reload(column);
+  state_->optimal = false;
+  // A cost moves no variable, which spares the search for its position in the tableau.
+  if (state_->session && !state_->edits) state_->session->problem().load_variable(column);
 }
 
 void Solver::set_column_bounds(int column, double lower, double upper) {

@@ -56,6 +56,13 @@ struct OptimalityCheck {
                         double tolerance) {
     const Real x = value.value;
     const Real z = multiplier.value;
+    if constexpr (Allows == Allowance::kForCancellation) {
+      // A feasible value without a multiplier has no error of any kind. In a sparse model most variables are so.
+      if (z == 0 && lower <= x && x <= upper && absolute(x) < kUnlimited) {
+        gap_terms += absolute(cost * x);
+        return 0;
+      }
+    }
     const Real below = lower - x;
     const Real above = x - upper;
     const Real inside = where(exceeds(above, 0.0), upper, where(exceeds(below, 0.0), lower, x));

@@ -37,9 +37,16 @@ void FactoredTableau::combine_pending(Axis axis, std::span<const Term> input, st
   const auto count = static_cast<int>(own.pivoted.size());
   combination.assign(rules::round_up(count, kBlock), 0);
   double multiples[kMostPending + kPanelWidth] = {};
-  for (int pair = 0; pair < work_.pending; ++pair) {
-    const double* const factor = pairs.entries + pair * pairs.stride;
-    for (const auto [slot, value] : input) multiples[pair] += factor[slot] * value;
+  constexpr int kPairsAtOnce = 8;  // One sum alone would wait on its own last addition.
+  for (int first = 0; first < work_.pending; first += kPairsAtOnce) {
+    const double* factors[kPairsAtOnce];
+    double sums[kPairsAtOnce] = {};
+    for (int k = 0; k < kPairsAtOnce; ++k)
+      factors[k] = pairs.entries + std::min(first + k, work_.pending - 1) * pairs.stride;
+    for (const auto [slot, value] : input) {
+      for (int k = 0; k < kPairsAtOnce; ++k) sums[k] += factors[k][slot] * value;
+    }
+    std::copy_n(sums, kPairsAtOnce, multiples + first);
   }
   const double* panel[kPanelWidth] = {};
   double used[kPanelWidth] = {};
