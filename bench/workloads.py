@@ -242,7 +242,7 @@ def column_generation(make: Callable[..., Any], rounds: int, m: int = 60, new: i
 def compare_edits(rounds: int = 60, long_run: int = 10_000) -> None:
     for edits in (cutting_planes, column_generation):
         best = race({name: partial(edits, solver, rounds) for name, solver in SOLVERS.items()}, edits.__name__)
-        sizes = []
+        sizes: list[int] = []
 
         class Watched(Ours):
             def optimum(self, sizes: list[int] = sizes) -> float:

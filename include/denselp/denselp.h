@@ -118,7 +118,7 @@ DENSELP_API int denselp_solve_batch(int64_t count, const denselp_problem* proble
                                     const denselp_options* options, const denselp_solution* solutions);
 
 /** Solves a batch in which each problem starts from a given basis. The two arrays are laid out as those of `solutions`,
- * and may be the same arrays. A basis that is singular or does not fit is repaired. */
+ * and may be the same arrays unless the basis is shared. A basis that is singular or does not fit is repaired. */
 DENSELP_API int denselp_solve_batch_from(int64_t count, const denselp_problem* problems, uint32_t shared,
                                          const int8_t* column_basis, const int8_t* row_basis,
                                          const denselp_options* options, const denselp_solution* solutions);

@@ -38,6 +38,7 @@ Model without(const Model& model, const std::vector<int>& rows, const std::vecto
   }
   for (int i = 0; i < model.rows(); ++i) {
     std::vector<double> entries;
+    entries.reserve(kept.size());
     for (const int j : kept) entries.push_back(model.at(i, j));
     if (std::ranges::count(rows, i) == 0)
       rest.add_row(entries, model.row_lower[i], model.row_upper[i], model.row_names[i]);
