@@ -1,10 +1,6 @@
 """The best mean return under each limit on conditional value at risk (CVaR), from one warm Solver.
 
-With weights w, a threshold t and an excess e[k] for each of the N days, in Rockafellar and Uryasev's form:
-
-    maximise mean' w  subject to  e[k] >= -returns[k] w - t,  t + sum(e) / (0.05 N) <= limit,  sum(w) = 1.
-
-Only the limit changes along the frontier. A file name as an argument gets a picture.
+The formulation is in docs/gallery/cvar_frontier.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -57,6 +53,6 @@ if sys.argv[1:]:
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
     axes.plot(100 * limits, 100 * np.array(means), "o-", label="the frontier")
     axes.plot([100 * cvar(alone) for alone in np.eye(ASSETS)], 100 * returns.mean(0), ".", label="single assets")
-    axes.set(xlabel="CVaR at 95%, in percent", ylabel="mean daily return, in percent")
+    axes.set(xlabel="mean loss on the worst 5% of days (CVaR), in percent", ylabel="mean daily return, in percent")
     axes.legend()
     plt.savefig(sys.argv[1])

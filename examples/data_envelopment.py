@@ -1,7 +1,6 @@
-"""Data envelopment analysis: by what factor could each unit shrink its inputs, and still be matched by a mix of units?
+"""Data envelopment analysis: by what factor could each unit shrink its inputs, and still be matched by a mix?
 
-For unit k:  minimise t  subject to  inputs' w <= t * inputs[k],  outputs' w >= outputs[k],  w >= 0.
-Only the column of t and the right-hand side depend on k, so all the units share one matrix.
+The formulation is in docs/gallery/data_envelopment.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -26,10 +25,10 @@ print(f"{(efficiency > 1 - 1e-9).sum()} of {UNITS} units are efficient, and the 
 for unit in range(0, UNITS, 100):
     np.testing.assert_allclose(efficiency[unit], scipy.optimize.linprog(cost, matrix[unit], sides[unit]).fun)
 
-if sys.argv[1:]:  # A file name gets a picture.
+if sys.argv[1:]:
     import matplotlib.pyplot as plt
 
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
     axes.hist(efficiency, 40)
-    axes.set(xlabel="efficiency", ylabel="units")
+    axes.set(xlabel="efficiency", ylabel="number of units")
     plt.savefig(sys.argv[1])

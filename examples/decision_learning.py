@@ -1,11 +1,6 @@
-"""Train a predictor of road costs by the routes that it leads to, with Elmachtoub and Grigas's SPO+ loss, in JAX.
+"""Train a predictor of road costs by the routes that it leads to, with the SPO+ loss, in JAX.
 
-For true costs c with the best route w(c), a prediction p has the regret c'(w(p) - w(c)). That has no useful gradient,
-but this convex bound on it has:
-
-    loss = (2 p - c)'(w(c) - w(2 p - c)).
-
-Each step solves a batch of shortest-path problems, which share their matrix. A file name as an argument gets a picture.
+The formulation is in docs/gallery/decision_learning.md. A file name as an argument gets a picture.
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""Flux variability analysis: how far can each reaction's rate vary while a cell still grows at 90% of its best?"""
+"""Flux variability analysis: how far can each reaction's rate vary while a cell grows at 90% of its best?
+
+The formulation is in docs/gallery/flux_variability.md. A file name as an argument gets a picture.
+"""
 
 import sys
 
@@ -26,7 +29,9 @@ balance = np.array([[change.get(metabolite, 0) for change in changes] for metabo
 unit, growth = np.eye(len(REACTIONS)), len(REACTIONS) - 1
 
 solver = denselp.Solver(
-    denselp.Model(balance, unit[growth], row_lower=0, row_upper=0, column_lower=lower, column_upper=upper, maximize=True)
+    denselp.Model(
+        balance, unit[growth], row_lower=0, row_upper=0, column_lower=lower, column_upper=upper, maximize=True
+    )
 )
 best = solver.solve()
 solver.set_column_bounds(growth, 0.9 * best.objective, np.inf)
@@ -39,7 +44,7 @@ for cost, optimum in zip(np.r_[unit, -unit], np.r_[least, -greatest], strict=Tru
     expected = scipy.optimize.linprog(cost, A_eq=balance, b_eq=np.zeros(len(balance)), bounds=bounds).fun
     np.testing.assert_allclose(optimum, expected, atol=1e-9)
 
-if sys.argv[1:]:  # A file name gets a picture.
+if sys.argv[1:]:
     import matplotlib.pyplot as plt
 
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()

@@ -1,8 +1,6 @@
 """Recover a sparse signal from few measurements, with the arrays on a GPU if CuPy or PyTorch finds one.
 
-Basis pursuit minimises |x|_1 subject to A x = b. Its dual is to maximise b' y subject to -1 <= A' y <= 1, whose
-marginals are x. denselp reads a CUDA array where it lies, and gives arrays of the same library back. Without a GPU the
-same call takes NumPy's. A file name as an argument gets a picture.
+The formulation is in docs/gallery/gpu_recovery.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -43,6 +41,6 @@ if sys.argv[1:]:
     axes.plot(signal, linewidth=0.8, label="the signal")
     spikes = np.flatnonzero(abs(recovered) > 1e-7)
     axes.plot(spikes, recovered[spikes], "o", fillstyle="none", label="recovered")
-    axes.set(xlabel="position", ylabel="amplitude")
+    axes.set(xlabel="position in the signal", ylabel="amplitude")
     axes.legend()
     plt.savefig(sys.argv[1])

@@ -1,4 +1,7 @@
-"""Quantile regression of doctor visits in the RAND Health Insurance Experiment, as statsmodels ships it."""
+"""Quantile regression of doctor visits in the RAND Health Insurance Experiment, as statsmodels ships it.
+
+The formulation is in docs/gallery/quantile_regression.md. A file name as an argument gets a picture.
+"""
 
 import sys
 import time
@@ -10,10 +13,21 @@ from statsmodels.datasets import randhie
 import denselp
 
 QUANTILE = 0.75
+LABELS = {
+    "hlthp": "poor health",
+    "hlthf": "fair health",
+    "hlthg": "good health",
+    "physlm": "a physical limitation",
+    "disea": "each chronic disease",
+    "idp": "a plan with a deductible",
+    "lncoins": "coinsurance rate (log)",
+    "lpi": "payment for taking part (log)",
+    "fmde": "spending to reach the cap (log)",
+}
 
 data = randhie.load_pandas()
-names = ["intercept", *data.exog.columns]
-features = np.column_stack([np.ones(len(data.exog)), data.exog])
+names = ["baseline: excellent health", *LABELS.values()]
+features = np.column_stack([np.ones(len(data.exog)), data.exog[list(LABELS)]])
 visits = data.endog.to_numpy(float)
 
 # The dual has a weight for each person and a row for each coefficient, whose marginals are the fit.
@@ -28,13 +42,13 @@ for linprog in (scipy.optimize.linprog, denselp.linprog):
     print(f"{linprog.__module__.split('.')[0]}: loss {losses[-1]:.6f} on {len(visits)} people, {seconds:.3f} s")
 
 for name, coefficient in zip(names, coefficients, strict=True):
-    print(f"{name:>10} {coefficient:8.4f}")
+    print(f"{name:>32} {coefficient:8.4f}")
 np.testing.assert_allclose(losses[1], losses[0], rtol=1e-9)
 
-if sys.argv[1:]:  # A file name gets a picture.
+if sys.argv[1:]:
     import matplotlib.pyplot as plt
 
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
     axes.barh(names[::-1], coefficients[::-1])
-    axes.set(xlabel="change in the upper quartile of yearly visits")
+    axes.set(xlabel="added to the upper quartile of yearly visits")
     plt.savefig(sys.argv[1])

@@ -1,7 +1,6 @@
 """Which rows of the polytope A x <= b can be removed?
 
-Row k is redundant if A[k] x cannot pass b[k] when that row alone is loosened. So problem k has its own costs and its
-own right-hand side, and all share the matrix.
+The formulation is in docs/gallery/redundant_rows.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -23,13 +22,13 @@ print(f"{len(needed)} of {ROWS} rows are needed")
 # The rows that are needed are the vertices of the polar polytope.
 np.testing.assert_array_equal(needed, np.sort(ConvexHull(matrix / sides[:, None]).vertices))
 
-if sys.argv[1:]:  # A file name gets a picture.
+if sys.argv[1:]:
     import matplotlib.pyplot as plt
 
     axes = plt.figure(figsize=(6, 3.6), layout="constrained").add_subplot()
     order = np.argsort(reach / sides)
     axes.stairs((reach / sides)[order], fill=True, label="redundant")
     axes.stairs((reach / sides * np.isin(np.arange(ROWS), needed))[order], fill=True, label="needed")
-    axes.set(xlabel="rows, sorted", ylabel="reach over the row's side")
+    axes.set(xlabel="rows, in order of that ratio", ylabel="furthest reach, as a ratio to the row's side")
     axes.legend()
     plt.savefig(sys.argv[1])

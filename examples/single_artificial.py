@@ -1,11 +1,6 @@
-"""Reach a feasible basis for A x >= b, x >= 0 with one artificial variable, where the textbook takes one for each row.
+"""Reach a feasible basis for A x >= b, x >= 0 with one artificial variable, and not one for each row.
 
-With surpluses s, row i says a[i] x - s[i] = b[i], and s[i] cannot start basic if b[i] > 0. Let row r have the largest
-side, and subtract each other row from it:
-
-    (a[r] - a[i]) x - s[r] + s[i] = b[r] - b[i] >= 0.
-
-Now s[i] can start basic in its row, and only row r needs an artificial. A file name as an argument gets a picture.
+The formulation is in docs/gallery/single_artificial.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -48,6 +43,6 @@ if sys.argv[1:]:
     axes.fill_between(across, lines.max(0), 9, alpha=0.15)
     axes.plot(*first.values[:n], "o", color="C1", clip_on=False, label="after Phase I")
     axes.plot(*second.values[:n], "k*", markersize=11, label="the optimum")
-    axes.set(xlim=(0, 11), ylim=(0, 9), xlabel="x[0]", ylabel="x[1]")
+    axes.set(xlim=(0, 11), ylim=(0, 9), xlabel="amount of the first food", ylabel="amount of the second food")
     axes.legend()
     plt.savefig(sys.argv[1])

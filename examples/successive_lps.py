@@ -1,12 +1,6 @@
 """Minimise a smooth f(x) subject to nonlinear g(x) <= 0, by successive linear programs and then Newton's method.
 
-Each linear program minimises the linearised penalty function f + PENALTY * sum(max(g, 0)) within a box, the trust
-region. That converges slowly where the optimum is not a vertex, but soon shows which constraints are active, and its
-duals estimate their multipliers m. Newton's method then solves the KKT system
-
-    grad f(x) + J(x)' m = 0,    g(x) = 0
-
-for the active constraints, whose Jacobian is J. A file name as an argument gets a picture.
+The formulation is in docs/gallery/successive_lps.md. A file name as an argument gets a picture.
 """
 
 import sys
@@ -44,14 +38,13 @@ def merit(x: np.ndarray) -> float:
     return float(f(x) + PENALTY * np.maximum(g(x), 0).sum())
 
 
-# The columns are the next point and each constraint's violation. Each step adds its rows, and frees those before.
+# The columns are the next point and each constraint's violation. Each step replaces the rows.
 solver = denselp.Solver(denselp.Model(np.empty((0, 4)), [0, 0, PENALTY, PENALTY]))
 x, radius = np.array([-1.0, 1.1]), 0.25
 path = [x]
 while radius > 0.01:
-    solver.set_row_bounds(slice(None), -np.inf, np.inf)
-    for row, side in zip(np.c_[jacobian(x), -np.eye(2)], jacobian(x) @ x - g(x), strict=True):
-        solver.add_row(row, upper=side)
+    solver.delete_rows(slice(None))
+    solver.add_rows(np.c_[jacobian(x), -np.eye(2)], upper=jacobian(x) @ x - g(x))
     solver.set_cost(slice(2), gradient(x))
     solver.set_column_bounds(slice(2), x - radius, x + radius)
     last = solver.solve()
@@ -62,8 +55,8 @@ while radius > 0.01:
     if achieved <= 0.25 * predicted:
         radius /= 2
 
-active = last.duals[-2:] < 0
-multipliers = -last.duals[-2:][active]
+active = last.duals < 0
+multipliers = -last.duals[active]
 for newton_steps in range(20):  # noqa: B007
     j = jacobian(x)[active]
     residual = np.r_[gradient(x) + j.T @ multipliers, g(x)[active]]
@@ -89,6 +82,6 @@ if sys.argv[1:]:
         axes.add_patch(Circle(centre, size, alpha=0.15))
     axes.plot(*np.transpose(path), ".-", color="C1", label="linear programs")
     axes.plot(*x, "k*", markersize=11, label="after Newton's method")
-    axes.set(xlim=(-1.5, 1.7), ylim=(-0.6, 1.3))
+    axes.set(xlim=(-1.5, 1.7), ylim=(-0.6, 1.3), xlabel="first variable", ylabel="second variable")
     axes.legend(loc="lower right")
     plt.savefig(sys.argv[1])

@@ -1,84 +1,132 @@
-"""The Python examples, and the code that the manual shows."""
+"""The code samples of the manual and of the docstrings. They run in a folder that has only the examples."""
 
 import ast
+import doctest
+import importlib
+import os
 import re
-import runpy
-import shlex
 import subprocess
+import sys
+import textwrap
 
 import numpy as np
 import pytest
-from programs import EXAMPLES
+from programs import BUILD, EXAMPLES, ROOT
 
-ROOT = EXAMPLES.parent
-OUTPUTS = {
-    "quantile_regression": "20190 people",
-    "convex_hull": "are inside",
-    "data_envelopment": "units are efficient",
-    "redundant_rows": "rows are needed",
-    "logical_conditions": "one-of-3 values",
-    "frank_wolfe": "dual bound",
-    "cvar_frontier": "on a factored tableau",
-    "flux_variability": "may run at",
-    "gpu_recovery": "spikes recovered",
-    "successive_lps": "Newton steps",
-    "single_artificial": "feasible after",
-}
-GALLERY = re.findall(r"\(gallery/(\w+)\.svg\)", (ROOT / "docs/gallery.md").read_text())
+import denselp
 
-
-def run_example(monkeypatch, name, *arguments):
-    monkeypatch.setattr("sys.argv", [name, *arguments])
-    runpy.run_path(str(EXAMPLES / f"{name}.py"))
-
-
-@pytest.mark.parametrize(("example", "words"), OUTPUTS.items())
-def test_examples_check_their_own_answers(monkeypatch, capsys, example, words):
-    run_example(monkeypatch, example)
-    assert words in capsys.readouterr().out
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("example", GALLERY)
-def test_the_gallery_draws_its_pictures(monkeypatch, tmp_path, example):
-    run_example(monkeypatch, example, str(tmp_path / "picture.svg"))
-    assert "<svg" in (tmp_path / "picture.svg").read_text()
+PAGES = [str(path.relative_to(ROOT)) for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))]
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    return list(map(textwrap.dedent, re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)))
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", pytest.param("docs/derivatives.md", marks=pytest.mark.long)]
-)
-def test_python_code_gives_what_its_comments_say(monkeypatch, page):
-    monkeypatch.chdir(ROOT)
-    source, names, compared = "".join(blocks(page, "python")), {}, 0
+def pages_with(language, long=()):
+    return [pytest.param(p, marks=[pytest.mark.long] * (p in long)) for p in PAGES if blocks(p, language)]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def run_python(page):
+    """An expression whose comment is a list must have that value. Returns how many were compared."""
+    source, names, compared = "".join(blocks(page, "python")), {"__name__": "__main__"}, 0
     for statement in ast.parse(source).body:
         code = ast.unparse(statement)
         if shown := re.search(r"  # (\[.*\])$", source.splitlines()[statement.end_lineno - 1]):
-            np.testing.assert_allclose(eval(code, names), ast.literal_eval(shown[1]))
+            np.testing.assert_allclose(eval(code, names), ast.literal_eval(shown[1]), atol=1e-12, err_msg=code)
             compared += 1
         else:
             exec(code, names)
-    assert compared > 0
+    return compared
 
 
-def test_the_readmes_cpp_runs(tmp_path):
-    includes, body = blocks("README.md", "cpp")[0].split("\n\n", 1)
-    (tmp_path / "main.cpp").write_text(f"{includes}\nint main() {{ {body}\nreturn result.objective != -8; }}")
-    library = ROOT / "build/host/libdenselp.so"
-    flags = ["-std=c++20", f"-I{ROOT / 'include'}", library, f"-Wl,-rpath,{library.parent}"]
-    subprocess.run(["g++", "main.cpp", *flags], cwd=tmp_path, check=True)
-    assert subprocess.run(tmp_path / "a.out", check=False).returncode == 0
+def run_commands(page, program):
+    """Returns what they print. Those that install or build are left to tests/cli/test_install.py."""
+    commands = {
+        "denselp ": f"{BUILD / program} ",
+        "./dev run ": f"{BUILD / program} ",
+        "python ": f"{sys.executable} ",
+        "sed ": "sed ",
+    }
+    environment = os.environ | {"PYTHONPATH": str(BUILD / "python")}
+    return "".join(
+        subprocess.check_output(command + line.removeprefix(start), shell=True, text=True, env=environment)
+        for line in "".join(blocks(page, "sh")).splitlines()
+        for start, command in commands.items()
+        if line.startswith(start)
+    )
 
 
-def test_the_tutorials_commands_print_its_report(tmp_path):
-    text, printed = (ROOT / "docs/tutorial.md").read_text(), ""
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    for arguments in re.findall(r"^    (?:./dev run|build/denselp) (.*)", text, re.MULTILINE):
-        printed += subprocess.check_output([ROOT / "build/denselp", *shlex.split(arguments)], cwd=tmp_path, text=True)
-    report = re.findall(r"^    (\w+ +\d+ .*)", text, re.MULTILINE)
+def test_every_sample_is_in_a_language_that_is_run():
+    fences = {fence for page in PAGES for fence in re.findall(r"^ *```(\S+)", (ROOT / page).read_text(), re.MULTILINE)}
+    assert fences == {"python", "sh", "cpp", "c", "text", "{literalinclude}"}
+
+
+@pytest.mark.parametrize("page", pages_with("python", long=["docs/derivatives.md"]))
+def test_python_code_gives_what_its_comments_say(page):
+    assert run_python(page) > 0
+
+
+@pytest.mark.parametrize("page", pages_with("sh", long=["docs/gallery.md", "docs/install.md"]))
+def test_commands_succeed(page, folder):
+    run_python(page)  # It may write their input.
+    printed = run_commands(page, "denselp-emulated" if page == "docs/install.md" else "denselp")
+    assert printed or (folder / "results.npz").exists()
+
+
+def test_the_tutorials_commands_print_its_report():
+    printed = run_commands("docs/tutorial.md", "denselp")
+    report = re.findall(r"^    (\w+ +\d+ .*)", (ROOT / "docs/tutorial.md").read_text(), re.MULTILINE)
     assert len(report) == 6
-    assert all(line in printed for line in report)
+    assert all(line in printed for line in [*report, "infeasible"])
+
+
+@pytest.mark.parametrize(("language", "compiler"), [("cpp", ["g++", "-std=c++20"]), ("c", ["gcc", "-std=c11"])])
+def test_compiled_code_passes_its_assertions(language, compiler, folder):
+    includes, bodies = zip(*(block.split("\n\n", 1) for page in PAGES for block in blocks(page, language)), strict=True)
+    assert all("assert(" in body for body in bodies)
+    scopes = "".join(f"{{\n{body}}}\n" for body in bodies)
+    (folder / f"main.{language}").write_text("\n".join([*includes, f"int main(void) {{\n{scopes}}}"]))
+    library = BUILD / "host" / "libdenselp.so"
+    flags = [f"-I{ROOT / 'include'}", library, f"-Wl,-rpath,{library.parent}"]
+    subprocess.run([*compiler, f"main.{language}", *flags], check=True)
+    assert subprocess.run(folder / "a.out", check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "",
+        ".cvxpy",
+        ".pulp",
+        ".pyomo",
+        ".distributed",
+        *(pytest.param(n, marks=pytest.mark.long) for n in (".jax", ".torch")),
+    ],
+)
+def test_the_docstrings_examples_give_what_they_show(name):
+    module, runner = importlib.import_module("denselp" + name), doctest.DocTestRunner()
+    for own in getattr(module, "__all__", None) or {"DenseLP", "linprog_batch"} & vars(module).keys():
+        for example in doctest.DocTestFinder().find(
+            getattr(module, own), own, module=False, globs={"denselp": denselp}
+        ):
+            runner.run(example)
+    assert runner.tries > 0
+    assert runner.failures == 0
+
+
+def test_troubleshooting_quotes_the_warnings_as_they_are():
+    sources = [path for part in ("host", "kernels", "python") for path in (ROOT / part).rglob("*.*")]
+    code = "".join(path.read_text() for path in sources if path.suffix in (".cpp", ".cu", ".py"))
+    code = re.sub(r'"\s+f?"', "", code)  # A long message is split over lines.
+    quotes = re.findall(
+        r'"([^"]+)"', (ROOT / "docs/troubleshooting.md").read_text().split("## Warnings about the GPU")[1]
+    )
+    assert len(quotes) > 30
+    assert [part for quote in quotes for part in quote.split("…") if part.strip() not in code] == []
