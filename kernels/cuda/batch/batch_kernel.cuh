@@ -83,8 +83,12 @@ void enqueue_sifting(const rules::BatchJob& job, const Placement& placement, cud
 
 /// Blocks of rules::kSampleBuckets draw the sample of rules/batch/sample.hpp, each from its share of the batch.
 inline constexpr int kSampleShares = 32;
-/// `drawn` has room for a rank for each share and bucket. `problems` gets one problem for each bucket, lowest first,
-/// and then the first again in place of each bucket that is empty.
-void enqueue_sampling(const BatchView& batch, rules::Rank* drawn, std::int64_t* problems, cudaStream_t stream);
+struct SampleScratch {
+  rules::Rank drawn[kSampleShares * rules::kSampleBuckets];
+  unsigned arrivals;
+};
+/// `problems` gets one problem for each bucket, lowest first, and then the first again in place of each bucket that is
+/// empty. Both it and `scratch` are device memory.
+void enqueue_sampling(const BatchView& batch, SampleScratch* scratch, std::int64_t* problems, cudaStream_t stream);
 
 }  // namespace denselp::cuda

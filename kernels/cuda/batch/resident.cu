@@ -32,9 +32,9 @@ class Resident final : public ResidentBatch {
     const std::size_t numbers_at =
         PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors).input_bytes;
     const std::size_t bytes = numbers_at + count * sizeof(std::int64_t);
-    const StagingLoan scratch(bytes + sizeof(rules::Rank) * kSampleShares * rules::kSampleBuckets, bytes);
+    const StagingLoan scratch(bytes + sizeof(SampleScratch), bytes);
     auto* const listed = reinterpret_cast<std::int64_t*>(scratch.memory() + numbers_at);
-    if (buckets > 0) enqueue_sampling(job_.batch, reinterpret_cast<rules::Rank*>(listed + count), listed, stream_);
+    if (buckets > 0) enqueue_sampling(job_.batch, reinterpret_cast<SampleScratch*>(listed + count), listed, stream_);
     gather_into(PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, scratch.memory()),
                 buckets > 0 ? listed : nullptr, count);
     copy_and_wait(scratch.pinned(), scratch.memory(), buckets > 0 ? bytes : numbers_at, cudaMemcpyDeviceToHost,
