@@ -9,6 +9,8 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <memory>
+
 #include "denselp/batch.hpp"
 #include "denselp/sparse.hpp"
 #include "model/limits.hpp"

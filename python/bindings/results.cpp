@@ -1,5 +1,8 @@
 // Results, as the objects of python/denselp/results.py and of SciPy. Making them in Python would take as long as a tiny
 // solve does, so they are made here.
+#include <array>
+#include <cstring>
+
 #include "records.hpp"
 
 namespace denselp::python {
