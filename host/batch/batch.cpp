@@ -15,18 +15,22 @@
 namespace denselp {
 namespace {
 
+/// Throws an InputError if a given basis holds a number that is no status. As unsigned bytes, those are the largest.
+void validate_statuses(const BatchView& batch) {
+  const std::int64_t bases = batch.basis.shared ? 1 : batch.count;
+  const auto as_byte = [](BasisStatus status) { return static_cast<std::uint8_t>(status); };
+  for (const auto statuses :
+       {std::span(batch.basis.columns, bases * batch.columns), std::span(batch.basis.rows, bases * batch.rows)}) {
+    if (!statuses.empty()) basis_status_of(static_cast<int>(std::ranges::max(statuses, {}, as_byte)));
+  }
+}
+
 class HostBatch {
  public:
   HostBatch(const BatchView& batch, const BatchOutput& output, const BatchOptions& options)
       : run_(batch, output, options), batch_(run_.job.batch) {
     if (is_sparse(batch_)) take_sparse_matrix();
-    const std::int64_t bases = !rules::has_basis(batch) ? 0 : batch.basis.shared ? 1 : batch.count;
-    for (const auto statuses :
-         {std::span(batch.basis.columns, bases * batch.columns), std::span(batch.basis.rows, bases * batch.rows)}) {
-      if (!statuses.empty())
-        basis_status_of(static_cast<int>(
-            std::ranges::max(statuses, {}, [](BasisStatus status) { return static_cast<std::uint8_t>(status); })));
-    }
+    if (rules::has_basis(batch)) validate_statuses(batch);
   }
 
   BatchSummary solve() {

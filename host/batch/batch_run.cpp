@@ -8,7 +8,7 @@
 namespace denselp {
 
 BatchRun::BatchRun(const BatchView& batch, const BatchOutput& output, const BatchOptions& given)
-    : Executor(given), job(make_batch_job(batch, output, given.solve)), given_(batch), varying_(batch) {
+    : Executor(given), job(make_batch_job(batch, output, given.solve)), varying_(batch) {
   job.varying = varying_.table();
 }
 
@@ -19,14 +19,14 @@ void BatchRun::solve_alone(const rules::BatchJob& part, std::int64_t problem, co
   Model model = matrix || is_sparse(batch) ? Model() : member_of(batch, problem);
   if (matrix || is_sparse(batch)) load_vectors(batch, problem, model);
   try {
-    const std::optional<Basis> start = basis_of(batch, problem);
-    Result result =
-        matrix  ? solve_linear(problem_on(model, matrix), single, start)
-        : start ? solve_linear(is_sparse(batch) ? Problem(SparseModelView{model, batch.sparse_matrix}, single.threads)
-                                                : Problem(model, single.threads),
-                               single, start)
-        : is_sparse(batch) ? solve_model(SparseModelView{model, batch.sparse_matrix}, single)
-                           : solve_model(model, single);
+    Result result = [&] {
+      const std::optional<Basis> start = basis_of(batch, problem);
+      if (matrix) return solve_linear(problem_on(model, matrix), single, start);
+      const auto solve_own = [&](const auto& view) {
+        return start ? solve_linear(Problem(view, single.threads), single, start) : solve_model(view, single);
+      };
+      return is_sparse(batch) ? solve_own(SparseModelView{model, batch.sparse_matrix}) : solve_own(ModelView(model));
+    }();
     ++solved_again_;
     if (result.backend == Backend::kCuda) ++solved_on_gpu_;
     for (const std::string& warning : result.warnings) {
@@ -51,7 +51,7 @@ int BatchRun::workers_for(const Members& members) const {
 }
 
 void BatchRun::take_start(const BatchRoute& route) {
-  if (rules::has_basis(given_))
+  if (!route.is_warm.reason.empty())  // There is nothing to decide unless bases were given.
     summary.route.push_back({"start", route.is_warm.choice ? "the given bases" : "cold", route.is_warm.reason});
   job.batch.basis = route.job.batch.basis;
 }

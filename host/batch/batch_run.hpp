@@ -43,7 +43,6 @@ class BatchRun : public Executor {
  private:
   int workers_for(const Members& members) const;
 
-  const BatchView& given_;
   VaryingLists varying_;
   bool used_engine_ = false;
   std::atomic<std::int64_t> solved_again_{0};

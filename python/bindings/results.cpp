@@ -52,7 +52,7 @@ class ScipyRecord {
 
 nb::object basis_of(const Basis& basis) {
   static const nb::handle type = attribute_of("denselp.results", "Basis");
-  return named_tuple(type, to_array(basis.columns), to_array(basis.rows));
+  return instance_of(PyTuple_Type, type, nb::make_tuple(from_basis(basis)));
 }
 
 nb::list stages_of(const Result& result) {

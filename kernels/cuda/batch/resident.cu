@@ -28,23 +28,22 @@ class Resident final : public ResidentBatch {
   Sample draw_sample(int buckets) const override {
     const DeviceScope scope(device_);
     const int count = buckets > 0 ? rules::kSampleBuckets : 1;
+    const auto vectors_at = [&](char* memory) {
+      return PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, memory);
+    };
     // The vectors, and after them the problems' numbers, come back in one copy. The ranks stay on the device.
-    const std::size_t numbers_at =
-        PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors).input_bytes;
+    const std::size_t numbers_at = vectors_at(nullptr).input_bytes;
     const std::size_t bytes = numbers_at + count * sizeof(std::int64_t);
     const StagingLoan scratch(bytes + sizeof(SampleScratch), bytes);
     auto* const listed = reinterpret_cast<std::int64_t*>(scratch.memory() + numbers_at);
     if (buckets > 0) enqueue_sampling(job_.batch, reinterpret_cast<SampleScratch*>(listed + count), listed, stream_);
-    gather_into(PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, scratch.memory()),
-                buckets > 0 ? listed : nullptr, count);
+    gather_into(vectors_at(scratch.memory()), buckets > 0 ? listed : nullptr, count);
     copy_and_wait(scratch.pinned(), scratch.memory(), buckets > 0 ? bytes : numbers_at, cudaMemcpyDeviceToHost,
                   stream_);
     const auto* const drawn = reinterpret_cast<const std::int64_t*>(scratch.pinned() + numbers_at);
     Sample sample(job_, buckets > 0 ? std::vector(drawn, std::find(drawn + 1, drawn + count, drawn[0]))
                                     : std::vector<std::int64_t>{0});
-    sample.vectors.take(
-        PackedBatch(Sample::of_vectors(job_), count, PackedBatch::Form::kVectors, scratch.pinned()).batch, 0,
-        std::ssize(sample.problems), 0, true);
+    sample.vectors.take(vectors_at(scratch.pinned()).batch, 0, std::ssize(sample.problems), 0, true);
     return sample;
   }
 
